@@ -1,0 +1,213 @@
+package aii
+
+import (
+	"fmt"
+	"net/netip"
+)
+
+// A Long Prefix AII on the wire, with sizes in octets:
+//
+//	+--------+-----------+-------+-----------+---------------+--------+
+//	| type 2 | length 38 | flags | Global ID | prefix length | prefix |
+//	+--------+-----------+-------+-----------+---------------+--------+
+//	    1          1         1         4             1           32
+//
+// One octet cannot say 256, so /256 is written as 0. As senders must zero the
+// padding, a length of 0 with any prefix bit set can only be /256.
+
+const (
+	longLen   = 38 // the draft draws a prefix of 24 octets, but states 256 bits
+	longBits  = 256
+	circuitAt = 24 // where in the prefix WithCircuit puts its ID
+
+	allZero256 = "an all-zero /256 cannot be told from /0 on the wire"
+)
+
+// LongPrefix is an identifier or an aggregate with a prefix of up to 256 bits
+// (draft-metz-aii-aggregate-00 section 2.2). The draft expired, and IANA gave
+// type 2 to [Type2]. It is valid if PrefixLen is at most 256, and if a /256 has
+// a bit set.
+type LongPrefix struct {
+	GlobalID  uint32
+	PrefixLen uint16
+	Prefix    [32]byte // bits beyond PrefixLen are ignored, and sent as zero
+}
+
+// LongPrefixFromPrefix returns the LongPrefix that starts with an IPv4 or IPv6
+// prefix, less its host bits.
+func LongPrefixFromPrefix(globalID uint32, p netip.Prefix) (LongPrefix, error) {
+	if !p.IsValid() {
+		return LongPrefix{}, invalid("prefix", "not a valid IP prefix")
+	}
+	b := p.Addr().As16()
+	return LongPrefixFromBytes(globalID, b[len(b)-p.Addr().BitLen()/8:], p.Bits())
+}
+
+// LongPrefixFromBytes returns the LongPrefix with the first bits of prefix, such
+// as an NSAP. The prefix has at most 32 octets, and at least that many bits.
+func LongPrefixFromBytes(globalID uint32, prefix []byte, bits int) (LongPrefix, error) {
+	p := LongPrefix{GlobalID: globalID, PrefixLen: uint16(bits)}
+	if copy(p.Prefix[:], prefix) < len(prefix) {
+		return LongPrefix{}, overLimit("prefix size", len(prefix), len(p.Prefix))
+	}
+	if bits < 0 || bits > 8*len(prefix) {
+		return LongPrefix{}, invalid("prefix length", fmt.Sprintf("%d is outside 0 to %d, the bits given", bits, 8*len(prefix)))
+	}
+	return p.masked().checked()
+}
+
+// ParseLongPrefix reads "long:3:0x20010db8/32", where the octets reach at least
+// to the length. It also reads "long:3:2001:db8::/32" and "long:3:192.0.2.1/32".
+func ParseLongPrefix(s string) (LongPrefix, error) { return parseLongPrefix(s) }
+
+func parseLongPrefix[T text](in T) (LongPrefix, error) {
+	s := scan(in)
+	s.expect(wholeText, "long:")
+	return finish(&s, "Long Prefix AII", s.longPrefix())
+}
+
+func (s *scanner[T]) longPrefix() LongPrefix {
+	p := LongPrefix{GlobalID: s.globalID()}
+	s.expect("prefix", ":")
+	var given int // octets
+	switch {
+	case s.word("0x"):
+		if given = s.hex("prefix", p.Prefix[:]); given == 0 {
+			s.expected("prefix", "hex digits")
+		}
+	case s.ahead(':'):
+		addr := s.ipv6()
+		given = copy(p.Prefix[:], addr[:])
+	default:
+		v, how := s.dotted("prefix")
+		if how != quad {
+			s.fail("prefix", `expected an IP address, or "0x" and hex digits`)
+		}
+		be.PutUint32(p.Prefix[:], v)
+		given = 4
+	}
+	switch p.PrefixLen = uint16(s.length(longBits)); {
+	case int(p.PrefixLen) > 8*given:
+		s.fail("prefix length", "longer than the "+octets(given)+" given")
+	case p.masked() != p:
+		s.spareBits()
+	case p.isAllZero256():
+		s.fail("prefix", allZero256)
+	}
+	return p
+}
+
+// LongPrefix views a as a Long Prefix AII, or says why it is none with
+// [ErrKind]. It drops the flags and the bits beyond the prefix length.
+func (a AII) LongPrefix() (LongPrefix, error) {
+	if a.id.kind() != KindLongPrefix {
+		return LongPrefix{}, a.id.notA(KindLongPrefix)
+	}
+	return a.id.longPrefix(), nil
+}
+
+func (t *tlv) longPrefix() LongPrefix {
+	p := LongPrefix{be.Uint32(t.head[globalIDAt:]), uint16(t.head[prefixLenAt]), [32]byte(t.head[prefixAt:])}
+	if p.PrefixLen == 0 && p.Prefix != [32]byte{} {
+		p.PrefixLen = longBits
+	}
+	return p.masked()
+}
+
+func (p LongPrefix) masked() LongPrefix {
+	if i := int(p.PrefixLen / 8); i < len(p.Prefix) {
+		p.Prefix[i] &^= 0xff >> (p.PrefixLen % 8)
+		clear(p.Prefix[i+1:])
+	}
+	return p
+}
+
+func (p LongPrefix) isAllZero256() bool { return p.PrefixLen == longBits && p.Prefix == [32]byte{} }
+
+func (p LongPrefix) check() error {
+	switch {
+	case p.PrefixLen > longBits:
+		return overLimit("prefix length", int(p.PrefixLen), longBits)
+	case p.isAllZero256():
+		return invalid("prefix", allZero256)
+	}
+	return nil
+}
+
+func (p LongPrefix) checked() (LongPrefix, error) {
+	if err := p.check(); err != nil {
+		return LongPrefix{}, err
+	}
+	return p, nil
+}
+
+// WithCircuit returns the /256 that names one circuit under p, with id in the
+// last 64 bits. PrefixLen must be at most 192.
+func (p LongPrefix) WithCircuit(id uint64) (LongPrefix, error) {
+	if p.PrefixLen > 8*circuitAt {
+		return LongPrefix{}, invalid("prefix length", fmt.Sprintf("%d leaves no room for a circuit ID; the limit is 192", p.PrefixLen))
+	}
+	p = p.masked()
+	p.PrefixLen = longBits
+	be.PutUint64(p.Prefix[circuitAt:], id)
+	return p.checked()
+}
+
+// AII returns p encoded. An invalid p is [ErrInvalid].
+func (p LongPrefix) AII() (AII, error) {
+	if err := p.check(); err != nil {
+		return AII{}, err
+	}
+	return p.aii(), nil
+}
+
+func (p LongPrefix) aii() (a AII) {
+	h := &a.id.head
+	h[0], h[1], h[prefixLenAt] = codeLongPrefix, longLen, uint8(p.PrefixLen%longBits)
+	be.PutUint32(h[globalIDAt:], p.GlobalID)
+	*(*[32]byte)(h[prefixAt:]) = p.masked().Prefix
+	return a
+}
+
+// AppendTo appends the TLV to b. An invalid p is [ErrInvalid].
+func (p LongPrefix) AppendTo(b []byte) ([]byte, error) {
+	if err := p.check(); err != nil {
+		return b, err
+	}
+	return p.aii().AppendTo(b)
+}
+
+// UnmarshalBinary reads b, which must be exactly one TLV of this format.
+func (p *LongPrefix) UnmarshalBinary(b []byte) error {
+	var a AII
+	if err := a.UnmarshalBinary(b); err != nil {
+		return err
+	}
+	v, err := a.LongPrefix()
+	return store(p, v, err)
+}
+
+func (p LongPrefix) appendText(b []byte) []byte {
+	p = p.masked()
+	significant := min(max((int(p.PrefixLen)+7)/8, 1), len(p.Prefix))
+	b = appendDecimal(append(b, "long:"...), p.GlobalID)
+	b = appendHex(append(b, ":0x"...), p.Prefix[:significant])
+	return appendDecimal(append(b, '/'), uint32(p.PrefixLen))
+}
+
+// String returns text such as "long:3:0x20010db8/32".
+func (p LongPrefix) String() string { return string(p.appendText(make([]byte, 0, textRoom))) }
+
+// AppendText appends the text of String to b. An invalid p is [ErrInvalid].
+func (p LongPrefix) AppendText(b []byte) ([]byte, error) {
+	if err := p.check(); err != nil {
+		return b, err
+	}
+	return p.appendText(b), nil
+}
+
+// UnmarshalText reads what [ParseLongPrefix] does.
+func (p *LongPrefix) UnmarshalText(b []byte) error {
+	v, err := parseLongPrefix(b)
+	return store(p, v, err)
+}

@@ -1,0 +1,82 @@
+package aii
+
+// The methods that package encoding asks for. Each only calls AppendTo or
+// AppendText, so they stand here, out of the way of the formats.
+
+// AppendBinary is the same as AppendTo.
+func (a AII) AppendBinary(b []byte) ([]byte, error) { return a.AppendTo(b) }
+
+// MarshalBinary returns what AppendTo appends.
+func (a AII) MarshalBinary() ([]byte, error) { return a.AppendTo(nil) }
+
+// AppendBinary is the same as AppendTo.
+func (g AGI) AppendBinary(b []byte) ([]byte, error) { return g.AppendTo(b) }
+
+// MarshalBinary returns what AppendTo appends.
+func (g AGI) MarshalBinary() ([]byte, error) { return g.AppendTo(nil) }
+
+// AppendBinary is the same as AppendTo.
+func (t Type1) AppendBinary(b []byte) ([]byte, error) { return t.AppendTo(b) }
+
+// MarshalBinary returns what AppendTo appends.
+func (t Type1) MarshalBinary() ([]byte, error) { return t.AppendTo(nil) }
+
+// AppendBinary is the same as AppendTo.
+func (t Type2) AppendBinary(b []byte) ([]byte, error) { return t.AppendTo(b) }
+
+// MarshalBinary returns what AppendTo appends.
+func (t Type2) MarshalBinary() ([]byte, error) { return t.AppendTo(nil) }
+
+// AppendBinary is the same as AppendTo.
+func (t Type3ICC) AppendBinary(b []byte) ([]byte, error) { return t.AppendTo(b) }
+
+// MarshalBinary returns what AppendTo appends.
+func (t Type3ICC) MarshalBinary() ([]byte, error) { return t.AppendTo(nil) }
+
+// AppendBinary is the same as AppendTo.
+func (p ShortPrefix) AppendBinary(b []byte) ([]byte, error) { return p.AppendTo(b) }
+
+// MarshalBinary returns what AppendTo appends.
+func (p ShortPrefix) MarshalBinary() ([]byte, error) { return p.AppendTo(nil) }
+
+// AppendBinary is the same as AppendTo.
+func (p LongPrefix) AppendBinary(b []byte) ([]byte, error) { return p.AppendTo(b) }
+
+// MarshalBinary returns what AppendTo appends.
+func (p LongPrefix) MarshalBinary() ([]byte, error) { return p.AppendTo(nil) }
+
+// AppendBinary is the same as AppendTo.
+func (f GIDFEC) AppendBinary(b []byte) ([]byte, error) { return f.AppendTo(b) }
+
+// MarshalBinary returns what AppendTo appends.
+func (f GIDFEC) MarshalBinary() ([]byte, error) { return f.AppendTo(nil) }
+
+// MarshalText returns what AppendText appends.
+func (a AII) MarshalText() ([]byte, error) { return a.AppendText(nil) }
+
+// MarshalText returns what AppendText appends.
+func (g AGI) MarshalText() ([]byte, error) { return g.AppendText(nil) }
+
+// MarshalText returns what AppendText appends.
+func (t Type1) MarshalText() ([]byte, error) { return t.AppendText(nil) }
+
+// MarshalText returns what AppendText appends.
+func (t Type2) MarshalText() ([]byte, error) { return t.AppendText(nil) }
+
+// MarshalText returns what AppendText appends.
+func (t Type3ICC) MarshalText() ([]byte, error) { return t.AppendText(nil) }
+
+// MarshalText returns what AppendText appends.
+func (p ShortPrefix) MarshalText() ([]byte, error) { return p.AppendText(nil) }
+
+// MarshalText returns what AppendText appends.
+func (p LongPrefix) MarshalText() ([]byte, error) { return p.AppendText(nil) }
+
+// MarshalText returns what AppendText appends.
+func (o OperatorID) MarshalText() ([]byte, error) { return o.AppendText(nil) }
+
+// MarshalText returns what AppendText appends.
+func (t PWType) MarshalText() ([]byte, error) { return t.AppendText(nil) }
+
+// MarshalText returns what AppendText appends.
+func (r RD) MarshalText() ([]byte, error) { return r.AppendText(nil) }

@@ -1,0 +1,143 @@
+package aii
+
+// PWType says what a pseudowire carries (RFC 4446 3.2). It is valid up to 0x7FFF.
+//
+// Its text is its name in IANA's YANG module iana-pseudowire-types, such as
+// "ethernet", or else hex, such as "0x1234".
+type PWType uint16
+
+// The values in IANA's registry.
+const (
+	PWTypeFrameRelay             PWType = 0x0001 // Frame Relay DLCI, Martini mode
+	PWTypeATMAAL5                PWType = 0x0002 // SDU mode
+	PWTypeATMCell                PWType = 0x0003 // transparent cells
+	PWTypeEthernetTaggedMode     PWType = 0x0004
+	PWTypeEthernet               PWType = 0x0005
+	PWTypeHDLC                   PWType = 0x0006
+	PWTypePPP                    PWType = 0x0007
+	PWTypeCircuitEmulationMPLS   PWType = 0x0008 // SONET/SDH
+	PWTypeATMToVCC               PWType = 0x0009 // n-to-one
+	PWTypeATMToVPC               PWType = 0x000A // n-to-one
+	PWTypeLayer2Transport        PWType = 0x000B // IP
+	PWTypeATMOneToOneVCC         PWType = 0x000C
+	PWTypeATMOneToOneVPC         PWType = 0x000D
+	PWTypeATMAAL5VCC             PWType = 0x000E // PDU mode
+	PWTypeFRPortMode             PWType = 0x000F
+	PWTypeCircuitEmulationPacket PWType = 0x0010 // SONET/SDH
+	PWTypeE1                     PWType = 0x0011
+	PWTypeT1                     PWType = 0x0012
+	PWTypeE3                     PWType = 0x0013
+	PWTypeT3                     PWType = 0x0014
+	PWTypeCESOverPSN             PWType = 0x0015
+	PWTypeTDMOverIPAAL1          PWType = 0x0016
+	PWTypeCESOverPSNCAS          PWType = 0x0017
+	PWTypeTDMOverIPAAL2          PWType = 0x0018
+	PWTypeDLCI                   PWType = 0x0019 // Frame Relay
+	PWTypeROHC                   PWType = 0x001A
+	PWTypeECRTP                  PWType = 0x001B
+	PWTypeIPHC                   PWType = 0x001C
+	PWTypeCRTP                   PWType = 0x001D
+	PWTypeATMVPVirtualTrunk      PWType = 0x001E
+	PWTypeFCPortMode             PWType = 0x001F
+	PWTypeCLNP                   PWType = 0x1001 // proprietary; has no YANG name
+	PWTypeWildcard               PWType = 0x7FFF // RFC 4863
+)
+
+const (
+	maxPWType    = 1<<15 - 1
+	wildcardName = "wildcard"
+)
+
+var pwTypeNames = [...]string{
+	PWTypeFrameRelay:             "frame-relay",
+	PWTypeATMAAL5:                "atm-aal5",
+	PWTypeATMCell:                "atm-cell",
+	PWTypeEthernetTaggedMode:     "ethernet-tagged-mode",
+	PWTypeEthernet:               "ethernet",
+	PWTypeHDLC:                   "hdlc",
+	PWTypePPP:                    "ppp",
+	PWTypeCircuitEmulationMPLS:   "circuit-emulation-mpls",
+	PWTypeATMToVCC:               "atm-to-vcc",
+	PWTypeATMToVPC:               "atm-to-vpc",
+	PWTypeLayer2Transport:        "layer-2-transport",
+	PWTypeATMOneToOneVCC:         "atm-one-to-one-vcc",
+	PWTypeATMOneToOneVPC:         "atm-one-to-one-vpc",
+	PWTypeATMAAL5VCC:             "atm-aal5-vcc",
+	PWTypeFRPortMode:             "fr-port-mode",
+	PWTypeCircuitEmulationPacket: "circuit-emulation-packet",
+	PWTypeE1:                     "e1",
+	PWTypeT1:                     "t1",
+	PWTypeE3:                     "e3",
+	PWTypeT3:                     "t3",
+	PWTypeCESOverPSN:             "ces-over-psn",
+	PWTypeTDMOverIPAAL1:          "tdm-over-ip-aal1",
+	PWTypeCESOverPSNCAS:          "ces-over-psn-cas",
+	PWTypeTDMOverIPAAL2:          "tdm-over-ip-aal2",
+	PWTypeDLCI:                   "dlci",
+	PWTypeROHC:                   "rohc",
+	PWTypeECRTP:                  "ecrtp",
+	PWTypeIPHC:                   "iphc",
+	PWTypeCRTP:                   "crtp",
+	PWTypeATMVPVirtualTrunk:      "atm-vp-virtual-trunk",
+	PWTypeFCPortMode:             "fc-port-mode",
+}
+
+func (t PWType) check() error {
+	if t > maxPWType {
+		return overLimit("PW type", int(t), maxPWType)
+	}
+	return nil
+}
+
+func (s *scanner[T]) pwType() PWType {
+	if s.word("0x") {
+		v, digits := s.hexNumber(4)
+		if digits == 0 {
+			s.expected("PW type", "hex digits")
+		} else if v > maxPWType || isHex(s.peek()) {
+			s.fail("PW type", "a number is out of range, over 0x7fff or four digits")
+		}
+		return PWType(v)
+	}
+	if c := toUpper(s.peek()); !isUpper(c) {
+		return PWType(s.number("PW type", maxPWType))
+	}
+	if len(s.in) == len(wildcardName) && s.word(wildcardName) {
+		return PWTypeWildcard
+	}
+	for t, name := range pwTypeNames {
+		if len(s.in) == len(name) && s.word(name) {
+			return PWType(t)
+		}
+	}
+	s.fail("PW type", `unknown name; expected one such as "ethernet", or a number`)
+	return 0
+}
+
+func (t PWType) appendText(b []byte) []byte {
+	switch {
+	case t == PWTypeWildcard:
+		return append(b, wildcardName...)
+	case t > 0 && int(t) < len(pwTypeNames):
+		return append(b, pwTypeNames[t]...)
+	}
+	return appendHex(append(b, "0x"...), []byte{byte(t >> 8), byte(t)})
+}
+
+// String returns the name, or else hex.
+func (t PWType) String() string { return string(t.appendText(make([]byte, 0, textRoom))) }
+
+// AppendText appends the text of String to b. An invalid t is [ErrInvalid].
+func (t PWType) AppendText(b []byte) ([]byte, error) {
+	if err := t.check(); err != nil {
+		return b, err
+	}
+	return t.appendText(b), nil
+}
+
+// UnmarshalText reads a name, or a number in decimal or hex.
+func (t *PWType) UnmarshalText(b []byte) error {
+	s := scan(b)
+	v, err := finish(&s, "PW type", s.pwType())
+	return store(t, v, err)
+}

@@ -1,0 +1,125 @@
+package aii
+
+import (
+	"math"
+	"unique"
+)
+
+const (
+	tlvHeader = 2 // the type and length octets
+	maxValue  = math.MaxUint8
+	maxInline = 38 // the value of a Long Prefix, the largest format
+)
+
+// tlv is a type, a length and a value (RFC 8077 6.2.2), laid out so that ==
+// compares exactly those three and the known formats need no heap.
+type tlv struct {
+	// head is the wire form, then zeros. For a value over maxInline octets
+	// it has the type and length alone.
+	head [tlvHeader + maxInline]byte
+	// long is the value if head cannot hold it. Equal strings get equal
+	// handles, and the collector frees those no longer in use.
+	long unique.Handle[string]
+}
+
+// makeTLV copies value. The length octet stops at 255; only InterfaceParams
+// holds more, and never reads it.
+func makeTLV(typ uint8, value []byte) (t tlv) {
+	t.head[0], t.head[1] = typ, uint8(min(len(value), maxValue))
+	if len(value) > maxInline {
+		t.long = unique.Make(string(value))
+	} else {
+		copy(t.head[tlvHeader:], value)
+	}
+	return t
+}
+
+func newTLV(field string, typ uint8, value []byte) (tlv, error) {
+	if len(value) > maxValue {
+		return tlv{}, overLimit(field+" length", len(value), maxValue)
+	}
+	return makeTLV(typ, value), nil
+}
+
+func (t *tlv) typ() uint8   { return t.head[0] }
+func (t *tlv) len() int     { return int(t.head[1]) }
+func (t *tlv) size() int    { return tlvHeader + t.len() }
+func (t *tlv) isLong() bool { return t.len() > maxInline }
+
+// inline returns the value of a tlv that is not long.
+func (t *tlv) inline() []byte { return t.head[tlvHeader:t.size()] }
+
+func (t *tlv) appendValue(b []byte) []byte {
+	if t.isLong() {
+		return append(b, t.long.Value()...)
+	}
+	return append(b, t.inline()...)
+}
+
+func (t *tlv) appendTo(b []byte) []byte {
+	if t.isLong() {
+		return append(append(b, t.head[:tlvHeader]...), t.long.Value()...)
+	}
+	return append(b, t.head[:t.size()]...)
+}
+
+// tlvEnd returns where the TLV that starts at b[at] ends. It is the one place
+// that reads a TLV's length: the TLV is whole if the result is at most len(b).
+func tlvEnd(b []byte, at int) int {
+	if at+1 >= len(b) {
+		return at + tlvHeader
+	}
+	return at + tlvHeader + int(b[at+1])
+}
+
+// set copies b, which is exactly one TLV.
+func (t *tlv) set(b []byte) { *t = makeTLV(b[0], b[tlvHeader:]) }
+
+func (t *tlv) decode(field string, b []byte) (int, error) {
+	n := tlvEnd(b, 0)
+	if n > len(b) {
+		return 0, truncated(field, 0, n, len(b))
+	}
+	t.set(b[:n])
+	return n, nil
+}
+
+func (t *tlv) unmarshal(field string, b []byte) error {
+	if n := tlvEnd(b, 0); n < len(b) {
+		return trailing(field, n, len(b))
+	}
+	_, err := t.decode(field, b)
+	return err
+}
+
+// appendRaw appends the text that fits any TLV: "null", "null:1" or "raw:200:c0ffee".
+func (t *tlv) appendRaw(b []byte) []byte {
+	switch {
+	case *t == tlv{}:
+		return append(b, "null"...)
+	case t.len() == 0:
+		return appendDecimal(append(b, "null:"...), uint32(t.typ()))
+	}
+	b = append(appendDecimal(append(b, "raw:"...), uint32(t.typ())), ':')
+	if t.isLong() {
+		return appendHex(b, t.long.Value())
+	}
+	return appendHex(b, t.inline())
+}
+
+// raw reads what appendRaw writes, and reports false if the text is in another form.
+func (s *scanner[T]) raw() (t tlv, ok bool) {
+	switch {
+	case s.word("null"):
+		if s.skip(':') {
+			t.head[0] = uint8(s.number("type", math.MaxUint8))
+		}
+		return t, true
+	case s.word("raw:"):
+		typ := uint8(s.number("type", math.MaxUint8))
+		s.expect("value", ":")
+		var value [maxValue]byte
+		return makeTLV(typ, value[:s.hex("value", value[:])]), true
+	}
+	return t, false
+}

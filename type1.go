@@ -1,0 +1,79 @@
+package aii
+
+import "net/netip"
+
+// A Type 1 AII on the wire, with sizes in octets:
+//
+//	+--------+----------+----+
+//	| type 1 | length 4 | ID |
+//	+--------+----------+----+
+//	    1         1       4
+
+const type1Len = 4
+
+// Type1 is a 32-bit identifier that is unique on its PE (RFC 5003 3.1). In
+// VPLS it is usually the PE's IPv4 address (RFC 6074 3.2.3).
+type Type1 struct{ ID uint32 }
+
+// Type1FromAddr returns the Type1 for an IPv4 or IPv4-mapped address.
+func Type1FromAddr(addr netip.Addr) (Type1, error) {
+	id, err := ipv4Of("address", addr)
+	return Type1{id}, err
+}
+
+// ParseType1 reads an address, "192.0.2.1", or a number, "100".
+func ParseType1(s string) (Type1, error) { return parseType1(s) }
+
+func parseType1[T text](in T) (Type1, error) {
+	s := scan(in)
+	return finish(&s, "Type 1 AII", s.type1())
+}
+
+func (s *scanner[T]) type1() Type1 { return Type1{s.address("ID")} }
+
+// Type1 views a as a Type 1 AII, or says why it is none with [ErrKind].
+func (a AII) Type1() (Type1, error) {
+	if a.id.kind() != KindType1 {
+		return Type1{}, a.id.notA(KindType1)
+	}
+	return a.id.type1(), nil
+}
+
+func (t *tlv) type1() Type1 { return Type1{be.Uint32(t.head[2:])} }
+
+// Addr returns the ID as an IPv4 address.
+func (t Type1) Addr() netip.Addr { return addrOf(t.ID) }
+
+// AII returns t encoded.
+func (t Type1) AII() (a AII) {
+	a.id.head[0], a.id.head[1] = codeType1, type1Len
+	be.PutUint32(a.id.head[2:], t.ID)
+	return a
+}
+
+// AppendTo appends the TLV to b. It never fails.
+func (t Type1) AppendTo(b []byte) ([]byte, error) { return t.AII().AppendTo(b) }
+
+// UnmarshalBinary reads b, which must be exactly one TLV of this format.
+func (t *Type1) UnmarshalBinary(b []byte) error {
+	var a AII
+	if err := a.UnmarshalBinary(b); err != nil {
+		return err
+	}
+	v, err := a.Type1()
+	return store(t, v, err)
+}
+
+func (t Type1) appendText(b []byte) []byte { return appendQuad(b, t.ID) }
+
+// String returns text such as "192.0.2.1".
+func (t Type1) String() string { return string(t.appendText(make([]byte, 0, textRoom))) }
+
+// AppendText appends the text of String to b. It never fails.
+func (t Type1) AppendText(b []byte) ([]byte, error) { return t.appendText(b), nil }
+
+// UnmarshalText reads what [ParseType1] does.
+func (t *Type1) UnmarshalText(b []byte) error {
+	v, err := parseType1(b)
+	return store(t, v, err)
+}
