@@ -1,0 +1,70 @@
+package aii_test
+
+import (
+	"fmt"
+	"io"
+	"slices"
+	"testing"
+
+	"github.com/aii/aii"
+)
+
+func TestErrorsSayWhereAndWhy(t *testing.T) {
+	for _, c := range []struct{ typ, in, want string }{
+		{"AII", "", "AII at offset 0: needs 2 octets, but the input ends after 0"},
+		{"AGI", "0108 00", "AGI at offset 0: needs 10 octets, but the input ends after 3"},
+		{"AII", "0101 00 00", "AII at offset 3: 1 octet left over after its end"},
+		{"Type1", "0204 00000000", "AII type at offset 0: Type 1 has type 1, not 2"},
+		{"Type2", "0200", "AII length at offset 1: Type 2 has length 12 (or 8 without an AC ID), not 0"},
+		{"ShortPrefix", "010a 00 00000002 21 c0000200", "prefix length at offset 7: a Short Prefix has at most 32 bits, not 33"},
+		{"Type3ICC", "0310 555341434d450000 c0000201 00000065",
+			`operator ID at offset 2: "USACME\x00\x00" is not zero octets, then 2 capitals, then 1 to 6 letters or digits`},
+		{"GIDFEC", "80", "FEC element type at offset 0: a FEC 129 element has type 0x81, not 0x80"},
+		{"GIDFEC", "81 0005", "FEC 129 element at offset 0: needs 4 octets, but the input ends after 3"},
+		{"GIDFEC", "81 0005 06 0000", "FEC 129 element at offset 0: needs 10 octets, but the input ends after 6"},
+		{"GIDFEC", "81 0005 00 0000", "FEC 129 element at offset 4: 2 octets left over after its end"},
+		{"GIDFEC", "81 0005 01 01 00", "AGI at offset 4: the element ends before its type and length"},
+		{"GIDFEC", "81 0005 04 0000 0101", "SAII at offset 6: length 1 runs 1 octet past the element"},
+		{"GIDFEC", "81 0005 04 0000 0000", "TAII at offset 8: the element ends before its type and length"},
+		{"GIDFEC", "81 0005 16 0108000afde800000064 0104c0000201 0108c0000202 02000004", "TAII at offset 20: length 8 runs 4 octets past the element"},
+		{"GIDFEC", "81 0005 0a 0000 0000 0000 010405dc", "FEC 129 element at offset 10: the PW info length covers 4 octets after the TAII"},
+	} {
+		_, _, err := wireTypes[c.typ].unmarshal(t, unhex(c.in))
+		equal(t, "the error", fmt.Sprint(err), c.want)
+	}
+	equal(t, "an error without a detail", (&aii.Error{Err: aii.ErrKind, Field: "AII", Offset: -1}).Error(), "AII: "+aii.ErrKind.Error())
+}
+
+func TestDraftLengthsAreExplained(t *testing.T) {
+	wantMention(t, errOf(must(aii.New(1, make([]byte, 9))).ShortPrefix()), "length 10 (or 14 with an AC ID), not 9; the draft says 9")
+	wantMention(t, errOf(must(aii.New(3, make([]byte, 14))).Type3ICC()), "length 16, not 14; the draft says 14")
+}
+
+func TestStatusOf(t *testing.T) {
+	for err, want := range map[error]aii.Status{
+		aii.ErrTruncated: 0x08, aii.ErrTrailing: 0x08, aii.ErrMalformed: 0x08,
+		aii.ErrUnknownFEC: 0x0c,
+		aii.ErrKind:       0x29, aii.ErrUnknownTAI: 0x29,
+		aii.ErrSource: 0x2a, aii.ErrInvalid: 0x2a, aii.ErrSyntax: 0x2a, io.ErrUnexpectedEOF: 0x2a,
+	} {
+		equal(t, fmt.Sprint("StatusOf ", err), aii.StatusOf(fmt.Errorf("peer: %w", &aii.Error{Err: err})), want)
+	}
+	equal(t, "StatusOf(nil)", aii.StatusOf(nil), 0)
+}
+
+func TestStatusFatal(t *testing.T) {
+	// The rows of RFC 5036 3.9 with E = 1.
+	fatal := []aii.Status{1, 2, 3, 5, 7, 8, 9, 10, 16, 17, 18, 19, 20, 24, 25}
+	for s := range aii.Status(0x40) {
+		equal(t, fmt.Sprint("Fatal of ", s), s.Fatal(), slices.Contains(fatal, s))
+	}
+}
+
+func TestStatusNames(t *testing.T) {
+	for s, want := range map[aii.Status]string{
+		0x00: "Success", 0x08: "Malformed TLV Value", 0x0c: "Unknown FEC", 0x29: "Unassigned/Unrecognized TAI",
+		0x2a: "Generic Misconfiguration Error", 0x39: "AII Unreachable", 0x3a: "0x0000003a",
+	} {
+		equal(t, "String", s.String(), want)
+	}
+}

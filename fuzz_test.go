@@ -1,0 +1,134 @@
+package aii_test
+
+import (
+	"net/netip"
+	"regexp"
+	"strconv"
+	"strings"
+	"testing"
+
+	"github.com/aii/aii"
+)
+
+func addWireSeeds(f *testing.F) {
+	for _, row := range append(rows(f, "wire.tsv"), rows(f, "reject.tsv")...) {
+		f.Add(unhex(row[1]))
+	}
+}
+
+// fuzzDecoders holds each decoder to the reference and to the rules of contract_test.go.
+func fuzzDecoders(f *testing.F, names ...string) {
+	addWireSeeds(f)
+	f.Fuzz(func(t *testing.T, b []byte) {
+		for _, name := range names {
+			wireTypes[name].unmarshal(t, b)
+		}
+	})
+}
+
+// fuzzParsers checks that whatever a parser takes has a text that gives the same value.
+func fuzzParsers(f *testing.F, names ...string) {
+	for _, row := range rows(f, "text.tsv") {
+		f.Add(row[1])
+	}
+	for _, c := range spellings {
+		f.Add(c.in)
+	}
+	f.Fuzz(func(t *testing.T, s string) {
+		for _, name := range names {
+			textTypes[name].read(t, s)
+		}
+	})
+}
+
+func FuzzDecodeTLV(f *testing.F) { fuzzDecoders(f, "AII", "AGI") }
+func FuzzDecodeViews(f *testing.F) {
+	fuzzDecoders(f, "Type1", "Type2", "Type3ICC", "ShortPrefix", "LongPrefix")
+}
+func FuzzDecodeGIDFEC(f *testing.F) { fuzzDecoders(f, "GIDFEC") }
+
+func FuzzParseAII(f *testing.F) { fuzzParsers(f, "Parse") }
+func FuzzParseAGI(f *testing.F) { fuzzParsers(f, "ParseAGI", "ParseRD") }
+func FuzzParseViews(f *testing.F) {
+	fuzzParsers(f, "ParseType1", "ParseType2", "ParseOperatorID", "ParseType3ICC", "ParseShortPrefix", "ParseLongPrefix")
+}
+func FuzzParseFECFields(f *testing.F) { fuzzParsers(f, "PWType") }
+
+// FuzzPrint starts from octets, to reach values that no parser would make first.
+func FuzzPrint(f *testing.F) {
+	addWireSeeds(f)
+	f.Fuzz(func(t *testing.T, b []byte) {
+		if len(b) < 2 || len(b) > 257 {
+			return
+		}
+		checkViews(t, must(aii.New(b[0], b[2:])))
+		g := must(aii.NewAGI(b[0], b[2:]))
+		equal(t, "the AGI read back from its text", aii.MustParseAGI(g.String()), g)
+	})
+}
+
+// FuzzIPv6 holds the Long Prefix's IPv6 parser to net/netip's.
+func FuzzIPv6(f *testing.F) {
+	for _, s := range strings.Fields(`:: ::1 1:: 2001:db8::1 1:2:3:4:5:6:7:8 1:2:3:4:5:6:7:: ::2:3:4:5:6:7:8 ::ffff:192.0.2.1
+		1:2:3:4:5:6:192.0.2.1 00Ab::cDeF : ::: :1:: 1::2: 1::2::3 1:2:3:4:5:6:7 1:2:3:4:5:6:7:8:9 1:2:3:4::5:6:7:8 12345:: ::1.2.3 ::1.2
+		::01.2.3.4 1:2:3:4:5:6:7:1.2.3.4 1:2:3:4:5:1.2.3.4 ::1.2.3.4:5 ::a.2.3.4 fe80::1%eth0 1:2:3:4:5:6:7:8:: ::g`) {
+		f.Add(s)
+	}
+	f.Fuzz(func(t *testing.T, s string) {
+		got, err := aii.ParseLongPrefix("long:1:" + s + "/128")
+		if strings.HasPrefix(strings.ToLower(s), "0x") {
+			return
+		}
+		addr, netipErr := netip.ParseAddr(s)
+		equal(t, "accepted", err == nil, netipErr == nil && addr.Is6() && addr.Zone() == "")
+		if err == nil {
+			equal(t, "the address", [16]byte(got.Prefix[:16]), addr.As16())
+		}
+	})
+}
+
+var type2Pattern = regexp.MustCompile(`^(?:([\d.]+):([\d.]+):|([\d.]+)::([\d.]+)::|([\d.]*)::)(\d+)$`)
+
+// refParseType2 is a slow parser of the text that ParseType2 documents.
+func refParseType2(s string) (v aii.Type2, ok bool) {
+	m := type2Pattern.FindStringSubmatch(strings.TrimSpace(s))
+	if m == nil || len(s) > 1024 {
+		return v, false
+	}
+	ok = true
+	number := func(field string, dottedParts int) (sum uint32) {
+		if field == "" {
+			return 0
+		}
+		parts := strings.Split(field, ".")
+		if len(parts) != 1 && len(parts) != dottedParts {
+			ok = false
+			return 0
+		}
+		for _, part := range parts {
+			n, err := strconv.ParseUint(part, 10, 32/len(parts))
+			ok = ok && err == nil && strconv.FormatUint(n, 10) == part
+			sum = sum<<(32/len(parts)) | uint32(n)
+		}
+		return sum
+	}
+	v = aii.Type2{GlobalID: number(m[1]+m[3]+m[5], 2), Prefix: number(m[2]+m[4], 4), ACID: number(m[6], 1)}
+	return v, ok
+}
+
+func FuzzType2Reference(f *testing.F) {
+	for _, c := range spellings {
+		f.Add(c.in)
+	}
+	for _, c := range misspellings {
+		f.Add(c.in)
+	}
+	f.Fuzz(func(t *testing.T, s string) {
+		got, err := aii.ParseType2(s)
+		want, ok := refParseType2(s)
+		equal(t, "accepted", err == nil, ok)
+		if ok {
+			equal(t, "the value", got, want)
+		}
+	})
+}

@@ -1,0 +1,177 @@
+package aii_test
+
+import (
+	"encoding/json"
+	"flag"
+	"strings"
+	"testing"
+
+	"github.com/aii/aii"
+)
+
+var spellings = []struct{ parser, in, want string }{
+	{"Parse", "4294967295", "255.255.255.255"},
+	{"Parse", "0", "0.0.0.0"},
+	{"Parse", "65535.65535:255.255.255.255:4294967295", "4294967295:255.255.255.255:4294967295"},
+	{"Parse", "1::2::3", "1:0.0.0.2:3"},
+	{"Parse", "NULL:0", "null"},
+	{"Parse", "null:255", "null:255"},
+	{"Parse", "raw:7:", "null:7"},
+	{"Parse", "raw:255:" + strings.Repeat("Af", 255), "raw:255:" + strings.Repeat("af", 255)},
+	{"Parse", "raw:3:0000555361636d65c000020100000064", "raw:3:0000555361636d65c000020100000064"},
+	{"Parse", "raw:1:000000000218c000020000000000", "raw:1:000000000218c000020000000000"},
+	{"Parse", "short:1.0:3221225984/24:0", "short:65536:192.0.2.0/24"},
+	{"Parse", "long:3:0X20010DB80000/32", "long:3:0x20010db8/32"},
+	{"Parse", "long:3:::/0", "long:3:0x00/0"},
+	{"Parse", "long:3:::ffff:192.0.2.1/128", "long:3:0x00000000000000000000ffffc0000201/128"},
+	{"Parse", strings.Repeat(" ", 1023) + "1", "0.0.0.1"},
+	{"ParseType2", "1.1::2", "65537:0.0.0.0:2"},
+	{"ParseType2", "65000::192.0.2.1::100", "65000:192.0.2.1:100"},
+	{"ParseType3ICC", "icc:fr7:1:2", "icc:FR7:0.0.0.1:2"},
+	{"ParseOperatorID", "us::acme", "USACME"},
+	{"ParseOperatorID", "ZA::09azAZ", "ZA09AZAZ"},
+	{"ParseAGI", "65535:4294967295", "65535:4294967295"},
+	{"ParseAGI", "65536l:65535", "65536:65535"},
+	{"ParseAGI", "0.65535:1", "65535L:1"},
+	{"ParseAGI", "0:1", "0:1"},
+	{"ParseAGI", "0L:0", "0L:0"},
+	{"ParseAGI", "0.0.0.0:0", "0.0.0.0:0"},
+	{"ParseAGI", "RD:192.0.2.1:7", "rd:192.0.2.1:7"},
+	{"ParseAGI", "rd:7L:7", "rd:7L:7"},
+	{"ParseAGI", "raw:1:000a000000000000", "raw:1:000a000000000000"},
+	{"ParseAGI", "raw:1:0003000000000001", "raw:1:0003000000000001"},
+	{"ParseAGI", "raw:2:000afde800000064", "raw:2:000afde800000064"},
+	{"ParseRD", "0x0000FDE800000064", "65000:100"},
+	{"ParseRD", "0x0001c00002010064", "192.0.2.1:100"},
+	{"ParseRD", "0x00020000fde80064", "65000L:100"},
+	{"ParseRD", "0x0100fde800000064", "0x0100fde800000064"},
+	{"ParseRD", "1.10:3", "65546:3"},
+	{"PWType", "5", "ethernet"},
+	{"PWType", "0x4", "ethernet-tagged-mode"},
+	{"PWType", "E1", "e1"},
+	{"PWType", "32767", "wildcard"},
+	{"PWType", "0", "0x0000"},
+	{"PWType", "32", "0x0020"},
+	{"PWType", "4660", "0x1234"},
+}
+
+var misspellings = []struct{ parser, in, field, cause string }{
+	{"Parse", "", "AII", "the text ends"},
+	{"Parse", "fred", "AII", `found "fred"`},
+	{"Parse", "ſhort:2:0.0.0.0/0", "AII", "expected"},
+	{"Parse", "1:2:3:4", "AII", `expected the end but found ":4"`},
+	{"Parse", "1:2:3 4", "AII", "expected the end"},
+	{"Parse", "1:2:3\x00", "AII", `"\x00"`},
+	{"Parse", "1:2:\x1b[31m", "AC ID", `"\x1b[31m"`},
+	{"Parse", strings.Repeat(" ", 1024) + "1", "AII", "over 1024 bytes"},
+	{"Parse", strings.Repeat("9", 500), "ID", `"...`},
+	{"Parse", "18446744073709551617", "ID", "over 4294967295"},
+	{"Parse", "01", "ID", "leading zero"},
+	{"Parse", "1:192.0.02.1:3", "prefix", "leading zero"},
+	{"Parse", "1:+2:3", "prefix", "sign"},
+	{"Parse", "1:2:-3", "AC ID", "sign"},
+	{"Parse", "1:1.2:3", "prefix", "four parts"},
+	{"Parse", "1:1.2.3:3", "prefix", `expected "."`},
+	{"Parse", "1:256.0.0.0:3", "prefix", "over 255"},
+	{"Parse", "1:0.256.0.0:3", "prefix", "over 255"},
+	{"Parse", "1:0.0.256.0:3", "prefix", "over 255"},
+	{"Parse", "65536.1:2:3", "Global ID", "over 65535"},
+	{"Parse", "192.0.2.1:2:3", "Global ID", "AS number"},
+	{"Parse", "1::2", "prefix", "missing"},
+	{"Parse", "::1", "AII", "expected"},
+	{"Parse", "1::2:3", "AC ID", `expected "::"`},
+	{"Parse", "1:2::3", "AC ID", "decimal"},
+	{"Parse", "null:256", "type", "over 255"},
+	{"Parse", "raw:256:00", "type", "over 255"},
+	{"Parse", "raw:1", "value", `expected ":"`},
+	{"Parse", "raw:1:abc", "value", "odd"},
+	{"Parse", "raw:1:abgg", "AII", "expected the end"},
+	{"Parse", "raw:1:" + strings.Repeat("00", 256), "value", "longer than 255"},
+	{"Parse", "short:2:192.0.2.0", "prefix length", `expected "/"`},
+	{"Parse", "short:2:192.0.2.128/24", "prefix", "beyond the length"},
+	{"Parse", "long:3:0x/0", "prefix", "hex digits"},
+	{"Parse", "long:3:0x21/7", "prefix", "beyond the length"},
+	{"Parse", "long:3:0x20/9", "prefix length", "the 1 octet given"},
+	{"Parse", "long:3:192.0.2.1/33", "prefix length", "the 4 octets given"},
+	{"Parse", "long:3:2001:db8::/129", "prefix length", "the 16 octets given"},
+	{"Parse", "long:3:7/32", "prefix", "IP address"},
+	{"Parse", "long:3:0x" + strings.Repeat("00", 32) + "/256", "prefix", "all-zero /256"},
+	{"Parse", "long:3:0x" + strings.Repeat("11", 32) + "/257", "prefix length", "over 256"},
+	{"Parse", "long:3:0x" + strings.Repeat("11", 33) + "/256", "prefix", "longer than 32"},
+	{"ParseType1", "1:2:3", "Type 1 AII", "expected the end"},
+	{"ParseType2", "::", "AC ID", "decimal"},
+	{"ParseType2", "1::192.0.2.1", "Type 2 AII", "expected the end"},
+	{"ParseType3ICC", "USACME:1:2", "ICC AII", `"icc:"`},
+	{"ParseShortPrefix", "2:0.0.0.0/0", "Short Prefix AII", `"short:"`},
+	{"ParseLongPrefix", "3:0x00/0", "Long Prefix AII", `"long:"`},
+	{"ParseOperatorID", "USACME123", "operator ID", "too long"},
+	{"ParseOperatorID", "U1ACME", "operator ID", "2 letters"},
+	{"ParseOperatorID", "USA::CME", "operator ID", "expected the end"},
+	{"ParseOperatorID", "US::", "operator ID", "1 to 6"},
+	{"ParseAGI", "65535:4294967296", "assigned number", "over 4294967295"},
+	{"ParseAGI", "1L:65536", "assigned number", "over 65535"},
+	{"ParseAGI", "4294967296:1", "administrator", "over 4294967295"},
+	{"ParseRD", "0x00000000000001", "RD", "16 hex digits"},
+	{"ParseRD", "rd:1:1", "administrator", "decimal"},
+	{"PWType", "32768", "PW type", "over 32767"},
+	{"PWType", "0x8000", "PW type", "over 0x7fff"},
+	{"PWType", "0x10005", "PW type", "over 0x7fff"},
+	{"PWType", "0x", "PW type", "hex digits"},
+	{"PWType", "ethernets", "PW type", "unknown name"},
+	{"PWType", "", "PW type", "the text ends"},
+}
+
+func TestSpellings(t *testing.T) {
+	for _, c := range spellings {
+		got, err := textTypes[c.parser].read(t, c.in)
+		noError(t, err)
+		equal(t, c.parser+" "+c.in, got, c.want)
+	}
+}
+
+func TestSyntaxErrorsNameTheCause(t *testing.T) {
+	for _, c := range misspellings {
+		t.Run(c.parser+" "+c.field, func(t *testing.T) {
+			_, err := textTypes[c.parser].read(t, c.in)
+			equal(t, "the field for "+c.in, wantError(t, err, aii.ErrSyntax).Field, c.field)
+			wantMention(t, err, c.cause)
+		})
+	}
+}
+
+func TestMustParsePanics(t *testing.T) {
+	for name, parse := range map[string]func(){
+		"MustParse":    func() { aii.MustParse("?") },
+		"MustParseAGI": func() { aii.MustParseAGI("?") },
+	} {
+		t.Run(name, func(t *testing.T) {
+			defer func() {
+				err, _ := recover().(error)
+				wantError(t, err, aii.ErrSyntax)
+			}()
+			parse()
+		})
+	}
+}
+
+func TestFlagsAndMapKeys(t *testing.T) {
+	var a aii.AII
+	flags := flag.NewFlagSet("", flag.ContinueOnError)
+	flags.TextVar(&a, "taii", aii.AII{}, "")
+	noError(t, flags.Parse([]string{"-taii", "1:2:3"}))
+	equal(t, "JSON", string(must(json.Marshal(map[aii.AII]int{a: 7}))), `{"1:0.0.0.2:3":7}`)
+}
+
+// stored checks a document that users may have kept: it must never change.
+func stored[V comparable](t *testing.T, v V, document string) {
+	t.Helper()
+	equal(t, "JSON", string(must(json.Marshal(v))), document)
+	var back V
+	noError(t, json.Unmarshal([]byte(document), &back))
+	equal(t, "the value read", back, v)
+}
+
+func TestStoredJSON(t *testing.T) {
+	stored(t, aii.GIDFEC{ControlWord: true, PWType: 5, AGI: aii.MustParseAGI("65000:100"), SAII: wireAII("0104c0000201")},
+		`{"control_word":true,"pw_type":"ethernet","group_wildcard":false,"agi":"65000:100","saii":"192.0.2.1","taii":"null"}`)
+}

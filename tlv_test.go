@@ -1,0 +1,80 @@
+package aii_test
+
+import (
+	"fmt"
+	"runtime"
+	"testing"
+
+	"github.com/aii/aii"
+)
+
+func counting(n int) []byte {
+	b := make([]byte, n)
+	for i := range b {
+		b[i] = byte(i + 1)
+	}
+	return b
+}
+
+// Every size, which takes in the edges of inline storage: 38, 39 and 255.
+func TestValueSizes(t *testing.T) {
+	for n := range 256 {
+		value := counting(n)
+		a, g := must(aii.New(200, value)), must(aii.NewAGI(200, value))
+		clear(value)
+		clear(a.Value())
+		clear(g.Value())
+		want := fmt.Sprintf("c8 %02x %x", n, counting(n))
+		wantOctets(t, a, want)
+		wantOctets(t, g, want)
+		equal(t, "the AII decoded", wireAII(want), a)
+		equal(t, "the AII's fields", fmt.Sprint(a.Type(), a.Value()), fmt.Sprint(200, counting(n)))
+		equal(t, "the AGI's fields", fmt.Sprint(g.Type(), g.Value()), fmt.Sprint(200, counting(n)))
+		checkAppend(t, a.AppendTo, unhex(want))
+	}
+	wantError(t, errOf(aii.New(200, counting(256))), aii.ErrInvalid)
+	wantError(t, errOf(aii.NewAGI(200, counting(256))), aii.ErrInvalid)
+}
+
+func TestLongValuesStayEqualAcrossCollections(t *testing.T) {
+	keys := map[aii.AII]bool{must(aii.New(9, counting(100))): true}
+	runtime.GC()
+	runtime.GC()
+	equal(t, "found", keys[must(aii.New(9, counting(100)))], true)
+}
+
+func TestZeroValuesAreNull(t *testing.T) {
+	wantOctets(t, aii.AII{}, "0000")
+	wantOctets(t, aii.AGI{}, "0000")
+	equal(t, "New", must(aii.New(0, nil)), aii.AII{})
+}
+
+func TestAGICommunity(t *testing.T) {
+	for community, text := range map[string]string{
+		"000afde800000064": "65000:100",
+		"010ac00002010064": "192.0.2.1:100",
+		"020a000100000064": "65536:100",
+		"000a000000000000": "raw:1:000a000000000000",
+	} {
+		c := [8]byte(unhex(community))
+		g := must(aii.AGIFromCommunity(c))
+		equal(t, "the AGI", g, aii.MustParseAGI(text))
+		wantOctets(t, g, "0108"+community)
+		equal(t, "Community", fmt.Sprint(g.Community()), fmt.Sprint(c, true))
+	}
+	for _, other := range []string{"0002fde800000064", "030afde800000064", "400afde800000064", "0000000000000000"} {
+		wantError(t, errOf(aii.AGIFromCommunity([8]byte(unhex(other)))), aii.ErrKind)
+	}
+	for _, text := range []string{"rd:65000:100", "null:1", "raw:2:000afde800000064", "raw:1:000afde80000006400", "raw:1:000a"} {
+		equal(t, "Community of "+text, fmt.Sprint(aii.MustParseAGI(text).Community()), fmt.Sprint([8]byte{}, false))
+	}
+}
+
+func TestNullAGI(t *testing.T) {
+	for text, want := range map[string]bool{
+		"null": true, "null:1": true, "0:0": true,
+		"rd:0:1": false, "raw:2:0000000000000000": false, "raw:1:00": false, "raw:1:000000000000000000": false,
+	} {
+		equal(t, "IsNull of "+text, aii.MustParseAGI(text).IsNull(), want)
+	}
+}
