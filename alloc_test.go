@@ -78,6 +78,7 @@ func TestTextAllocations(t *testing.T) {
 	textAllocs(t, aii.ParseShortPrefix, short)
 	textAllocs(t, aii.ParseLongPrefix, long, ipv6)
 	textAllocs(t, aii.ParseRD, "65000:100", "0xffffffffffffffff")
+	textAllocs(t, aii.ParseAggregate, "65000:192.0.2.0/24", type2+"/96", icc+"/128", "icc::0:0/0", type2, short, long)
 	textAllocs[aii.PWType](t, nil, "Ethernet", "0x1234")
 	appendTextAllocs(t, must(aii.New(200, counting(255))))
 	appendTextAllocs(t, must(aii.NewAGI(200, counting(255))))
@@ -115,4 +116,32 @@ func TestViewAllocations(t *testing.T) {
 		equal(t, "Kind", opaque.Kind(), aii.KindOpaque)
 		return nil
 	})
+}
+
+func TestRoutingAllocations(t *testing.T) {
+	var table aii.Table[int]
+	allowed := aggregates("1:0/0 1:2/32 1:2:3 icc:USA:0/0 short:1:0/0 long:1:0x00/0")
+	for _, p := range allowed {
+		noError(t, table.Insert(p, 1))
+	}
+	for text, routed := range map[string]bool{
+		"1:2:3": true, "1:2:4": true, "1:3:3": true, "icc:USA:1:1": true, "short:1:1/32:1": true, "long:1:::1/128": true,
+		"2:2:3": false, "192.0.2.1": false, "raw:2:" + strings.Repeat("ab", 255): false, "raw:3:" + strings.Repeat("ab", 16): false,
+	} {
+		a := aii.MustParse(text)
+		f := aii.GIDFEC{SAII: a, TAII: a}
+		local := aii.Forwarders[int]{f.Target(): 1}
+		noAllocs(t, "Resolve "+text, func() error { return errOf(local.Resolve(f)) })
+		noAllocs(t, "Lookup "+text, func() error {
+			_, found := table.Lookup(a)
+			p, _, _ := table.Match(a)
+			_, exact := table.Get(p)
+			equal(t, "routed", [...]bool{found, exact, p.Contains(a)}, [...]bool{routed, routed, routed})
+			return nil
+		})
+		if routed {
+			noAllocs(t, "CheckSource "+text, func() error { return f.CheckSource(allowed...) })
+			noAllocs(t, "Aggregate "+text, func() error { return errOf(must(a.Aggregate()).AII()) })
+		}
+	}
 }

@@ -202,6 +202,7 @@ var textTypes = map[string]textContract{
 	"ParseType3ICC":    textOf(genICC, aii.ParseType3ICC),
 	"ParseShortPrefix": textOf(genShort, aii.ParseShortPrefix),
 	"ParseLongPrefix":  textOf(genLong, aii.ParseLongPrefix),
+	"ParseAggregate":   textOf(genAggregate, aii.ParseAggregate),
 	"ParseRD":          textOf(genRD, aii.ParseRD),
 	"PWType":           textOf(genPWType, nil),
 }

@@ -52,6 +52,7 @@ func FuzzParseAGI(f *testing.F) { fuzzParsers(f, "ParseAGI", "ParseRD") }
 func FuzzParseViews(f *testing.F) {
 	fuzzParsers(f, "ParseType1", "ParseType2", "ParseOperatorID", "ParseType3ICC", "ParseShortPrefix", "ParseLongPrefix")
 }
+func FuzzParseAggregate(f *testing.F) { fuzzParsers(f, "ParseAggregate") }
 func FuzzParseFECFields(f *testing.F) { fuzzParsers(f, "PWType") }
 
 // FuzzPrint starts from octets, to reach values that no parser would make first.

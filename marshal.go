@@ -80,3 +80,6 @@ func (t PWType) MarshalText() ([]byte, error) { return t.AppendText(nil) }
 
 // MarshalText returns what AppendText appends.
 func (r RD) MarshalText() ([]byte, error) { return r.AppendText(nil) }
+
+// MarshalText returns what AppendText appends.
+func (p Aggregate) MarshalText() ([]byte, error) { return p.AppendText(nil) }

@@ -46,6 +46,13 @@ var spellings = []struct{ parser, in, want string }{
 	{"ParseRD", "0x00020000fde80064", "65000L:100"},
 	{"ParseRD", "0x0100fde800000064", "0x0100fde800000064"},
 	{"ParseRD", "1.10:3", "65546:3"},
+	{"ParseAggregate", "1.0:0/0", "65536:0.0.0.0:0/32"},
+	{"ParseAggregate", "2:0:0/31", "2:0.0.0.0:0/31"},
+	{"ParseAggregate", "1:2:4/94", "1:0.0.0.2:4/94"},
+	{"ParseAggregate", "icc:usacme:192.0.2.0/24", "icc:USACME:192.0.2.0:0/88"},
+	{"ParseAggregate", "icc:USACME:192.0.2.1:100", "icc:USACME:192.0.2.1:100/128"},
+	{"ParseAggregate", "raw:2:0000fde8c0000201", "65000:192.0.2.1:0/96"},
+	{"ParseAggregate", "long:3:2001:db8::/32", "long:3:0x20010db8/32"},
 	{"PWType", "5", "ethernet"},
 	{"PWType", "0x4", "ethernet-tagged-mode"},
 	{"PWType", "E1", "e1"},
@@ -113,6 +120,13 @@ var misspellings = []struct{ parser, in, field, cause string }{
 	{"ParseAGI", "4294967296:1", "administrator", "over 4294967295"},
 	{"ParseRD", "0x00000000000001", "RD", "16 hex digits"},
 	{"ParseRD", "rd:1:1", "administrator", "decimal"},
+	{"ParseAggregate", "1:2:3/95", "prefix", "beyond the length"},
+	{"ParseAggregate", "1:192.0.2.1/33", "prefix length", "over 32"},
+	{"ParseAggregate", "icc:USACME:0:0/129", "prefix length", "over 128"},
+	{"ParseAggregate", "icc:USACME:0:0/0", "prefix", "beyond the length"},
+	{"ParseAggregate", "icc:USACMD:0:0/63", "prefix length", "64 to 128"},
+	{"ParseAggregate", "icc::0:0/64", "prefix length", "an operator ID"},
+	{"ParseAggregate", "192.0.2.1", "aggregate", "its kind is Type 1"},
 	{"PWType", "32768", "PW type", "over 32767"},
 	{"PWType", "0x8000", "PW type", "over 0x7fff"},
 	{"PWType", "0x10005", "PW type", "over 0x7fff"},
@@ -141,8 +155,9 @@ func TestSyntaxErrorsNameTheCause(t *testing.T) {
 
 func TestMustParsePanics(t *testing.T) {
 	for name, parse := range map[string]func(){
-		"MustParse":    func() { aii.MustParse("?") },
-		"MustParseAGI": func() { aii.MustParseAGI("?") },
+		"MustParse":          func() { aii.MustParse("?") },
+		"MustParseAggregate": func() { aii.MustParseAggregate("?") },
+		"MustParseAGI":       func() { aii.MustParseAGI("?") },
 	} {
 		t.Run(name, func(t *testing.T) {
 			defer func() {

@@ -17,8 +17,8 @@ func ipv4Of(field string, addr netip.Addr) (uint32, error) {
 	return be.Uint32(b[:]), nil
 }
 
-// keepBits clears all but the first n bits of v, for any n.
-func keepBits(v uint32, n int) uint32 { return v &^ (^uint32(0) >> max(n, 0)) }
+// keepBits clears all but the first n bits of v.
+func keepBits(v uint32, n int) uint32 { return v &^ (^uint32(0) >> n) }
 
 // ipv6 reads an IPv6 address (RFC 4291 2.2). netip.ParseAddr is not used
 // because UnmarshalText would have to allocate a string for it.

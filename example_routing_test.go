@@ -1,0 +1,84 @@
+package aii_test
+
+import (
+	"fmt"
+	"log"
+
+	"github.com/aii/aii"
+)
+
+// A switching PE picks the next hop, or sends "AII Unreachable" (RFC 7267 4.1).
+func ExampleTable() {
+	var routes aii.Table[string]
+	for text, nextHop := range map[string]string{
+		"65001:0.0.0.0/0":    "198.51.100.1",
+		"65001:192.0.2.2/32": "198.51.100.2",
+	} {
+		if err := routes.Insert(aii.MustParseAggregate(text), nextHop); err != nil {
+			log.Fatal(err)
+		}
+	}
+	for _, taii := range []string{"65001:192.0.2.2:102", "65001:192.0.2.9:1", "65002:192.0.2.2:102"} {
+		if nextHop, ok := routes.Lookup(aii.MustParse(taii)); ok {
+			fmt.Println(taii, "via", nextHop)
+		} else {
+			fmt.Println(taii, "gets", aii.StatusAIIUnreachable)
+		}
+	}
+	// Output:
+	// 65001:192.0.2.2:102 via 198.51.100.2
+	// 65001:192.0.2.9:1 via 198.51.100.1
+	// 65002:192.0.2.2:102 gets AII Unreachable
+}
+
+// Each peer may claim only its own sources.
+func ExampleGIDFEC_CheckSource() {
+	allowed := map[string][]aii.Aggregate{
+		"peer A": {aii.MustParseAggregate("65000:192.0.2.0/24")},
+		"peer B": {aii.MustParseAggregate("65001:0.0.0.0/0")},
+	}
+	fec := aii.GIDFEC{SAII: aii.MustParse("65000:192.0.2.1:101")}
+	fmt.Println(fec.CheckSource(allowed["peer A"]...))
+	fmt.Println(fec.CheckSource(allowed["peer B"]...))
+	// Output:
+	// <nil>
+	// SAII: 65000:192.0.2.1:101 is outside what the peer may claim
+}
+
+// The end with the greater AII is active, and signals first (RFC 7267 4.2.2).
+func ExampleType2_Compare() {
+	local := aii.Type2{GlobalID: 65001, Prefix: 1, ACID: 1}
+	remote := aii.Type2{GlobalID: 65000, Prefix: 2, ACID: 2}
+	switch local.Compare(remote) {
+	case +1:
+		fmt.Println("active")
+	case -1:
+		fmt.Println("passive")
+	default:
+		fmt.Println("misconfigured")
+	}
+	// Output: active
+}
+
+// A terminating PE finds the circuit that a Label Mapping asks for.
+func ExampleForwarders_Resolve() {
+	local := aii.Forwarders[string]{
+		aii.NewEndpoint(aii.AGI{}, aii.MustParse("65001:192.0.2.2:102")): "eth1.102",
+	}
+	for _, taii := range []string{"65001:192.0.2.2:102", "icc:USACME:192.0.2.2:102"} {
+		circuit, err := local.Resolve(aii.GIDFEC{TAII: aii.MustParse(taii)})
+		fmt.Printf("%q %v\n", circuit, aii.StatusOf(err))
+	}
+	// Output:
+	// "eth1.102" Success
+	// "" Unassigned/Unrecognized TAI
+}
+
+func ExampleSummarize() {
+	fmt.Println(aii.Summarize([]aii.Aggregate{
+		aii.MustParseAggregate("65000:192.0.2.128/25"),
+		aii.MustParseAggregate("65000:192.0.2.0/25"),
+		aii.MustParseAggregate("65000:192.0.2.1:100"),
+	}))
+	// Output: [65000:192.0.2.0:0/56]
+}
