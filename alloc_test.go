@@ -63,6 +63,37 @@ func TestCodecAllocations(t *testing.T) {
 	wireAllocs[aii.GIDFEC](t, multiSegment, true)
 	wireAllocs[aii.GIDFEC](t, "81000578"+strings.Repeat("0226"+value38, 3), true)
 	wireAllocs[aii.GIDFEC](t, "8100052d 0000 0000 0227ab"+value38, false)
+	wireAllocs[aii.PWidFEC](t, "8000052a 00000000 00000001 0326"+value38[4:], true)
+	wireAllocs[aii.PWidFEC](t, "8000050000000007", true)
+	wireAllocs[aii.InterfaceParams](t, "0326"+value38[4:], true)
+	wireAllocs[aii.InterfaceParams](t, "03ff"+value255[4:], false)
+	wireAllocs[aii.TypedWildcard](t, "0581027fff", true)
+	wireAllocs[aii.MSPWNLRI](t, "a00000fde8000000030000fde8c000020100000065", true)
+	wireAllocs[aii.ADNLRI](t, "000c0000fde800000001c0000201", true)
+}
+
+func TestParamsAllocations(t *testing.T) {
+	small, large := params("0c040302 010405dc"), params("03ff"+strings.Repeat("ab", 253)+"010405dc")
+	appendTextAllocs(t, large)
+	textAllocs[aii.InterfaceParams](t, nil, "mtu=1500 0x0c=0302", strings.Repeat("0x0c= ", 19))
+	noAllocs(t, "WithMTU", func() error { return errOf(must(aii.InterfaceParams{}.WithMTU(1)).WithMTU(2)) })
+	noAllocs(t, "GIDFEC", func() error { return errOf(aii.PWidFEC{PWID: 1, Params: small}.GIDFEC()) })
+	noAllocs(t, "MTU", func() error {
+		a, _ := small.MTU()
+		b, _ := large.MTU()
+		equal(t, "the MTUs", a+b, 3000)
+		return nil
+	})
+	if n := testing.AllocsPerRun(20, func() { valueOctets(small) }); n != 0 || valueOctets(small) != 4 {
+		t.Errorf("All: %v allocations and %d octets, want 0 and 4", n, valueOctets(small))
+	}
+}
+
+func valueOctets(p aii.InterfaceParams) (n int) {
+	for _, value := range p.All() {
+		n += len(value)
+	}
+	return n
 }
 
 func TestTextAllocations(t *testing.T) {

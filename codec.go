@@ -16,6 +16,14 @@ func store[V comparable](dst *V, v V, err error) error {
 	return err
 }
 
+// whole turns Decode's outcome into UnmarshalBinary's, which allows nothing after the value.
+func whole(field string, b []byte, n int, err error) error {
+	if err == nil && n < len(b) {
+		return trailing(field, n, len(b))
+	}
+	return err
+}
+
 func must[V comparable](v V, err error) V {
 	if err != nil {
 		panic(err)

@@ -54,15 +54,25 @@ func wireOf[V wireValue, P wirePointer[V]](gen *rapid.Generator[V], reference fu
 	return wireType[V, P]{gen: gen, reference: reference, prior: gen.Filter(func(v V) bool { return v != zero }).Example(1)}
 }
 
+func (w wireType[V, P]) withoutFrame() wireContract {
+	w.unframed = true
+	return w
+}
+
 var wireTypes = map[string]wireContract{
-	"AII":         wireOf(genAII, refTLV),
-	"AGI":         wireOf(genAGI, refTLV),
-	"Type1":       wireOf(genType1, refView(aii.KindType1)),
-	"Type2":       wireOf(genType2, refView(aii.KindType2)),
-	"Type3ICC":    wireOf(genICC, refView(aii.KindType3ICC)),
-	"ShortPrefix": wireOf(genShort, refView(aii.KindShortPrefix)),
-	"LongPrefix":  wireOf(genLong, refView(aii.KindLongPrefix)),
-	"GIDFEC":      wireOf(genGIDFEC, refGIDFEC),
+	"AII":             wireOf(genAII, refTLV),
+	"AGI":             wireOf(genAGI, refTLV),
+	"Type1":           wireOf(genType1, refView(aii.KindType1)),
+	"Type2":           wireOf(genType2, refView(aii.KindType2)),
+	"Type3ICC":        wireOf(genICC, refView(aii.KindType3ICC)),
+	"ShortPrefix":     wireOf(genShort, refView(aii.KindShortPrefix)),
+	"LongPrefix":      wireOf(genLong, refView(aii.KindLongPrefix)),
+	"GIDFEC":          wireOf(genGIDFEC, refGIDFEC),
+	"PWidFEC":         wireOf(genPWidFEC, refPWidFEC),
+	"InterfaceParams": wireOf(genParams, refParams).withoutFrame(),
+	"TypedWildcard":   wireOf(genTypedWildcard, refTypedWildcard),
+	"MSPWNLRI":        wireOf(genMSPWNLRI, refMSPWNLRI),
+	"ADNLRI":          wireOf(genADNLRI, refADNLRI),
 }
 
 func (w wireType[V, P]) unmarshal(t tester, in []byte) (string, []byte, error) {
@@ -205,6 +215,7 @@ var textTypes = map[string]textContract{
 	"ParseAggregate":   textOf(genAggregate, aii.ParseAggregate),
 	"ParseRD":          textOf(genRD, aii.ParseRD),
 	"PWType":           textOf(genPWType, nil),
+	"InterfaceParams":  textOf(genParams, nil),
 }
 
 func (x textType[V, P]) read(t tester, in string) (string, error) {

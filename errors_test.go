@@ -28,6 +28,14 @@ func TestErrorsSayWhereAndWhy(t *testing.T) {
 		{"GIDFEC", "81 0005 04 0000 0000", "TAII at offset 8: the element ends before its type and length"},
 		{"GIDFEC", "81 0005 16 0108000afde800000064 0104c0000201 0108c0000202 02000004", "TAII at offset 20: length 8 runs 4 octets past the element"},
 		{"GIDFEC", "81 0005 0a 0000 0000 0000 010405dc", "FEC 129 element at offset 10: the PW info length covers 4 octets after the TAII"},
+		{"PWidFEC", "80 0005 03 00000007 000000", "PW info length at offset 3: 3 is neither 0 nor enough for a PW ID"},
+		{"PWidFEC", "80 0005 08 00000000 00000064 010805dc", "interface parameter at offset 12: length 8 runs 4 octets past the parameters"},
+		{"PWidFEC", "80 0005 07 00000000 00000064 0c02 01 02", "interface parameter at offset 14: the parameters end before its length"},
+		{"InterfaceParams", "010405dc 0c01", "interface parameter at offset 4: length 1 is less than its own ID and length take"},
+		{"TypedWildcard", "05 02 02 0001", "FEC type at offset 1: 0x02 is not a pseudowire's, 0x80 or 0x81"},
+		{"TypedWildcard", "05 81 03 000500", "typed wildcard length at offset 2: a PW type takes 2 octets, not 3"},
+		{"MSPWNLRI", "08 00", "MS-PW NLRI length at offset 0: 8 bits is not 0, 96 to 128, or 160"},
+		{"ADNLRI", "60 00", "auto-discovery NLRI at offset 0: needs 13 octets, but the input ends after 2"},
 	} {
 		_, _, err := wireTypes[c.typ].unmarshal(t, unhex(c.in))
 		equal(t, "the error", fmt.Sprint(err), c.want)

@@ -45,7 +45,10 @@ func FuzzDecodeTLV(f *testing.F) { fuzzDecoders(f, "AII", "AGI") }
 func FuzzDecodeViews(f *testing.F) {
 	fuzzDecoders(f, "Type1", "Type2", "Type3ICC", "ShortPrefix", "LongPrefix")
 }
-func FuzzDecodeGIDFEC(f *testing.F) { fuzzDecoders(f, "GIDFEC") }
+func FuzzDecodeGIDFEC(f *testing.F)        { fuzzDecoders(f, "GIDFEC") }
+func FuzzDecodePWidFEC(f *testing.F)       { fuzzDecoders(f, "PWidFEC", "InterfaceParams") }
+func FuzzDecodeTypedWildcard(f *testing.F) { fuzzDecoders(f, "TypedWildcard") }
+func FuzzDecodeNLRI(f *testing.F)          { fuzzDecoders(f, "MSPWNLRI", "ADNLRI") }
 
 func FuzzParseAII(f *testing.F) { fuzzParsers(f, "Parse") }
 func FuzzParseAGI(f *testing.F) { fuzzParsers(f, "ParseAGI", "ParseRD") }
@@ -53,7 +56,7 @@ func FuzzParseViews(f *testing.F) {
 	fuzzParsers(f, "ParseType1", "ParseType2", "ParseOperatorID", "ParseType3ICC", "ParseShortPrefix", "ParseLongPrefix")
 }
 func FuzzParseAggregate(f *testing.F) { fuzzParsers(f, "ParseAggregate") }
-func FuzzParseFECFields(f *testing.F) { fuzzParsers(f, "PWType") }
+func FuzzParseFECFields(f *testing.F) { fuzzParsers(f, "PWType", "InterfaceParams") }
 
 // FuzzPrint starts from octets, to reach values that no parser would make first.
 func FuzzPrint(f *testing.F) {

@@ -78,6 +78,37 @@ var (
 		}
 		return f
 	}).Filter(func(f aii.GIDFEC) bool { return 6+len(f.AGI.Value())+len(f.SAII.Value())+len(f.TAII.Value()) <= 255 })
+
+	genParams = rapid.Custom(func(t *rapid.T) (p aii.InterfaceParams) {
+		for range rapid.IntRange(0, 6).Draw(t, "count") {
+			n := oneOf(t, "size", 2, 2, 0, 1, 3, 30, 36, 37, 253)
+			p = must(p.With(rapid.Uint8().Draw(t, "ID"), genBytes(n, n).Draw(t, "value")))
+		}
+		return p
+	})
+
+	genPWidFEC = rapid.Custom(func(t *rapid.T) aii.PWidFEC {
+		f := aii.PWidFEC{ControlWord: rapid.Bool().Draw(t, "cw"), PWType: genPWType.Draw(t, "PW type"), GroupID: u32(t, "group")}
+		if f.GroupWildcard = oneOf(t, "wildcard", false, false, false, true); !f.GroupWildcard {
+			f.PWID, f.Params = u32(t, "PW ID"), genParams.Draw(t, "parameters")
+		}
+		return f
+	}).Filter(func(f aii.PWidFEC) bool { return len(must(f.Params.MarshalBinary())) <= 251 })
+
+	genTypedWildcard = rapid.Custom(func(t *rapid.T) aii.TypedWildcard {
+		return aii.TypedWildcard{FECType: oneOf[uint8](t, "FEC type", 0x80, 0x81), PWType: genPWType.Draw(t, "PW type")}
+	})
+
+	genMSPWNLRI = rapid.Custom(func(t *rapid.T) aii.MSPWNLRI {
+		bits := oneOf(t, "length", rapid.IntRange(32, 64).Draw(t, "in the prefix"), 96, 0)
+		n := aii.MSPWNLRI{Aggregate: must(genType2.Draw(t, "address").Aggregate(bits))}
+		if bits > 0 {
+			n.RD = genRD.Draw(t, "RD")
+		}
+		return n
+	})
+
+	genADNLRI = rapid.Make[aii.ADNLRI]()
 )
 
 func operator(code string) (o aii.OperatorID) {

@@ -51,6 +51,36 @@ func (f GIDFEC) AppendBinary(b []byte) ([]byte, error) { return f.AppendTo(b) }
 // MarshalBinary returns what AppendTo appends.
 func (f GIDFEC) MarshalBinary() ([]byte, error) { return f.AppendTo(nil) }
 
+// AppendBinary is the same as AppendTo.
+func (f PWidFEC) AppendBinary(b []byte) ([]byte, error) { return f.AppendTo(b) }
+
+// MarshalBinary returns what AppendTo appends.
+func (f PWidFEC) MarshalBinary() ([]byte, error) { return f.AppendTo(nil) }
+
+// AppendBinary is the same as AppendTo.
+func (p InterfaceParams) AppendBinary(b []byte) ([]byte, error) { return p.AppendTo(b) }
+
+// MarshalBinary returns what AppendTo appends.
+func (p InterfaceParams) MarshalBinary() ([]byte, error) { return p.AppendTo(nil) }
+
+// AppendBinary is the same as AppendTo.
+func (w TypedWildcard) AppendBinary(b []byte) ([]byte, error) { return w.AppendTo(b) }
+
+// MarshalBinary returns what AppendTo appends.
+func (w TypedWildcard) MarshalBinary() ([]byte, error) { return w.AppendTo(nil) }
+
+// AppendBinary is the same as AppendTo.
+func (n MSPWNLRI) AppendBinary(b []byte) ([]byte, error) { return n.AppendTo(b) }
+
+// MarshalBinary returns what AppendTo appends.
+func (n MSPWNLRI) MarshalBinary() ([]byte, error) { return n.AppendTo(nil) }
+
+// AppendBinary is the same as AppendTo.
+func (n ADNLRI) AppendBinary(b []byte) ([]byte, error) { return n.AppendTo(b) }
+
+// MarshalBinary returns what AppendTo appends.
+func (n ADNLRI) MarshalBinary() ([]byte, error) { return n.AppendTo(nil) }
+
 // MarshalText returns what AppendText appends.
 func (a AII) MarshalText() ([]byte, error) { return a.AppendText(nil) }
 
@@ -83,3 +113,6 @@ func (r RD) MarshalText() ([]byte, error) { return r.AppendText(nil) }
 
 // MarshalText returns what AppendText appends.
 func (p Aggregate) MarshalText() ([]byte, error) { return p.AppendText(nil) }
+
+// MarshalText returns what AppendText appends.
+func (p InterfaceParams) MarshalText() ([]byte, error) { return p.AppendText(nil) }

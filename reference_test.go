@@ -101,3 +101,76 @@ func refGIDFEC(b []byte) verdict {
 	}
 	return verdict{n: n, octets: b[:n]}
 }
+
+func refParams(b []byte) verdict {
+	if len(b) > 65535 {
+		return verdict{err: aii.ErrMalformed}
+	}
+	for rest := b; len(rest) > 0; rest = rest[rest[1]:] {
+		if len(rest) < 2 || len(rest) < int(rest[1]) {
+			return verdict{err: aii.ErrTruncated}
+		}
+		if rest[1] < 2 {
+			return verdict{err: aii.ErrMalformed}
+		}
+	}
+	return verdict{n: len(b), octets: b}
+}
+
+func refPWidFEC(b []byte) verdict {
+	if len(b) > 0 && b[0] != 0x80 {
+		return verdict{err: aii.ErrUnknownFEC}
+	}
+	if len(b) < 8 || len(b) < 8+int(b[3]) {
+		return verdict{err: aii.ErrTruncated}
+	}
+	n := 8 + int(b[3])
+	if info := b[8:n]; len(info) > 0 && (len(info) < 4 || refParams(info[4:]).err != nil) {
+		return verdict{err: aii.ErrMalformed}
+	}
+	return verdict{n: n, octets: b[:n]}
+}
+
+func refTypedWildcard(b []byte) verdict {
+	switch {
+	case len(b) > 0 && b[0] != 5:
+		return verdict{err: aii.ErrUnknownFEC}
+	case len(b) < 3 || len(b) < 3+int(b[2]):
+		return verdict{err: aii.ErrTruncated}
+	case b[1] != 128 && b[1] != 129:
+		return verdict{err: aii.ErrUnknownFEC}
+	case b[2] != 2:
+		return verdict{err: aii.ErrMalformed}
+	}
+	return verdict{n: 5, octets: []byte{5, b[1], 2, b[3] % 128, b[4]}}
+}
+
+func refMSPWNLRI(b []byte) verdict {
+	if len(b) == 0 || 8*(len(b)-1) < int(b[0]) {
+		return verdict{err: aii.ErrTruncated}
+	}
+	bits, n := int(b[0]), 1
+	for 8*(n-1) < bits {
+		n++
+	}
+	if 0 < bits && bits < 96 || 128 < bits && bits < 160 || 160 < bits {
+		return verdict{n: n, err: aii.ErrMalformed}
+	}
+	return verdict{n: n, octets: clearBeyond(b[:n], 8+bits)}
+}
+
+func refADNLRI(b []byte) verdict {
+	if len(b) >= 13 && b[0] == 96 {
+		return verdict{n: 13, octets: join([]byte{0, 12}, b[1:13])}
+	}
+	if len(b) < 2 || len(b) < 2+256*int(b[0])+int(b[1]) {
+		return verdict{err: aii.ErrTruncated}
+	}
+	switch n := 2 + 256*int(b[0]) + int(b[1]); {
+	case n > 14:
+		return verdict{n: n, err: aii.ErrKind}
+	case n < 14:
+		return verdict{n: n, err: aii.ErrMalformed}
+	}
+	return verdict{n: 14, octets: b[:14]}
+}

@@ -53,6 +53,9 @@ var spellings = []struct{ parser, in, want string }{
 	{"ParseAggregate", "icc:USACME:192.0.2.1:100", "icc:USACME:192.0.2.1:100/128"},
 	{"ParseAggregate", "raw:2:0000fde8c0000201", "65000:192.0.2.1:0/96"},
 	{"ParseAggregate", "long:3:2001:db8::/32", "long:3:0x20010db8/32"},
+	{"InterfaceParams", " ", ""},
+	{"InterfaceParams", "MTU=0 \t\r\n0XC=0302 0x17=", "mtu=0 0x0c=0302 0x17="},
+	{"InterfaceParams", "0x01=05dc 0x01=05 0x02=05dc", "mtu=1500 0x01=05 0x02=05dc"},
 	{"PWType", "5", "ethernet"},
 	{"PWType", "0x4", "ethernet-tagged-mode"},
 	{"PWType", "E1", "e1"},
@@ -127,6 +130,13 @@ var misspellings = []struct{ parser, in, field, cause string }{
 	{"ParseAggregate", "icc:USACMD:0:0/63", "prefix length", "64 to 128"},
 	{"ParseAggregate", "icc::0:0/64", "prefix length", "an operator ID"},
 	{"ParseAggregate", "192.0.2.1", "aggregate", "its kind is Type 1"},
+	{"InterfaceParams", "mtu=65536", "MTU", "over 65535"},
+	{"InterfaceParams", "mtu=1mtu=2", "interface parameter", "a space"},
+	{"InterfaceParams", "12=00", "interface parameter", `"mtu=" or an ID`},
+	{"InterfaceParams", "0x=00", "interface parameter", `"mtu=" or an ID`},
+	{"InterfaceParams", "0x100=00", "interface parameter", `expected "="`},
+	{"InterfaceParams", "0x0c=030", "interface parameter", "odd"},
+	{"InterfaceParams", "0x0c=" + strings.Repeat("00", 254), "interface parameter", "longer than 253"},
 	{"PWType", "32768", "PW type", "over 32767"},
 	{"PWType", "0x8000", "PW type", "over 0x7fff"},
 	{"PWType", "0x10005", "PW type", "over 0x7fff"},
@@ -189,4 +199,9 @@ func stored[V comparable](t *testing.T, v V, document string) {
 func TestStoredJSON(t *testing.T) {
 	stored(t, aii.GIDFEC{ControlWord: true, PWType: 5, AGI: aii.MustParseAGI("65000:100"), SAII: wireAII("0104c0000201")},
 		`{"control_word":true,"pw_type":"ethernet","group_wildcard":false,"agi":"65000:100","saii":"192.0.2.1","taii":"null"}`)
+	stored(t, aii.PWidFEC{PWType: 4, GroupID: 7, PWID: 42, Params: params("010405dc 0c040302")},
+		`{"control_word":false,"pw_type":"ethernet-tagged-mode","group_wildcard":false,"group_id":7,"pw_id":42,"params":"mtu=1500 0x0c=0302"}`)
+	stored(t, aii.TypedWildcard{FECType: 0x81, PWType: 0x7fff}, `{"fec_type":129,"pw_type":"wildcard"}`)
+	stored(t, aii.MSPWNLRI{RD: aii.RD{7: 3}, Aggregate: circuit(2, 64)}, `{"rd":"0:3","aggregate":"1:0.0.0.2:0/64"}`)
+	stored(t, aii.ADNLRI{RD: aii.RD{7: 3}, PE: aii.Type1{ID: 1}}, `{"rd":"0:3","pe":"0.0.0.1"}`)
 }

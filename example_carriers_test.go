@@ -1,0 +1,85 @@
+package aii_test
+
+import (
+	"encoding/hex"
+	"errors"
+	"fmt"
+	"log"
+
+	"github.com/aii/aii"
+)
+
+// From an auto-discovery route and its L2VPN Identifier to the FEC 129 to
+// signal (RFC 6074 3.2.3).
+func ExampleADNLRI() {
+	received, _ := hex.DecodeString("000c0000fde800000001c0000202")
+	community := [8]byte{0x00, 0x0a, 0xfd, 0xe8, 0, 0, 0, 100}
+
+	var route aii.ADNLRI
+	if err := route.UnmarshalBinary(received); err != nil {
+		log.Fatal(err)
+	}
+	agi, err := aii.AGIFromCommunity(community)
+	if err != nil {
+		log.Fatal(err)
+	}
+	fmt.Println(aii.GIDFEC{PWType: aii.PWTypeEthernet, AGI: agi, SAII: aii.MustParse("192.0.2.1"), TAII: route.PE.AII()})
+	// Output: fec129 ethernet agi=65000:100 saii=192.0.2.1 taii=192.0.2.2
+}
+
+// From a row of NLRIs, through source validation, into a table.
+func ExampleMSPWNLRI() {
+	row, _ := hex.DecodeString("800000fde8000000030000fde8c0000201" + "600000fde8000000050000fde9")
+	allowed := aii.MustParseAggregate("65000:0.0.0.0/0")
+
+	var routes aii.Table[string]
+	for len(row) > 0 {
+		var route aii.MSPWNLRI
+		n, err := route.Decode(row)
+		if errors.Is(err, aii.ErrTruncated) {
+			log.Fatal(err) // n is 0: the rest of the row cannot be found
+		}
+		row = row[n:]
+		if err == nil {
+			err = route.CheckSource(allowed)
+		}
+		if err == nil {
+			err = routes.Insert(route.Aggregate, "198.51.100.1")
+		}
+		if err != nil {
+			fmt.Println("skipped:", err)
+		}
+	}
+	for aggregate, nextHop := range routes.All() {
+		fmt.Println(aggregate, "via", nextHop)
+	}
+	// Output:
+	// skipped: MS-PW NLRI: 65001:0.0.0.0:0/32 is outside what the peer may claim
+	// 65000:192.0.2.1:0/64 via 198.51.100.1
+}
+
+// The first octet of a FEC element says which type decodes it.
+func Example_dispatch() {
+	for _, received := range []string{"81000500", "80000704000000090000002a", "0581027fff", "0200011801020a"} {
+		element, _ := hex.DecodeString(received)
+		var fec interface{ Decode([]byte) (int, error) }
+		switch {
+		case len(element) > 0 && element[0] == aii.FECPWid:
+			fec = new(aii.PWidFEC)
+		case len(element) > 0 && element[0] == aii.FECTypedWildcard:
+			fec = new(aii.TypedWildcard)
+		default: // which also gives the error for an empty or unknown element
+			fec = new(aii.GIDFEC)
+		}
+		if _, err := fec.Decode(element); err != nil {
+			fmt.Println("send", aii.StatusOf(err))
+		} else {
+			fmt.Println(fec)
+		}
+	}
+	// Output:
+	// fec129 ethernet group-wildcard
+	// fec128 ppp group=9 id=42
+	// typed-wildcard fec129 wildcard
+	// send Unknown FEC
+}
