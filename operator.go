@@ -1,5 +1,7 @@
 package aii
 
+import "strconv"
+
 const (
 	countryLen   = 2
 	operatorRule = "2 letters, then 1 to 6 letters or digits"
@@ -62,7 +64,7 @@ func (o OperatorID) isValid() bool {
 
 // fault describes an invalid o.
 func (o OperatorID) fault() string {
-	return quote(o[:]) + " is not zero octets, then 2 capitals, then 1 to 6 letters or digits"
+	return strconv.QuoteToASCII(string(o[:])) + " is not zero octets, then 2 capitals, then 1 to 6 letters or digits"
 }
 
 func (o OperatorID) check() error {

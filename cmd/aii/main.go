@@ -1,47 +1,119 @@
-// Command aii prints a FEC 129 element or an AII TLV, field by field.
+// Command aii decodes, encodes and summarizes pseudowire identifiers.
+// Run "aii help" for its usage.
 package main
 
 import (
-	"encoding/hex"
+	"bufio"
+	_ "embed"
+	"errors"
+	"flag"
 	"fmt"
 	"io"
 	"os"
-
-	"github.com/aii/aii"
+	"runtime/debug"
+	"strings"
 )
 
-func main() { os.Exit(run(os.Args[1:], os.Stdout, os.Stderr)) }
+const (
+	exitOK = iota
+	exitBadInput
+	exitBadUsage
+)
 
-func run(args []string, stdout, stderr io.Writer) int {
-	if len(args) != 2 || args[0] != "decode" {
-		fmt.Fprintln(stderr, "usage: aii decode HEX")
-		return 2
-	}
-	if err := decode(args[1], stdout); err != nil {
-		fmt.Fprintln(stderr, "aii:", err)
-		return 1
-	}
-	return 0
+//go:embed help.txt
+var helpText string
+
+func main() { os.Exit(run(os.Args[1:], os.Stdin, os.Stdout, os.Stderr)) }
+
+// console is a command's three streams.
+type console struct {
+	in     io.Reader
+	out    *bufio.Writer
+	errs   io.Writer
+	faults int // how much bad input has been reported
 }
 
-func decode(text string, out io.Writer) error {
-	b, err := hex.DecodeString(text)
+// reject reports bad input, after the results that came before it.
+func (c *console) reject(where string, err error) {
+	c.out.Flush()
+	c.faults++
+	fmt.Fprintf(c.errs, "aii: %s: %v\n", where, err)
+}
+
+// commands return an error for bad usage only. They pass bad input to reject.
+var commands = map[string]func(*console, []string) error{
+	"decode":    decode,
+	"encode":    encode,
+	"summarize": summarize,
+	"version":   version,
+	"--version": version,
+	"help":      help,
+	"--help":    help,
+	"-help":     help,
+	"-h":        help,
+}
+
+func run(args []string, stdin io.Reader, stdout, stderr io.Writer) int {
+	if len(args) == 0 {
+		fmt.Fprint(stderr, helpText)
+		return exitBadUsage
+	}
+	c := &console{in: stdin, out: bufio.NewWriter(stdout), errs: stderr}
+	err := fmt.Errorf("unknown command %s", quote(args[0]))
+	if command, ok := commands[args[0]]; ok {
+		err = command(c, args[1:])
+	}
+	if errors.Is(err, flag.ErrHelp) {
+		c.out.WriteString(helpText)
+	} else if err != nil {
+		fmt.Fprintf(stderr, "aii: %v\nRun \"aii help\" for usage.\n", err)
+		return exitBadUsage
+	}
+	if err := c.out.Flush(); err != nil {
+		c.reject("standard output", err)
+	}
+	if c.faults > 0 {
+		return exitBadInput
+	}
+	return exitOK
+}
+
+func help(*console, []string) error { return flag.ErrHelp }
+
+func version(c *console, args []string) error {
+	args, err := parseFlags(new(flag.FlagSet), args)
 	if err != nil {
 		return err
 	}
-	s := sheet{out: out, octets: b}
-	if len(b) > 0 && b[0] == aii.FECGeneralized {
-		var f aii.GIDFEC
-		if err = f.UnmarshalBinary(b); err == nil {
-			s.title(f.String())
-			s.fec129(f)
+	if len(args) > 0 {
+		return errors.New("version takes no arguments")
+	}
+	v := "(devel)"
+	if info, ok := debug.ReadBuildInfo(); ok && info.Main.Version != "" {
+		v = info.Main.Version
+	}
+	fmt.Fprintln(c.out, "aii", v)
+	return nil
+}
+
+// parseFlags takes flags from anywhere before a "--", and returns the other arguments.
+func parseFlags(flags *flag.FlagSet, args []string) (others []string, err error) {
+	flags.SetOutput(io.Discard)
+	for len(args) > 0 {
+		switch {
+		case args[0] == "--":
+			return append(others, args[1:]...), nil
+		case args[0] == "-" || !strings.HasPrefix(args[0], "-"):
+			others, args = append(others, args[0]), args[1:]
+			continue
 		}
-		return err
+		if err := flags.Parse(args); err != nil {
+			return nil, err
+		}
+		if taken := len(args) - flags.NArg(); args[taken-1] == "--" {
+			return append(others, flags.Args()...), nil
+		}
+		args = flags.Args()
 	}
-	var a aii.AII
-	if err = a.UnmarshalBinary(b); err == nil {
-		s.title(a.String())
-		s.aii("AII", a)
-	}
-	return err
+	return others, nil
 }

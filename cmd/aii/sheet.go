@@ -3,6 +3,8 @@ package main
 import (
 	"fmt"
 	"io"
+
+	"github.com/aii/aii"
 )
 
 const octetsPerRow = 8
@@ -42,3 +44,23 @@ func (s *sheet) note(text string) { s.row("", "", "  note", text) }
 
 // peek returns the first octet of the next field.
 func (s *sheet) peek() int { return int(s.octets[s.at]) }
+
+func (s *sheet) item(it item) {
+	s.at = it.at
+	switch v := it.value.(type) {
+	case *aii.GIDFEC:
+		s.fec129(*v)
+	case *aii.PWidFEC:
+		s.fec128(*v)
+	case *aii.TypedWildcard:
+		s.typedWildcard(*v)
+	case *aii.AII:
+		s.aii("AII", *v)
+	case *aii.AGI:
+		s.agi(*v)
+	case *aii.MSPWNLRI:
+		s.mspwNLRI(*v, it.size)
+	case *aii.ADNLRI:
+		s.adNLRI(*v, it.isLegacy())
+	}
+}

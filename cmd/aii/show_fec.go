@@ -34,3 +34,35 @@ func (s *sheet) fec129(f aii.GIDFEC) {
 		s.aii("TAII", f.TAII)
 	}
 }
+
+func (s *sheet) fec128(f aii.PWidFEC) {
+	s.fecHead(f.ControlWord, f.PWType, f.GroupWildcard)
+	s.field(4, "group ID", fmt.Sprint(f.GroupID))
+	if !f.GroupWildcard {
+		s.field(4, "PW ID", fmt.Sprint(f.PWID))
+		s.params(f.Params)
+	}
+}
+
+func (s *sheet) params(p aii.InterfaceParams) {
+	const mtu, description, vccv = 0x01, 0x03, 0x0c
+	for id, value := range p.All() {
+		switch size := 2 + len(value); {
+		case id == mtu && len(value) == 2:
+			s.field(size, "  MTU", fmt.Sprint(be.Uint16(value)))
+		case id == description:
+			s.field(size, "  description", fmt.Sprintf("%+q", value))
+		case id == vccv && len(value) == 2:
+			s.field(size, "  VCCV", fmt.Sprintf("CC types 0x%02x, CV types 0x%02x", value[0], value[1]))
+		default:
+			s.field(size, "  parameter", fmt.Sprintf("ID 0x%02x, kept as it is", id))
+		}
+	}
+}
+
+func (s *sheet) typedWildcard(w aii.TypedWildcard) {
+	s.field(1, "FEC element", elementNames[s.peek()])
+	s.field(1, "FEC type", elementNames[s.peek()])
+	s.field(1, "length", fmt.Sprint(s.peek()))
+	s.field(2, "PW type", w.PWType.String())
+}

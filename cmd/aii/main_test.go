@@ -1,0 +1,158 @@
+package main
+
+import (
+	"errors"
+	"flag"
+	"fmt"
+	"io"
+	"os"
+	"path/filepath"
+	"strings"
+	"testing"
+	"testing/iotest"
+
+	"github.com/google/go-cmp/cmp"
+)
+
+var update = flag.Bool("update", false, "rewrite the golden files; read the difference before committing it")
+
+const (
+	vpls = "810005160108000afde8000000640104c00002010104c0000202"
+	// Sent by freeRtr, with label 785421 and MTU 1500.
+	mapping = "00010048c000020100000400003e16effa190100001a" + vpls + "096b0008010405dc0c04000002000004000bfc0d096a000400000000"
+)
+
+type outcome struct {
+	Out, Errs string
+	Exit      int
+}
+
+func runOn(stdin io.Reader, args ...string) outcome {
+	var out, errs strings.Builder
+	exit := run(args, stdin, &out, &errs)
+	return outcome{out.String(), errs.String(), exit}
+}
+
+func runWith(stdin string, args ...string) outcome { return runOn(strings.NewReader(stdin), args...) }
+
+func wantOutput(t *testing.T, got outcome, out string) {
+	t.Helper()
+	if diff := cmp.Diff(outcome{Out: out}, got); diff != "" {
+		t.Errorf("(-want +got)\n%s", diff)
+	}
+}
+
+func wantFailure(t *testing.T, got outcome, exit int, out, cause string) {
+	t.Helper()
+	if got.Exit != exit || got.Out != out || !strings.Contains(got.Errs, cause) {
+		t.Errorf("got %.500q, %.500q, exit %d; want %q, an error with %q, exit %d", got.Out, got.Errs, got.Exit, out, cause, exit)
+	}
+}
+
+// vectors returns the rows of one of the library's files.
+func vectors(t testing.TB, name string) (rows [][]string) {
+	data, err := os.ReadFile(filepath.Join("..", "..", "testdata", name))
+	if err != nil {
+		t.Fatal(err)
+	}
+	for line := range strings.Lines(string(data)) {
+		if line[0] != '#' {
+			rows = append(rows, strings.Split(line, "\t"))
+		}
+	}
+	return rows
+}
+
+func TestGolden(t *testing.T) {
+	for name, args := range map[string][]string{
+		"fec129": {"decode", "8100052601080000000000000000020c0000fde8c000020100000065020c0000fde9c000020200000066", "81800500", "8100050e0108000afde80000006401000100"},
+		"fec128": {"decode", "80800518000000000000002a010405dc0c040302 0309651b5b324aff23 170301", "8000050000000007", "0581027fff"},
+		"aii": {"decode", "02080000fde8c0000201", "03100000555361636d65c000020100000064", "010a800000000218c000024d", "010e0000000000000000000000000064",
+			"02260000000003144900100000000000000000000000000000000000000000000000000000000000"},
+		"opaque": {"decode", "0109000000000218c00002", "020100", "030101", "03100000551b41434d45c000020100000001", "05020001", "c803c0ffee"},
+		"agi":    {"decode", "--as", "agi", "01080000fde800000064"},
+		"mspw":   {"decode", "--as=mspw-nlri", "00 600000fde8000000050000fde8 400000fde800000003 780000fde8000000030000fde8c00002 a00000fde8000000030000fde8c000020100000065 80"},
+		"ad":     {"decode", "600000fde800000001c0000201 00110000fde800000003000100010008000101 000c0000fde800000001c0000202", "--as", "AD"},
+		"ldp": {"decode", mapping, keepAlive, pdu(msg(0x0001, tlv(0x0300, "00000029 00000000 0000"), tlv(0x896a, "00000006"),
+			tlv(0x0100, "02000118c00002 81000500 01"), tlv(0x096c, "00000007"), tlv(0x8404, "")))},
+		"json":   {"decode", "--json", mapping, keepAlive, "80000704000000090000002a", "0581027fff", "0104c0000201"},
+		"errors": {"decode", "810005160108000afde8000000640104c00002010108c000020202000004", mapping + mapping[:30], "45000034", "0502020001", "810"},
+	} {
+		t.Run(name, func(t *testing.T) {
+			o, path := runWith("", args...), filepath.Join("testdata", "golden", name+".txt")
+			got := fmt.Sprintf("%s-- standard error\n%s-- exit %d\n", o.Out, o.Errs, o.Exit)
+			if *update {
+				os.WriteFile(path, []byte(got), 0o644)
+			}
+			want, err := os.ReadFile(path)
+			if diff := cmp.Diff(string(want), got); err != nil || diff != "" {
+				t.Errorf("%v (-want +got)\n%s", err, diff)
+			}
+		})
+	}
+}
+
+func TestUsage(t *testing.T) {
+	for _, args := range []string{"help", "-h", "--help", "decode -h", "encode 1:2:3 --help", "summarize -h", "version -h"} {
+		wantOutput(t, runWith("", strings.Fields(args)...), helpText)
+	}
+	for args, cause := range map[string]string{
+		"":                       "Usage:",
+		"explain":                `unknown command "explain"`,
+		"decode --jsno":          "jsno",
+		"decode ---":             "---",
+		"decode 0000 --as":       "needs an argument",
+		"decode --as=":           "unknown type",
+		"decode --as route 0000": "the types are fec129, ",
+		"encode --saii 1":        "both --saii and --taii",
+		"encode --taii 1":        "both --saii and --taii",
+		"encode --cw 1":          "or one AII",
+		"encode 1 2":             "or one AII",
+		"summarize --json":       "json",
+		"version 1":              "no arguments",
+	} {
+		wantFailure(t, runWith("", strings.Fields(args)...), exitBadUsage, "", cause)
+	}
+	if o := runWith("", "version"); o.Exit != 0 || len(strings.Fields(o.Out)) != 2 || !strings.HasPrefix(o.Out, "aii ") {
+		t.Errorf("version: %+v", o)
+	}
+}
+
+func TestArguments(t *testing.T) {
+	const one = `{"type":"aii","aii":"0.0.0.1"}` + "\n"
+	wantOutput(t, runWith("", "decode", "010400000001", "--json", "010400000001"), one+one)
+	wantOutput(t, runWith("", "decode", "--json", "01", "04", "00", "00", "00", "0x01"), one)
+	wantOutput(t, runWith("010400000001", "decode", "-", "--json"), one)
+	wantOutput(t, runWith("", "decode"), "")
+	wantFailure(t, runWith("", "decode", "--json", "--", "010400000001", "--as"), exitBadInput, one, `argument 2: "--as" is not hex`)
+	wantFailure(t, runWith("", "decode", "--json", "010400000001", "--", "-h"), exitBadInput, one, "argument 2")
+	wantFailure(t, runWith("", "decode", "--json", "010400000001\nzz"), exitBadInput, one, "argument 1, line 2")
+	wantFailure(t, runWith("", "decode", ""), exitBadInput, "", "argument 1: no hex digits")
+}
+
+type fullDisk struct{}
+
+func (fullDisk) Write([]byte) (int, error) { return 0, errors.New("disk full") }
+
+// endless repeats a text for ever.
+type endless string
+
+func (e endless) Read(p []byte) (int, error) {
+	return copy(p, strings.Repeat(string(e), len(p)/len(e))), nil
+}
+
+func TestBrokenStreams(t *testing.T) {
+	for command, in := range map[string]io.Reader{
+		"decode":    endless("0000\n"),
+		"encode":    endless(`{"type":"aii","aii":"1"}` + "\n"),
+		"summarize": strings.NewReader("1:2:3"),
+	} {
+		var errs strings.Builder
+		exit := run([]string{command}, in, fullDisk{}, &errs)
+		wantFailure(t, outcome{"", errs.String(), exit}, exitBadInput, "", "standard output: disk full")
+		for _, before := range []string{"", "1:2:3"} {
+			in := io.MultiReader(strings.NewReader(before), iotest.ErrReader(errors.New("cable cut")))
+			wantFailure(t, runOn(in, command), exitBadInput, "", "line 1: cable cut")
+		}
+	}
+}

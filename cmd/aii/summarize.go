@@ -1,0 +1,100 @@
+package main
+
+import (
+	"errors"
+	"flag"
+	"fmt"
+	"io"
+	"os"
+
+	"github.com/aii/aii"
+)
+
+const maxFaults = 20 // so that the wrong file does not flood the terminal
+
+type summarizer struct {
+	*console
+	perPE bool
+	all   []aii.Aggregate
+}
+
+func summarize(c *console, args []string) error {
+	s := summarizer{console: c}
+	var flags flag.FlagSet
+	flags.BoolVar(&s.perPE, "per-pe", false, "")
+	files, err := parseFlags(&flags, args)
+	if err != nil {
+		return err
+	}
+	if len(files) == 0 {
+		files = []string{"-"}
+	}
+	for _, name := range files {
+		if name == "-" {
+			s.read(c.in, "")
+		} else if f, err := os.Open(name); err != nil {
+			c.reject(name, errors.Unwrap(err))
+		} else {
+			s.read(f, name+", ")
+			f.Close()
+		}
+	}
+	if c.faults == 0 { // a partial answer would look like a whole one
+		for _, p := range aii.Summarize(s.all) {
+			fmt.Fprintln(c.out, p)
+		}
+	}
+	return nil
+}
+
+func (s *summarizer) read(r io.Reader, file string) {
+	for l := range lines(r) {
+		p, err := s.aggregate(l)
+		if err == nil {
+			s.all = append(s.all, p)
+			continue
+		}
+		where := fmt.Sprint(file, "line ", l.number)
+		if s.reject(where, err); s.faults >= maxFaults {
+			s.reject(where, errors.New("too many errors; the rest is not read"))
+			return
+		}
+	}
+}
+
+func (s *summarizer) aggregate(l line) (aii.Aggregate, error) {
+	if l.err != nil {
+		return aii.Aggregate{}, l.err
+	}
+	p, err := aii.ParseAggregate(withoutComment(l.text))
+	if err != nil || !s.perPE {
+		return p, err
+	}
+	return widenToPE(p)
+}
+
+// widenToPE drops the AC ID. A Long Prefix has none, so a /256 loses the last
+// 64 bits, where LongPrefix.WithCircuit puts the circuit.
+func widenToPE(p aii.Aggregate) (aii.Aggregate, error) {
+	// Each view is of p's own kind, so none can fail.
+	a, _ := p.AII()
+	switch kind, bits := p.Kind(), p.Bits(); {
+	case kind == aii.KindType2 && bits > 64:
+		t, _ := a.Type2()
+		return t.Aggregate(64)
+	case kind == aii.KindType3ICC && bits > 96:
+		t, _ := a.Type3ICC()
+		return t.Aggregate(96)
+	case kind == aii.KindShortPrefix && bits > 64:
+		t, _ := a.ShortPrefix()
+		t.ACID = 0
+		a, _ = t.AII()
+	case kind == aii.KindLongPrefix && bits > 32+192:
+		t, _ := a.LongPrefix()
+		t.PrefixLen = 192
+		a, _ = t.AII()
+	default:
+		return p, nil
+	}
+	return a.Aggregate()
+}
