@@ -32,7 +32,10 @@ func (f GIDFEC) Reverse() GIDFEC {
 
 // AppendTo appends the element to b. It is [ErrInvalid] if the PW type is, if
 // the three TLVs take over 255 octets, or if a group wildcard has any.
-func (f GIDFEC) AppendTo(b []byte) ([]byte, error) {
+func (f GIDFEC) AppendTo(b []byte) ([]byte, error) { return f.appendTo(b) }
+
+// appendTo takes a pointer: AppendTo then inlines, and callers copy f once, not twice.
+func (f *GIDFEC) appendTo(b []byte) ([]byte, error) {
 	if err := f.PWType.check(); err != nil {
 		return b, err
 	}
@@ -42,12 +45,22 @@ func (f GIDFEC) AppendTo(b []byte) ([]byte, error) {
 		}
 		return appendFECHeader(b, FECGeneralized, f.ControlWord, f.PWType, 0), nil
 	}
-	infoLen := f.AGI.group.size() + f.SAII.id.size() + f.TAII.id.size()
+	agi, saii, taii := &f.AGI.group, &f.SAII.id, &f.TAII.id
+	agiSize, saiiSize, taiiSize := agi.size(), saii.size(), taii.size()
+	infoLen := agiSize + saiiSize + taiiSize
 	if infoLen > maxInfoLen {
 		return b, overLimit("PW info length", infoLen, maxInfoLen)
 	}
 	b = appendFECHeader(b, FECGeneralized, f.ControlWord, f.PWType, infoLen)
-	return f.TAII.id.appendTo(f.SAII.id.appendTo(f.AGI.group.appendTo(b))), nil
+	if at, end := len(b), len(b)+infoLen; end <= cap(b) && isSmall(agiSize) && isSmall(saiiSize) && isSmall(taiiSize) {
+		// What each of the first two writes past its size, the next overwrites.
+		b = b[:end]
+		*(*[maxSmall]byte)(b[at:]) = [maxSmall]byte(agi.head[:])
+		*(*[maxSmall]byte)(b[at+agiSize:]) = [maxSmall]byte(saii.head[:])
+		copySmall(b[end-taiiSize:], taii.head[:taiiSize])
+		return b, nil
+	}
+	return taii.appendTo(saii.appendTo(agi.appendTo(b))), nil
 }
 
 // Decode reads the element at the start of b and returns its size.
@@ -66,21 +79,30 @@ func (f *GIDFEC) decode(b []byte, exact bool) (int, error) {
 		return 0, notElement(gidName, b, FECGeneralized, n)
 	}
 	element := b[:n]
-	saii := tlvEnd(element, fecHeader)
-	taii := tlvEnd(element, saii)
+	saiiAt := tlvEnd(element, fecHeader)
+	taiiAt := tlvEnd(element, saiiAt)
 	wildcard := n == fecHeader
-	if !wildcard && tlvEnd(element, taii) != n {
+	if !wildcard && tlvEnd(element, taiiAt) != n {
 		return 0, misfit(element)
 	}
 	if exact && n < len(b) {
 		return 0, trailing(gidName, n, len(b))
 	}
-	*f = GIDFEC{GroupWildcard: wildcard}
+	*f = GIDFEC{}
+	f.GroupWildcard = wildcard
 	f.ControlWord, f.PWType = readPWType(element[1:])
-	if !wildcard {
-		f.AGI.group.set(element[fecHeader:saii])
-		f.SAII.id.set(element[saii:taii])
-		f.TAII.id.set(element[taii:])
+	if wildcard {
+		return n, nil
+	}
+	agi, saii, taii := element[fecHeader:saiiAt], element[saiiAt:taiiAt], element[taiiAt:]
+	if isSmall(len(agi)) && isSmall(len(saii)) && isSmall(len(taii)) {
+		copySmall(f.AGI.group.head[:], agi)
+		copySmall(f.SAII.id.head[:], saii)
+		copySmall(f.TAII.id.head[:], taii)
+	} else {
+		f.AGI.group.fill(agi)
+		f.SAII.id.fill(saii)
+		f.TAII.id.fill(taii)
 	}
 	return n, nil
 }

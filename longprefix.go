@@ -62,13 +62,13 @@ func ParseLongPrefix(s string) (LongPrefix, error) { return parseLongPrefix(s) }
 
 func parseLongPrefix[T text](in T) (LongPrefix, error) {
 	s := scan(in)
-	s.expect(wholeText, "long:")
+	s.expectWord(wholeText, "long:")
 	return finish(&s, "Long Prefix AII", s.longPrefix())
 }
 
 func (s *scanner[T]) longPrefix() LongPrefix {
 	p := LongPrefix{GlobalID: s.globalID()}
-	s.expect("prefix", ":")
+	s.expect("prefix", ':')
 	var given int // octets
 	switch {
 	case s.word("0x"):

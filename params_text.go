@@ -59,7 +59,7 @@ func (s *scanner[T]) appendParam(row []byte) []byte {
 		s.expected(paramName, `"mtu=" or an ID such as "0x0c="`)
 	}
 	id, _ := s.hexNumber(2)
-	s.expect(paramName, "=")
+	s.expect(paramName, '=')
 	var value [maxParamValue]byte
 	n := s.hex(paramName, value[:])
 	return append(append(row, uint8(id), uint8(tlvHeader+n)), value[:n]...)

@@ -1,15 +1,44 @@
 package aii
 
-import "strconv"
-
 // textRoom holds the text of any of the five formats, so that String
 // allocates only its result.
 const textRoom = 96
 
-func appendDecimal(b []byte, v uint32) []byte { return strconv.AppendUint(b, uint64(v), 10) }
+// triples has "000" to "999". Printing from it takes half the time of
+// strconv and net/netip, whose set-up outweighs such short numbers.
+var triples = func() (t [1000][3]byte) {
+	for v := range t {
+		t[v] = [3]byte{'0' + byte(v/100), '0' + byte(v/10%10), '0' + byte(v%10)}
+	}
+	return t
+}()
+
+func appendUnder1000(b []byte, v uint32) []byte {
+	d := &triples[v]
+	if v >= 100 {
+		return append(b, d[0], d[1], d[2])
+	}
+	if v >= 10 {
+		return append(b, d[1], d[2])
+	}
+	return append(b, d[2])
+}
+
+func appendDecimal(b []byte, v uint32) []byte {
+	if v < 1000 {
+		return appendUnder1000(b, v)
+	}
+	d := &triples[v%1000]
+	return append(appendDecimal(b, v/1000), d[0], d[1], d[2])
+}
 
 // appendQuad appends v in the form of an IPv4 address.
-func appendQuad(b []byte, v uint32) []byte { return addrOf(v).AppendTo(b) }
+func appendQuad(b []byte, v uint32) []byte {
+	b = append(appendUnder1000(b, v>>24), '.')
+	b = append(appendUnder1000(b, v>>16&0xff), '.')
+	b = append(appendUnder1000(b, v>>8&0xff), '.')
+	return appendUnder1000(b, v&0xff)
+}
 
 func appendHex[T text](b []byte, value T) []byte {
 	const digits = "0123456789abcdef"

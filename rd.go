@@ -52,7 +52,7 @@ func (s *scanner[T]) assigned() (r RD) {
 	case how == asdot, s.word("l"), admin > math.MaxUint16:
 		r[1] = rdAS4
 	}
-	s.expect("assigned number", ":")
+	s.expect("assigned number", ':')
 	if r[1] == rdAS2 {
 		be.PutUint16(r[2:], uint16(admin))
 		be.PutUint32(r[4:], s.number("assigned number", math.MaxUint32))

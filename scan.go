@@ -1,7 +1,6 @@
 package aii
 
 import (
-	"math"
 	"strconv"
 	"strings"
 	"unicode"
@@ -116,141 +115,22 @@ func (s *scanner[T]) word(w string) bool {
 	return true
 }
 
-// expect takes w, which must come before field.
-func (s *scanner[T]) expect(field, w string) {
+// expect takes c, which must come before field.
+func (s *scanner[T]) expect(field string, c byte) {
+	if !s.skip(c) {
+		s.expected(field, `"`+string(c)+`"`)
+	}
+}
+
+func (s *scanner[T]) expectWord(field, w string) {
 	if !s.word(w) {
 		s.expected(field, `"`+w+`"`)
 	}
 }
 
-// number reads a decimal number. A leading zero is refused, as some read it as octal.
-func (s *scanner[T]) number(field string, limit uint32) uint32 {
-	in, n, v := s.in[s.pos:], 0, uint64(0)
-	for ; n < len(in) && isDigit(in[n]) && v <= uint64(limit); n++ {
-		v = v*10 + uint64(in[n]-'0')
-	}
-	switch {
-	case n == 0 && (s.peek() == '-' || s.peek() == '+'):
-		s.fail(field, "a number has a sign")
-	case n == 0:
-		s.expected(field, "a decimal number")
-	case n > 1 && in[0] == '0':
-		s.fail(field, "a number has a leading zero")
-	case v > uint64(limit):
-		s.outOfRange(field, limit)
-	default:
-		s.pos += n
-		return uint32(v)
-	}
-	return 0
-}
-
-func (s *scanner[T]) outOfRange(field string, limit uint32) {
-	s.fail(field, "a number is out of range, over "+strconv.FormatUint(uint64(limit), 10))
-}
-
-// notation is the way in which a 32-bit number was written.
-type notation uint8
-
-const (
-	plain notation = iota // 65546
-	asdot                 // 1.10 (RFC 5396)
-	quad                  // 0.1.0.10
-)
-
-// dotted reads a 32-bit number in any notation.
-func (s *scanner[T]) dotted(field string) (uint32, notation) {
-	first := s.number(field, math.MaxUint32)
-	if !s.skip('.') {
-		return first, plain
-	}
-	second := s.number(field, math.MaxUint16)
-	if !s.skip('.') {
-		if first > math.MaxUint16 {
-			s.outOfRange(field, math.MaxUint16)
-		}
-		return first<<16 | second, asdot
-	}
-	if first|second > math.MaxUint8 {
-		s.outOfRange(field, math.MaxUint8)
-	}
-	third := s.number(field, math.MaxUint8)
-	s.expect(field, ".")
-	return first<<24 | second<<16 | third<<8 | s.number(field, math.MaxUint8), quad
-}
-
-func (s *scanner[T]) globalID() uint32 {
-	v, how := s.dotted("Global ID")
-	if how == quad {
-		s.fail("Global ID", "expected an AS number but found an address")
-	}
-	return v
-}
-
-// address reads a 32-bit field, as an IPv4 address or a number.
-func (s *scanner[T]) address(field string) uint32 {
-	v, how := s.dotted(field)
-	if how == asdot {
-		s.fail(field, "an address has four parts, not two")
-	}
-	return v
-}
-
-// prefix reads a colon and the prefix field.
-func (s *scanner[T]) prefix() uint32 {
-	s.expect("prefix", ":")
-	return s.address("prefix")
-}
-
-// acID reads a colon and the AC ID field.
-func (s *scanner[T]) acID() uint32 {
-	s.expect("AC ID", ":")
-	return s.number("AC ID", math.MaxUint32)
-}
-
-// length reads a slash and a prefix length.
-func (s *scanner[T]) length(limit int) int {
-	s.expect("prefix length", "/")
-	return int(s.number("prefix length", uint32(limit)))
-}
-
-func (s *scanner[T]) spareBits() { s.fail("prefix", "bits are set beyond the length") }
-
-// hex reads pairs of hex digits into dst, and returns how many.
-func (s *scanner[T]) hex(field string, dst []byte) (n int) {
-	for ; isHex(s.peek()); n++ {
-		v, digits := s.hexNumber(2)
-		if digits < 2 {
-			s.fail(field, "the number of hex digits is odd")
-			return 0
-		}
-		if n == len(dst) {
-			s.fail(field, "longer than "+octets(len(dst)))
-			return 0
-		}
-		dst[n] = uint8(v)
-	}
-	return n
-}
-
-// hexNumber reads up to most hex digits, four at the most.
-func (s *scanner[T]) hexNumber(most int) (v uint16, digits int) {
-	for ; digits < most && isHex(s.peek()); digits++ {
-		c := toLower(s.peek())
-		if isDigit(c) {
-			v = v<<4 | uint16(c-'0')
-		} else {
-			v = v<<4 | uint16(c-'a'+10)
-		}
-		s.pos++
-	}
-	return v, digits
-}
-
-func isDigit(c byte) bool   { return '0' <= c && c <= '9' }
+func isDigit(c byte) bool   { return c-'0' <= 9 }
 func isUpper(c byte) bool   { return 'A' <= c && c <= 'Z' }
 func isLower(c byte) bool   { return 'a' <= c && c <= 'z' }
-func isHex(c byte) bool     { return isDigit(c) || 'a' <= toLower(c) && toLower(c) <= 'f' }
 func isGraphic(c byte) bool { return '!' <= c && c <= '~' }
 
 func toLower(c byte) byte {

@@ -53,7 +53,7 @@ func ParseShortPrefix(s string) (ShortPrefix, error) { return parseShortPrefix(s
 
 func parseShortPrefix[T text](in T) (ShortPrefix, error) {
 	s := scan(in)
-	s.expect(wholeText, "short:")
+	s.expectWord(wholeText, "short:")
 	return finish(&s, "Short Prefix AII", s.shortPrefix())
 }
 

@@ -1,6 +1,7 @@
 package aii_test
 
 import (
+	"encoding/hex"
 	"encoding/json"
 	"flag"
 	"strings"
@@ -204,4 +205,16 @@ func TestStoredJSON(t *testing.T) {
 	stored(t, aii.TypedWildcard{FECType: 0x81, PWType: 0x7fff}, `{"fec_type":129,"pw_type":"wildcard"}`)
 	stored(t, aii.MSPWNLRI{RD: aii.RD{7: 3}, Aggregate: circuit(2, 64)}, `{"rd":"0:3","aggregate":"1:0.0.0.2:0/64"}`)
 	stored(t, aii.ADNLRI{RD: aii.RD{7: 3}, PE: aii.Type1{ID: 1}}, `{"rd":"0:3","pe":"0.0.0.1"}`)
+}
+
+func TestHexAlphabet(t *testing.T) {
+	for c := range 256 {
+		digits := string([]byte{byte(c), '0', '0', byte(c), '0', '0'})
+		want, wantErr := hex.DecodeString(digits)
+		got, err := aii.Parse("raw:9:" + digits)
+		equal(t, "accepted "+digits, err == nil, wantErr == nil)
+		if err == nil {
+			equal(t, "the value", string(got.Value()), string(want))
+		}
+	}
 }

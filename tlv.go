@@ -9,17 +9,18 @@ const (
 	tlvHeader = 2 // the type and length octets
 	maxValue  = math.MaxUint8
 	maxInline = 38 // the value of a Long Prefix, the largest format
+	maxSmall  = 16
 )
 
 // tlv is a type, a length and a value (RFC 8077 6.2.2), laid out so that ==
 // compares exactly those three and the known formats need no heap.
 type tlv struct {
-	// head is the wire form, then zeros. For a value over maxInline octets
-	// it has the type and length alone.
-	head [tlvHeader + maxInline]byte
 	// long is the value if head cannot hold it. Equal strings get equal
 	// handles, and the collector frees those no longer in use.
 	long unique.Handle[string]
+	// head is the wire form, then zeros. For a value over maxInline octets
+	// it has the type and length alone.
+	head [tlvHeader + maxInline]byte
 }
 
 // makeTLV copies value. The length octet stops at 255; only InterfaceParams
@@ -72,15 +73,32 @@ func tlvEnd(b []byte, at int) int {
 	return at + tlvHeader + int(b[at+1])
 }
 
-// set copies b, which is exactly one TLV.
-func (t *tlv) set(b []byte) { *t = makeTLV(b[0], b[tlvHeader:]) }
+// fill copies b, which is exactly one TLV, into a zero t.
+func (t *tlv) fill(b []byte) {
+	if len(b) > len(t.head) {
+		*t = makeTLV(b[0], b[tlvHeader:])
+	} else {
+		copy(t.head[:], b)
+	}
+}
+
+// isSmall reports whether copySmall can copy n octets, as it can a Type 2 or an AGI of type 1.
+func isSmall(n int) bool { return 8 <= n && n <= maxSmall }
+
+// copySmall copies src as two words that may overlap. At these sizes, the call
+// that copy makes costs more than the copying.
+func copySmall(dst, src []byte) {
+	last := len(src) - 8
+	*(*[8]byte)(dst), *(*[8]byte)(dst[last:]) = [8]byte(src), [8]byte(src[last:])
+}
 
 func (t *tlv) decode(field string, b []byte) (int, error) {
 	n := tlvEnd(b, 0)
 	if n > len(b) {
 		return 0, truncated(field, 0, n, len(b))
 	}
-	t.set(b[:n])
+	*t = tlv{}
+	t.fill(b[:n])
 	return n, nil
 }
 
@@ -117,7 +135,7 @@ func (s *scanner[T]) raw() (t tlv, ok bool) {
 		return t, true
 	case s.word("raw:"):
 		typ := uint8(s.number("type", math.MaxUint8))
-		s.expect("value", ":")
+		s.expect("value", ':')
 		var value [maxValue]byte
 		return makeTLV(typ, value[:s.hex("value", value[:])]), true
 	}

@@ -46,18 +46,18 @@ func parseType2[T text](in T) (Type2, error) {
 }
 
 func (s *scanner[T]) type2(junos bool) (t Type2) {
-	if junos && s.word("::") {
+	if junos && s.peek() == ':' && s.word("::") {
 		return Type2{ACID: s.number("AC ID", math.MaxUint32)}
 	}
 	t.GlobalID = s.globalID()
-	switch {
-	case !s.word("::"):
-		t.Prefix = s.prefix()
+	switch s.expect("prefix", ':'); {
+	case !s.skip(':'):
+		t.Prefix = s.address("prefix")
 		t.ACID = s.acID()
 		return t
 	case s.ahead(':'):
 		t.Prefix = s.address("prefix")
-		s.expect("AC ID", "::")
+		s.expectWord("AC ID", "::")
 	case !junos:
 		s.fail("prefix", "missing; write Global ID:prefix:AC ID, or long:Global ID:address/length for IPv6")
 	}

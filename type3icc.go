@@ -37,7 +37,7 @@ func ParseType3ICC(s string) (Type3ICC, error) { return parseType3ICC(s) }
 
 func parseType3ICC[T text](in T) (Type3ICC, error) {
 	s := scan(in)
-	s.expect(wholeText, "icc:")
+	s.expectWord(wholeText, "icc:")
 	return finish(&s, "ICC AII", s.icc())
 }
 
