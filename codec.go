@@ -2,9 +2,8 @@ package aii
 
 import "encoding/binary"
 
-// This file has the steps that all types' methods share. They take results
-// rather than functions, because an indirect call would move the caller's
-// buffer to the heap.
+// This file has the steps that all types' methods share. None passes the
+// caller's buffer to a function value, which would move it to the heap.
 
 var be = binary.BigEndian
 
@@ -22,6 +21,15 @@ func whole(field string, b []byte, n int, err error) error {
 		return trailing(field, n, len(b))
 	}
 	return err
+}
+
+func unmarshalView[V comparable](dst *V, b []byte, view func(AII) (V, error)) error {
+	var a AII
+	if err := a.UnmarshalBinary(b); err != nil {
+		return err
+	}
+	v, err := view(a)
+	return store(dst, v, err)
 }
 
 func must[V comparable](v V, err error) V {

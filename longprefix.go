@@ -178,14 +178,7 @@ func (p LongPrefix) AppendTo(b []byte) ([]byte, error) {
 }
 
 // UnmarshalBinary reads b, which must be exactly one TLV of this format.
-func (p *LongPrefix) UnmarshalBinary(b []byte) error {
-	var a AII
-	if err := a.UnmarshalBinary(b); err != nil {
-		return err
-	}
-	v, err := a.LongPrefix()
-	return store(p, v, err)
-}
+func (p *LongPrefix) UnmarshalBinary(b []byte) error { return unmarshalView(p, b, AII.LongPrefix) }
 
 func (p LongPrefix) appendText(b []byte) []byte {
 	p = p.masked()

@@ -132,14 +132,7 @@ func (p ShortPrefix) AppendTo(b []byte) ([]byte, error) {
 }
 
 // UnmarshalBinary reads b, which must be exactly one TLV of this format.
-func (p *ShortPrefix) UnmarshalBinary(b []byte) error {
-	var a AII
-	if err := a.UnmarshalBinary(b); err != nil {
-		return err
-	}
-	v, err := a.ShortPrefix()
-	return store(p, v, err)
-}
+func (p *ShortPrefix) UnmarshalBinary(b []byte) error { return unmarshalView(p, b, AII.ShortPrefix) }
 
 func (p ShortPrefix) appendText(b []byte) []byte {
 	b = appendDecimal(append(b, "short:"...), p.GlobalID)

@@ -55,14 +55,7 @@ func (t Type1) AII() (a AII) {
 func (t Type1) AppendTo(b []byte) ([]byte, error) { return t.AII().AppendTo(b) }
 
 // UnmarshalBinary reads b, which must be exactly one TLV of this format.
-func (t *Type1) UnmarshalBinary(b []byte) error {
-	var a AII
-	if err := a.UnmarshalBinary(b); err != nil {
-		return err
-	}
-	v, err := a.Type1()
-	return store(t, v, err)
-}
+func (t *Type1) UnmarshalBinary(b []byte) error { return unmarshalView(t, b, AII.Type1) }
 
 func (t Type1) appendText(b []byte) []byte { return appendQuad(b, t.ID) }
 

@@ -101,14 +101,7 @@ func (t Type2) AII() (a AII) {
 func (t Type2) AppendTo(b []byte) ([]byte, error) { return t.AII().AppendTo(b) }
 
 // UnmarshalBinary reads b, which must be exactly one TLV of this format.
-func (t *Type2) UnmarshalBinary(b []byte) error {
-	var a AII
-	if err := a.UnmarshalBinary(b); err != nil {
-		return err
-	}
-	v, err := a.Type2()
-	return store(t, v, err)
-}
+func (t *Type2) UnmarshalBinary(b []byte) error { return unmarshalView(t, b, AII.Type2) }
 
 func (t Type2) appendText(b []byte) []byte {
 	return appendCircuit(appendDecimal(b, t.GlobalID), t.Prefix, t.ACID)

@@ -83,14 +83,7 @@ func (t Type3ICC) AppendTo(b []byte) ([]byte, error) {
 }
 
 // UnmarshalBinary reads b, which must be exactly one TLV of this format.
-func (t *Type3ICC) UnmarshalBinary(b []byte) error {
-	var a AII
-	if err := a.UnmarshalBinary(b); err != nil {
-		return err
-	}
-	v, err := a.Type3ICC()
-	return store(t, v, err)
-}
+func (t *Type3ICC) UnmarshalBinary(b []byte) error { return unmarshalView(t, b, AII.Type3ICC) }
 
 func (t Type3ICC) appendText(b []byte) []byte {
 	return appendCircuit(t.Operator.appendText(append(b, "icc:"...)), t.Prefix, t.ACID)
