@@ -61,6 +61,7 @@ var spellings = []struct{ parser, in, want string }{
 	{"PWType", "0x4", "ethernet-tagged-mode"},
 	{"PWType", "E1", "e1"},
 	{"PWType", "32767", "wildcard"},
+	{"PWType", "0x7FFF", "wildcard"},
 	{"PWType", "0", "0x0000"},
 	{"PWType", "32", "0x0020"},
 	{"PWType", "4660", "0x1234"},

@@ -175,12 +175,22 @@ func TestOddDumps(t *testing.T) {
 	wantValues(t, "0000  81 00 05 00    edited", "81000500")
 	wantValues(t, "0: 81 00\n2: 05 00", "81000500")
 	wantValues(t, "000000 81 00\n000002\n000003", "8100", "000003")
+	wantValues(t, "0000  8100 0500\n0004  0102", "810005000102")
+	wantValues(t, "0000: "+strings.Repeat("ab ", 256), strings.Repeat("ab", 256))
+	wantValues(t, "0031   81 00   ··", "8100")
+	wantValues(t, "0000  33 33 33 33 33 33 33 20  33 33 333", `line 1: "333" is not a group`)
+	wantValues(t, "0000: 00\n*\n100000:", strings.Repeat("00", maxLine))
 }
 
 func TestBadHex(t *testing.T) {
 	for in, cause := range map[string]string{
-		"810":                                 `line 1: "810" has an odd number`,
-		"8 1":                                 `line 1: "8" has an odd number`,
+		"810":                   `line 1: "810" has an odd number`,
+		"8 1":                   `line 1: "8" has an odd number`,
+		strings.Repeat("z", 40): `line 1: "` + strings.Repeat("z", 40) + `" is not hex`,
+		strings.Repeat("z", 41): `line 1: "` + strings.Repeat("z", 40) + `"... is not hex`,
+		"0000:\n*\n0010: 00":    "line 3: the offset is 0x10",
+		"0000  |..|":            `line 1: "|..|" is not a group`,
+		"0000  " + strings.Repeat("00 ", 16) + " ab cd": `line 1: ambiguous: "ab cd"`,
 		"0x81,0x0":                            `line 1: "0" has an odd number`,
 		"0x 81":                               `line 1: "0x" has a prefix without digits`,
 		"81g0":                                `line 1: "g0" is not hex`,
@@ -210,6 +220,10 @@ func TestBadHex(t *testing.T) {
 func TestSizeLimits(t *testing.T) {
 	full := strings.Repeat("ab", maxLine/2)
 	wantValues(t, full+"\r\n"+full+"a\r\n"+full+full+"\nzz\n"+full+"a", full, "line 2: the line is over 1 MiB", "line 3: the line is over", "line 4", "line 5: the line is over")
+	padded := func(size int) string {
+		return "0000: 00 #" + strings.Repeat("x", size-len("0000: 00 #\n0001: 01\n")) + "\n0001: 01\n"
+	}
+	wantValues(t, padded(maxLine)+padded(maxLine+1), "0001", "line 4: the dump is over 1 MiB")
 	var dump strings.Builder
 	for at := 0; dump.Len() < 2*maxLine; at += 16 {
 		fmt.Fprintf(&dump, "%04x  %s\n", at, strings.Repeat("00 ", 16))
@@ -224,15 +238,17 @@ func TestSizeLimits(t *testing.T) {
 
 // A value must come out before the next line goes in.
 func TestInputIsStreamed(t *testing.T) {
-	var out bytes.Buffer
-	var before string
-	next := readerFunc(func([]byte) (int, error) {
-		before = out.String()
-		return 0, io.EOF
-	})
-	run([]string{"decode", "--json"}, io.MultiReader(strings.NewReader("0100\r"), next), &out, io.Discard)
-	if want := `{"type":"aii","aii":"null:1"}` + "\n"; before != want {
-		t.Errorf("%q was out before the next read, want %q", before, want)
+	for _, line := range []string{"0100\r", utf16LE("0100\r")} {
+		var out bytes.Buffer
+		var before string
+		next := readerFunc(func([]byte) (int, error) {
+			before = out.String()
+			return 0, io.EOF
+		})
+		run([]string{"decode", "--json"}, io.MultiReader(strings.NewReader(line), next), &out, io.Discard)
+		if want := `{"type":"aii","aii":"null:1"}` + "\n"; before != want {
+			t.Errorf("%q was out before the next read, want %q", before, want)
+		}
 	}
 }
 

@@ -87,6 +87,8 @@ func TestWholePackets(t *testing.T) {
 		wantFailure(t, runWith(v4[:len(v4)-2], "decode"), exitBadInput, "", "LDP PDU at offset 56")
 		wantFailure(t, runWith(v4, "decode", "--as", "aii"), exitBadInput, "", "AII at offset 2")
 	}
+	plain := "45000043 00004000 ff060000 c0000201 c0000202 0286c000 00000001 00000001 5018ffff 00000000"
+	wantOutput(t, runWith(plain+pdu(withdraw), "decode", "--json"), withdrawJSON)
 	ack, _ := packets("0286c000", "")
 	wantOutput(t, runWith(ack, "decode", "--json"), "")
 	bgp, _ := packets("00b3c000", pdu(withdraw))
