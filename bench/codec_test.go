@@ -59,7 +59,7 @@ func randomAD(r *rand.Rand) aii.ADNLRI {
 
 const fecSize = 42
 
-// copyFEC is the least that any decoder or encoder of 42 octets must do.
+// copyFEC is the yardstick: a call, a length check and a copy of 42 octets.
 //
 //go:noinline
 func copyFEC(dst *[fecSize]byte, src []byte) error {
