@@ -23,9 +23,8 @@ const (
 	controlWordBit = 1 << 15
 )
 
-// elementEnd returns where the element of type typ at the start of b ends,
-// given that the last of its fixed octets that is a length stands at lenAt.
-// It reports false if b does not start with a whole element of that type.
+// elementEnd returns the size of the element that starts b: fixed octets, and
+// as many more as b[lenAt] says. It is ok if all are there and the type is typ.
 func elementEnd(b []byte, typ uint8, lenAt, fixed int) (end int, ok bool) {
 	if len(b) <= lenAt {
 		return fixed, false

@@ -9,7 +9,7 @@ const (
 	tlvHeader = 2 // the type and length octets
 	maxValue  = math.MaxUint8
 	maxInline = 38 // the value of a Long Prefix, the largest format
-	maxSmall  = 16
+	maxSmall  = 16 // two words; see copySmall
 )
 
 // tlv is a type, a length and a value (RFC 8077 6.2.2), laid out so that ==
@@ -24,7 +24,7 @@ type tlv struct {
 }
 
 // makeTLV copies value. The length octet stops at 255; only InterfaceParams
-// holds more, and never reads it.
+// holds more, and takes its size from long.
 func makeTLV(typ uint8, value []byte) (t tlv) {
 	t.head[0], t.head[1] = typ, uint8(min(len(value), maxValue))
 	if len(value) > maxInline {

@@ -6,7 +6,7 @@ import (
 	"fmt"
 )
 
-// maxOffset is far over any dump that is read, and under any value of four octets but a PDU's start.
+// maxOffset tells a wide offset from plain hex, which seldom starts with a zero octet.
 const maxOffset = 1<<24 - 1
 
 var errLongDump = errors.New("the dump is over 1 MiB")
