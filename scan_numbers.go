@@ -20,7 +20,7 @@ func (s *scanner[T]) number(field string, limit uint32) uint32 {
 
 // decimal reads the digits at in[at]. They are ok if there are 1 to 10, with no leading zero.
 func decimal[T text](in T, at int) (v uint64, end int, ok bool) {
-	for end = at; end < len(in) && in[end]-'0' <= 9; end++ {
+	for end = at; end < len(in) && isDigit(in[end]); end++ {
 		v = v*10 + uint64(in[end]-'0')
 	}
 	return v, end, end == at+1 || end > at && end <= at+10 && in[at] != '0'

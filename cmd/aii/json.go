@@ -43,7 +43,8 @@ func writeJSON(w io.Writer, it item, c context) {
 	if it.isLegacy() {
 		members = append(members, `"legacy":true`)
 	}
-	if more, _ := json.Marshal(c); c != (context{}) {
+	if c != (context{}) {
+		more, _ := json.Marshal(c)
 		members = append(members, string(more[1:len(more)-1]))
 	}
 	fmt.Fprintf(w, "{%s}\n", strings.Join(members, ","))

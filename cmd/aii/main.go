@@ -100,10 +100,7 @@ func version(c *console, args []string) error {
 func parseFlags(flags *flag.FlagSet, args []string) (others []string, err error) {
 	flags.SetOutput(io.Discard)
 	for len(args) > 0 {
-		switch {
-		case args[0] == "--":
-			return append(others, args[1:]...), nil
-		case args[0] == "-" || !strings.HasPrefix(args[0], "-"):
+		if args[0] == "-" || !strings.HasPrefix(args[0], "-") {
 			others, args = append(others, args[0]), args[1:]
 			continue
 		}
