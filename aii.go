@@ -76,7 +76,7 @@ func (a AII) Compare(b AII) int {
 	if c := bytes.Compare(a.id.head[:], b.id.head[:]); c != 0 || !a.id.isLong() {
 		return c
 	}
-	return cmp.Compare(a.id.long.Value(), b.id.long.Value())
+	return cmp.Compare(a.id.long, b.id.long)
 }
 
 // Kind returns the kind whose view succeeds. At most one does.

@@ -13,7 +13,7 @@ func TestImportsOnlyTheStandardLibrary(t *testing.T) {
 		equal(t, "assembly and cgo files", len(pkg.SFiles)+len(pkg.CgoFiles), 0)
 		for _, path := range pkg.Imports {
 			host, _, _ := strings.Cut(path, "/")
-			if path == "unsafe" || path == "C" || strings.Contains(host, ".") && path != "github.com/aii/aii" {
+			if path == "unsafe" || path == "unique" || path == "C" || strings.Contains(host, ".") && path != "github.com/aii/aii" {
 				t.Errorf("%s imports %s", dir, path)
 			}
 		}

@@ -34,7 +34,7 @@ func paramsOf(row []byte) InterfaceParams { return InterfaceParams{makeTLV(0, ro
 
 func (p InterfaceParams) size() int {
 	if p.row.isLong() {
-		return len(p.row.long.Value())
+		return len(p.row.long)
 	}
 	return p.row.len()
 }
@@ -72,7 +72,7 @@ func findMTU[T text](row T) (uint16, bool) {
 // MTU returns the first interface MTU. One whose length is not 4 counts as unknown.
 func (p InterfaceParams) MTU() (uint16, bool) {
 	if p.row.isLong() {
-		return findMTU(p.row.long.Value())
+		return findMTU(p.row.long)
 	}
 	return findMTU(p.row.inline())
 }

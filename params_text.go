@@ -20,7 +20,7 @@ func appendParams[T text](b []byte, row T) []byte {
 
 func (p InterfaceParams) appendText(b []byte) []byte {
 	if p.row.isLong() {
-		return appendParams(b, p.row.long.Value())
+		return appendParams(b, p.row.long)
 	}
 	return appendParams(b, p.row.inline())
 }

@@ -1,9 +1,6 @@
 package aii
 
-import (
-	"math"
-	"unique"
-)
+import "math"
 
 const (
 	tlvHeader = 2 // the type and length octets
@@ -15,9 +12,9 @@ const (
 // tlv is a type, a length and a value (RFC 8077 6.2.2), laid out so that ==
 // compares exactly those three and the known formats need no heap.
 type tlv struct {
-	// long is the value if head cannot hold it. Equal strings get equal
-	// handles, and the collector frees those no longer in use.
-	long unique.Handle[string]
+	// long is the value if head cannot hold it. It is not interned: a peer
+	// could fill such a table faster than the collector empties it.
+	long string
 	// head is the wire form, then zeros. For a value over maxInline octets
 	// it has the type and length alone.
 	head [tlvHeader + maxInline]byte
@@ -28,7 +25,7 @@ type tlv struct {
 func makeTLV(typ uint8, value []byte) (t tlv) {
 	t.head[0], t.head[1] = typ, uint8(min(len(value), maxValue))
 	if len(value) > maxInline {
-		t.long = unique.Make(string(value))
+		t.long = string(value)
 	} else {
 		copy(t.head[tlvHeader:], value)
 	}
@@ -52,14 +49,14 @@ func (t *tlv) inline() []byte { return t.head[tlvHeader:t.size()] }
 
 func (t *tlv) appendValue(b []byte) []byte {
 	if t.isLong() {
-		return append(b, t.long.Value()...)
+		return append(b, t.long...)
 	}
 	return append(b, t.inline()...)
 }
 
 func (t *tlv) appendTo(b []byte) []byte {
 	if t.isLong() {
-		return append(append(b, t.head[:tlvHeader]...), t.long.Value()...)
+		return append(append(b, t.head[:tlvHeader]...), t.long...)
 	}
 	return append(b, t.head[:t.size()]...)
 }
@@ -120,7 +117,7 @@ func (t *tlv) appendRaw(b []byte) []byte {
 	}
 	b = append(appendDecimal(append(b, "raw:"...), uint32(t.typ())), ':')
 	if t.isLong() {
-		return appendHex(b, t.long.Value())
+		return appendHex(b, t.long)
 	}
 	return appendHex(b, t.inline())
 }

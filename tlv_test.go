@@ -1,7 +1,9 @@
 package aii_test
 
 import (
+	"encoding/binary"
 	"fmt"
+	"hash/maphash"
 	"runtime"
 	"testing"
 
@@ -76,5 +78,29 @@ func TestNullAGI(t *testing.T) {
 		"rd:0:1": false, "raw:2:0000000000000000": false, "raw:1:00": false, "raw:1:000000000000000000": false,
 	} {
 		equal(t, "IsNull of "+text, aii.MustParseAGI(text).IsNull(), want)
+	}
+}
+
+// With interned values, the hash changed once the collector had dropped them.
+func TestLongValuesHashAlikeAcrossCollections(t *testing.T) {
+	seed := maphash.MakeSeed()
+	hash := func() uint64 { return maphash.Comparable(seed, must(aii.New(9, counting(249)))) }
+	want := hash()
+	for range 5 {
+		runtime.GC()
+		equal(t, "the hash", hash(), want)
+	}
+}
+
+func TestDecodingKeepsNothingOfEarlierValues(t *testing.T) {
+	element := join(unhex("810005ff 0000 0000 c8f9"), counting(249))
+	var f aii.GIDFEC
+	before := liveHeap()
+	for i := range uint32(200_000) { // 50 MB of values
+		binary.BigEndian.PutUint32(element[10:], i)
+		noError(t, f.UnmarshalBinary(element))
+	}
+	if grown := liveHeap() - before; grown > 1<<20 {
+		t.Errorf("the heap grew by %d bytes", grown)
 	}
 }
