@@ -4,7 +4,8 @@ package aii
 //
 //	65000:192.0.2.0:0/56        Type 2; the length counts from the Global ID
 //	65000:192.0.2.0/24          the same; with two fields it counts in the prefix
-//	icc:USACME:192.0.2.0:0/88   ICC, which also has the form with two fields
+//	65000:192.0.2.1             one PE, a /64; the prefix must be an address
+//	icc:USACME:192.0.2.0:0/88   ICC, which also has the forms with two fields
 //	icc::0.0.0.0:0/0            the ICC default route
 //	65000:192.0.2.1:100         any AII that Parse reads, as by AII.Aggregate;
 //	short:2:192.0.2.0/24        this is the form for Short and Long Prefix
@@ -20,10 +21,15 @@ func parseAggregate[T text](in T) (Aggregate, error) {
 }
 
 func (s *scanner[T]) aggregate() Aggregate {
-	switch hasLength := s.ahead('/'); {
-	case hasLength && isDigit(s.peek()):
-		return s.aggregateTail(Type2{GlobalID: s.globalID(), Prefix: s.prefix()}.aggregate())
-	case hasLength && s.word("icc:"):
+	switch hasLength, colons := s.ahead('/'), s.count(':'); {
+	case isDigit(s.peek()) && (hasLength || colons == 1):
+		t := Type2{GlobalID: s.globalID()}
+		isNumber := !s.ahead('.')
+		if t.Prefix = s.prefix(); isNumber && s.done() {
+			s.fail("prefix", `two plain numbers could be a VPLS ID; for a PE, add "/32"`)
+		}
+		return s.aggregateTail(t.aggregate())
+	case (hasLength || colons == 2) && s.word("icc:"):
 		var t Type3ICC
 		if s.peek() != ':' {
 			t.Operator = s.operator(false)
@@ -42,14 +48,14 @@ func (s *scanner[T]) aggregate() Aggregate {
 	return p
 }
 
-// aggregateTail reads what follows the prefix of p: "/24" or ":0/56".
+// aggregateTail reads what follows the prefix of p: ":0/56", "/24" or nothing.
 func (s *scanner[T]) aggregateTail(p Aggregate) Aggregate {
 	span := spans[p.kind]
-	var bits int
+	bits := span.prefixTo
 	if s.peek() == ':' {
 		p.addr[span.prefixTo/32] = s.acID()
 		bits = s.length(span.end)
-	} else {
+	} else if !s.done() {
 		bits = span.prefixFrom + s.length(span.prefixTo-span.prefixFrom)
 	}
 	wide := p.widen(bits)

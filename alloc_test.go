@@ -2,6 +2,7 @@ package aii_test
 
 import (
 	"encoding"
+	"fmt"
 	"net/netip"
 	"strings"
 	"testing"
@@ -17,6 +18,20 @@ func noAllocs(t *testing.T, what string, f func() error) {
 	}
 }
 
+// oneAlloc checks that f, which returns a new result, allocates nothing else.
+func oneAlloc[R string | []byte](t *testing.T, what string, f func() (R, error)) {
+	t.Helper()
+	var result R
+	if n := testing.AllocsPerRun(20, func() { result = must(f()) }); n > 1 {
+		t.Errorf("%s: %v allocations for %q, want 1", what, n, result)
+	}
+}
+
+func stringAllocs(t *testing.T, v fmt.Stringer) {
+	t.Helper()
+	oneAlloc(t, "String", func() (string, error) { return v.String(), nil })
+}
+
 // Appending has no size limit, and gets exactly the room that it needs.
 func wireAllocs[V wireValue, P wirePointer[V]](t *testing.T, octets string, small bool) {
 	t.Helper()
@@ -24,7 +39,9 @@ func wireAllocs[V wireValue, P wirePointer[V]](t *testing.T, octets string, smal
 	noError(t, v.UnmarshalBinary(in))
 	buf := make([]byte, 0, len(in))
 	noAllocs(t, "AppendTo "+octets, func() error { return errOf((*v).AppendTo(buf)) })
+	oneAlloc(t, "MarshalBinary", (*v).MarshalBinary)
 	if small {
+		stringAllocs(t, *v)
 		noAllocs(t, "UnmarshalBinary "+octets, func() error { return v.UnmarshalBinary(in) })
 		if d, ok := encoding.BinaryUnmarshaler(v).(decoder); ok {
 			noAllocs(t, "Decode "+octets, func() error { return errOf(d.Decode(in)) })
@@ -41,6 +58,8 @@ func textAllocs[V textValue, P textPointer[V]](t *testing.T, parse func(string) 
 			noAllocs(t, "Parse "+text, func() error { return errOf(parse(text)) })
 		}
 		appendTextAllocs(t, *v)
+		stringAllocs(t, *v)
+		oneAlloc(t, "MarshalText", (*v).MarshalText)
 	}
 }
 
@@ -109,7 +128,8 @@ func TestTextAllocations(t *testing.T) {
 	textAllocs(t, aii.ParseShortPrefix, short)
 	textAllocs(t, aii.ParseLongPrefix, long, ipv6)
 	textAllocs(t, aii.ParseRD, "65000:100", "0xffffffffffffffff")
-	textAllocs(t, aii.ParseAggregate, "65000:192.0.2.0/24", type2+"/96", icc+"/128", "icc::0:0/0", type2, short, long)
+	textAllocs(t, aii.ParseAggregate, "65000:192.0.2.0/24", "65000:192.0.2.1", type2+"/96", icc+"/128", "icc::0:0/0", type2, short, long)
+	textAllocs[aii.Endpoint](t, nil, "agi="+raw+" aii="+long)
 	textAllocs[aii.PWType](t, nil, "Ethernet", "0x1234")
 	appendTextAllocs(t, must(aii.New(200, counting(255))))
 	appendTextAllocs(t, must(aii.NewAGI(200, counting(255))))

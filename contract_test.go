@@ -214,6 +214,7 @@ var textTypes = map[string]textContract{
 	"ParseLongPrefix":  textOf(genLong, aii.ParseLongPrefix),
 	"ParseAggregate":   textOf(genAggregate, aii.ParseAggregate),
 	"ParseRD":          textOf(genRD, aii.ParseRD),
+	"Endpoint":         textOf(genEndpoint, nil),
 	"PWType":           textOf(genPWType, nil),
 	"InterfaceParams":  textOf(genParams, nil),
 }

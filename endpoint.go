@@ -1,8 +1,8 @@
 package aii
 
 // Endpoint is an attachment identifier (RFC 8077 6.2.1): an AGI and an AII,
-// normalised so that == matches what the standards treat alike. To store or send
-// one, use its AGI and AII. The zero value has both null.
+// normalised so that == matches what the standards treat alike. The zero
+// value has both null.
 type Endpoint struct {
 	agi AGI
 	aii AII
@@ -26,9 +26,6 @@ func (e Endpoint) AGI() AGI { return e.agi }
 // AII returns the normalised AII.
 func (e Endpoint) AII() AII { return e.aii }
 
-// String returns text for logs, such as "agi=65000:100 aii=192.0.2.1".
-func (e Endpoint) String() string { return "agi=" + e.agi.String() + " aii=" + e.aii.String() }
-
 // Source returns the endpoint of the AGI and the SAII.
 func (f GIDFEC) Source() Endpoint { return NewEndpoint(f.AGI, f.SAII) }
 
@@ -40,7 +37,8 @@ type Forwarders[V any] map[Endpoint]V
 
 // Resolve returns the forwarder of f's target. If there is none, or f is a group
 // wildcard, the error is [ErrUnknownTAI]: answer with a Label Release that
-// echoes f (RFC 8077 6.2.3).
+// echoes f (RFC 8077 6.2.3), unless the target has this PE's own prefix, when
+// RFC 7267 4.1 has the mapping kept.
 func (m Forwarders[V]) Resolve(f GIDFEC) (v V, err error) {
 	if f.GroupWildcard {
 		return v, &Error{ErrUnknownTAI, "TAII", noOffset, "a group wildcard has none"}

@@ -1,6 +1,7 @@
 package aii_test
 
 import (
+	"encoding/json"
 	"testing"
 
 	"github.com/aii/aii"
@@ -56,4 +57,20 @@ func TestResolve(t *testing.T) {
 	}
 	wantError(t, errOf(local.Resolve(aii.GIDFEC{GroupWildcard: true})), aii.ErrUnknownTAI)
 	wantError(t, errOf(aii.Forwarders[int](nil).Resolve(aii.GIDFEC{})), aii.ErrUnknownTAI)
+}
+
+func TestEndpointJSON(t *testing.T) {
+	e := aii.NewEndpoint(aii.MustParseAGI("65000:100"), aii.MustParse("192.0.2.1"))
+	stored(t, e, `"agi=65000:100 aii=192.0.2.1"`)
+	equal(t, "a map", string(must(json.Marshal(aii.Forwarders[int]{e: 7}))), `{"agi=65000:100 aii=192.0.2.1":7}`)
+	for document, want := range map[string]aii.Endpoint{`{}`: {}, "{\n }": {}, `null`: e, `"agi\u003dnull aii=null"`: {}} {
+		got := e
+		noError(t, json.Unmarshal([]byte(document), &got))
+		equal(t, "the value of "+document, got, want)
+	}
+	for _, document := range []string{`{"agi":"null"}`, `7`, `""`, `"{}"`} {
+		got := e
+		wantError(t, json.Unmarshal([]byte(document), &got), aii.ErrSyntax)
+		equal(t, "the receiver", got, e)
+	}
 }

@@ -72,6 +72,14 @@ func trailing(field string, n, end int) error {
 	return &Error{ErrTrailing, field, n, octets(end-n) + " left over after its end"}
 }
 
+// shift moves the offset of an error just made, from a part to the whole that has it at this place.
+func shift(err error, at int) error {
+	if err != nil {
+		err.(*Error).Offset += at
+	}
+	return err
+}
+
 func octets(n int) string {
 	if n == 1 {
 		return "1 octet"

@@ -61,17 +61,25 @@ func TestStatusOf(t *testing.T) {
 }
 
 func TestStatusFatal(t *testing.T) {
-	// The rows of RFC 5036 3.9 with E = 1.
-	fatal := []aii.Status{1, 2, 3, 5, 7, 8, 9, 10, 16, 17, 18, 19, 20, 24, 25}
-	for s := range aii.Status(0x40) {
-		equal(t, fmt.Sprint("Fatal of ", s), s.Fatal(), slices.Contains(fatal, s))
+	// The rows of IANA's registry with E = 1.
+	fatal := []aii.Status{1, 2, 3, 5, 7, 8, 9, 10, 16, 17, 18, 19, 20, 24, 25, 27, 28, 29, 30, 31, 33, 34, 35, 0x32, 0x33, 0x3b, 0x3c, 0x4c, 0x20000003}
+	named := 0
+	for _, block := range []aii.Status{0, 0x00010000, 0x01000000, 0x04000000, 0x20000000, 0x3f000000} {
+		for s := block; s < block+0x100; s++ {
+			equal(t, fmt.Sprint("Fatal of ", s), s.Fatal(), slices.Contains(fatal, s))
+			if s.String() != fmt.Sprintf("0x%08x", uint32(s)) {
+				named++
+			}
+		}
 	}
+	equal(t, "the codes with a name", named, 109)
 }
 
 func TestStatusNames(t *testing.T) {
 	for s, want := range map[aii.Status]string{
-		0x00: "Success", 0x08: "Malformed TLV Value", 0x0c: "Unknown FEC", 0x29: "Unassigned/Unrecognized TAI",
-		0x2a: "Generic Misconfiguration Error", 0x39: "AII Unreachable", 0x3a: "0x0000003a",
+		0x00: "Success", 0x08: "Malformed TLV Value", 0x0c: "Unknown FEC", 0x28: "PW Status", 0x29: "Unassigned/Unrecognized TAI",
+		0x2a: "Generic Misconfiguration Error", 0x36: "0x00000036", 0x39: "AII Unreachable", 0x3a: "PW Loop Detected",
+		0x3b: "Reject - unable to use the suggested tunnel/LSPs", 0x04000004: "Bad Initial ER-Hop Error", 0x20000004: "Leaf-to-Leaf PW released",
 	} {
 		equal(t, "String", s.String(), want)
 	}

@@ -12,37 +12,42 @@ import (
 // From an auto-discovery route and its L2VPN Identifier to the FEC 129 to
 // signal (RFC 6074 3.2.3).
 func ExampleADNLRI() {
-	received, _ := hex.DecodeString("000c0000fde800000001c0000202")
-	community := [8]byte{0x00, 0x0a, 0xfd, 0xe8, 0, 0, 0, 100}
-
-	var route aii.ADNLRI
-	if err := route.UnmarshalBinary(received); err != nil {
-		log.Fatal(err)
-	}
-	agi, err := aii.AGIFromCommunity(community)
+	row, _ := hex.DecodeString("00110000fde800000003000100010008000101" + "000c0000fde800000001c0000202")
+	agi, err := aii.AGIFromCommunity([8]byte{0x00, 0x0a, 0xfd, 0xe8, 0, 0, 0, 100})
 	if err != nil {
 		log.Fatal(err)
 	}
-	fmt.Println(aii.GIDFEC{PWType: aii.PWTypeEthernet, AGI: agi, SAII: aii.MustParse("192.0.2.1"), TAII: route.PE.AII()})
-	// Output: fec129 ethernet agi=65000:100 saii=192.0.2.1 taii=192.0.2.2
+	var signal []aii.GIDFEC
+	for route, err := range aii.Routes[aii.ADNLRI](row, false) {
+		if errors.Is(err, aii.ErrKind) {
+			continue // RFC 4761's route, which shares the address family
+		} else if err != nil {
+			fmt.Println("malformed UPDATE:", err)
+			return
+		}
+		signal = append(signal, aii.GIDFEC{PWType: aii.PWTypeEthernet, AGI: agi, SAII: aii.MustParse("192.0.2.1"), TAII: route.NLRI.PE.AII()})
+	}
+	fmt.Println(signal)
+	// Output: [fec129 ethernet agi=65000:100 saii=192.0.2.1 taii=192.0.2.2]
 }
 
-// From a row of NLRIs, through source validation, into a table.
+// From a row of NLRIs under ADD-PATH, through source validation, into a table.
 func ExampleMSPWNLRI() {
-	row, _ := hex.DecodeString("800000fde8000000030000fde8c0000201" + "600000fde8000000050000fde9")
+	row, _ := hex.DecodeString("00000001" + "800000fde8000000030000fde8c0000201" + "00000002" + "600000fde8000000050000fde9")
 	allowed := aii.MustParseAggregate("65000:0.0.0.0/0")
 
+	// A bad length rejects the whole UPDATE (RFC 7267 4.1.3), so read it all first.
+	var update []aii.MSPWNLRI
+	for route, err := range aii.Routes[aii.MSPWNLRI](row, true) {
+		if err != nil {
+			fmt.Println("malformed UPDATE:", err)
+			return
+		}
+		update = append(update, route.NLRI)
+	}
 	var routes aii.Table[string]
-	for len(row) > 0 {
-		var route aii.MSPWNLRI
-		n, err := route.Decode(row)
-		if errors.Is(err, aii.ErrTruncated) {
-			log.Fatal(err) // n is 0: the rest of the row cannot be found
-		}
-		row = row[n:]
-		if err == nil {
-			err = route.CheckSource(allowed)
-		}
+	for _, route := range update {
+		err := route.CheckSource(allowed)
 		if err == nil {
 			err = routes.Insert(route.Aggregate, "198.51.100.1")
 		}

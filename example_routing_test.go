@@ -1,8 +1,10 @@
 package aii_test
 
 import (
+	"encoding/json"
 	"fmt"
 	"log"
+	"maps"
 
 	"github.com/aii/aii"
 )
@@ -29,6 +31,34 @@ func ExampleTable() {
 	// 65001:192.0.2.2:102 via 198.51.100.2
 	// 65001:192.0.2.9:1 via 198.51.100.1
 	// 65002:192.0.2.2:102 gets AII Unreachable
+}
+
+// A Table has no JSON of its own. Store and load it as a map.
+func ExampleTable_All() {
+	var routes aii.Table[string]
+	if err := routes.Insert(aii.MustParseAggregate("65001:192.0.2.2"), "198.51.100.2"); err != nil {
+		log.Fatal(err)
+	}
+	stored, err := json.Marshal(maps.Collect(routes.All()))
+	if err != nil {
+		log.Fatal(err)
+	}
+
+	var entries map[aii.Aggregate]string
+	if err := json.Unmarshal(stored, &entries); err != nil {
+		log.Fatal(err)
+	}
+	var loaded aii.Table[string]
+	for aggregate, nextHop := range entries {
+		if err := loaded.Insert(aggregate, nextHop); err != nil {
+			log.Fatal(err)
+		}
+	}
+	fmt.Println(string(stored))
+	fmt.Println(loaded.Lookup(aii.MustParse("65001:192.0.2.2:102")))
+	// Output:
+	// {"65001:192.0.2.2:0/64":"198.51.100.2"}
+	// 198.51.100.2 true
 }
 
 // Each peer may claim only its own sources.

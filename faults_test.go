@@ -34,10 +34,8 @@ func TestFaultsShippedElsewhere(t *testing.T) {
 		for row := unhex(c.row); len(row) > 0; {
 			n, err := c.into.Decode(row)
 			outcome := c.into.String()
-			for name, sentinel := range sentinels {
-				if e, ok := err.(*aii.Error); ok && e.Err == sentinel {
-					outcome = name
-				}
+			if e, ok := err.(*aii.Error); ok {
+				outcome = sentinelName(e.Err)
 			}
 			if got, row = append(got, fmt.Sprint(n, " ", outcome)), row[n:]; n == 0 {
 				break

@@ -53,11 +53,11 @@ func appendFECHeader(b []byte, typ uint8, controlWord bool, t PWType, infoLen in
 	return append(b, typ, byte(t>>8), byte(t), byte(infoLen))
 }
 
-// fecTitle starts an element's String, as in "fec129 ethernet cw".
-func fecTitle(typ uint8, controlWord bool, t PWType) string {
-	title := fmt.Sprintf("fec%d %v", typ, t)
+// appendFECTitle starts an element's text, as in "fec129 ethernet cw".
+func appendFECTitle(b []byte, typ uint8, controlWord bool, t PWType) []byte {
+	b = t.appendText(append(appendNumber(b, "fec", uint32(typ)), ' '))
 	if controlWord {
-		title += " cw"
+		b = append(b, " cw"...)
 	}
-	return title
+	return b
 }

@@ -56,6 +56,7 @@ func FuzzParseViews(f *testing.F) {
 	fuzzParsers(f, "ParseType1", "ParseType2", "ParseOperatorID", "ParseType3ICC", "ParseShortPrefix", "ParseLongPrefix")
 }
 func FuzzParseAggregate(f *testing.F) { fuzzParsers(f, "ParseAggregate") }
+func FuzzParseEndpoint(f *testing.F)  { fuzzParsers(f, "Endpoint") }
 func FuzzParseFECFields(f *testing.F) { fuzzParsers(f, "PWType", "InterfaceParams") }
 
 // FuzzPrint starts from octets, to reach values that no parser would make first.

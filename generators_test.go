@@ -69,6 +69,8 @@ var (
 		rapid.Map(genAII, func(a aii.AII) aii.AGI { return must(aii.NewAGI(a.Type(), a.Value())) }),
 	)
 
+	genEndpoint = rapid.Custom(func(t *rapid.T) aii.Endpoint { return aii.NewEndpoint(genAGI.Draw(t, "AGI"), genAII.Draw(t, "AII")) })
+
 	genPWType = rapid.Map(rapid.Uint16Max(0x7fff), func(v uint16) aii.PWType { return aii.PWType(v) })
 
 	genGIDFEC = rapid.Custom(func(t *rapid.T) aii.GIDFEC {

@@ -130,10 +130,14 @@ func overrun(field string, element []byte, at, end int) error {
 
 // String returns text for logs, such as
 // "fec129 ethernet cw agi=65000:100 saii=192.0.2.1 taii=192.0.2.2".
-func (f GIDFEC) String() string {
-	title := fecTitle(FECGeneralized, f.ControlWord, f.PWType)
+func (f GIDFEC) String() string { return string(f.appendText(make([]byte, 0, lineRoom))) }
+
+func (f *GIDFEC) appendText(b []byte) []byte {
+	b = appendFECTitle(b, FECGeneralized, f.ControlWord, f.PWType)
 	if f.GroupWildcard {
-		return title + " group-wildcard"
+		return append(b, " group-wildcard"...)
 	}
-	return title + " agi=" + f.AGI.String() + " saii=" + f.SAII.String() + " taii=" + f.TAII.String()
+	b = f.AGI.appendText(append(b, " agi="...))
+	b = f.SAII.appendText(append(b, " saii="...))
+	return f.TAII.appendText(append(b, " taii="...))
 }

@@ -23,6 +23,15 @@ var sentinels = map[string]error{
 	"ErrSource": aii.ErrSource, "ErrInvalid": aii.ErrInvalid, "ErrSyntax": aii.ErrSyntax,
 }
 
+func sentinelName(sentinel error) string {
+	for name, s := range sentinels {
+		if s == sentinel {
+			return name
+		}
+	}
+	return ""
+}
+
 func must[V any](v V, err error) V {
 	if err != nil {
 		panic(err)

@@ -98,7 +98,8 @@ func (s *scanner[T]) longPrefix() LongPrefix {
 }
 
 // LongPrefix views a as a Long Prefix AII, or says why it is none with
-// [ErrKind]. It drops the flags and the bits beyond the prefix length.
+// [ErrKind]. It drops the flags and the bits beyond the prefix length, but a
+// length of 0 with any prefix bit set is a /256.
 func (a AII) LongPrefix() (LongPrefix, error) {
 	if a.id.kind() != KindLongPrefix {
 		return LongPrefix{}, a.id.notA(KindLongPrefix)

@@ -63,8 +63,8 @@ func (n MSPWNLRI) AppendTo(b []byte) ([]byte, error) {
 }
 
 // Decode reads the NLRI at the start of b, clearing the bits beyond its length,
-// and returns its size. It also returns the size with [ErrMalformed], so that the
-// caller can skip that NLRI; with [ErrTruncated] the size is 0.
+// and returns its size. It also returns the size with [ErrMalformed], but
+// RFC 7267 4.1.3 has the whole UPDATE rejected then. Use [Routes] to read a row.
 func (n *MSPWNLRI) Decode(b []byte) (size int, err error) {
 	var bits int
 	if len(b) > 0 {
@@ -92,7 +92,11 @@ func (n *MSPWNLRI) UnmarshalBinary(b []byte) error {
 }
 
 // String returns text for logs, such as "rd=65000:3 65000:192.0.2.1:0/64".
-func (n MSPWNLRI) String() string { return "rd=" + n.RD.String() + " " + n.Aggregate.String() }
+func (n MSPWNLRI) String() string { return string(n.appendText(make([]byte, 0, lineRoom))) }
+
+func (n MSPWNLRI) appendText(b []byte) []byte {
+	return n.Aggregate.appendText(append(n.RD.appendText(append(b, "rd="...)), ' '))
+}
 
 // ADNLRI is a BGP route for VPLS auto-discovery (RFC 6074 3.2.2; AFI 25, SAFI 65).
 type ADNLRI struct {
@@ -114,8 +118,8 @@ func (n ADNLRI) appendBody(b []byte) []byte {
 
 // Decode reads the NLRI at the start of b, in either length form, and returns its
 // size. A longer NLRI is [ErrKind]: it is RFC 4761's, which RFC 6074 7 says to
-// ignore. A shorter one is [ErrMalformed]. With both it also returns the size, so
-// that the caller can skip that NLRI; with [ErrTruncated] the size is 0.
+// ignore. A shorter one is [ErrMalformed]. With both it also returns the size;
+// with [ErrTruncated] the size is 0. Use [Routes] to read a row.
 func (n *ADNLRI) Decode(b []byte) (size int, err error) {
 	head, length := 2, adLen
 	if len(b) > 0 && b[0] == byte(adLegacyLen) { // as two octets it would be over 24,000
@@ -148,4 +152,8 @@ func (n *ADNLRI) UnmarshalBinary(b []byte) error {
 }
 
 // String returns text for logs, such as "rd=65000:1 pe=192.0.2.1".
-func (n ADNLRI) String() string { return "rd=" + n.RD.String() + " pe=" + n.PE.String() }
+func (n ADNLRI) String() string { return string(n.appendText(make([]byte, 0, textRoom))) }
+
+func (n ADNLRI) appendText(b []byte) []byte {
+	return n.PE.appendText(append(n.RD.appendText(append(b, "rd="...)), " pe="...))
+}

@@ -16,10 +16,18 @@ import (
 const (
 	paramsName    = "interface parameters"
 	paramName     = "interface parameter"
-	paramMTU      = 0x01
-	mtuSize       = 4
+	wordParamSize = 4 // of a sub-TLV with two octets of value
 	maxParamValue = math.MaxUint8 - tlvHeader
 	maxParams     = math.MaxUint16 // what an LDP TLV can hold
+)
+
+// The IDs of the interface parameters that have a getter.
+const (
+	ParamMTU         = 0x01 // RFC 8077 6.4
+	ParamDescription = 0x03 // RFC 8077 6.4: up to 80 octets of UTF-8
+	ParamVLAN        = 0x06 // RFC 4448 4.3
+	ParamVCCV        = 0x0C // RFC 5085 5.3.1
+	ParamFlowLabel   = 0x17 // RFC 6391 4.1
 )
 
 // InterfaceParams is a row of interface parameter sub-TLVs (RFC 8077 6.4): the
@@ -27,6 +35,7 @@ const (
 // holds up to 65,535 octets, known or not, in their order. The zero value is the
 // empty row, which is no octets on the wire and "" as text.
 //
+// A getter reads the first sub-TLV that has its ID and the standard's length.
 // Its text is like "mtu=1500 0x0c=0302".
 type InterfaceParams struct{ row tlv }
 
@@ -58,23 +67,58 @@ func checkParams(b []byte, at int, cut error) error {
 
 // The functions on a checked row take either type, as a long row is a string.
 
-func isMTU[T text](row T) bool { return row[0] == paramMTU && row[1] == mtuSize }
+func isMTU[T text](row T) bool { return row[0] == ParamMTU && row[1] == wordParamSize }
 
-func findMTU[T text](row T) (uint16, bool) {
+func findWord[T text](row T, id uint8) (uint16, bool) {
 	for ; len(row) > 0; row = row[row[1]:] {
-		if isMTU(row) {
+		if row[0] == id && row[1] == wordParamSize {
 			return uint16(row[2])<<8 | uint16(row[3]), true
 		}
 	}
 	return 0, false
 }
 
-// MTU returns the first interface MTU. One whose length is not 4 counts as unknown.
-func (p InterfaceParams) MTU() (uint16, bool) {
-	if p.row.isLong() {
-		return findMTU(p.row.long)
+func findDescription[T text](row T) (string, bool) {
+	for ; len(row) > 0; row = row[row[1]:] {
+		if row[0] == ParamDescription {
+			return string(row[tlvHeader:row[1]]), true
+		}
 	}
-	return findMTU(p.row.inline())
+	return "", false
+}
+
+func (p *InterfaceParams) word(id uint8) (uint16, bool) {
+	if p.row.isLong() {
+		return findWord(p.row.long, id)
+	}
+	return findWord(p.row.inline(), id)
+}
+
+// MTU returns the interface MTU.
+func (p InterfaceParams) MTU() (uint16, bool) { return p.word(ParamMTU) }
+
+// VLAN returns the requested VLAN ID.
+func (p InterfaceParams) VLAN() (uint16, bool) { return p.word(ParamVLAN) }
+
+// VCCV returns the bits for the control channel and connectivity verification types.
+func (p InterfaceParams) VCCV() (cc, cv uint8, ok bool) {
+	v, ok := p.word(ParamVCCV)
+	return uint8(v >> 8), uint8(v), ok
+}
+
+// FlowLabel returns whether the sender wants to send flow labels, and can receive them.
+func (p InterfaceParams) FlowLabel() (transmit, receive, ok bool) {
+	v, ok := p.word(ParamFlowLabel)
+	return v&0x8000 != 0, v&0x4000 != 0, ok
+}
+
+// Description returns the interface description as the peer sent it. It may
+// have any octets, so quote it in a log.
+func (p InterfaceParams) Description() (string, bool) {
+	if p.row.isLong() {
+		return findDescription(p.row.long)
+	}
+	return findDescription(p.row.inline())
 }
 
 // All returns each sub-TLV's ID and a copy of its value, in order.
@@ -104,7 +148,7 @@ func (p InterfaceParams) With(id uint8, value []byte) (InterfaceParams, error) {
 func (p InterfaceParams) WithMTU(mtu uint16) (InterfaceParams, error) {
 	value := []byte{byte(mtu >> 8), byte(mtu)}
 	if _, ok := p.MTU(); !ok {
-		return p.With(paramMTU, value)
+		return p.With(ParamMTU, value)
 	}
 	row := p.row.appendValue(make([]byte, 0, maxInline))
 	for rest := row; len(rest) > 0; rest = rest[rest[1]:] {
@@ -113,6 +157,20 @@ func (p InterfaceParams) WithMTU(mtu uint16) (InterfaceParams, error) {
 		}
 	}
 	return paramsOf(row), nil
+}
+
+// Without returns p less every sub-TLV that has this ID.
+func (p InterfaceParams) Without(id uint8) InterfaceParams {
+	row := p.row.appendValue(make([]byte, 0, maxInline))
+	kept := row[:0]
+	for len(row) > 0 {
+		size := row[1]
+		if row[0] != id {
+			kept = append(kept, row[:size]...)
+		}
+		row = row[size:]
+	}
+	return paramsOf(kept)
 }
 
 // AppendTo appends the sub-TLVs to b, with no TLV header. It never fails.

@@ -8,7 +8,7 @@ func appendParams[T text](b []byte, row T) []byte {
 			b = append(b, ' ')
 		}
 		if isMTU(row) {
-			mtu, _ := findMTU(row)
+			mtu, _ := findWord(row, ParamMTU)
 			b = appendDecimal(append(b, "mtu="...), uint32(mtu))
 		} else {
 			b = appendHex(append(b, "0x"...), row[:1])
@@ -25,35 +25,44 @@ func (p InterfaceParams) appendText(b []byte) []byte {
 	return appendParams(b, p.row.inline())
 }
 
+func (p InterfaceParams) appendAfterSpace(b []byte) []byte {
+	if p.size() == 0 {
+		return b
+	}
+	return p.appendText(append(b, ' '))
+}
+
 // String returns text such as "mtu=1500 0x0c=0302".
-func (p InterfaceParams) String() string { return string(p.appendText(make([]byte, 0, textRoom))) }
+func (p InterfaceParams) String() string { return string(p.appendText(make([]byte, 0, lineRoom))) }
 
 // AppendText appends the text of String to b. It never fails.
 func (p InterfaceParams) AppendText(b []byte) ([]byte, error) { return p.appendText(b), nil }
 
-// UnmarshalText reads the text of String. It alone may be over 1,024 bytes.
+// UnmarshalText reads the text of String, which may be over 1,024 bytes.
 func (p *InterfaceParams) UnmarshalText(b []byte) error {
 	s := scanner[[]byte]{in: trimSpace(b)}
+	v, err := finish(&s, paramsName, s.params())
+	return store(p, v, err)
+}
+
+// params reads sub-TLVs up to the end of the text.
+func (s *scanner[T]) params() InterfaceParams {
 	row := make([]byte, 0, maxInline)
 	for !s.done() {
 		if row = s.appendParam(row); len(row) > maxParams {
 			s.fail(wholeText, "over 65535 octets")
 		}
-		from := s.pos
-		for s.skip(' ') || s.skip('\t') || s.skip('\r') || s.skip('\n') {
-		}
-		if s.pos == from && !s.done() {
+		if !s.space() && !s.done() {
 			s.expected(paramName, "a space")
 		}
 	}
-	v, err := finish(&s, paramsName, paramsOf(row))
-	return store(p, v, err)
+	return paramsOf(row)
 }
 
 // appendParam reads one sub-TLV's text and appends its octets to row.
 func (s *scanner[T]) appendParam(row []byte) []byte {
 	if s.word("mtu=") {
-		return be.AppendUint16(append(row, paramMTU, mtuSize), uint16(s.number("MTU", math.MaxUint16)))
+		return be.AppendUint16(append(row, ParamMTU, wordParamSize), uint16(s.number("MTU", math.MaxUint16)))
 	}
 	if !s.word("0x") || !isHex(s.peek()) {
 		s.expected(paramName, `"mtu=" or an ID such as "0x0c="`)

@@ -1,8 +1,11 @@
 package aii
 
-// textRoom holds the text of any of the five formats, so that String
-// allocates only its result.
-const textRoom = 96
+// Room on the stack, so that String and the Marshal methods allocate only their result.
+const (
+	textRoom = 96   // the text of any of the five formats
+	lineRoom = 1024 // the text of any element that encodes
+	wireRoom = 512  // any element, and an ordinary message around it
+)
 
 // triples has "000" to "999". Printing from it takes half the time of
 // strconv and net/netip, whose set-up outweighs such short numbers.
@@ -30,6 +33,14 @@ func appendDecimal(b []byte, v uint32) []byte {
 	}
 	d := &triples[v%1000]
 	return append(appendDecimal(b, v/1000), d[0], d[1], d[2])
+}
+
+// appendNumber appends a key, such as " id=", and v.
+func appendNumber(b []byte, key string, v uint32) []byte { return appendDecimal(append(b, key...), v) }
+
+// appendHex16 appends v as in "0x096d".
+func appendHex16(b []byte, v uint16) []byte {
+	return appendHex(append(b, "0x"...), []byte{byte(v >> 8), byte(v)})
 }
 
 // appendQuad appends v in the form of an IPv4 address.

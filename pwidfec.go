@@ -103,13 +103,12 @@ func (f *PWidFEC) UnmarshalBinary(b []byte) error {
 }
 
 // String returns text for logs, such as "fec128 ethernet cw group=0 id=42 mtu=1500".
-func (f PWidFEC) String() string {
-	title := fmt.Sprintf("%s group=%d", fecTitle(FECPWid, f.ControlWord, f.PWType), f.GroupID)
-	switch {
-	case f.GroupWildcard:
-		return title + " group-wildcard"
-	case f.Params == InterfaceParams{}:
-		return fmt.Sprintf("%s id=%d", title, f.PWID)
+func (f PWidFEC) String() string { return string(f.appendText(make([]byte, 0, lineRoom))) }
+
+func (f PWidFEC) appendText(b []byte) []byte {
+	b = appendNumber(appendFECTitle(b, FECPWid, f.ControlWord, f.PWType), " group=", f.GroupID)
+	if f.GroupWildcard {
+		return append(b, " group-wildcard"...)
 	}
-	return fmt.Sprintf("%s id=%d %v", title, f.PWID, f.Params)
+	return f.Params.appendAfterSpace(appendNumber(b, " id=", f.PWID))
 }

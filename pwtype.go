@@ -82,6 +82,23 @@ var pwTypeNames = [...]string{
 	PWTypeFCPortMode:             "fc-port-mode",
 }
 
+type pwTypeName struct {
+	name  string
+	value PWType
+}
+
+// otherPWTypeNames has the wildcard, and the names that routers print.
+var otherPWTypeNames = [...]pwTypeName{
+	{wildcardName, PWTypeWildcard},
+	{"vlan", PWTypeEthernetTaggedMode},
+	{"ethernet-vlan", PWTypeEthernetTaggedMode},
+	{"eth-tagged", PWTypeEthernetTaggedMode},
+	{"ethernet-tagged", PWTypeEthernetTaggedMode},
+	{"tagged-ethernet", PWTypeEthernetTaggedMode},
+	{"ether", PWTypeEthernet},
+	{"raw-ethernet", PWTypeEthernet},
+}
+
 func (t PWType) check() error {
 	if t > maxPWType {
 		return overLimit("PW type", int(t), maxPWType)
@@ -89,7 +106,8 @@ func (t PWType) check() error {
 	return nil
 }
 
-func (s *scanner[T]) pwType() PWType {
+// pwType reads a PW type, which is all of the text if alone is set.
+func (s *scanner[T]) pwType(alone bool) PWType {
 	if s.word("0x") {
 		v, digits := s.hexNumber(4)
 		if digits == 0 {
@@ -102,16 +120,22 @@ func (s *scanner[T]) pwType() PWType {
 	if c := toUpper(s.peek()); !isUpper(c) {
 		return PWType(s.number("PW type", maxPWType))
 	}
-	if len(s.in) == len(wildcardName) && s.word(wildcardName) {
-		return PWTypeWildcard
-	}
+	// The longest name wins, as "ethernet vlan" starts with "ethernet".
+	var best pwTypeName
 	for t, name := range pwTypeNames {
-		if len(s.in) == len(name) && s.word(name) {
-			return PWType(t)
+		if len(name) > len(best.name) && s.hasName(name) {
+			best = pwTypeName{name, PWType(t)}
 		}
 	}
-	s.fail("PW type", `unknown name; expected one such as "ethernet", or a number`)
-	return 0
+	for _, other := range otherPWTypeNames {
+		if len(other.name) > len(best.name) && s.hasName(other.name) {
+			best = other
+		}
+	}
+	if s.pos += len(best.name); best.name == "" || alone && !s.done() {
+		s.fail("PW type", `unknown name; expected one such as "ethernet" (raw, 5) or "ethernet-tagged-mode" (4), or a number`)
+	}
+	return best.value
 }
 
 func (t PWType) appendText(b []byte) []byte {
@@ -121,7 +145,7 @@ func (t PWType) appendText(b []byte) []byte {
 	case t > 0 && int(t) < len(pwTypeNames):
 		return append(b, pwTypeNames[t]...)
 	}
-	return appendHex(append(b, "0x"...), []byte{byte(t >> 8), byte(t)})
+	return appendHex16(b, uint16(t))
 }
 
 // String returns the name, or else hex.
@@ -135,9 +159,11 @@ func (t PWType) AppendText(b []byte) ([]byte, error) {
 	return t.appendText(b), nil
 }
 
-// UnmarshalText reads a name, or a number in decimal or hex.
+// UnmarshalText reads a number in decimal or hex, or a name, in which a space,
+// "_" and "-" are alike. It knows routers' names for the two Ethernet types too,
+// such as "vlan" and "ether".
 func (t *PWType) UnmarshalText(b []byte) error {
 	s := scan(b)
-	v, err := finish(&s, "PW type", s.pwType())
+	v, err := finish(&s, "PW type", s.pwType(true))
 	return store(t, v, err)
 }

@@ -92,6 +92,16 @@ func (s *scanner[T]) ahead(c byte) bool {
 	return false
 }
 
+// count returns how often c is in the rest of the text.
+func (s *scanner[T]) count(c byte) (n int) {
+	for i := s.pos; i < len(s.in); i++ {
+		if s.in[i] == c {
+			n++
+		}
+	}
+	return n
+}
+
 // skip takes c if it comes next.
 func (s *scanner[T]) skip(c byte) bool {
 	if s.pos < len(s.in) && s.in[s.pos] == c {

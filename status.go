@@ -1,8 +1,10 @@
 package aii
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
+	"slices"
 )
 
 // Status is an LDP status code (RFC 5036 3.9), without the E and F bits.
@@ -39,30 +41,28 @@ func StatusOf(err error) Status {
 	return StatusMisconfiguration
 }
 
-// Fatal reports whether RFC 5036 3.9 has s sent with the E bit, which ends the session.
-func (s Status) Fatal() bool {
-	switch s {
-	case 0x01, 0x02, 0x03, 0x05, 0x07, 0x08, 0x09, 0x0A, 0x10, 0x11, 0x12, 0x13, 0x14, 0x18, 0x19:
-		return true
-	}
-	return false
+type statusEntry struct {
+	code  Status
+	fatal bool
+	name  string
 }
 
-// String returns the standard's name for one of the constants, else the code in hex.
+// entry returns the zero value for a code that is not assigned.
+func (s Status) entry() statusEntry {
+	i, found := slices.BinarySearchFunc(statuses[:], s, func(e statusEntry, s Status) int { return cmp.Compare(e.code, s) })
+	if !found {
+		return statusEntry{}
+	}
+	return statuses[i]
+}
+
+// Fatal reports whether IANA's registry has s sent with the E bit, which ends the session.
+func (s Status) Fatal() bool { return s.entry().fatal }
+
+// String returns the name in IANA's registry, else the code in hex.
 func (s Status) String() string {
-	switch s {
-	case StatusSuccess:
-		return "Success"
-	case StatusMalformedTLV:
-		return "Malformed TLV Value"
-	case StatusUnknownFEC:
-		return "Unknown FEC"
-	case StatusUnknownTAI:
-		return "Unassigned/Unrecognized TAI"
-	case StatusMisconfiguration:
-		return "Generic Misconfiguration Error"
-	case StatusAIIUnreachable:
-		return "AII Unreachable"
+	if name := s.entry().name; name != "" {
+		return name
 	}
 	return fmt.Sprintf("0x%08x", uint32(s))
 }

@@ -70,6 +70,8 @@ func (w *TypedWildcard) UnmarshalBinary(b []byte) error {
 }
 
 // String returns text for logs, such as "typed-wildcard fec129 ethernet".
-func (w TypedWildcard) String() string {
-	return "typed-wildcard " + fecTitle(w.FECType, false, w.PWType)
+func (w TypedWildcard) String() string { return string(w.appendText(make([]byte, 0, textRoom))) }
+
+func (w TypedWildcard) appendText(b []byte) []byte {
+	return appendFECTitle(append(b, "typed-wildcard "...), w.FECType, false, w.PWType)
 }
