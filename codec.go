@@ -8,7 +8,7 @@ import "encoding/binary"
 var be = binary.BigEndian
 
 // store sets *dst unless err is set, so that no receiver is half written.
-func store[V comparable](dst *V, v V, err error) error {
+func store[V any](dst *V, v V, err error) error {
 	if err == nil {
 		*dst = v
 	}

@@ -7,6 +7,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"reflect"
 	"slices"
 	"strings"
 	"testing"
@@ -19,7 +20,6 @@ import (
 // fuzz tests all go through them.
 
 type wireValue interface {
-	comparable
 	fmt.Stringer
 	encoding.BinaryAppender
 	encoding.BinaryMarshaler
@@ -50,8 +50,11 @@ type wireType[V wireValue, P wirePointer[V]] struct {
 }
 
 func wireOf[V wireValue, P wirePointer[V]](gen *rapid.Generator[V], reference func([]byte) verdict) wireType[V, P] {
-	var zero V
-	return wireType[V, P]{gen: gen, reference: reference, prior: gen.Filter(func(v V) bool { return v != zero }).Example(1)}
+	return wireType[V, P]{gen: gen, reference: reference, prior: nonZero(gen)}
+}
+
+func nonZero[V any](gen *rapid.Generator[V]) V {
+	return gen.Filter(func(v V) bool { return !reflect.ValueOf(v).IsZero() }).Example(1)
 }
 
 func (w wireType[V, P]) withoutFrame() wireContract {
@@ -71,6 +74,8 @@ var wireTypes = map[string]wireContract{
 	"PWidFEC":         wireOf(genPWidFEC, refPWidFEC),
 	"InterfaceParams": wireOf(genParams, refParams).withoutFrame(),
 	"TypedWildcard":   wireOf(genTypedWildcard, refTypedWildcard),
+	"FEC":             wireOf(genFEC, refFEC),
+	"Message":         wireOf(genMessage, refMessage),
 	"MSPWNLRI":        wireOf(genMSPWNLRI, refMSPWNLRI),
 	"ADNLRI":          wireOf(genADNLRI, refADNLRI),
 }
@@ -85,14 +90,14 @@ func (w wireType[V, P]) unmarshal(t tester, in []byte) (string, []byte, error) {
 		w.judge(t, in, buf, v, err, want)
 	}
 	if want.err == nil && want.n < len(in) {
-		want.err = aii.ErrTrailing
+		want.err, want.status = aii.ErrTrailing, 0
 	}
 	v, buf := w.prior, slices.Clip(bytes.Clone(in))
 	err := P(&v).UnmarshalBinary(buf)
 	if w.judge(t, in, buf, v, err, want); err != nil {
 		return "", nil, err
 	}
-	return v.String(), must(v.MarshalBinary()), nil
+	return v.String(), want.octets, nil
 }
 
 func (wireType[V, P]) pointer(v *V) encoding.BinaryUnmarshaler { return P(v) }
@@ -105,17 +110,22 @@ func (w wireType[V, P]) judge(t tester, in, buf []byte, v V, err error, want ver
 		e := wantError(t, err, want.err)
 		equal(t, "Is(io.ErrUnexpectedEOF)", errors.Is(err, io.ErrUnexpectedEOF), want.err == aii.ErrTruncated)
 		equal(t, "the offset is in the input", 0 <= e.Offset && e.Offset <= len(in), true)
-		equal(t, "the receiver after an error", v, w.prior)
+		equal(t, "the status is the reference's", want.status == 0 || aii.StatusOf(err) == want.status, true)
+		same(t, "the receiver after an error", v, w.prior)
 		return
 	}
 	noError(t, err)
 	for i := range buf {
 		buf[i] ^= 0xff // the value must not notice
 	}
+	if want.unencodable {
+		wantError(t, errOf(v.MarshalBinary()), aii.ErrInvalid)
+		return
+	}
 	equal(t, "the octets written back", fmt.Sprintf("%x", must(v.MarshalBinary())), fmt.Sprintf("%x", want.octets))
 	var fresh V
 	noError(t, P(&fresh).UnmarshalBinary(want.octets))
-	equal(t, "the value in a used receiver", v, fresh)
+	same(t, "the value in a used receiver", v, fresh)
 }
 
 func (w wireType[V, P]) sample(t *rapid.T) []byte {
@@ -131,7 +141,7 @@ func (w wireType[V, P]) roundTrip(t *rapid.T) {
 	noError(t, err)
 	var back V
 	noError(t, P(&back).UnmarshalBinary(octets))
-	equal(t, "the value read back", back, v)
+	same(t, "the value read back", back, v)
 	checkJSON(t, v)
 	if w.unframed {
 		return
@@ -155,11 +165,11 @@ func checkAppend(t tester, appendTo func([]byte) ([]byte, error), want []byte) {
 	}
 }
 
-func checkJSON[V comparable](t tester, v V) {
+func checkJSON[V any](t tester, v V) {
 	t.Helper()
 	var back V
 	noError(t, json.Unmarshal(must(json.Marshal(v)), &back))
-	equal(t, "the value read back from JSON", back, v)
+	same(t, "the value read back from JSON", back, v)
 }
 
 // wantUnencodable checks that appendTo refuses, and leaves the buffer alone.
@@ -199,8 +209,7 @@ type textType[V textValue, P textPointer[V]] struct {
 }
 
 func textOf[V textValue, P textPointer[V]](gen *rapid.Generator[V], parse func(string) (V, error)) textContract {
-	var zero V
-	return textType[V, P]{gen, parse, gen.Filter(func(v V) bool { return v != zero }).Example(1)}
+	return textType[V, P]{gen, parse, nonZero(gen)}
 }
 
 var textTypes = map[string]textContract{
@@ -215,6 +224,9 @@ var textTypes = map[string]textContract{
 	"ParseAggregate":   textOf(genAggregate, aii.ParseAggregate),
 	"ParseRD":          textOf(genRD, aii.ParseRD),
 	"Endpoint":         textOf(genEndpoint, nil),
+	"ParseFEC":         textOf(genFEC, aii.ParseFEC),
+	"MessageType":      textOf(genMessageType, nil),
+	"PWStatus":         textOf(genPWStatus, nil),
 	"PWType":           textOf(genPWType, nil),
 	"InterfaceParams":  textOf(genParams, nil),
 }

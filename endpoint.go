@@ -10,14 +10,20 @@ type Endpoint struct {
 
 // NewEndpoint returns the endpoint of g and a. It turns every null AGI or AII
 // into the zero value, and an AII of a known kind into its view's encoding.
-func NewEndpoint(g AGI, a AII) (e Endpoint) {
-	if !g.IsNull() {
-		e.agi = g
+func NewEndpoint(g AGI, a AII) Endpoint { return Endpoint{g.normal(), a.normal()} }
+
+func (g AGI) normal() AGI {
+	if g.IsNull() {
+		return AGI{}
 	}
-	if !a.IsNull() {
-		e.aii = a.canonical()
+	return g
+}
+
+func (a AII) normal() AII {
+	if a.IsNull() {
+		return AII{}
 	}
-	return e
+	return a.canonical()
 }
 
 // AGI returns the normalised AGI.

@@ -16,3 +16,6 @@ func (e Endpoint) Equal(f Endpoint) bool { return e == f }
 
 // Equal is ==, for packages such as go-cmp.
 func (p InterfaceParams) Equal(q InterfaceParams) bool { return p == q }
+
+// Equal is ==, for packages such as go-cmp.
+func (f FEC) Equal(g FEC) bool { return f == g }

@@ -18,6 +18,10 @@ var (
 	ErrMalformed = errors.New("malformed element")
 	// ErrUnknownFEC means another FEC element than the one asked for.
 	ErrUnknownFEC = errors.New("unknown FEC element")
+	// ErrNotPseudowire means an LDP message about something else. It is no fault.
+	ErrNotPseudowire = errors.New("not about a pseudowire")
+	// ErrMissing means that a message lacks a TLV that it must have.
+	ErrMissing = errors.New("missing message parameter")
 	// ErrKind means well framed, but not the format asked for.
 	ErrKind = errors.New("not the format asked for")
 	// ErrUnknownTAI means that no forwarder has the target.
@@ -30,7 +34,8 @@ var (
 	ErrSyntax = errors.New("invalid text")
 )
 
-// Error is the type of every error that the package returns.
+// Error is the type of every error that the package returns. Do not change
+// one: the Error with [ErrNotPseudowire] is shared.
 type Error struct {
 	Err    error  // one of the Err variables
 	Field  string // the field at fault, such as "TAII"

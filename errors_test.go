@@ -84,3 +84,14 @@ func TestStatusNames(t *testing.T) {
 		equal(t, "String", s.String(), want)
 	}
 }
+
+func TestStatusConstants(t *testing.T) {
+	equal(t, "their names", fmt.Sprintf("%q", []aii.Status{
+		aii.StatusBadMessageLength, aii.StatusUnknownTLV, aii.StatusBadTLVLength, aii.StatusNoRoute, aii.StatusMissingParameters, aii.StatusIllegalCBit,
+		aii.StatusWrongCBit, aii.StatusPWStatus, aii.StatusWithdrawMethodUnsupported, aii.StatusResourcesUnavailable, aii.StatusPWLoop,
+	}), `["Bad Message Length" "Unknown TLV" "Bad TLV Length" "No Route" "Missing Message Parameters" "Illegal C-Bit" `+
+		`"Wrong C-Bit" "PW Status" "Label Withdraw PW Status Method Not Supported" "Resources Unavailable" "PW Loop Detected"]`)
+	equal(t, "the PW status bits", [...]aii.PWStatus{
+		aii.PWNotForwarding, aii.PWACReceiveFault, aii.PWACTransmitFault, aii.PWPSNReceiveFault, aii.PWPSNTransmitFault, aii.PWStandby, aii.PWSwitchover,
+	}, [...]aii.PWStatus{0x01, 0x02, 0x04, 0x08, 0x10, 0x20, 0x40})
+}

@@ -14,6 +14,13 @@ func addWireSeeds(f *testing.F) {
 	for _, row := range append(rows(f, "wire.tsv"), rows(f, "reject.tsv")...) {
 		f.Add(unhex(row[1]))
 	}
+	for _, row := range rows(f, "peers.tsv") {
+		f.Add(unhex(row[2])[10:])
+	}
+	for _, row := range rows(f, "tlvs.tsv") {
+		f.Add(unhex(row[1]))
+		f.Add(message(0x0301, row[1], fec128TLV))
+	}
 }
 
 // fuzzDecoders holds each decoder to the reference and to the rules of contract_test.go.
@@ -48,6 +55,8 @@ func FuzzDecodeViews(f *testing.F) {
 func FuzzDecodeGIDFEC(f *testing.F)        { fuzzDecoders(f, "GIDFEC") }
 func FuzzDecodePWidFEC(f *testing.F)       { fuzzDecoders(f, "PWidFEC", "InterfaceParams") }
 func FuzzDecodeTypedWildcard(f *testing.F) { fuzzDecoders(f, "TypedWildcard") }
+func FuzzDecodeFEC(f *testing.F)           { fuzzDecoders(f, "FEC") }
+func FuzzDecodeMessage(f *testing.F)       { fuzzDecoders(f, "Message") }
 func FuzzDecodeNLRI(f *testing.F)          { fuzzDecoders(f, "MSPWNLRI", "ADNLRI") }
 
 func FuzzParseAII(f *testing.F) { fuzzParsers(f, "Parse") }
@@ -55,9 +64,11 @@ func FuzzParseAGI(f *testing.F) { fuzzParsers(f, "ParseAGI", "ParseRD") }
 func FuzzParseViews(f *testing.F) {
 	fuzzParsers(f, "ParseType1", "ParseType2", "ParseOperatorID", "ParseType3ICC", "ParseShortPrefix", "ParseLongPrefix")
 }
-func FuzzParseAggregate(f *testing.F) { fuzzParsers(f, "ParseAggregate") }
-func FuzzParseEndpoint(f *testing.F)  { fuzzParsers(f, "Endpoint") }
-func FuzzParseFECFields(f *testing.F) { fuzzParsers(f, "PWType", "InterfaceParams") }
+func FuzzParseAggregate(f *testing.F)     { fuzzParsers(f, "ParseAggregate") }
+func FuzzParseEndpoint(f *testing.F)      { fuzzParsers(f, "Endpoint") }
+func FuzzParseFEC(f *testing.F)           { fuzzParsers(f, "ParseFEC") }
+func FuzzParseMessageFields(f *testing.F) { fuzzParsers(f, "MessageType", "PWStatus") }
+func FuzzParseFECFields(f *testing.F)     { fuzzParsers(f, "PWType", "InterfaceParams") }
 
 // FuzzPrint starts from octets, to reach values that no parser would make first.
 func FuzzPrint(f *testing.F) {

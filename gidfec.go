@@ -1,7 +1,5 @@
 package aii
 
-import "fmt"
-
 // A FEC 129 element on the wire, with sizes in octets:
 //
 //	+------+------------+----------------+---------+----------+----------+
@@ -36,31 +34,31 @@ func (f GIDFEC) AppendTo(b []byte) ([]byte, error) { return f.appendTo(b) }
 
 // appendTo takes a pointer: AppendTo then inlines, and callers copy f once, not twice.
 func (f *GIDFEC) appendTo(b []byte) ([]byte, error) {
-	if err := f.PWType.check(); err != nil {
+	size, err := f.size()
+	if err != nil {
 		return b, err
 	}
+	b = appendFECHeader(b, FECGeneralized, f.ControlWord, f.PWType, size-fecHeader)
 	if f.GroupWildcard {
-		if f.AGI != (AGI{}) || f.SAII != (AII{}) || f.TAII != (AII{}) {
-			return b, invalid(gidName, "a group wildcard cannot carry an AGI, SAII or TAII")
-		}
-		return appendFECHeader(b, FECGeneralized, f.ControlWord, f.PWType, 0), nil
-	}
-	agi, saii, taii := &f.AGI.group, &f.SAII.id, &f.TAII.id
-	agiSize, saiiSize, taiiSize := agi.size(), saii.size(), taii.size()
-	infoLen := agiSize + saiiSize + taiiSize
-	if infoLen > maxInfoLen {
-		return b, overLimit("PW info length", infoLen, maxInfoLen)
-	}
-	b = appendFECHeader(b, FECGeneralized, f.ControlWord, f.PWType, infoLen)
-	if at, end := len(b), len(b)+infoLen; end <= cap(b) && isSmall(agiSize) && isSmall(saiiSize) && isSmall(taiiSize) {
-		// What each of the first two writes past its size, the next overwrites.
-		b = b[:end]
-		*(*[maxSmall]byte)(b[at:]) = [maxSmall]byte(agi.head[:])
-		*(*[maxSmall]byte)(b[at+agiSize:]) = [maxSmall]byte(saii.head[:])
-		copySmall(b[end-taiiSize:], taii.head[:taiiSize])
 		return b, nil
 	}
-	return taii.appendTo(saii.appendTo(agi.appendTo(b))), nil
+	return f.ends().appendTo(b), nil
+}
+
+// size returns the size on the wire, or why f does not encode.
+func (f *GIDFEC) size() (int, error) {
+	switch infoLen := f.ends().size(); {
+	case f.PWType > maxPWType:
+		return 0, f.PWType.check()
+	case f.GroupWildcard && !f.ends().isZero():
+		return 0, invalid(gidName, "a group wildcard cannot carry an AGI, SAII or TAII")
+	case f.GroupWildcard:
+		return fecHeader, nil
+	case infoLen > maxInfoLen:
+		return 0, overLimit("PW info length", infoLen, maxInfoLen)
+	default:
+		return fecHeader + infoLen, nil
+	}
 }
 
 // Decode reads the element at the start of b and returns its size.
@@ -78,54 +76,19 @@ func (f *GIDFEC) decode(b []byte, exact bool) (int, error) {
 	if !ok {
 		return 0, notElement(gidName, b, FECGeneralized, n)
 	}
-	element := b[:n]
-	saiiAt := tlvEnd(element, fecHeader)
-	taiiAt := tlvEnd(element, saiiAt)
-	wildcard := n == fecHeader
-	if !wildcard && tlvEnd(element, taiiAt) != n {
-		return 0, misfit(element)
+	info := b[fecHeader:n]
+	if len(info) > 0 && !areEnds(info) {
+		return 0, notEnds(gidName, "PW info length", b[:n], fecHeader)
 	}
 	if exact && n < len(b) {
 		return 0, trailing(gidName, n, len(b))
 	}
 	*f = GIDFEC{}
-	f.GroupWildcard = wildcard
-	f.ControlWord, f.PWType = readPWType(element[1:])
-	if wildcard {
-		return n, nil
-	}
-	agi, saii, taii := element[fecHeader:saiiAt], element[saiiAt:taiiAt], element[taiiAt:]
-	if isSmall(len(agi)) && isSmall(len(saii)) && isSmall(len(taii)) {
-		copySmall(f.AGI.group.head[:], agi)
-		copySmall(f.SAII.id.head[:], saii)
-		copySmall(f.TAII.id.head[:], taii)
-	} else {
-		f.AGI.group.fill(agi)
-		f.SAII.id.fill(saii)
-		f.TAII.id.fill(taii)
+	f.ControlWord, f.PWType = readPWType(b[1:])
+	if f.GroupWildcard = len(info) == 0; !f.GroupWildcard {
+		f.ends().fill(info)
 	}
 	return n, nil
-}
-
-// misfit explains why three TLVs do not fill the element exactly.
-func misfit(element []byte) error {
-	at := fecHeader
-	for _, field := range [...]string{"AGI", "SAII", "TAII"} {
-		end := tlvEnd(element, at)
-		if end > len(element) {
-			return overrun(field, element, at, end)
-		}
-		at = end
-	}
-	return &Error{ErrMalformed, gidName, at, "the PW info length covers " + octets(len(element)-at) + " after the TAII"}
-}
-
-// overrun reports a field from at to end that does not fit in its element.
-func overrun(field string, element []byte, at, end int) error {
-	if at+tlvHeader > len(element) {
-		return &Error{ErrMalformed, field, at, "the element ends before its type and length"}
-	}
-	return &Error{ErrMalformed, field, at, fmt.Sprintf("length %d runs %s past the element", element[at+1], octets(end-len(element)))}
 }
 
 // String returns text for logs, such as
@@ -137,7 +100,5 @@ func (f *GIDFEC) appendText(b []byte) []byte {
 	if f.GroupWildcard {
 		return append(b, " group-wildcard"...)
 	}
-	b = f.AGI.appendText(append(b, " agi="...))
-	b = f.SAII.appendText(append(b, " saii="...))
-	return f.TAII.appendText(append(b, " taii="...))
+	return f.ends().appendText(b)
 }

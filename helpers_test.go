@@ -4,6 +4,7 @@ import (
 	"encoding/hex"
 	"errors"
 	"os"
+	"reflect"
 	"strconv"
 	"strings"
 	"testing"
@@ -21,6 +22,7 @@ var sentinels = map[string]error{
 	"ErrTruncated": aii.ErrTruncated, "ErrTrailing": aii.ErrTrailing, "ErrMalformed": aii.ErrMalformed,
 	"ErrUnknownFEC": aii.ErrUnknownFEC, "ErrKind": aii.ErrKind, "ErrUnknownTAI": aii.ErrUnknownTAI,
 	"ErrSource": aii.ErrSource, "ErrInvalid": aii.ErrInvalid, "ErrSyntax": aii.ErrSyntax,
+	"ErrNotPseudowire": aii.ErrNotPseudowire, "ErrMissing": aii.ErrMissing,
 }
 
 func sentinelName(sentinel error) string {
@@ -51,6 +53,14 @@ func wireAII(s string) (a aii.AII) {
 func equal[V comparable](t tester, what string, got, want V) {
 	t.Helper()
 	if got != want {
+		t.Fatalf("%s = %v, want %v", what, got, want)
+	}
+}
+
+// same is equal for values that hold slices. A nil slice differs from an empty one.
+func same[V any](t tester, what string, got, want V) {
+	t.Helper()
+	if !reflect.DeepEqual(got, want) {
 		t.Fatalf("%s = %v, want %v", what, got, want)
 	}
 }

@@ -44,7 +44,7 @@ func (s *scanner[T]) ipv6() (addr [16]byte) {
 		if digits == 0 {
 			s.expected("prefix", "an IPv6 group")
 		}
-		be.PutUint16(addr[n:], group)
+		be.PutUint16(addr[n:], uint16(group))
 		n += 2
 	}
 	if (gap < 0) != (n == len(addr)) {

@@ -90,6 +90,18 @@ func (n ADNLRI) AppendBinary(b []byte) ([]byte, error) { return n.AppendTo(b) }
 // MarshalBinary returns what AppendTo appends.
 func (n ADNLRI) MarshalBinary() ([]byte, error) { return own(n.AppendTo(make([]byte, 0, wireRoom))) }
 
+// AppendBinary is the same as AppendTo.
+func (f FEC) AppendBinary(b []byte) ([]byte, error) { return f.AppendTo(b) }
+
+// MarshalBinary returns what AppendTo appends.
+func (f FEC) MarshalBinary() ([]byte, error) { return own(f.AppendTo(make([]byte, 0, wireRoom))) }
+
+// AppendBinary is the same as AppendTo.
+func (m Message) AppendBinary(b []byte) ([]byte, error) { return m.AppendTo(b) }
+
+// MarshalBinary returns what AppendTo appends.
+func (m Message) MarshalBinary() ([]byte, error) { return own(m.AppendTo(make([]byte, 0, wireRoom))) }
+
 // MarshalText returns what AppendText appends.
 func (a AII) MarshalText() ([]byte, error) { return own(a.AppendText(make([]byte, 0, textRoom))) }
 
@@ -136,3 +148,14 @@ func (p InterfaceParams) MarshalText() ([]byte, error) {
 
 // MarshalText returns what AppendText appends.
 func (e Endpoint) MarshalText() ([]byte, error) { return own(e.AppendText(make([]byte, 0, lineRoom))) }
+
+// MarshalText returns what AppendText appends.
+func (f FEC) MarshalText() ([]byte, error) { return own(f.AppendText(make([]byte, 0, lineRoom))) }
+
+// MarshalText returns what AppendText appends.
+func (t MessageType) MarshalText() ([]byte, error) {
+	return own(t.AppendText(make([]byte, 0, textRoom)))
+}
+
+// MarshalText returns what AppendText appends.
+func (s PWStatus) MarshalText() ([]byte, error) { return own(s.AppendText(make([]byte, 0, lineRoom))) }

@@ -60,18 +60,27 @@ func (f PWidFEC) GIDFEC() (GIDFEC, error) {
 // AppendTo appends the element to b. It is [ErrInvalid] if the PW type is, if
 // Params takes over 251 octets, or if a group wildcard has a PWID or Params.
 func (f PWidFEC) AppendTo(b []byte) ([]byte, error) {
-	if err := f.check(); err != nil {
+	size, err := f.size()
+	if err != nil {
 		return b, err
 	}
+	b = be.AppendUint32(appendFECHeader(b, FECPWid, f.ControlWord, f.PWType, size-pwIDAt), f.GroupID)
 	if f.GroupWildcard {
-		return be.AppendUint32(appendFECHeader(b, FECPWid, f.ControlWord, f.PWType, 0), f.GroupID), nil
+		return b, nil
+	}
+	return f.Params.AppendTo(be.AppendUint32(b, f.PWID))
+}
+
+// size returns the size on the wire, or why f does not encode.
+func (f PWidFEC) size() (int, error) {
+	if err := f.check(); err != nil || f.GroupWildcard {
+		return pwIDAt, err
 	}
 	infoLen := pwIDSize + f.Params.size()
 	if infoLen > maxInfoLen {
-		return b, overLimit("PW info length", infoLen, maxInfoLen)
+		return 0, overLimit("PW info length", infoLen, maxInfoLen)
 	}
-	b = appendFECHeader(b, FECPWid, f.ControlWord, f.PWType, infoLen)
-	return f.Params.AppendTo(be.AppendUint32(be.AppendUint32(b, f.GroupID), f.PWID))
+	return pwIDAt + infoLen, nil
 }
 
 // Decode reads the element at the start of b and returns its size.

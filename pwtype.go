@@ -108,17 +108,8 @@ func (t PWType) check() error {
 
 // pwType reads a PW type, which is all of the text if alone is set.
 func (s *scanner[T]) pwType(alone bool) PWType {
-	if s.word("0x") {
-		v, digits := s.hexNumber(4)
-		if digits == 0 {
-			s.expected("PW type", "hex digits")
-		} else if v > maxPWType || isHex(s.peek()) {
-			s.fail("PW type", "a number is out of range, over 0x7fff or four digits")
-		}
-		return PWType(v)
-	}
 	if c := toUpper(s.peek()); !isUpper(c) {
-		return PWType(s.number("PW type", maxPWType))
+		return PWType(s.code("PW type", maxPWType))
 	}
 	// The longest name wins, as "ethernet vlan" starts with "ethernet".
 	var best pwTypeName

@@ -16,6 +16,9 @@ type verdict struct {
 	n      int    // the octets taken
 	octets []byte // what the value encodes to
 	err    error  // the sentinel
+
+	status      aii.Status // if not 0, the error's
+	unencodable bool       // it is read, but has no octets
 }
 
 func clearBeyond(b []byte, bits int) []byte {

@@ -2,6 +2,7 @@ package aii
 
 import (
 	"math"
+	"math/bits"
 	"strconv"
 )
 
@@ -135,10 +136,25 @@ func (s *scanner[T]) hex(field string, dst []byte) (n int) {
 	return n
 }
 
-// hexNumber reads up to most hex digits, four at the most.
-func (s *scanner[T]) hexNumber(most int) (v uint16, digits int) {
+// code reads a number in decimal or, after "0x", in hex.
+func (s *scanner[T]) code(field string, limit uint32) uint32 {
+	if !s.word("0x") {
+		return s.number(field, limit)
+	}
+	most := (bits.Len32(limit) + 3) / 4
+	v, digits := s.hexNumber(most)
+	if digits == 0 {
+		s.expected(field, "hex digits")
+	} else if v > limit || isHex(s.peek()) {
+		s.fail(field, "a number is out of range, over 0x"+strconv.FormatUint(uint64(limit), 16)+" or "+strconv.Itoa(most)+" digits")
+	}
+	return v
+}
+
+// hexNumber reads up to most hex digits, eight at the most.
+func (s *scanner[T]) hexNumber(most int) (v uint32, digits int) {
 	for ; digits < most && isHex(s.peek()); digits++ {
-		v = v<<4 | uint16(hexValue(s.peek()))
+		v = v<<4 | uint32(hexValue(s.peek()))
 		s.pos++
 	}
 	return v, digits

@@ -47,6 +47,15 @@ func (s *scanner[T]) hasName(w string) bool {
 	return true
 }
 
+// name takes the name w if it comes next.
+func (s *scanner[T]) name(w string) bool {
+	found := s.hasName(w)
+	if found {
+		s.pos += len(w)
+	}
+	return found
+}
+
 func foldName(c byte) byte {
 	if c == ' ' || c == '_' {
 		return '-'

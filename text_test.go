@@ -63,6 +63,18 @@ var spellings = []struct{ parser, in, want string }{
 	{"ParseAggregate", "icc:USACME:192.0.2.1", "icc:USACME:192.0.2.1:0/96"},
 	{"Endpoint", "AGI=0:0 \t aii=raw:2:0000fde8c0000201", "agi=null aii=65000:192.0.2.1:0"},
 	{"Endpoint", "agi=raw:9:" + strings.Repeat("ab", 255) + " aii=raw:9:" + strings.Repeat("cd", 255), "agi=raw:9:" + strings.Repeat("ab", 255) + " aii=raw:9:" + strings.Repeat("cd", 255)},
+	{"ParseFEC", "FEC128 Ethernet VLAN  cw id=42 MTU=1500 0xc=0302", "fec128 ethernet-tagged-mode cw group=0 id=42 mtu=1500 0x0c=0302"},
+	{"ParseFEC", "fec128 5 group=7 group-wildcard", "fec128 ethernet group=7 group-wildcard"},
+	{"ParseFEC", "fec129 ether saii=100 taii=1:2:3", "fec129 ethernet agi=null saii=0.0.0.100 taii=1:0.0.0.2:3"},
+	{"ParseFEC", "fec129 wildcard saii=long:1:192.0.2.1/32 taii=long:1:::/0", "fec129 wildcard agi=null saii=long:1:0xc0000201/32 taii=long:1:0x00/0"},
+	{"ParseFEC", "typed_wildcard fec129 0x7fff", "typed-wildcard fec129 wildcard"},
+	{"MessageType", "label_abort-request", "Label Abort Request"},
+	{"MessageType", "0x301", "Address Withdraw"},
+	{"MessageType", "513", "0x0201"},
+	{"PWStatus", "0", "forwarding"},
+	{"PWStatus", "Standby, not forwarding,0x100", "not-forwarding,standby,0x00000100"},
+	{"PWStatus", "127", "not-forwarding,ac-receive-fault,ac-transmit-fault,psn-receive-fault,psn-transmit-fault,standby,switchover"},
+	{"PWStatus", "0x80010000", "0x80010000"},
 	{"PWType", "vlan", "ethernet-tagged-mode"},
 	{"PWType", "Ethernet VLAN", "ethernet-tagged-mode"},
 	{"PWType", "Eth Tagged", "ethernet-tagged-mode"},
@@ -168,6 +180,23 @@ var misspellings = []struct{ parser, in, field, cause string }{
 	{"Endpoint", "agi=nullaii=1", "AII", `" aii="`},
 	{"Endpoint", "agi=1 aii=1:2:3", "assigned number", `expected ":"`},
 	{"Endpoint", "agi=null aii=1 x", "endpoint", "the end"},
+	{"ParseFEC", "", "FEC element", `"fec128", "fec129"`},
+	{"ParseFEC", "invalid FEC", "FEC element", `"fec128", "fec129"`},
+	{"ParseFEC", "fec1285 id=1", "PW type", "a space"},
+	{"ParseFEC", "fec128 id=1", "PW type", "unknown name"},
+	{"ParseFEC", "fec128 5 group=7", "PW ID", `" id="`},
+	{"ParseFEC", "fec128 5 id=1mtu=2", "FEC element", "the end"},
+	{"ParseFEC", "fec128 5 id=1 cw", "interface parameter", `"mtu="`},
+	{"ParseFEC", "fec128 5 id=1 0x03=" + strings.Repeat("61", 250), "FEC element", "PW info length: 256"},
+	{"ParseFEC", "fec129 5 saii=1", "TAII", `" taii="`},
+	{"ParseFEC", "fec129 5 saii=1:2 taii=1", "AC ID", `expected ":"`},
+	{"ParseFEC", "fec129 5 group-wildcard saii=1", "FEC element", "the end"},
+	{"ParseFEC", "typed-wildcard fec2 5", "FEC type", `" fec128"`},
+	{"MessageType", "Hello", "message type", `"Label Mapping"`},
+	{"MessageType", "0x10000", "message type", "over 0xffff"},
+	{"PWStatus", "standby,", "PW status", "the text ends"},
+	{"PWStatus", "forwarding,standby", "PW status", "the end"},
+	{"PWStatus", "0x100000000", "PW status", "8 digits"},
 	{"PWType", "eth", "PW type", `"ethernet" (raw, 5) or "ethernet-tagged-mode" (4)`},
 	{"PWType", "ethernet raw", "PW type", "unknown name"},
 	{"PWType", "ethernets", "PW type", "unknown name"},
@@ -217,12 +246,12 @@ func TestFlagsAndMapKeys(t *testing.T) {
 }
 
 // stored checks a document that users may have kept: it must never change.
-func stored[V comparable](t *testing.T, v V, document string) {
+func stored[V any](t *testing.T, v V, document string) {
 	t.Helper()
 	equal(t, "JSON", string(must(json.Marshal(v))), document)
 	var back V
 	noError(t, json.Unmarshal([]byte(document), &back))
-	equal(t, "the value read", back, v)
+	same(t, "the value read", back, v)
 }
 
 func TestStoredJSON(t *testing.T) {

@@ -20,15 +20,19 @@ type tlv struct {
 	head [tlvHeader + maxInline]byte
 }
 
-// makeTLV copies value. The length octet stops at 255; only InterfaceParams
-// holds more, and takes its size from long.
-func makeTLV(typ uint8, value []byte) (t tlv) {
+// set copies value into a zero t. The length octet stops at 255; only
+// InterfaceParams holds more, and takes its size from long.
+func (t *tlv) set(typ uint8, value []byte) {
 	t.head[0], t.head[1] = typ, uint8(min(len(value), maxValue))
 	if len(value) > maxInline {
 		t.long = string(value)
 	} else {
 		copy(t.head[tlvHeader:], value)
 	}
+}
+
+func makeTLV(typ uint8, value []byte) (t tlv) {
+	t.set(typ, value)
 	return t
 }
 
@@ -73,7 +77,7 @@ func tlvEnd(b []byte, at int) int {
 // fill copies b, which is exactly one TLV, into a zero t.
 func (t *tlv) fill(b []byte) {
 	if len(b) > len(t.head) {
-		*t = makeTLV(b[0], b[tlvHeader:])
+		t.set(b[0], b[tlvHeader:])
 	} else {
 		copy(t.head[:], b)
 	}

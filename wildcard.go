@@ -34,12 +34,16 @@ func (w TypedWildcard) Matches(fecType uint8, t PWType) bool {
 	return isPWFEC(fecType) && w.FECType == fecType && (w.PWType == PWTypeWildcard || w.PWType == t)
 }
 
+func (w TypedWildcard) check() error {
+	if !isPWFEC(w.FECType) {
+		return invalid("FEC type", notPWFEC(w.FECType))
+	}
+	return w.PWType.check()
+}
+
 // AppendTo appends the element to b. It is [ErrInvalid] if either field is.
 func (w TypedWildcard) AppendTo(b []byte) ([]byte, error) {
-	if !isPWFEC(w.FECType) {
-		return b, invalid("FEC type", notPWFEC(w.FECType))
-	}
-	if err := w.PWType.check(); err != nil {
+	if err := w.check(); err != nil {
 		return b, err
 	}
 	return be.AppendUint16(append(b, FECTypedWildcard, w.FECType, typedLen), uint16(w.PWType)), nil

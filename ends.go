@@ -1,0 +1,67 @@
+package aii
+
+import "fmt"
+
+// ends points to the AGI, SAII and TAII of a FEC 129 element, a switching point
+// or a ping FEC. All three carry them as three TLVs in a row.
+type ends struct{ agi, saii, taii *tlv }
+
+func (f *GIDFEC) ends() ends { return ends{&f.AGI.group, &f.SAII.id, &f.TAII.id} }
+
+func (e ends) size() int { return e.agi.size() + e.saii.size() + e.taii.size() }
+
+func (e ends) isZero() bool { return *e.agi == tlv{} && *e.saii == tlv{} && *e.taii == tlv{} }
+
+func (e ends) appendTo(b []byte) []byte {
+	agiSize, saiiSize, taiiSize := e.agi.size(), e.saii.size(), e.taii.size()
+	at, end := len(b), len(b)+agiSize+saiiSize+taiiSize
+	if end > cap(b) || !isSmall(agiSize) || !isSmall(saiiSize) || !isSmall(taiiSize) {
+		return e.taii.appendTo(e.saii.appendTo(e.agi.appendTo(b)))
+	}
+	// What each of the first two writes past its size, the next overwrites.
+	b = b[:end]
+	*(*[maxSmall]byte)(b[at:]) = [maxSmall]byte(e.agi.head[:])
+	*(*[maxSmall]byte)(b[at+agiSize:]) = [maxSmall]byte(e.saii.head[:])
+	copySmall(b[end-taiiSize:], e.taii.head[:taiiSize])
+	return b
+}
+
+// areEnds reports whether three TLVs fill b exactly.
+func areEnds(b []byte) bool { return tlvEnd(b, tlvEnd(b, tlvEnd(b, 0))) == len(b) }
+
+// fill copies b, which has passed areEnds, into zero ends.
+func (e ends) fill(b []byte) {
+	saiiAt := tlvEnd(b, 0)
+	taiiAt := tlvEnd(b, saiiAt)
+	agi, saii, taii := b[:saiiAt], b[saiiAt:taiiAt], b[taiiAt:]
+	if isSmall(len(agi)) && isSmall(len(saii)) && isSmall(len(taii)) {
+		copySmall(e.agi.head[:], agi)
+		copySmall(e.saii.head[:], saii)
+		copySmall(e.taii.head[:], taii)
+	} else {
+		e.agi.fill(agi)
+		e.saii.fill(saii)
+		e.taii.fill(taii)
+	}
+}
+
+// notEnds explains why element[at:] failed areEnds. The element is called name,
+// and the field that gave its size is called length.
+func notEnds(name, length string, element []byte, at int) error {
+	for _, field := range [...]string{"AGI", "SAII", "TAII"} {
+		end := tlvEnd(element, at)
+		if at+tlvHeader > len(element) {
+			return &Error{ErrMalformed, field, at, "the element ends before its type and length"}
+		} else if end > len(element) {
+			return &Error{ErrMalformed, field, at, fmt.Sprintf("length %d runs %s past the element", element[at+1], octets(end-len(element)))}
+		}
+		at = end
+	}
+	return &Error{ErrMalformed, name, at, "the " + length + " covers " + octets(len(element)-at) + " after the TAII"}
+}
+
+func (e ends) appendText(b []byte) []byte {
+	b = AGI{*e.agi}.appendText(append(b, " agi="...))
+	b = AII{*e.saii}.appendText(append(b, " saii="...))
+	return AII{*e.taii}.appendText(append(b, " taii="...))
+}

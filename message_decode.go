@@ -1,0 +1,191 @@
+package aii
+
+import (
+	"fmt"
+	"slices"
+)
+
+// StatusOf knows the two errors that have a status of their own by these fields.
+const (
+	messageLength = "message length"
+	tlvLength     = "TLV length"
+)
+
+// errNotPseudowire is made once, as most LDP traffic gets it.
+var errNotPseudowire = &Error{ErrNotPseudowire, "message", 0, "it is not about a pseudowire"}
+
+// Decode reads the message at the start of b and returns its size. It takes the
+// TLVs in any order, and does not judge which are there: see [Message.Check].
+//
+// A message of another type, or without a pseudowire's element first in its FEC
+// TLV, is [ErrNotPseudowire]. Its size is returned too, so that the caller can go
+// on. A Notification without a FEC does decode. Every other error is fatal to the
+// session, with the status that [StatusOf] gives.
+func (m *Message) Decode(b []byte) (n int, err error) {
+	if n, err = messageEnd(b); err != nil {
+		return 0, err
+	}
+	if err = m.decode(b[:n]); err != nil && err != error(errNotPseudowire) {
+		return 0, err
+	}
+	return n, err
+}
+
+// UnmarshalBinary reads b, which must be exactly one message.
+func (m *Message) UnmarshalBinary(b []byte) error {
+	var v Message
+	n, err := v.Decode(b)
+	return store(m, v, whole("message", b, n, err))
+}
+
+// frameEnd returns where the message, LDP TLV or ping sub-TLV at b[at] ends. It
+// is whole if the result is at most len(b).
+func frameEnd(b []byte, at int) int {
+	if len(b)-at < frameHeader {
+		return at + frameHeader
+	}
+	return at + frameHeader + int(be.Uint16(b[at+2:]))
+}
+
+func messageEnd(b []byte) (int, error) {
+	switch n := frameEnd(b, 0); {
+	case n > len(b):
+		return 0, truncated(messageLength, 0, n, len(b))
+	case n < messageHeader:
+		return 0, &Error{ErrMalformed, messageLength, 0, fmt.Sprintf("%d leaves no room for the message ID", n-frameHeader)}
+	case n > maxMessage:
+		return 0, &Error{ErrMalformed, messageLength, 0, octets(n) + " fit in no PDU"}
+	default:
+		return n, nil
+	}
+}
+
+func tlvOverrun(b []byte, at int) error {
+	return &Error{ErrMalformed, tlvLength, at, "the TLV runs " + octets(frameEnd(b, at)-len(b)) + " past the message"}
+}
+
+// checkOurs looks no further than the FEC TLV, as the rest of another FEC's
+// message is not ours to judge.
+func checkOurs(t MessageType, b []byte) error {
+	if !t.isOurs() {
+		return errNotPseudowire
+	}
+	for at, end := messageHeader, 0; at < len(b); at = end {
+		if end = frameEnd(b, at); end > len(b) {
+			return tlvOverrun(b, at)
+		}
+		if be.Uint16(b[at:])&maxTLVType != tlvFEC {
+			continue
+		}
+		if v := b[at+frameHeader : end]; len(v) == 0 || isPWFEC(v[0]) || v[0] == FECWildcard || v[0] == FECTypedWildcard && (len(v) == 1 || isPWFEC(v[1])) {
+			return nil
+		}
+		return errNotPseudowire
+	}
+	if t != Notification {
+		return errNotPseudowire
+	}
+	return nil
+}
+
+// decode reads b, which is exactly one message.
+func (m *Message) decode(b []byte) error {
+	t := MessageType(be.Uint16(b) &^ uBit)
+	if err := checkOurs(t, b); err != nil {
+		return err
+	}
+	var v Message
+	v.Type, v.ID = t, be.Uint32(b[frameHeader:])
+	for at, end := messageHeader, 0; at < len(b); at = end {
+		if end = frameEnd(b, at); end > len(b) {
+			return tlvOverrun(b, at)
+		}
+		if err := v.readTLV(be.Uint16(b[at:]), b[at+frameHeader:end]); err != nil {
+			return shift(err, at+frameHeader)
+		}
+	}
+	*m = v
+	return nil
+}
+
+// readTLV stores one TLV. An error's offset counts from the value.
+func (m *Message) readTLV(code uint16, value []byte) error {
+	switch t := code & maxTLVType; {
+	case t == tlvFEC && m.FEC.typ == 0:
+		return m.readFEC(value)
+	case t == tlvLabel && !m.HasLabel:
+		if len(value) == numberLen && be.Uint32(value) > maxLabel {
+			return &Error{ErrMalformed, "label", 0, fmt.Sprintf("0x%x has over 20 bits", value)}
+		}
+		return readNumber("label TLV", value, &m.Label, &m.HasLabel)
+	case t == tlvParams && !m.hasParams():
+		if err := checkParams(value, 0, ErrMalformed); err != nil {
+			return err
+		}
+		m.Params.row.set(0, value)
+	case t == tlvPWStatus && !m.HasPWStatus:
+		return readNumber("PW status TLV", value, (*uint32)(&m.PWStatus), &m.HasPWStatus)
+	case t == tlvGroupID && !m.HasGroupID:
+		return readNumber("PW group ID TLV", value, &m.GroupID, &m.HasGroupID)
+	case t == tlvRequestID && !m.HasRequestID:
+		return readNumber("request ID TLV", value, &m.RequestID, &m.HasRequestID)
+	case t == tlvStatus && !m.HasStatus:
+		return m.readStatus(value)
+	case t == tlvMACs && !m.HasMACs:
+		return m.readMACs(value)
+	case t == tlvAddressList && m.Type == AddressWithdraw && string(value) == noIPv4Addresses:
+		// AppendTo puts it back.
+	default:
+		m.Other = append(m.Other, TLV{t, code&uBit != 0, code&fBit != 0, append([]byte(nil), value...)})
+	}
+	return nil
+}
+
+// badLength reports a TLV whose value has the wrong size, at the TLV's header.
+func badLength(field string, value []byte, want string) error {
+	return &Error{ErrMalformed, field, -frameHeader, fmt.Sprintf("its length is %d, not %s", len(value), want)}
+}
+
+func readNumber(field string, value []byte, into *uint32, has *bool) error {
+	if len(value) != numberLen {
+		return badLength(field, value, "4")
+	}
+	*into, *has = be.Uint32(value), true
+	return nil
+}
+
+func (m *Message) readFEC(value []byte) error {
+	if len(value) == 0 {
+		return &Error{ErrMalformed, "FEC TLV", -frameHeader, "it has no element"}
+	}
+	n, err := m.FEC.Decode(value)
+	if e, ok := err.(*Error); ok && e.Err == ErrTruncated { // more input would not help
+		e.Err, e.Detail = ErrMalformed, "it runs past its TLV, of "+octets(len(value))
+	}
+	// RFC 5918 4 has what follows a typed wildcard ignored.
+	if err == nil && n < len(value) && m.FEC.typ != FECTypedWildcard {
+		return &Error{ErrMalformed, "FEC TLV", n, "the element must stand alone, but is followed by " + octets(len(value)-n)}
+	}
+	return err
+}
+
+func (m *Message) readStatus(value []byte) error {
+	if len(value) != statusLen {
+		return badLength("status TLV", value, "10")
+	}
+	code := be.Uint32(value)
+	m.Status = StatusTLV{Status(code & maxStatus), code&fatalBit != 0, code&forwardBit != 0, be.Uint32(value[4:]), MessageType(be.Uint16(value[8:]))}
+	m.HasStatus = true
+	return nil
+}
+
+func (m *Message) readMACs(value []byte) error {
+	if len(value)%macLen != 0 {
+		return badLength("MAC list TLV", value, "a multiple of 6")
+	}
+	m.MACs, m.HasMACs = slices.Grow(m.MACs, len(value)/macLen), true
+	for ; len(value) > 0; value = value[macLen:] {
+		m.MACs = append(m.MACs, [macLen]byte(value))
+	}
+	return nil
+}

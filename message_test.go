@@ -1,0 +1,244 @@
+package aii_test
+
+import (
+	"errors"
+	"fmt"
+	"slices"
+	"strconv"
+	"strings"
+	"testing"
+
+	"github.com/aii/aii"
+	"pgregory.net/rapid"
+)
+
+// message returns one with ID 1, and these TLVs in hex.
+func message(typ int, tlvs ...string) []byte {
+	return frame(typ, unhex("00000001"+strings.Join(tlvs, "")))
+}
+
+func decoded(octets []byte) (m aii.Message) {
+	err := m.UnmarshalBinary(octets)
+	return must(m, err)
+}
+
+const (
+	fec128TLV = "0100000c 800005040000000000000064"
+	fec128    = "fec128 ethernet group=0 id=100"
+	type2Ends = "agi=65000:100 saii=64496:192.0.2.1:101 taii=64497:192.0.2.2:102"
+)
+
+// meaning walks messages as a daemon does.
+func meaning(t *testing.T, messages []byte) string {
+	var list []string
+	for len(messages) > 0 {
+		var m aii.Message
+		n, err := m.Decode(messages)
+		wireTypes["Message"].unmarshal(t, messages[:n])
+		if errors.Is(err, aii.ErrNotPseudowire) {
+			list = append(list, "other")
+		} else if noError(t, err); m.Check() != nil {
+			list = append(list, fmt.Sprint(m, " ", sentinelName(errors.Unwrap(m.Check()))))
+		} else {
+			list = append(list, m.String())
+		}
+		messages = messages[n:]
+	}
+	return strings.Join(list, "; ")
+}
+
+// Each text restates the last column of its row.
+func TestPeersMessages(t *testing.T) {
+	const type2, vpls = "fec129 ethernet agi=rd:0:0 saii=65000:10.2.0.2:2 taii=65001:10.1.0.1:1", "fec129 ethernet agi=65000:100 saii=10.2.0.2 taii=10.1.0.1"
+	want := map[string]string{
+		"FRR init":                            "other",
+		"FRR address":                         "other",
+		"FRR prefix-and-fec128-mapping":       "other; Label Mapping 13: fec128 ethernet cw group=0 id=100 mtu=1500 label=16 pw-status=forwarding",
+		"FRR fec128-mapping":                  "Label Mapping 34: fec128 ethernet cw group=0 id=200 mtu=1500 label=17 pw-status=forwarding",
+		"FRR fec128-mapping-no-status":        "Label Mapping 75: " + fec128 + " mtu=1500 label=16",
+		"FRR pw-status":                       "Notification 15: " + fec128 + " pw-status=not-forwarding status=(PW Status)",
+		"FRR fec128-release":                  "Label Release 16: fec128 ethernet cw group=0 id=100 label=1000",
+		"FRR fec128-withdraw":                 "Label Withdraw 36: fec128 ethernet cw group=0 id=200 label=17",
+		"FRR group-wildcard-release":          "Label Release 18: fec128 ethernet group=7 group-wildcard",
+		"FRR typed-wildcard-release":          "Label Release 24: typed-wildcard fec128 wildcard",
+		"FRR wildcard-release":                "Label Release 73: wildcard",
+		"FRR request-answer-without-pw-id":    "Label Mapping 21: fec128 ethernet group=0 group-wildcard label=16 request-id=22 ErrInvalid",
+		"FRR mac-withdraw":                    "Address Withdraw 27: " + fec128 + " macs=02:d0:70:0f:c4:67",
+		"FRR unknown-fec":                     "Notification 30: status=(Unknown FEC, for Label Mapping 39)",
+		"FRR bad-tlv-length":                  "Notification 76: status=(Bad TLV Length, fatal, for Label Mapping 17)",
+		"freeRtr init":                        "other",
+		"freeRtr address":                     "other",
+		"freeRtr fec129-type2-mapping":        fmt.Sprint("Label Mapping ", 0x7d495b07, ": ", type2, " label=777624 mtu=1500 0x0c=0000 pw-status=forwarding"),
+		"freeRtr fec129-vpls-mapping":         fmt.Sprint("Label Mapping ", 0x0486cac0, ": ", vpls, " label=579967 mtu=1500 0x0c=0000 pw-status=forwarding"),
+		"freeRtr fec129-type2-withdraw":       fmt.Sprint("Label Withdraw ", 0x7140ccf1, ": ", type2),
+		"freeRtr fec129-vpls-withdraw":        fmt.Sprint("Label Withdraw ", 0x4a87bd1e, ": ", vpls),
+		"freeRtr fec128-withdraw":             fmt.Sprint("Label Withdraw ", 0x5d10e890, ": ", fec128),
+		"freeRtr fec128-release":              fmt.Sprint("Label Release ", 0x71643339, ": fec128 ethernet group=7 id=100"),
+		"freeRtr release-of-fec129-as-fec128": fmt.Sprint("Label Release ", 0x0d7e14f6, ": ", fec128),
+		"freeRtr release-pw-id-0":             fmt.Sprint("Label Release ", 0x48061d23, ": fec128 ethernet group=0 id=0"),
+	}
+	for _, row := range rows(t, "peers.tsv") {
+		if name := row[1] + " " + row[0]; !strings.HasPrefix(row[0], "bgp-") {
+			equal(t, name, meaning(t, unhex(row[2])[10:]), want[name])
+			delete(want, name)
+		}
+	}
+	equal(t, "the rows not found", len(want), 0)
+}
+
+// vector returns the octets of a row of tlvs.tsv, in hex.
+func vector(t testing.TB, name string) string {
+	all := rows(t, "tlvs.tsv")
+	return all[slices.IndexFunc(all, func(row []string) bool { return row[0] == name })][1]
+}
+
+func TestMessageVectors(t *testing.T) {
+	for _, c := range []struct {
+		typ               int
+		before, row, want string
+	}{
+		{0x0400, fec128TLV + "0200000400000010", "pwstatus", "Label Mapping 1: " + fec128 + " label=16 pw-status=ac-receive-fault,ac-transmit-fault,standby"},
+		{0x0402, "", "withdraw-group", "Label Withdraw 1: fec129 ethernet cw group-wildcard group=7"},
+		{0x0403, "0100000481000500", "groupid", "Label Release 1: fec129 ethernet group-wildcard group=7"},
+		{0x0301, "", "mac-withdraw", "Address Withdraw 1: fec128 ethernet cw group=7 id=100 macs=00:00:5e:00:53:01,00:00:5e:00:53:02"},
+		{0x0301, "", "mac-flush", "Address Withdraw 1: fec129 ethernet cw " + type2Ends + " macs=all tlv=(0x0406 U F 40)"},
+	} {
+		octets := message(c.typ, c.before, vector(t, c.row))
+		equal(t, c.row, meaning(t, octets), c.want)
+		wantOctets(t, decoded(octets), fmt.Sprintf("%x", octets))
+	}
+	var row string
+	for _, name := range strings.Fields("mtu desc vlan vccv flow") {
+		row += vector(t, "param128-"+name)
+	}
+	equal(t, "the parameters", getters(params(row)), "1500 true; 100 true; 3 18 true; true false true; ge-0/0/1 true\n")
+}
+
+func TestMessageErrorsSayWhereAndWhy(t *testing.T) {
+	for _, c := range []struct {
+		in     []byte
+		status aii.Status
+		want   string
+	}{
+		{unhex("0400 0010 00000001"), 0x05, "message length at offset 0: needs 20 octets, but the input ends after 8"},
+		{unhex("0201 0003 000000"), 0x05, "message length at offset 0: 3 leaves no room for the message ID"},
+		{frame(0x0400, make([]byte, 65532)), 0x05, "message length at offset 0: 65536 octets fit in no PDU"},
+		{message(0x0400, "0100"), 0x07, "TLV length at offset 8: the TLV runs 2 octets past the message"},
+		{message(0x0400, fec128TLV, "02000004 000010"), 0x07, "TLV length at offset 24: the TLV runs 1 octet past the message"},
+		{message(0x0400, "01000000"), 0x08, "FEC TLV at offset 8: it has no element"},
+		{message(0x0402, "01000002 0101"), 0x08, "FEC TLV at offset 13: the element must stand alone, but is followed by 1 octet"},
+		{message(0x0400, "01000004 81000506", "00000002 0000"), 0x08, "FEC 129 element at offset 12: it runs past its TLV, of 4 octets"},
+		{message(0x0400, "01000008 81000504 0000 0101"), 0x08, "SAII at offset 18: length 1 runs 1 octet past the element"},
+		{message(0x0400, "02000003 000010", fec128TLV), 0x08, "label TLV at offset 8: its length is 3, not 4"},
+		{message(0x0400, fec128TLV, "02000004 00100000"), 0x08, "label at offset 28: 0x00100000 has over 20 bits"},
+		{message(0x0400, fec128TLV, "096b0003 010405"), 0x08, "interface parameter at offset 28: length 4 runs 1 octet past the parameters"},
+		{message(0x0001, "03000004 00000028"), 0x08, "status TLV at offset 8: its length is 4, not 10"},
+		{message(0x0301, fec128TLV, "84040001 00"), 0x08, "MAC list TLV at offset 24: its length is 1, not a multiple of 6"},
+		{message(0x0400, "02000001 00", "01000007 02000118c00002", "ff"), 0, "message at offset 0: it is not about a pseudowire"},
+	} {
+		_, _, err := wireTypes["Message"].unmarshal(t, c.in)
+		equal(t, "the error", fmt.Sprint(err), c.want)
+		equal(t, "the status of "+c.want, aii.StatusOf(fmt.Errorf("peer: %w", err)), c.status)
+	}
+}
+
+// Any TLVs in any order, repeated, with any flags, and now and then of a bad length.
+func TestShuffledTLVsAgainstReference(t *testing.T) {
+	extras := []string{"01010002 0001", "01010006 0001c0000201", "01010002 0002", "096b0000", "01000007 02000118c00002", "01000005 0502020001", "01000006 0580020005ff", "03000000"}
+	rapid.Check(t, func(t *rapid.T) {
+		var list []refFrame
+		for range 2 {
+			some, _ := splitFrames(join(wireTypes["Message"].sample(t)[8:], unhex(oneOf(t, "extra", extras...))))
+			list = append(list, some...)
+		}
+		body := []byte{0, 0, 0, 1}
+		for _, tlv := range rapid.Permutation(list).Draw(t, "order")[:rapid.IntRange(0, len(list)).Draw(t, "count")] {
+			body = append(body, frame(tlv.typ+oneOf(t, "flags", 0, 0x4000, 0x8000, 0xc000), tlv.value)...)
+		}
+		wireTypes["Message"].unmarshal(t, frame(oneOf(t, "type", 0x0301, 0x0001, 0x0400, 0x8402, 0x0404, 0x0405, 0x0300, 0x03ff), body))
+	})
+}
+
+func TestZeroIsAValue(t *testing.T) {
+	flagged := aii.Message{Type: aii.LabelWithdraw, ID: 1, FEC: aii.WildcardFEC(),
+		HasLabel: true, HasRequestID: true, HasGroupID: true, HasPWStatus: true, HasStatus: true, HasMACs: true}
+	wantOctets(t, flagged, fmt.Sprintf("%x", message(0x0402,
+		"0100000101 0200000400000000 0600000400000000 096c000400000000 896a000400000000 8300000a00000000000000000000 84040000")))
+	unflagged := aii.Message{Type: aii.LabelWithdraw, ID: 1, FEC: aii.WildcardFEC(),
+		Label: 1, RequestID: 2, GroupID: 3, PWStatus: 4, Status: aii.StatusTLV{Forward: true}, MACs: [][6]byte{{5: 6}}}
+	wantOctets(t, unflagged, fmt.Sprintf("%x", message(0x0402,
+		"0100000101 0200000400000001 0600000400000002 096c000400000003 896a000400000004 c300000a40000000000000000000 84040006000000000006")))
+	equal(t, "the text", unflagged.String(),
+		"Label Withdraw 1: wildcard label=1 request-id=2 group=3 pw-status=ac-transmit-fault status=(Success, forward) macs=00:00:00:00:00:06")
+}
+
+func TestMessageLimits(t *testing.T) {
+	sized := func(n int) aii.Message {
+		return aii.Message{Type: aii.Notification, Other: []aii.TLV{{Type: 0x3fff, Value: make([]byte, n-12)}}}
+	}
+	same(t, "the largest message", decoded(must(sized(65535).MarshalBinary())), sized(65535))
+	all := aii.WildcardFEC()
+	for _, m := range []aii.Message{
+		sized(65536), sized(65536 + 12), {}, {Type: 0x0201}, {Type: 0x8400, FEC: all}, {Type: aii.LabelMapping},
+		{Type: aii.LabelWithdraw, FEC: all, Label: 1 << 20},
+		{Type: aii.Notification, Status: aii.StatusTLV{Code: 1 << 30}},
+		{Type: aii.Notification, FEC: aii.TypedWildcard{}.FEC()},
+		{Type: aii.Notification, Other: []aii.TLV{{Type: 0x4000}}},
+		{Type: aii.AddressWithdraw, FEC: all, MACs: make([][6]byte, 11_000)},
+	} {
+		wantUnencodable(t, m.AppendTo)
+	}
+}
+
+func TestDecodeReusesNoSlice(t *testing.T) {
+	m := decoded(message(0x0301, vector(t, "mac-withdraw"), "3f000001 aa"))
+	kept, want := m, m.String()
+	noError(t, m.UnmarshalBinary(message(0x0301, fec128TLV, "84040006 ffffffffffff 3f010001 bb")))
+	equal(t, "the earlier message", kept.String(), want)
+}
+
+func TestMessagesAreSafeToLog(t *testing.T) {
+	rapid.Check(t, func(t *rapid.T) {
+		m := genMessage.Draw(t, "message")
+		line := m.String()
+		equal(t, "printable: "+strconv.Quote(line), strings.ContainsFunc(line, func(r rune) bool { return r < ' ' || r > '~' }), false)
+		for _, tlv := range m.Other {
+			equal(t, "it shows a TLV", strings.Contains(line, tlv.String()), true)
+		}
+		equal(t, "it shows the status", !m.HasStatus || strings.Contains(line, m.Status.String()), true)
+	})
+}
+
+func TestMessageJSON(t *testing.T) {
+	stored(t, decoded(message(0x0001, "0300000a 00000028 00000000 0000 896a000400000000", fec128TLV, "bf000001 aa")),
+		`{"type":"Notification","id":1,"fec":"`+fec128+`","status":{"code":40,"fatal":false,"forward":false,"message_id":0,"message_type":"0x0000"},`+
+			`"has_pw_status":true,"has_status":true,"other":[{"type":16128,"u":true,"f":false,"value":"qg=="}]}`)
+}
+
+func TestMessageAllocations(t *testing.T) {
+	pw := fec("fec129 ethernet cw " + type2Ends)
+	for _, mapping := range []aii.Message{
+		{Type: aii.LabelMapping, FEC: pw, Label: 16, Params: params("010405dc 0c040302"), GroupID: 7, HasPWStatus: true},
+		{Type: aii.LabelMapping, FEC: fec(fec128 + " mtu=1500"), Label: 16},
+	} {
+		for _, m := range []aii.Message{mapping, mapping.Withdraw(), mapping.Release(aii.StatusUnknownTAI), mapping.Notify(aii.PWStandby)} {
+			wireAllocs[aii.Message](t, fmt.Sprintf("%x", must(m.MarshalBinary())), true)
+			noAllocs(t, "the rules", func() error {
+				equal(t, "Covers", m.Release(0).Covers(mapping), true)
+				return m.Check()
+			})
+		}
+	}
+	for _, other := range [][]byte{message(0x0201), message(0x0400, "3f000001aa 01000007 02000118c00002"), message(0x0301, "010100060001c0000201")} {
+		noAllocs(t, "passing over", func() error {
+			var m aii.Message
+			n, err := m.Decode(other)
+			equal(t, "passed over", n == len(other) && aii.StatusOf(err) == aii.StatusSuccess && errors.Is(err, aii.ErrNotPseudowire), true)
+			return nil
+		})
+	}
+	wireAllocs[aii.FEC](t, multiSegment, true)
+	textAllocs(t, aii.ParseFEC, pw.String(), fec128+" mtu=1500", "wildcard", "typed-wildcard fec128 vlan")
+	textAllocs[aii.PWStatus](t, nil, "0xffffffff")
+	textAllocs[aii.MessageType](t, nil, "label-mapping")
+}
