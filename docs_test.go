@@ -32,3 +32,10 @@ func TestDocsNameTestsThatExist(t *testing.T) {
 		}
 	}
 }
+
+func TestManualShowsTheHandlerThatRuns(t *testing.T) {
+	_, code, _ := strings.Cut(contents("examples/pe/handler.go"), "\n)\n\n")
+	if !strings.Contains(contents("docs/daemon.md"), "```go\n"+code+"```\n") {
+		t.Error("docs/daemon.md differs from examples/pe/handler.go")
+	}
+}

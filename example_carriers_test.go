@@ -62,29 +62,3 @@ func ExampleMSPWNLRI() {
 	// skipped: MS-PW NLRI: 65001:0.0.0.0:0/32 is outside what the peer may claim
 	// 65000:192.0.2.1:0/64 via 198.51.100.1
 }
-
-// The first octet of a FEC element says which type decodes it.
-func Example_dispatch() {
-	for _, received := range []string{"81000500", "80000704000000090000002a", "0581027fff", "0200011801020a"} {
-		element, _ := hex.DecodeString(received)
-		var fec interface{ Decode([]byte) (int, error) }
-		switch {
-		case len(element) > 0 && element[0] == aii.FECPWid:
-			fec = new(aii.PWidFEC)
-		case len(element) > 0 && element[0] == aii.FECTypedWildcard:
-			fec = new(aii.TypedWildcard)
-		default: // which also gives the error for an empty or unknown element
-			fec = new(aii.GIDFEC)
-		}
-		if _, err := fec.Decode(element); err != nil {
-			fmt.Println("send", aii.StatusOf(err))
-		} else {
-			fmt.Println(fec)
-		}
-	}
-	// Output:
-	// fec129 ethernet group-wildcard
-	// fec128 ppp group=9 id=42
-	// typed-wildcard fec129 wildcard
-	// send Unknown FEC
-}

@@ -90,18 +90,28 @@ func ExampleType2_Compare() {
 	// Output: active
 }
 
-// A terminating PE finds the circuit that a Label Mapping asks for.
+// A terminating PE finds the circuit that a Label Mapping asks for. It keeps a
+// mapping for its own prefix even without one (RFC 7267 4.1).
 func ExampleForwarders_Resolve() {
+	prefix := aii.MustParseAggregate("65001:192.0.2.2")
 	local := aii.Forwarders[string]{
 		aii.NewEndpoint(aii.AGI{}, aii.MustParse("65001:192.0.2.2:102")): "eth1.102",
 	}
-	for _, taii := range []string{"65001:192.0.2.2:102", "icc:USACME:192.0.2.2:102"} {
-		circuit, err := local.Resolve(aii.GIDFEC{TAII: aii.MustParse(taii)})
-		fmt.Printf("%q %v\n", circuit, aii.StatusOf(err))
+	for _, taii := range []string{"65001:192.0.2.2:102", "65001:192.0.2.2:103", "icc:USACME:192.0.2.2:102"} {
+		fec := aii.GIDFEC{TAII: aii.MustParse(taii)}
+		switch circuit, err := local.Resolve(fec); {
+		case err == nil:
+			fmt.Println("connect", circuit)
+		case prefix.Contains(fec.TAII):
+			fmt.Println("keep the mapping")
+		default:
+			fmt.Println("release with", aii.StatusOf(err))
+		}
 	}
 	// Output:
-	// "eth1.102" Success
-	// "" Unassigned/Unrecognized TAI
+	// connect eth1.102
+	// keep the mapping
+	// release with Unassigned/Unrecognized TAI
 }
 
 func ExampleSummarize() {

@@ -2,6 +2,7 @@ package aii_test
 
 import (
 	"encoding/hex"
+	"errors"
 	"fmt"
 	"log"
 	"net/netip"
@@ -9,21 +10,30 @@ import (
 	"github.com/aii/aii"
 )
 
-// Decode a received FEC 129 element, and answer with its reverse.
+// Read the messages of a PDU, and answer a withdraw. The folder examples/pe has
+// a terminating PE's whole handler.
 func Example() {
-	received, _ := hex.DecodeString("810005160108000afde8000000640104c00002010104c0000202")
-	var fec aii.GIDFEC
-	if err := fec.UnmarshalBinary(received); err != nil {
-		log.Fatalf("%v: send %v", err, aii.StatusOf(err))
+	const prefixMapping = "040000170000000c01000007020001180a00000200000400000003"
+	messages, _ := hex.DecodeString(prefixMapping + "0402001c000000240100000c8080050400000000000000c80200000400000011")
+	for len(messages) > 0 {
+		var m aii.Message
+		n, err := m.Decode(messages)
+		messages = messages[n:]
+		switch {
+		case errors.Is(err, aii.ErrNotPseudowire): // for the daemon's other code
+		case err != nil:
+			fmt.Println("end the session with", aii.StatusOf(err))
+			return
+		case m.Type == aii.LabelWithdraw && m.Status.Code != aii.StatusWrongCBit:
+			release := m.Release(aii.StatusSuccess)
+			release.ID = 1
+			octets, err := release.AppendTo(nil)
+			fmt.Printf("%v\n%x %v\n", m, octets, err)
+		}
 	}
-	answer, err := fec.Reverse().AppendTo(nil)
-	if err != nil {
-		log.Fatal(err)
-	}
-	fmt.Printf("%v\n%x\n", fec, answer)
 	// Output:
-	// fec129 ethernet agi=65000:100 saii=192.0.2.1 taii=192.0.2.2
-	// 810005160108000afde8000000640104c00002020104c0000201
+	// Label Withdraw 36: fec128 ethernet cw group=0 id=200 label=17
+	// 0403001c000000010100000c8080050400000000000000c80200000400000011 <nil>
 }
 
 // Build a FEC 129 element from the loopback addresses of two PEs.

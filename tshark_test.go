@@ -20,7 +20,7 @@ import (
 // tshark is an oracle for the fields of well-formed elements only: it accepts
 // wrong lengths, and leaves a Type 2 AII unsplit.
 
-// dissection is what tshark must print, by the field's name after "ldp.msg.tlv.".
+// dissection is what tshark must print, by the field's name after its protocol's prefix.
 type dissection map[string]string
 
 func (d dissection) add(field, value string) {
@@ -29,10 +29,12 @@ func (d dissection) add(field, value string) {
 
 func (d dissection) addNumber(field string, n int) { d.add(field, fmt.Sprint(n)) }
 
+func (d dissection) addHex(field string, n uint32) { d.add(field, fmt.Sprintf("0x%08x", n)) }
+
 func headFields(fecType int, controlWord bool, t aii.PWType, infoLen int) dissection {
-	d := dissection{"fec.pw.controlword": fmt.Sprint(controlWord), "fec.pw.pwtype": fmt.Sprintf("0x%04x", uint16(t))}
-	d.addNumber("fec.type", fecType)
-	d.addNumber("fec.pw.infolength", infoLen)
+	d := dissection{"tlv.fec.pw.controlword": fmt.Sprint(bit(controlWord)), "tlv.fec.pw.pwtype": fmt.Sprintf("0x%04x", uint16(t))}
+	d.addNumber("tlv.fec.type", fecType)
+	d.addNumber("tlv.fec.pw.infolength", infoLen)
 	return d
 }
 
@@ -45,10 +47,10 @@ func fec129Fields(f aii.GIDFEC) dissection {
 		Type() uint8
 		Value() []byte
 	}{"agi": f.AGI, "saii": f.SAII, "taii": f.TAII} {
-		d.addNumber("fec.gen."+name+".type", int(id.Type()))
-		d.addNumber("fec.gen."+name+".length", len(id.Value()))
+		d.addNumber("tlv.fec.gen."+name+".type", int(id.Type()))
+		d.addNumber("tlv.fec.gen."+name+".length", len(id.Value()))
 		if len(id.Value()) > 0 {
-			d.add("fec.gen."+name+".value", fmt.Sprintf("%x", id.Value()))
+			d.add("tlv.fec.gen."+name+".value", fmt.Sprintf("%x", id.Value()))
 		}
 	}
 	return d
@@ -74,66 +76,59 @@ var genKnownParams = rapid.Custom(func(t *rapid.T) (p aii.InterfaceParams) {
 
 func fec128Fields(f aii.PWidFEC) dissection {
 	d := headFields(128, f.ControlWord, f.PWType, 0)
-	d["fec.pw.groupid"] = fmt.Sprint(f.GroupID)
+	d["tlv.fec.pw.groupid"] = fmt.Sprint(f.GroupID)
 	if f.GroupWildcard {
 		return d
 	}
-	infoLen := 4
-	for id, value := range f.Params.All() {
-		infoLen += 2 + len(value)
-		d.add("fec.vc.intparam.id", fmt.Sprintf("0x%02x", id))
-		d.addNumber("fec.vc.intparam.length", 2+len(value))
-		if id == 0x03 {
-			d.add("fec.vc.intparam.desc", string(value))
-		} else if id == 0x06 {
-			d.addNumber("fec.vc.intparam.vlanid", int(binary.BigEndian.Uint16(value)))
-		}
-	}
-	if mtu, ok := f.Params.MTU(); ok {
-		d.addNumber("fec.vc.intparam.mtu", int(mtu))
-	}
-	d["fec.pw.pwid"], d["fec.pw.infolength"] = fmt.Sprint(f.PWID), fmt.Sprint(infoLen)
+	d.addParams("tlv.fec.vc.intparam.", f.Params)
+	d["tlv.fec.pw.pwid"], d["tlv.fec.pw.infolength"] = fmt.Sprint(f.PWID), fmt.Sprint(4+len(must(f.Params.MarshalBinary())))
 	return d
 }
 
-// capture is a pcap file of raw IPv4, with one TCP stream to LDP's port.
+func (d dissection) addParams(prefix string, p aii.InterfaceParams) {
+	for id, value := range p.All() {
+		d.add(prefix+"id", fmt.Sprintf("0x%02x", id))
+		d.addNumber(prefix+"length", 2+len(value))
+		if id == 0x03 {
+			d.add(prefix+"desc", string(value))
+		} else if id == 0x06 {
+			d.addNumber(prefix+"vlanid", int(binary.BigEndian.Uint16(value)))
+		}
+	}
+	if mtu, ok := p.MTU(); ok {
+		d.addNumber(prefix+"mtu", int(mtu))
+	}
+}
+
+// capture is a pcap file of raw IPv4.
 type capture struct {
 	file     []byte
 	sequence int
 }
 
-func (c *capture) addMapping(element []byte, label int) {
+func (c *capture) addPacket(protocol int, segment []byte) {
 	if c.file == nil {
 		c.file = unhex("a1b2c3d4 0002 0004 00000000 00000000 0000ffff 00000065")
 	}
-	framed := func(head string, body ...[]byte) []byte {
-		return join(unhex(fmt.Sprintf("%s %04x", head, len(join(body...)))), join(body...))
-	}
-	// The label comes last also because tshark needs a TLV after a group wildcard.
-	message := framed("0400", unhex("00000001"), framed("0100", element), framed("0200", unhex(fmt.Sprintf("%08x", label))))
-	pdu := framed("0001", unhex("c0000201 0000"), message)
 	c.file = append(c.file, unhex(fmt.Sprintf("00000000 00000000 %08[1]x %08[1]x"+
-		"4500 %04[1]x 00004000 ff060000 c0000201 c0000202"+
-		"c000 0286 %08[2]x 00000000 5008ffff 00000000 %[3]x", 40+len(pdu), c.sequence, pdu))...)
+		"4500 %04[1]x 00004000 ff%02[2]x0000 c0000201 c0000202 %[3]x", 20+len(segment), protocol, segment))...)
+}
+
+// addMessage adds a PDU to one TCP stream to LDP's port.
+func (c *capture) addMessage(message []byte) {
+	pdu := frame(1, unhex("c0000201 0000"), message)
+	c.addPacket(6, join(unhex(fmt.Sprintf("c000 0286 %08x 00000000 5008ffff 00000000", c.sequence)), pdu))
 	c.sequence += len(pdu)
 }
 
 func TestTsharkAgrees(t *testing.T) {
-	if _, err := exec.LookPath("tshark"); err != nil && os.Getenv("CI") == "true" {
-		t.Fatal(err)
-	} else if err != nil {
-		t.Skip(err)
-	}
 	var pcap capture
 	var want []dissection
-	fields := map[string]bool{}
 	add := func(element []byte, d dissection) {
-		d.addNumber("generic.label", 16+len(want))
-		pcap.addMapping(element, 16+len(want))
+		d.addNumber("tlv.generic.label", 16+len(want))
+		// The label comes last also because tshark needs a TLV after a group wildcard.
+		pcap.addMessage(frame(0x0400, unhex("00000001"), frame(0x0100, element), unhex(fmt.Sprintf("02000004 %08x", 16+len(want)))))
 		want = append(want, d)
-		for name := range d {
-			fields[name] = true
-		}
 	}
 	for seed := range 2000 {
 		f129, f128 := genGIDFEC.Example(seed), genPWidFEC.Example(seed)
@@ -143,23 +138,35 @@ func TestTsharkAgrees(t *testing.T) {
 		add(must(f129.MarshalBinary()), fec129Fields(f129))
 		add(must(f128.MarshalBinary()), fec128Fields(f128))
 	}
-
-	names := slices.Sorted(maps.Keys(fields))
-	got := dissect(t, pcap.file, names)
-	equal(t, "the number of packets", len(got), len(want))
-	for i := range want {
-		if diff := cmp.Diff(want[i], got[i]); diff != "" {
-			t.Fatalf("packet %d (-ours +tshark's)\n%s", i+1, diff)
-		}
-	}
+	pcap.wantFields(t, "ldp", "ldp.msg.", want)
 }
 
-func dissect(t *testing.T, pcap []byte, names []string) (packets []dissection) {
-	path := filepath.Join(t.TempDir(), "ldp.pcap")
+// wantFields checks that tshark finds each packet well formed, and with exactly these fields.
+func (c *capture) wantFields(t *testing.T, protocol, prefix string, want []dissection) {
+	if _, err := exec.LookPath("tshark"); err != nil && os.Getenv("CI") == "true" {
+		t.Fatal(err)
+	} else if err != nil {
+		t.Skip(err)
+	}
+	fields := dissection{}
+	for _, d := range want {
+		maps.Copy(fields, d)
+	}
+	got := dissect(t, c.file, protocol, prefix, slices.Sorted(maps.Keys(fields)))
+	for i := range min(len(want), len(got)) {
+		if !maps.Equal(want[i], got[i]) {
+			t.Fatalf("packet %d (-ours +tshark's)\n%s", i+1, cmp.Diff(want[i], got[i]))
+		}
+	}
+	equal(t, "the number of packets", len(got), len(want))
+}
+
+func dissect(t *testing.T, pcap []byte, protocol, prefix string, names []string) (packets []dissection) {
+	path := filepath.Join(t.TempDir(), "generated.pcap")
 	noError(t, os.WriteFile(path, pcap, 0o644))
-	cmd := exec.Command("tshark", "-n", "-r", path, "-Y", "ldp && !_ws.malformed", "-T", "fields")
+	cmd := exec.Command("tshark", "-n", "-r", path, "-Y", protocol+" && !_ws.malformed", "-T", "fields")
 	for _, name := range names {
-		cmd.Args = append(cmd.Args, "-e", "ldp.msg.tlv."+name)
+		cmd.Args = append(cmd.Args, "-e", prefix+name)
 	}
 	var stderr bytes.Buffer
 	cmd.Stderr = &stderr
@@ -167,12 +174,10 @@ func dissect(t *testing.T, pcap []byte, names []string) (packets []dissection) {
 	if err != nil {
 		t.Fatalf("tshark: %v\n%s", err, &stderr)
 	}
-	for line := range strings.Lines(string(out)) {
+	asNumbers := strings.NewReplacer("True", "1", "False", "0") // as tshark 4.0 prints flags
+	for line := range strings.Lines(asNumbers.Replace(string(out))) {
 		d := dissection{}
 		for i, value := range strings.Split(strings.TrimSuffix(line, "\n"), "\t") {
-			if names[i] == "fec.pw.controlword" { // "1" in tshark 4.0, "True" later
-				value = fmt.Sprint(value == "1" || value == "True")
-			}
 			if value != "" && value != "<MISSING>" {
 				d[names[i]] = value
 			}
