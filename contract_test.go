@@ -76,6 +76,9 @@ var wireTypes = map[string]wireContract{
 	"TypedWildcard":   wireOf(genTypedWildcard, refTypedWildcard),
 	"FEC":             wireOf(genFEC, refFEC),
 	"Message":         wireOf(genMessage, refMessage),
+	"SwitchingPoint":  wireOf(genSwitchingPoint, refSwitchingPoint),
+	"PingFEC":         wireOf(genPingFEC, refPingFEC),
+	"StaticPW":        wireOf(genStaticPW, refStaticPW),
 	"MSPWNLRI":        wireOf(genMSPWNLRI, refMSPWNLRI),
 	"ADNLRI":          wireOf(genADNLRI, refADNLRI),
 }

@@ -52,12 +52,14 @@ func FuzzDecodeTLV(f *testing.F) { fuzzDecoders(f, "AII", "AGI") }
 func FuzzDecodeViews(f *testing.F) {
 	fuzzDecoders(f, "Type1", "Type2", "Type3ICC", "ShortPrefix", "LongPrefix")
 }
-func FuzzDecodeGIDFEC(f *testing.F)        { fuzzDecoders(f, "GIDFEC") }
-func FuzzDecodePWidFEC(f *testing.F)       { fuzzDecoders(f, "PWidFEC", "InterfaceParams") }
-func FuzzDecodeTypedWildcard(f *testing.F) { fuzzDecoders(f, "TypedWildcard") }
-func FuzzDecodeFEC(f *testing.F)           { fuzzDecoders(f, "FEC") }
-func FuzzDecodeMessage(f *testing.F)       { fuzzDecoders(f, "Message") }
-func FuzzDecodeNLRI(f *testing.F)          { fuzzDecoders(f, "MSPWNLRI", "ADNLRI") }
+func FuzzDecodeGIDFEC(f *testing.F)         { fuzzDecoders(f, "GIDFEC") }
+func FuzzDecodePWidFEC(f *testing.F)        { fuzzDecoders(f, "PWidFEC", "InterfaceParams") }
+func FuzzDecodeTypedWildcard(f *testing.F)  { fuzzDecoders(f, "TypedWildcard") }
+func FuzzDecodeFEC(f *testing.F)            { fuzzDecoders(f, "FEC") }
+func FuzzDecodeMessage(f *testing.F)        { fuzzDecoders(f, "Message") }
+func FuzzDecodeSwitchingPoint(f *testing.F) { fuzzDecoders(f, "SwitchingPoint") }
+func FuzzDecodePing(f *testing.F)           { fuzzDecoders(f, "PingFEC", "StaticPW") }
+func FuzzDecodeNLRI(f *testing.F)           { fuzzDecoders(f, "MSPWNLRI", "ADNLRI") }
 
 func FuzzParseAII(f *testing.F) { fuzzParsers(f, "Parse") }
 func FuzzParseAGI(f *testing.F) { fuzzParsers(f, "ParseAGI", "ParseRD") }

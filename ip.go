@@ -17,6 +17,14 @@ func ipv4Of(field string, addr netip.Addr) (uint32, error) {
 	return be.Uint32(b[:]), nil
 }
 
+const noZones = "an address with a zone cannot be sent"
+
+// appendIP appends the 4 or 16 octets of a valid address.
+func appendIP(b []byte, addr netip.Addr) []byte {
+	octets := addr.As16()
+	return append(b, octets[len(octets)-addr.BitLen()/8:]...)
+}
+
 // keepBits clears all but the first n bits of v.
 func keepBits(v uint32, n int) uint32 { return v &^ (^uint32(0) >> n) }
 

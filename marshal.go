@@ -102,6 +102,26 @@ func (m Message) AppendBinary(b []byte) ([]byte, error) { return m.AppendTo(b) }
 // MarshalBinary returns what AppendTo appends.
 func (m Message) MarshalBinary() ([]byte, error) { return own(m.AppendTo(make([]byte, 0, wireRoom))) }
 
+// AppendBinary is the same as AppendTo.
+func (p SwitchingPoint) AppendBinary(b []byte) ([]byte, error) { return p.AppendTo(b) }
+
+// MarshalBinary returns what AppendTo appends.
+func (p SwitchingPoint) MarshalBinary() ([]byte, error) {
+	return own(p.AppendTo(make([]byte, 0, wireRoom)))
+}
+
+// AppendBinary is the same as AppendTo.
+func (p PingFEC) AppendBinary(b []byte) ([]byte, error) { return p.AppendTo(b) }
+
+// MarshalBinary returns what AppendTo appends.
+func (p PingFEC) MarshalBinary() ([]byte, error) { return own(p.AppendTo(make([]byte, 0, wireRoom))) }
+
+// AppendBinary is the same as AppendTo.
+func (s StaticPW) AppendBinary(b []byte) ([]byte, error) { return s.AppendTo(b) }
+
+// MarshalBinary returns what AppendTo appends.
+func (s StaticPW) MarshalBinary() ([]byte, error) { return own(s.AppendTo(make([]byte, 0, wireRoom))) }
+
 // MarshalText returns what AppendText appends.
 func (a AII) MarshalText() ([]byte, error) { return own(a.AppendText(make([]byte, 0, textRoom))) }
 

@@ -67,7 +67,11 @@ type Message struct {
 	HasStatus    bool `json:"has_status,omitzero"`
 	HasMACs      bool `json:"has_macs,omitzero"`
 
-	Other []TLV `json:"other,omitempty"` // the unknown and the repeated TLVs, in order
+	ExplicitRoute   []Hop            `json:"explicit_route,omitempty"`   // 0x0800
+	SwitchingPoints []SwitchingPoint `json:"switching_points,omitempty"` // 0x096D, one TLV each, in order
+	// Other has the rest, in order: unknown and repeated TLVs, and an explicit
+	// route or a switching point that does not parse.
+	Other []TLV `json:"other,omitempty"`
 }
 
 // StatusTLV says what happened, and to which message (RFC 5036 3.4.6).

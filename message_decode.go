@@ -135,10 +135,22 @@ func (m *Message) readTLV(code uint16, value []byte) error {
 		return m.readMACs(value)
 	case t == tlvAddressList && m.Type == AddressWithdraw && string(value) == noIPv4Addresses:
 		// AppendTo puts it back.
+	case t == tlvSwitchingPoint && len(value) > 0 && cutSubTLV(value, 0) == len(value):
+		m.SwitchingPoints = append(m.SwitchingPoints, switchingPointOf(value))
+	case t == tlvExplicitRoute && m.readRoute(value):
 	default:
 		m.Other = append(m.Other, TLV{t, code&uBit != 0, code&fBit != 0, append([]byte(nil), value...)})
 	}
 	return nil
+}
+
+// readRoute reports whether value has become the explicit route: the first that parses does.
+func (m *Message) readRoute(value []byte) bool {
+	if m.ExplicitRoute != nil {
+		return false
+	}
+	m.ExplicitRoute = routeOf(value)
+	return m.ExplicitRoute != nil
 }
 
 // badLength reports a TLV whose value has the wrong size, at the TLV's header.

@@ -56,6 +56,12 @@ func (m *Message) appendTo(b []byte) ([]byte, error) {
 			b = append(b, mac[:]...)
 		}
 	}
+	if len(m.ExplicitRoute) > 0 {
+		b = appendRoute(b, m.ExplicitRoute)
+	}
+	for i := range m.SwitchingPoints {
+		b = m.SwitchingPoints[i].appendTo(b)
+	}
 	for i := range other {
 		b = other[i].appendTo(b)
 	}
@@ -93,7 +99,21 @@ func (m *Message) size() (int, error) {
 		}
 		size += frameHeader + n
 	}
+	if len(m.ExplicitRoute) > 0 {
+		n, err := routeLength(m.ExplicitRoute)
+		if err != nil {
+			return 0, err
+		}
+		size += frameHeader + n
+	}
 	// The loops stop past the limit, so that the sum cannot overflow.
+	for i := 0; i < len(m.SwitchingPoints) && size <= maxMessage; i++ {
+		n, err := m.SwitchingPoints[i].length()
+		if err != nil {
+			return 0, err
+		}
+		size += frameHeader + n
+	}
 	for i := 0; i < len(m.Other) && size <= maxMessage; i++ {
 		if t := m.Other[i].Type; t > maxTLVType {
 			return 0, overLimit("TLV type", int(t), maxTLVType)

@@ -1,6 +1,8 @@
 package aii_test
 
 import (
+	"net/netip"
+
 	"github.com/aii/aii"
 	"pgregory.net/rapid"
 )
@@ -16,7 +18,52 @@ func someOctets(t *rapid.T, most int) []byte {
 	return append([]byte(nil), genBytes(0, most).Draw(t, "octets")...)
 }
 
+func drawIP(t *rapid.T, sizes ...int) netip.Addr {
+	n := oneOf(t, "address size", sizes...)
+	ip, _ := netip.AddrFromSlice(genBytes(n, n).Draw(t, "address"))
+	return ip
+}
+
+var genEnds = genGIDFEC.Filter(func(f aii.GIDFEC) bool { return !f.GroupWildcard })
+
 var (
+	genSwitchingPoint = rapid.Custom(func(t *rapid.T) aii.SwitchingPoint {
+		p := aii.SwitchingPoint{PWID: u32(t, "PW ID"), Local: drawIP(t, 0, 4, 16), Remote: drawIP(t, 0, 4, 16)}
+		p.Description = oneOf(t, "description", "", rapid.StringN(0, 60, 255).Draw(t, "text"), string(someOctets(t, 255)))
+		if chance(t, "has ends") {
+			f := genEnds.Draw(t, "ends")
+			p.AGI, p.SAII, p.TAII = f.AGI, f.SAII, f.TAII
+		}
+		if chance(t, "has address") {
+			p.Address = genType2.Draw(t, "address")
+		}
+		for range rapid.IntRange(0, 2).Draw(t, "others") {
+			value := someOctets(t, 32)
+			p.Other = append(append(p.Other, rapid.ByteMin(7).Draw(t, "type"), byte(len(value))), value...)
+		}
+		return p
+	}).Filter(func(p aii.SwitchingPoint) bool { return !p.Equal(aii.SwitchingPoint{}) })
+
+	genHop = rapid.Custom(func(t *rapid.T) aii.Hop {
+		h := aii.Hop{Loose: chance(t, "loose")}
+		if ip := drawIP(t, 0, 4, 16); ip.IsValid() {
+			h.Prefix = netip.PrefixFrom(ip, rapid.IntRange(1, ip.BitLen()).Draw(t, "length"))
+		} else {
+			h.Aggregate = must(genType2.Draw(t, "address").Aggregate(rapid.IntRange(1, 96).Draw(t, "length")))
+		}
+		return h
+	})
+
+	genPingFEC = rapid.Custom(func(t *rapid.T) aii.PingFEC {
+		size := oneOf(t, "family", 4, 16)
+		fec128 := aii.PWidFEC{PWType: genPWType.Draw(t, "PW type"), PWID: u32(t, "PW ID")}.FEC()
+		return aii.PingFEC{Sender: drawIP(t, size), Remote: drawIP(t, size), FEC: oneOf(t, "FEC", fec128, genEnds.Draw(t, "ends").FEC().WithControlWord(false))}
+	})
+
+	genStaticPW = rapid.Custom(func(t *rapid.T) aii.StaticPW {
+		return aii.StaticPW{AGI: must(aii.NewAGI(1, genBytes(8, 8).Draw(t, "service"))), Source: genType2.Draw(t, "source"), Target: genType2.Draw(t, "target")}
+	})
+
 	genFEC = rapid.OneOf(
 		rapid.Map(genGIDFEC, aii.GIDFEC.FEC),
 		rapid.Map(genPWidFEC, aii.PWidFEC.FEC),
@@ -63,6 +110,10 @@ var (
 		}
 		if m.HasMACs = chance(t, "has MACs"); m.HasMACs {
 			m.MACs = append(m.MACs, rapid.SliceOfN(rapid.Make[[6]byte](), 0, 3).Draw(t, "MACs")...)
+		}
+		if chance(t, "multi-segment") {
+			m.ExplicitRoute = append(m.ExplicitRoute, rapid.SliceOfN(genHop, 0, 3).Draw(t, "route")...)
+			m.SwitchingPoints = append(m.SwitchingPoints, rapid.SliceOfN(genSwitchingPoint, 0, 3).Draw(t, "switching points")...)
 		}
 		m.Other = append(m.Other, rapid.SliceOfN(genTLV, 0, 2).Draw(t, "other")...)
 		return m

@@ -105,14 +105,19 @@ func refMessage(b []byte) verdict {
 		return verdict{err: aii.ErrMalformed, status: 0x07}
 	}
 
-	order := []int{0x0100, 0x0200, 0x0600, 0x096b, 0x096c, 0x096a, 0x0300, 0x0404}
+	order := []int{0x0100, 0x0200, 0x0600, 0x096b, 0x096c, 0x096a, 0x0300, 0x0404, 0x0800, 0x096d}
 	if typ == 1 {
-		order = []int{0x0300, 0x096a, 0x0100, 0x0200, 0x0600, 0x096b, 0x096c, 0x0404}
+		order = []int{0x0300, 0x096a, 0x0100, 0x0200, 0x0600, 0x096b, 0x096c, 0x0404, 0x0800, 0x096d}
 	}
 	fields := make([][]byte, len(order))
 	var other []refFrame
 	for _, t := range list {
-		if i := slices.Index(order, t.typ); i >= 0 && fields[i] == nil {
+		i := slices.Index(order, t.typ)
+		if point := refSwitchingPoint(frame(t.code, t.value)); point.err == nil {
+			fields[i] = append(fields[i], point.octets...)
+		} else if t.typ == 0x0800 && fields[i] == nil && refRoute(t.value) != nil {
+			fields[i] = frame(0x0800, refRoute(t.value))
+		} else if i >= 0 && t.typ != 0x0800 && t.typ != 0x096d && fields[i] == nil {
 			var ok bool
 			if fields[i], ok = refField(typ, t); !ok {
 				return verdict{err: aii.ErrMalformed, status: 0x08}

@@ -98,6 +98,10 @@ func TestMessageVectors(t *testing.T) {
 		before, row, want string
 	}{
 		{0x0400, fec128TLV + "0200000400000010", "pwstatus", "Label Mapping 1: " + fec128 + " label=16 pw-status=ac-receive-fault,ac-transmit-fault,standby"},
+		{0x0001, "", "notify-status", "Notification 1: fec129 ethernet cw " + type2Ends +
+			" pw-status=psn-receive-fault,psn-transmit-fault status=(PW Status) switching-point=(address=64500:192.0.2.9:0)"},
+		{0x0401, fec128TLV, "sppe-two", "Label Request 1: " + fec128 + " switching-point=(address=64500:192.0.2.9:0) switching-point=(address=64501:192.0.2.10:0)"},
+		{0x0401, fec128TLV, "er-l2pw", "Label Request 1: " + fec128 + " hop=(strict 64500:192.0.2.9:0/64) hop=(loose 64497:192.0.2.2:102/96)"},
 		{0x0402, "", "withdraw-group", "Label Withdraw 1: fec129 ethernet cw group-wildcard group=7"},
 		{0x0403, "0100000481000500", "groupid", "Label Release 1: fec129 ethernet group-wildcard group=7"},
 		{0x0301, "", "mac-withdraw", "Address Withdraw 1: fec128 ethernet cw group=7 id=100 macs=00:00:5e:00:53:01,00:00:5e:00:53:02"},
@@ -144,7 +148,8 @@ func TestMessageErrorsSayWhereAndWhy(t *testing.T) {
 
 // Any TLVs in any order, repeated, with any flags, and now and then of a bad length.
 func TestShuffledTLVsAgainstReference(t *testing.T) {
-	extras := []string{"01010002 0001", "01010006 0001c0000201", "01010002 0002", "096b0000", "01000007 02000118c00002", "01000005 0502020001", "01000006 0580020005ff", "03000000"}
+	extras := []string{"01010002 0001", "01010006 0001c0000201", "01010002 0002", "096b0000", "01000007 02000118c00002", "01000005 0502020001", "01000006 0580020005ff", "03000000",
+		"896d0000", "896d0002 0101", "08000000", "0800000c 08030008 00000020 c0000201"}
 	rapid.Check(t, func(t *rapid.T) {
 		var list []refFrame
 		for range 2 {

@@ -28,6 +28,12 @@ func (m *Message) appendText(b []byte) []byte {
 	if m.hasMACs() {
 		b = appendMACs(append(b, " macs="...), m.MACs)
 	}
+	for i := range m.ExplicitRoute {
+		b = append(m.ExplicitRoute[i].appendText(append(b, " hop=("...)), ')')
+	}
+	for i := range m.SwitchingPoints {
+		b = append(m.SwitchingPoints[i].appendText(append(b, " switching-point=("...)), ')')
+	}
 	for i := range m.Other {
 		b = append(m.Other[i].appendText(append(b, " tlv=("...)), ')')
 	}

@@ -93,6 +93,12 @@ func messageFields(m aii.Message) dissection {
 	for _, mac := range m.MACs {
 		d.add("tlv.mac", net.HardwareAddr(mac[:]).String())
 	}
+	if len(m.ExplicitRoute) > 0 { // tshark knows these two by their framing alone
+		d.addTLV(0x0800, 0)
+	}
+	for range m.SwitchingPoints {
+		d.addTLV(0x096d, 2)
+	}
 	for _, tlv := range m.Other {
 		d.addTLV(tlv.Type, 2*bit(tlv.U)+bit(tlv.F))
 	}

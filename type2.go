@@ -75,8 +75,18 @@ func (a AII) Type2() (Type2, error) {
 }
 
 // type2 relies on the zeros after the value for an absent AC ID.
-func (t *tlv) type2() Type2 {
-	return Type2{be.Uint32(t.head[2:]), be.Uint32(t.head[6:]), be.Uint32(t.head[10:])}
+func (t *tlv) type2() Type2 { return readType2(t.head[tlvHeader:]) }
+
+// readType2 and appendValue are for the 12 octets alone, which other structures embed.
+
+func readType2(b []byte) Type2 { return Type2{be.Uint32(b), be.Uint32(b[4:]), be.Uint32(b[8:])} }
+
+func (t Type2) appendValue(b []byte) []byte {
+	return be.AppendUint32(be.AppendUint32(be.AppendUint32(b, t.GlobalID), t.Prefix), t.ACID)
+}
+
+func isType2TLV(b []byte) bool {
+	return len(b) == tlvHeader+type2Len && b[0] == codeType2 && b[1] == type2Len
 }
 
 // Addr returns the prefix as an IPv4 address.
