@@ -12,10 +12,10 @@ func (m *Message) appendText(b []byte) []byte {
 	if m.hasLabel() {
 		b = appendNumber(b, " label=", m.Label)
 	}
+	b = m.Params.appendAfterSpace(b)
 	if m.hasRequestID() {
 		b = appendNumber(b, " request-id=", m.RequestID)
 	}
-	b = m.Params.appendAfterSpace(b)
 	if m.hasGroupID() {
 		b = appendNumber(b, " group=", m.GroupID)
 	}

@@ -5,8 +5,11 @@ import (
 	"errors"
 	"flag"
 	"fmt"
+	"strings"
 
 	"github.com/aii/aii"
+	"github.com/aii/aii/cmd/aii/internal/jsonline"
+	"github.com/aii/aii/cmd/aii/internal/text"
 )
 
 func encode(c *console, args []string) error {
@@ -27,12 +30,9 @@ func encode(c *console, args []string) error {
 
 	switch {
 	case len(args) > 1 || len(args) == 1 && len(given) > 0:
-		return errors.New("encode takes the flags for a FEC 129, or one AII, or standard input")
+		return errors.New("encode takes the flags for a FEC 129, or one AII or element, or standard input")
 	case len(args) == 1 && args[0] != "-":
-		var a aii.AII
-		if c.parse("argument 1", &a, args[0]); c.faults == 0 {
-			c.printHex("argument 1", a.MarshalBinary)
-		}
+		c.printHex("argument 1", func() ([]byte, error) { return hinted(args[0], encodeText) })
 	case len(given) == 0:
 		encodeLines(c)
 	case !given["saii"] || !given["taii"]:
@@ -50,21 +50,43 @@ func encode(c *console, args []string) error {
 	return nil
 }
 
-func encodeLines(c *console) {
-	for l := range lines(c.in) {
-		if where := fmt.Sprint("line ", l.number); l.err != nil {
-			c.reject(where, l.err)
-		} else {
-			c.printHex(where, func() ([]byte, error) { return encodeJSON(l.text) })
+// encodeText reads an element or an AII.
+func encodeText(arg string) ([]byte, error) {
+	if word := strings.ToLower(strings.TrimSpace(arg)); strings.HasPrefix(word, "fec1") && strings.Contains(word, " ") || strings.Contains(word, "wildcard") {
+		f, err := aii.ParseFEC(arg)
+		if err != nil {
+			return nil, err
 		}
-		if c.out.Flush() != nil {
-			return
+		return f.MarshalBinary()
+	}
+	a, err := aii.Parse(arg)
+	if err != nil {
+		return nil, err
+	}
+	return a.MarshalBinary()
+}
+
+// hinted points to the other command if encode fails on hex.
+func hinted(line string, encode func(string) ([]byte, error)) ([]byte, error) {
+	octets, err := encode(line)
+	if _, notHex := text.Hex(line); err != nil && notHex == nil {
+		err = fmt.Errorf(`%w; to explain hex, use "aii decode"`, err)
+	}
+	return octets, err
+}
+
+func encodeLines(c *console) {
+	for l := range text.Lines(c.flushing(c.in)) {
+		if where := fmt.Sprint("line ", l.Number); l.Err != nil {
+			c.reject(where, l.Err)
+		} else {
+			c.printHex(where, func() ([]byte, error) { return hinted(l.Text, jsonline.Octets) })
 		}
 	}
 }
 
-func (c *console) parse(where string, into encoding.TextUnmarshaler, text string) {
-	if err := into.UnmarshalText([]byte(text)); err != nil {
+func (c *console) parse(where string, into encoding.TextUnmarshaler, arg string) {
+	if err := into.UnmarshalText([]byte(arg)); err != nil {
 		c.reject(where, err)
 	}
 }

@@ -1,5 +1,9 @@
 // Command aii decodes, encodes and summarizes pseudowire identifiers.
 // Run "aii help" for its usage.
+//
+// This package parses flags and joins those under internal, through which data goes one way:
+//
+//	text, capture  ->  value  ->  show, jsonline
 package main
 
 import (
@@ -12,6 +16,8 @@ import (
 	"os"
 	"runtime/debug"
 	"strings"
+
+	"github.com/aii/aii/cmd/aii/internal/text"
 )
 
 const (
@@ -24,21 +30,6 @@ const (
 var helpText string
 
 func main() { os.Exit(run(os.Args[1:], os.Stdin, os.Stdout, os.Stderr)) }
-
-// console is a command's three streams.
-type console struct {
-	in     io.Reader
-	out    *bufio.Writer
-	errs   io.Writer
-	faults int // how much bad input has been reported
-}
-
-// reject reports bad input, after the results that came before it.
-func (c *console) reject(where string, err error) {
-	c.out.Flush()
-	c.faults++
-	fmt.Fprintf(c.errs, "aii: %s: %v\n", where, err)
-}
 
 // commands return an error for bad usage only. They pass bad input to reject.
 var commands = map[string]func(*console, []string) error{
@@ -58,8 +49,8 @@ func run(args []string, stdin io.Reader, stdout, stderr io.Writer) int {
 		fmt.Fprint(stderr, helpText)
 		return exitBadUsage
 	}
-	c := &console{in: stdin, out: bufio.NewWriter(stdout), errs: stderr}
-	err := fmt.Errorf("unknown command %s", quote(args[0]))
+	c := &console{in: stdin, out: bufio.NewWriterSize(stdout, 1<<16), errs: stderr}
+	err := fmt.Errorf("unknown command %s", text.Quote(args[0]))
 	if command, ok := commands[args[0]]; ok {
 		err = command(c, args[1:])
 	}
@@ -70,6 +61,7 @@ func run(args []string, stdin io.Reader, stdout, stderr io.Writer) int {
 		return exitBadUsage
 	}
 	if err := c.out.Flush(); err != nil {
+		c.hasFailed = false
 		c.reject("standard output", err)
 	}
 	if c.faults > 0 {

@@ -1,12 +1,14 @@
 package main
 
 import (
+	"bytes"
 	"errors"
 	"flag"
 	"fmt"
 	"io"
 	"os"
 	"path/filepath"
+	"slices"
 	"strings"
 	"testing"
 	"testing/iotest"
@@ -63,6 +65,28 @@ func vectors(t testing.TB, name string) (rows [][]string) {
 	return rows
 }
 
+const captures = "testdata/captures/"
+
+// cell returns a column of the first row that has this name.
+func cell(t testing.TB, file, name string, column int) string {
+	rows := vectors(t, file)
+	return rows[slices.IndexFunc(rows, func(row []string) bool { return row[0] == name })][column]
+}
+
+func peer(t testing.TB, name string) string { return cell(t, "peers.tsv", name, 2) }
+
+func stack(t testing.TB, names ...string) (octets string) {
+	for _, name := range names {
+		octets += cell(t, "tlvs.tsv", name, 1)
+	}
+	return octets
+}
+
+func multiSegment(t testing.TB) string {
+	return pdu(msg(0x0400, tlv(0x0100, vpls), tlv(0x0200, "00000010"), tlv(0x096b, stack(t, "param128-desc", "param128-vlan", "param128-flow")),
+		stack(t, "er-l2pw", "sppe-128"), tlv(0x896d, "0205 1b7fc29b22"), tlv(0xbf00, "aa")))
+}
+
 func TestGolden(t *testing.T) {
 	for name, args := range map[string][]string{
 		"fec129": {"decode", "8100052601080000000000000000020c0000fde8c000020100000065020c0000fde9c000020200000066", "81800500", "8100050e0108000afde80000006401000100"},
@@ -74,7 +98,14 @@ func TestGolden(t *testing.T) {
 		"mspw":   {"decode", "--as=mspw-nlri", "00 600000fde8000000050000fde8 400000fde800000003 780000fde8000000030000fde8c00002 a00000fde8000000030000fde8c000020100000065 80"},
 		"ad":     {"decode", "600000fde800000001c0000201 00110000fde800000003000100010008000101 000c0000fde800000001c0000202", "--as", "AD"},
 		"ldp": {"decode", mapping, keepAlive, pdu(msg(0x0001, tlv(0x0300, "00000029 00000000 0000"), tlv(0x896a, "00000006"),
-			tlv(0x0100, "02000118c00002 81000500 01"), tlv(0x096c, "00000007"), tlv(0x8404, "")))},
+			tlv(0x0100, "81000500"), tlv(0x096c, "00000007"), tlv(0x8404, "")))},
+		"ldp-more": {"decode", peer(t, "unknown-fec"), peer(t, "bad-tlv-length"), peer(t, "wildcard-release"), peer(t, "mac-withdraw"), peer(t, "request-answer-without-pw-id"),
+			multiSegment(t), pdu(msg(0x0400, tlv(0x0100, "02000118c00002 81000500 01"), tlv(0x0200, "fff00010")))},
+		"bgp":     {"decode", peer(t, "bgp-ad"), peer(t, "bgp-open"), peer(t, "bgp-eor-ad"), peer(t, "bgp-mspw-ipv6")},
+		"ping":    {"decode", "--as", "ping-fec", stack(t, "ping-9", "ping-11-padded") + "00010005c000020120000000" + stack(t, "ping-23"), "00010005c000020120000000"},
+		"capture": {"decode", "-v", captures + "offloaded.pcap"},
+		"more-json": {"decode", "--json", "--all", captures + "mpls.pcap", peer(t, "bad-tlv-length"), peer(t, "wildcard-release"), peer(t, "mac-withdraw"),
+			peer(t, "pw-status"), peer(t, "bgp-ad"), multiSegment(t)},
 		"json":   {"decode", "--json", mapping, keepAlive, "80000704000000090000002a", "0581027fff", "0104c0000201"},
 		"errors": {"decode", "810005160108000afde8000000640104c00002010108c000020202000004", mapping + mapping[:30], "45000034", "0502020001", "810"},
 	} {
@@ -155,4 +186,74 @@ func TestBrokenStreams(t *testing.T) {
 			wantFailure(t, runOn(in, command), exitBadInput, "", "line 1: cable cut")
 		}
 	}
+}
+
+// A value must come out before the next line goes in.
+func TestInputIsStreamed(t *testing.T) {
+	for _, line := range []string{"0100\r", "0\x001\x000\x000\x00\r\x00", "\n0100\n"} {
+		var out bytes.Buffer
+		var before string
+		next := readerFunc(func([]byte) (int, error) {
+			before = out.String()
+			return 0, io.EOF
+		})
+		run([]string{"decode", "--json"}, io.MultiReader(strings.NewReader(line), next), &out, io.Discard)
+		if want := `{"type":"aii","aii":"null:1"}` + "\n"; before != want {
+			t.Errorf("%q was out before the next read, want %q", before, want)
+		}
+	}
+}
+
+type readerFunc func([]byte) (int, error)
+
+func (f readerFunc) Read(p []byte) (int, error) { return f(p) }
+
+// FuzzHexReader checks that any text gives plain output, and an exit status that agrees with it.
+func FuzzHexReader(f *testing.F) {
+	for _, seed := range []string{vpls, `0x81,\x00:05 00 # c`, "0000: 8100\n*\n0008: 00", "0030 81 00\r\n", "IP a\n 0x0000: 45", "1:2:3"} {
+		f.Add(seed)
+	}
+	f.Fuzz(func(t *testing.T, text string) { wantConsistent(t, runWith(text, "decode")) })
+}
+
+// wantConsistent checks that the output is safe for a terminal, and that only a note comes without exit status 1.
+func wantConsistent(t *testing.T, o outcome) {
+	faults := 0
+	for line := range strings.Lines(o.Errs) {
+		if !strings.Contains(line, "nothing about a pseudowire") && !strings.Contains(line, "starts inside a PDU") {
+			faults++
+		}
+	}
+	if !isPlainText(o.Out+o.Errs) || o.Exit != min(faults, 1) {
+		t.Fatalf("%+v", o)
+	}
+}
+
+func TestWrongCommandOrFile(t *testing.T) {
+	t.Chdir(t.TempDir())
+	for name, contents := range map[string]string{"hex.txt": "0100\nzz\n", "0200": "0300", "bad.gz": "\x1f\x8bno", "a.out": "\x7fELF\x02\x01\x01\x00\n\x00\n\x00"} {
+		if err := os.WriteFile(name, []byte(contents), 0o644); err != nil {
+			t.Fatal(err)
+		}
+	}
+	wantFailure(t, runWith("", "decode", "--json", "hex.txt", "0200"), exitBadInput,
+		`{"type":"aii","aii":"null:1"}`+"\n"+`{"type":"aii","aii":"null:2"}`+"\n", `aii: hex.txt, line 2: "zz" is not hex`)
+	for args, cause := range map[string]string{
+		"decode capture.pcap":        `argument 1: there is no such file, and "capture.pcap" is not hex`,
+		"decode bad.gz":              "bad.gz: it starts as gzip does",
+		"decode a.out":               "a.out, line 1: the input is binary",
+		"summarize a.out":            "a.out, line 1: the input is binary",
+		"decode 65000:192.0.2.1:100": `use "aii encode"`,
+		"decode wildcard":            `use "aii encode"`,
+		`decode {"type":"aii"}`:      `use "aii encode"`,
+		"encode " + vpls:             `use "aii decode"`,
+	} {
+		o := runWith("", strings.Fields(args)...)
+		if wantFailure(t, o, exitBadInput, "", cause); strings.Count(o.Errs, "\n") != 1 {
+			t.Errorf("%s: %q is not one line", args, o.Errs)
+		}
+	}
+	wantFailure(t, runWith("", "decode", "10:20:30"), exitBadInput, "", `It was read as hex. To turn text into octets, use "aii encode"`)
+	wantFailure(t, runWith(vpls, "encode"), exitBadInput, "", `use "aii decode"`)
+	wantFailure(t, runWith("", "decode", "."), exitBadInput, "", "aii: ., line 1: ")
 }

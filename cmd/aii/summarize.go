@@ -8,6 +8,7 @@ import (
 	"os"
 
 	"github.com/aii/aii"
+	"github.com/aii/aii/cmd/aii/internal/text"
 )
 
 const maxFaults = 20 // so that the wrong file does not flood the terminal
@@ -48,13 +49,13 @@ func summarize(c *console, args []string) error {
 }
 
 func (s *summarizer) read(r io.Reader, file string) {
-	for l := range lines(r) {
+	for l := range text.Lines(r) {
 		p, err := s.aggregate(l)
 		if err == nil {
 			s.all = append(s.all, p)
 			continue
 		}
-		where := fmt.Sprint(file, "line ", l.number)
+		where := fmt.Sprint(file, "line ", l.Number)
 		if s.reject(where, err); s.faults >= maxFaults {
 			s.reject(where, errors.New("too many errors; the rest is not read"))
 			return
@@ -62,11 +63,11 @@ func (s *summarizer) read(r io.Reader, file string) {
 	}
 }
 
-func (s *summarizer) aggregate(l line) (aii.Aggregate, error) {
-	if l.err != nil {
-		return aii.Aggregate{}, l.err
+func (s *summarizer) aggregate(l text.Line) (aii.Aggregate, error) {
+	if l.Err != nil {
+		return aii.Aggregate{}, l.Err
 	}
-	p, err := aii.ParseAggregate(withoutComment(l.text))
+	p, err := aii.ParseAggregate(text.WithoutComment(l.Text))
 	if err != nil || !s.perPE {
 		return p, err
 	}

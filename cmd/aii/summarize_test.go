@@ -34,7 +34,7 @@ long:4:0x20010db8/32
 
 func TestSummarizeFiles(t *testing.T) {
 	t.Chdir(t.TempDir())
-	for name, text := range map[string]string{"a": utf16LE("\ufeff1:0/1\r\n"), "bad": "1:2:3\n192.0.2.1\n"} {
+	for name, text := range map[string]string{"a": "\xff\xfe1\x00:\x000\x00/\x001\x00\r\x00\n\x00", "bad": "1:2:3\n192.0.2.1\n"} {
 		if err := os.WriteFile(name, []byte(text), 0o644); err != nil {
 			t.Fatal(err)
 		}

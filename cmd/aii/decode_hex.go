@@ -1,0 +1,91 @@
+package main
+
+import (
+	"fmt"
+	"io"
+	"strings"
+
+	"github.com/aii/aii"
+	"github.com/aii/aii/cmd/aii/internal/capture"
+	"github.com/aii/aii/cmd/aii/internal/text"
+	"github.com/aii/aii/cmd/aii/internal/value"
+)
+
+// readHex decodes the values in r, and returns how many there were.
+func (in *input) readHex(r io.Reader) (n int) {
+	dumps := capture.Dumps{Sink: in}
+	defer dumps.Close()
+	for v := range text.Values(r) {
+		switch n++; {
+		case v.Err != nil:
+			in.Lost(v.Line, in.withHint(v))
+		case v.Octets == nil: // tcpdump's summary
+			in.packets++
+		case !in.readPacket(&dumps, v):
+			in.readValue(v)
+		}
+	}
+	return n
+}
+
+// withHint says what else than hex the user may have meant.
+func (in *input) withHint(v text.Value) error {
+	switch {
+	case isForEncode(v.Text):
+		return fmt.Errorf(`%w; to turn text into octets, use "aii encode"`, v.Err)
+	case in.isNoFile:
+		return fmt.Errorf("there is no such file, and %w", v.Err)
+	}
+	return v.Err
+}
+
+func isForEncode(line string) bool {
+	_, notFEC := aii.ParseFEC(line)
+	_, notAII := aii.Parse(line)
+	isNumber := strings.Trim(line, "0123456789") == ""
+	return notFEC == nil || notAII == nil && !isNumber || strings.HasPrefix(line, `{"`)
+}
+
+// readPacket reports whether v is a whole packet, of ours or not.
+func (in *input) readPacket(dumps *capture.Dumps, v text.Value) bool {
+	if in.as != nil && in.as.New != nil && in.as != value.PingFEC || value.IsOnePDU(v.Octets) && !v.Tcpdump {
+		return false
+	}
+	isOurs, isOther := dumps.Add(v.Line, v.Octets)
+	if f := value.Recognise(v.Octets); isOther && f.New != nil { // a value may look like a packet by chance
+		isOther = f.New().UnmarshalBinary(v.Octets) != nil
+	}
+	if !isOurs && isOther && !v.Tcpdump {
+		in.packets++
+	}
+	return isOurs || isOther || v.Tcpdump
+}
+
+func (in *input) readValue(v text.Value) {
+	f := in.as
+	if f == nil {
+		f = value.Recognise(v.Octets)
+	}
+	r, before := in.reader(v.Line, value.Origin{}, v.Octets), in.records+in.faults
+	switch f {
+	case value.LDPPDU:
+		in.Payload(capture.Payload{Origin: capture.Origin{Frame: v.Line}, Protocol: capture.LDP, Octets: v.Octets})
+	case value.BGPMessage:
+		in.Payload(capture.Payload{Origin: capture.Origin{Frame: v.Line}, Protocol: capture.BGP, Octets: v.Octets})
+	case value.MSPWNLRI, value.ADNLRI:
+		r.Row(f, in.addPath)
+	case value.PingFEC:
+		if r.Stack(); in.records+in.faults == before {
+			in.nothingIn("a FEC stack")
+		}
+	default:
+		if r.Single(f) || f != value.AII || in.as != nil {
+			return
+		} else if isForEncode(v.Text) {
+			fmt.Fprint(in.errs, "  It was read as hex. To turn text into octets, use \"aii encode\".\n")
+		} else {
+			fmt.Fprint(in.errs, "  It was read as an AII, since it starts no FEC element or LDP PDU. The rest of a PDU\n"+
+				"  cut by a segment boundary looks like this too. For an AGI or NLRIs, use --as.\n")
+		}
+	}
+}

@@ -1,0 +1,126 @@
+package capture
+
+import (
+	"bufio"
+	"compress/gzip"
+	"errors"
+	"fmt"
+	"io"
+	"slices"
+	"strings"
+	"time"
+)
+
+// maxFrame is four times libpcap's limit.
+const maxFrame = 1 << 20
+
+// The first octets of each kind of file.
+const (
+	gzipMagic   = "\x1f\x8b"
+	pcapngMagic = "\x0a\x0d\x0d\x0a"
+	microBig    = "\xa1\xb2\xc3\xd4"
+	microLittle = "\xd4\xc3\xb2\xa1"
+	nanoBig     = "\xa1\xb2\x3c\x4d"
+	nanoLittle  = "\x4d\x3c\xb2\xa1"
+)
+
+// frame is a packet as the file has it.
+type frame struct {
+	link linkType
+	time time.Time
+	data []byte // valid until the next frame
+	size int    // on the wire
+}
+
+// Open returns r, unzipped if need be, and whether it is a capture.
+func Open(r io.Reader) (contents io.Reader, isCapture bool, err error) {
+	in := bufio.NewReaderSize(stickyReader(r), 1<<16)
+	if startsWith(in, gzipMagic) {
+		unzipped, err := gzip.NewReader(in)
+		if err != nil {
+			return nil, false, fmt.Errorf("it starts as gzip does, but is not: %w", err)
+		}
+		in = bufio.NewReaderSize(stickyReader(unzipped), 1<<16)
+	}
+	magics := []string{pcapngMagic, microBig, microLittle, nanoBig, nanoLittle}
+	return in, slices.ContainsFunc(magics, func(magic string) bool { return startsWith(in, magic) }), nil
+}
+
+// startsWith waits for an octet only while those before it match, so a short line of text goes straight through.
+func startsWith(in *bufio.Reader, magic string) bool {
+	for n := 1; n <= len(magic); n++ {
+		if head, err := in.Peek(n); err != nil || !strings.HasPrefix(magic, string(head)) {
+			return false
+		}
+	}
+	return true
+}
+
+type readerFunc func([]byte) (int, error)
+
+func (f readerFunc) Read(p []byte) (int, error) { return f(p) }
+
+// stickyReader repeats r's first error, which Peek would use up.
+func stickyReader(r io.Reader) io.Reader {
+	var err error
+	return readerFunc(func(p []byte) (n int, _ error) {
+		if err == nil {
+			n, err = r.Read(p)
+		}
+		return n, err
+	})
+}
+
+// source reads a file's records into one buffer.
+type source struct {
+	in  io.Reader
+	buf []byte
+}
+
+// next returns the next n octets, which are valid until its next call. The
+// buffer grows with the octets that arrive, never with n, which the file chose.
+func (s *source) next(n int) ([]byte, error) {
+	for s.buf = s.buf[:0]; len(s.buf) < n; {
+		s.buf = slices.Grow(s.buf, 1)
+		got, err := io.ReadFull(s.in, s.buf[len(s.buf):min(n, cap(s.buf))])
+		if s.buf = s.buf[:len(s.buf)+got]; err != nil {
+			return nil, unexpected(err)
+		}
+	}
+	return s.buf, nil
+}
+
+// start fills head with the start of a record, and reports false at the file's proper end.
+func (s *source) start(head []byte) (bool, error) {
+	_, err := io.ReadFull(s.in, head)
+	if err == io.EOF {
+		return false, nil
+	}
+	return err == nil, err
+}
+
+func unexpected(err error) error {
+	if err == io.EOF {
+		return io.ErrUnexpectedEOF
+	}
+	return err
+}
+
+func damaged(field string, value uint32) error {
+	return fmt.Errorf("the file is damaged, and is not read further: %s is %d", field, value)
+}
+
+func readFrames(r io.Reader, each func(frame)) error {
+	s := &source{in: r}
+	magic, err := s.next(4)
+	switch magic := string(magic); {
+	case err != nil:
+		return err
+	case magic == pcapngMagic:
+		s.in = io.MultiReader(strings.NewReader(magic), r)
+		return readPcapng(s, each)
+	case magic == microBig, magic == microLittle, magic == nanoBig, magic == nanoLittle:
+		return readPcap(s, magic, each)
+	}
+	return errors.New("it is neither pcap nor pcapng")
+}

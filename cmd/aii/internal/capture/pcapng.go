@@ -1,0 +1,177 @@
+package capture
+
+import (
+	"encoding/binary"
+	"io"
+	"math/bits"
+	"time"
+)
+
+// A pcapng file is blocks of type 4, length 4, a body and the length again. The
+// bodies that matter here, with sizes in octets:
+//
+//	section:    byte order 4, ...
+//	interface:  link type 2, unused 2, snap length 4, options
+//	packet:     interface 4, time 8, length kept 4, length on the wire 4, the frame, options
+//	old packet: the same, but the interface takes 2 of its 4
+//	simple:     length on the wire 4, the frame
+
+const (
+	blockInterface = 1
+	blockOldPacket = 2
+	blockSimple    = 3
+	blockPacket    = 6
+
+	blockOverhead = 12
+	maxInterfaces = 1 << 16
+)
+
+// leastBody has the size of the fixed fields of each block that is read.
+var leastBody = map[uint32]uint32{blockInterface: 8, blockOldPacket: 20, blockSimple: 4, blockPacket: 20}
+
+type pcapng struct {
+	*source
+	order      binary.ByteOrder
+	interfaces []device // of this section
+	each       func(frame)
+}
+
+type device struct {
+	link   linkType
+	snap   uint32
+	ticks  uint64 // per second
+	offset int64  // seconds
+}
+
+func readPcapng(s *source, each func(frame)) error {
+	f, head := pcapng{source: s, each: each}, make([]byte, 8)
+	for {
+		if more, err := s.start(head); !more {
+			return err
+		}
+		if err := f.block(head); err != nil {
+			return err
+		}
+	}
+}
+
+// block reads the rest of the block that starts with head.
+func (f *pcapng) block(head []byte) error {
+	var taken uint32
+	if string(head[:4]) == pcapngMagic {
+		if err := f.section(); err != nil {
+			return err
+		}
+		taken = 4
+	}
+	typ, length := f.order.Uint32(head), f.order.Uint32(head[4:])
+	least, isRead := leastBody[typ]
+	if length%4 != 0 || length < blockOverhead+taken+least || isRead && length > maxFrame {
+		return damaged("a block's length", length)
+	}
+	rest := length - uint32(len(head)) - taken
+	if !isRead { // such a block may be of any size
+		if _, err := io.CopyN(io.Discard, f.in, int64(rest-4)); err != nil {
+			return unexpected(err)
+		}
+		rest = 4
+	}
+	b, err := f.next(int(rest))
+	if err != nil {
+		return err
+	}
+	switch body, again := b[:rest-4], f.order.Uint32(b[rest-4:]); {
+	case again != length:
+		return damaged("the length that ends a block", again)
+	case typ == blockInterface:
+		return f.addInterface(body)
+	case isRead:
+		return f.packet(typ, body)
+	}
+	return nil
+}
+
+func (f *pcapng) section() error {
+	mark, err := f.next(4)
+	switch {
+	case err != nil:
+		return err
+	case string(mark) == "\x1a\x2b\x3c\x4d":
+		f.order = be
+	case string(mark) == "\x4d\x3c\x2b\x1a":
+		f.order = binary.LittleEndian
+	default:
+		return damaged("the byte-order mark", be.Uint32(mark))
+	}
+	f.interfaces = f.interfaces[:0]
+	return nil
+}
+
+func (f *pcapng) addInterface(body []byte) error {
+	const resolution, offset = 9, 14
+	if len(f.interfaces) == maxInterfaces {
+		return damaged("the number of interfaces", maxInterfaces+1)
+	}
+	d := device{link: linkType(f.order.Uint16(body)), snap: f.order.Uint32(body[4:]), ticks: 1e6}
+	for options := body[8:]; len(options) >= 4; {
+		code, size, value := f.order.Uint16(options), int(f.order.Uint16(options[2:])), options[4:]
+		switch {
+		case size > len(value):
+			return damaged("an option's length", uint32(size))
+		case code == resolution && size == 1:
+			if d.ticks = ticksPerSecond(value[0]); d.ticks == 0 {
+				return damaged("the time resolution", uint32(value[0]))
+			}
+		case code == offset && size == 8:
+			d.offset = int64(f.order.Uint64(value))
+		}
+		options = value[(size+3)&^3:]
+	}
+	f.interfaces = append(f.interfaces, d)
+	return nil
+}
+
+// ticksPerSecond returns a power of ten or, with the top bit set, of two; or 0 if that is over 64 bits.
+func ticksPerSecond(resolution byte) uint64 {
+	if resolution >= 0x80 {
+		return 1 << (resolution - 0x80)
+	} else if resolution > 19 {
+		return 0
+	}
+	ticks := uint64(1)
+	for range resolution {
+		ticks *= 10
+	}
+	return ticks
+}
+
+func (f *pcapng) packet(typ uint32, body []byte) error {
+	var index uint32
+	if typ == blockPacket {
+		index = f.order.Uint32(body)
+	} else if typ == blockOldPacket {
+		index = uint32(f.order.Uint16(body))
+	}
+	if index >= uint32(len(f.interfaces)) {
+		return damaged("the frame's interface", index)
+	}
+	d, data := f.interfaces[index], body[leastBody[typ]:]
+	if typ == blockSimple {
+		size := f.order.Uint32(body)
+		kept := min(size, uint32(len(data)))
+		if d.snap != 0 {
+			kept = min(kept, d.snap)
+		}
+		f.each(frame{link: d.link, data: data[:kept], size: wireSize(size)})
+		return nil
+	}
+	kept := f.order.Uint32(body[12:])
+	if kept > uint32(len(data)) {
+		return damaged("the frame's length", kept)
+	}
+	ticks := uint64(f.order.Uint32(body[4:]))<<32 | uint64(f.order.Uint32(body[8:]))
+	high, low := bits.Mul64(ticks%d.ticks, 1e9)
+	nanoseconds, _ := bits.Div64(high, low, d.ticks)
+	f.each(frame{d.link, time.Unix(int64(ticks/d.ticks)+d.offset, int64(nanoseconds)), data[:kept], wireSize(f.order.Uint32(body[16:]))})
+	return nil
+}

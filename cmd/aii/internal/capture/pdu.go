@@ -1,0 +1,75 @@
+package capture
+
+import "strings"
+
+// What the two functions here return in the place of a size.
+const (
+	notYet = 0  // more octets are needed to tell
+	noPDU  = -1 // none starts here
+)
+
+const (
+	ldpFrame  = 4  // a version or type, and a length
+	ldpHeader = 10 // with the LDP ID
+	ldpLeast  = 8  // a message: its frame and ID
+	bgpHeader = 19
+)
+
+var bgpMarker = strings.Repeat("\xff", 16)
+
+// pduSize returns the size of the LDP PDU or BGP message that starts b.
+func pduSize(p Protocol, b []byte) int {
+	switch {
+	case len(b) < ldpFrame, p == BGP && len(b) < bgpHeader:
+		return notYet
+	case p == BGP && string(b[:16]) == bgpMarker && be.Uint16(b[16:]) >= bgpHeader:
+		return int(be.Uint16(b[16:]))
+	case p == LDP && be.Uint16(b) == 1 && be.Uint16(b[2:]) >= ldpHeader-ldpFrame:
+		return ldpFrame + int(be.Uint16(b[2:]))
+	}
+	return noPDU
+}
+
+// likelyPDUSize is pduSize where nothing says that one starts, so it asks for
+// more: an LDP Notification, for one, starts just as a PDU does. The first
+// octets of a capture get the benefit of the doubt about their messages' lengths.
+func likelyPDUSize(p Protocol, b []byte, isFirst bool) int {
+	size := pduSize(p, b)
+	switch {
+	case size <= notYet:
+		return size
+	case p == BGP && b[16] != 0xff && 1 <= b[18] && b[18] <= 5:
+		return size
+	case p == BGP, size < ldpHeader+ldpLeast:
+		return noPDU
+	case len(b) < ldpHeader+ldpFrame:
+		return notYet
+	}
+	// Pseudowires use label space 0; any other must be proved by the whole PDU.
+	usual := be.Uint16(b[8:]) == 0
+	if isLDPMessage(be.Uint16(b[ldpHeader:])) && (usual && isFirst || (usual || size <= len(b)) && messagesFit(b, size)) {
+		return size
+	}
+	return noPDU
+}
+
+func isLDPMessage(t uint16) bool {
+	switch t &^= 0x8000; {
+	case t == 0x0001, t == 0x0100, 0x0200 <= t && t <= 0x0202, t == 0x0300, t == 0x0301, 0x0400 <= t && t <= 0x0404:
+		return true
+	case 0x0700 <= t && t <= 0x0703, 0x3e00 <= t && t <= 0x3fff: // ICCP; vendors' and experimental
+		return true
+	}
+	return false
+}
+
+// messagesFit follows the lengths of the first few messages, as far as b has them.
+func messagesFit(b []byte, size int) bool {
+	for at, n := ldpHeader, 0; at < size && at+ldpFrame <= len(b) && n < 8; n++ {
+		length := ldpFrame + int(be.Uint16(b[at+2:]))
+		if at += length; length < ldpLeast || at > size {
+			return false
+		}
+	}
+	return true
+}

@@ -1,0 +1,113 @@
+// Package jsonline turns values into lines of JSON, and such lines back into octets.
+//
+// A line is one flat object: "type", the library's keys for the value, then the
+// context. An AII or AGI, which is a string, is under its type's name. A message
+// has a line for each of its elements, routes or ping FECs.
+package jsonline
+
+import (
+	"strings"
+
+	"github.com/aii/aii"
+	"github.com/aii/aii/cmd/aii/internal/value"
+)
+
+// notification is the type of a line for a Notification that has no FEC.
+const notification = "notification"
+
+// context has the keys that are not the value's. Each is there only if it applies.
+type context struct {
+	Legacy bool `json:"legacy,omitzero"`
+
+	File  string `json:"file,omitzero"`
+	Frame int    `json:"frame,omitzero"`
+	Time  string `json:"time,omitzero"`
+	Src   string `json:"src,omitzero"`
+	Dst   string `json:"dst,omitzero"`
+
+	Message   string  `json:"message,omitzero"`
+	MessageID *uint32 `json:"message_id,omitzero"`
+	Sender    string  `json:"ldp_id,omitzero"`
+	Note      string  `json:"note,omitzero"`
+	details
+
+	Label    *uint32              `json:"label,omitzero"`
+	Params   *aii.InterfaceParams `json:"interface_params,omitzero"`
+	GroupID  *uint32              `json:"pw_group_id,omitzero"`
+	PWStatus *uint32              `json:"pw_status,omitzero"`
+	Status   *uint32              `json:"status,omitzero"`
+}
+
+// details are the keys that few messages have.
+type details struct {
+	RequestID         *uint32              `json:"request_id,omitzero"`
+	PWStatusBits      []string             `json:"pw_status_bits,omitzero"`
+	StatusName        string               `json:"status_name,omitzero"`
+	Fatal             *bool                `json:"fatal,omitzero"`
+	Forward           bool                 `json:"forward,omitzero"`
+	StatusMessageID   uint32               `json:"status_message_id,omitzero"`
+	StatusMessageType aii.MessageType      `json:"status_message,omitzero"`
+	MACs              []string             `json:"macs,omitzero"`
+	ExplicitRoute     []aii.Hop            `json:"explicit_route,omitzero"`
+	SwitchingPoints   []aii.SwitchingPoint `json:"switching_points,omitzero"`
+	Other             []aii.TLV            `json:"other_tlvs,omitzero"`
+
+	PathID    *uint32 `json:"path_id,omitzero"`
+	Withdrawn bool    `json:"withdrawn,omitzero"`
+	NextHop   string  `json:"next_hop,omitzero"`
+	L2VPNID   string  `json:"l2vpn_id,omitzero"` // with commas between, if there are several
+
+	Sequence   *uint32 `json:"sequence,omitzero"`
+	ReturnCode *uint8  `json:"return_code,omitzero"`
+}
+
+type optional interface {
+	uint32 | uint8 | bool | aii.InterfaceParams
+}
+
+func when[V optional](there bool, v *V) *V {
+	if !there {
+		return nil
+	}
+	return v
+}
+
+func (c *context) setOrigin(o value.Origin) {
+	if c.File, c.Frame = o.File, o.Frame; !o.Time.IsZero() {
+		c.Time = string(o.AppendTime(make([]byte, 0, 40)))
+	}
+	if o.Src.IsValid() {
+		c.Src, c.Dst = o.Src.String(), o.Dst.String()
+	}
+}
+
+func (c *context) setLDP(m *value.LDP) {
+	c.Message, c.MessageID, c.Sender = m.Type.String(), &m.ID, m.Sender
+	c.Label, c.RequestID, c.GroupID = when(m.HasLabel, &m.Label), when(m.HasRequestID, &m.RequestID), when(m.HasGroupID, &m.GroupID)
+	c.Params = when(m.HasParams, &m.Params)
+	if c.PWStatus = when(m.HasPWStatus, (*uint32)(&m.PWStatus)); m.PWStatus != 0 {
+		c.PWStatusBits = strings.Split(m.PWStatus.String(), ",")
+	}
+	if s := &m.Status; m.HasStatus {
+		c.Status, c.StatusName, c.Fatal, c.Forward = (*uint32)(&s.Code), s.Code.String(), &s.Fatal, s.Forward
+		c.StatusMessageID, c.StatusMessageType = s.MessageID, s.MessageType
+	}
+	if m.HasMACs {
+		c.MACs = []string{}
+	}
+	for _, mac := range m.MACs {
+		c.MACs = append(c.MACs, value.MAC(mac))
+	}
+	c.ExplicitRoute, c.SwitchingPoints, c.Other = m.ExplicitRoute, m.SwitchingPoints, m.Other
+}
+
+func (c *context) setUpdate(u *value.Update) {
+	if c.Message = "UPDATE"; u.NextHop.IsValid() {
+		c.NextHop = u.NextHop.String()
+	}
+	var ids []string
+	for _, id := range u.L2VPNIDs {
+		ids = append(ids, id.String())
+	}
+	c.L2VPNID = strings.Join(ids, ",")
+}

@@ -1,0 +1,51 @@
+package jsonline
+
+import (
+	"encoding/binary"
+	"encoding/hex"
+	"errors"
+	"fmt"
+	"math"
+	"net/netip"
+	"strings"
+
+	"github.com/aii/aii"
+	"github.com/aii/aii/cmd/aii/internal/value"
+)
+
+// notificationPDU is the reverse of setLDP.
+func (c *context) notificationPDU() ([]byte, error) {
+	sender, err := netip.ParseAddrPort(c.Sender)
+	if err != nil || !sender.Addr().Is4() {
+		return nil, errors.New(`type notification needs the key "ldp_id", such as "192.0.2.1:0"`)
+	}
+	m := aii.Message{Type: aii.Notification, HasMACs: c.MACs != nil, ExplicitRoute: c.ExplicitRoute, SwitchingPoints: c.SwitchingPoints, Other: c.Other}
+	m.Status = aii.StatusTLV{Forward: c.Forward, MessageID: c.StatusMessageID, MessageType: c.StatusMessageType}
+	take(c.MessageID, &m.ID)
+	take(c.Fatal, &m.Status.Fatal)
+	take(c.Params, &m.Params)
+	m.HasLabel, m.HasRequestID, m.HasGroupID = take(c.Label, &m.Label), take(c.RequestID, &m.RequestID), take(c.GroupID, &m.GroupID)
+	m.HasPWStatus, m.HasStatus = take(c.PWStatus, (*uint32)(&m.PWStatus)), take(c.Status, (*uint32)(&m.Status.Code))
+	for _, text := range c.MACs {
+		mac, err := hex.DecodeString(strings.ReplaceAll(text, ":", ""))
+		if err != nil || len(mac) != 6 {
+			return nil, fmt.Errorf(`"macs": %+.40q is no MAC address`, text)
+		}
+		m.MACs = append(m.MACs, [6]byte(mac))
+	}
+	be := binary.BigEndian
+	pdu, err := m.AppendTo(be.AppendUint16(append([]byte{0, 1, 0, 0}, sender.Addr().AsSlice()...), sender.Port()))
+	if err == nil && len(pdu)-value.FrameHeader > math.MaxUint16 {
+		err = errors.New("the message fits in no PDU")
+	}
+	be.PutUint16(pdu[2:], uint16(len(pdu)-value.FrameHeader))
+	return pdu, err
+}
+
+// take is the reverse of when.
+func take[V optional](from, into *V) bool {
+	if from != nil {
+		*into = *from
+	}
+	return from != nil
+}

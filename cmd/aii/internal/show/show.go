@@ -1,0 +1,127 @@
+// Package show turns values into text for people.
+//
+// In goes a record. Out comes its headline, or that and a table of its octets.
+// All of it is printable ASCII, whatever a peer sent.
+package show
+
+import (
+	"fmt"
+	"io"
+	"strings"
+
+	"github.com/aii/aii"
+	"github.com/aii/aii/cmd/aii/internal/value"
+)
+
+// Line writes the record on one line, after its origin if it has one.
+func Line(w io.Writer, o value.Origin, r *value.Record) {
+	var b []byte
+	if o.File != "" {
+		b = fmt.Appendf(b, "%+q ", o.File)
+	}
+	if o.Frame > 0 {
+		b = fmt.Append(b, o.Frame, " ")
+	}
+	if !o.Time.IsZero() {
+		b = append(o.AppendTime(b), ' ')
+	}
+	if o.Src.IsValid() {
+		b = append(o.Dst.AppendTo(append(o.Src.AppendTo(b), " > "...)), ' ')
+	}
+	b = append(b, headline(r)...)
+	if r.LDP != nil && o.Frame > 0 { // a status names a message by this
+		b = fmt.Append(b, " (message ", r.LDP.ID, ")")
+	}
+	if r.Note != "" {
+		b = fmt.Append(b, " [note: ", r.Note, "]")
+	}
+	w.Write(append(b, '\n'))
+}
+
+// Table writes the record's line, and then a row for each field.
+func Table(w io.Writer, o value.Origin, r *value.Record) {
+	Line(w, o, r)
+	s := sheet{out: w, octets: r.Octets[:r.End], at: r.At}
+	s.row("offset", "octets", "field", "meaning")
+	switch {
+	case r.LDP != nil:
+		s.message(r.LDP)
+		return
+	case r.Update != nil:
+		s.field(16, "BGP marker", "all ones")
+		s.field(value.BGPHeader-16, "message", fmt.Sprint("UPDATE, length ", r.End-r.At))
+	case r.Echo != nil:
+		s.field(value.EchoHeader, "LSP ping", r.Echo.Name())
+	}
+	s.items(r.Items, r.End)
+}
+
+func headline(r *value.Record) string {
+	var items []string
+	for _, it := range r.Items {
+		items = append(items, itemText(it))
+	}
+	switch u := r.Update; {
+	case r.LDP != nil:
+		return ldpHeadline(r.LDP, items)
+	case r.Echo != nil && r.Echo.IsReply:
+		return fmt.Sprintf("%s %d, return code %d: %s", r.Echo.Name(), r.Echo.Sequence, r.Echo.ReturnCode, strings.Join(items, "; "))
+	case r.Echo != nil:
+		return fmt.Sprintf("%s %d: %s", r.Echo.Name(), r.Echo.Sequence, strings.Join(items, "; "))
+	case u == nil:
+		return items[0]
+	case len(items) == 0:
+		return "UPDATE"
+	default:
+		line := "UPDATE: " + strings.Join(items, "; ")
+		if u.NextHop.IsValid() {
+			line += " next-hop=" + u.NextHop.String()
+		}
+		for _, id := range u.L2VPNIDs {
+			line += " l2vpn-id=" + id.String()
+		}
+		return line
+	}
+}
+
+func itemText(it value.Item) (text string) {
+	if it.Withdrawn {
+		text = "withdraw "
+	}
+	if it.PathID != nil {
+		text += fmt.Sprint("path=", *it.PathID, " ")
+	}
+	return text + it.Value.String()
+}
+
+func ldpHeadline(m *value.LDP, elements []string) string {
+	_, fields, _ := strings.Cut(m.Message.String(), ":")
+	var named strings.Builder // a peer may send thousands
+	for id, octets := range m.InterfaceParams().All() {
+		if name, meaning := parameter(id, octets); name != unknownParameter && id != aii.ParamMTU {
+			if id == aii.ParamVCCV || id == aii.ParamFlowLabel { // which take several words
+				meaning = "(" + meaning + ")"
+			}
+			named.WriteString(" " + strings.ReplaceAll(strings.ToLower(name), " ", "-") + "=" + meaning)
+		}
+	}
+	for _, more := range elements[min(len(elements), 1):] {
+		named.WriteString("; also " + more)
+	}
+	return fmt.Sprintf("%v from %s:%s%s", m.Type, m.Sender, fields, &named)
+}
+
+// Caret returns two lines: the octets around offset, and a mark under that one.
+func Caret(octets []byte, offset int) string {
+	const most = 48
+	from := max(min(offset-most/2, len(octets)-most), 0)
+	to := min(from+most, len(octets))
+	before, after := "  ", ""
+	if from > 0 {
+		before += "..."
+	}
+	if to < len(octets) {
+		after = "..."
+	}
+	return fmt.Sprintf("%s%x%s\n%s^", before, octets[from:to], after, strings.Repeat(" ", len(before)+2*(offset-from)))
+}

@@ -1,0 +1,134 @@
+package value
+
+import (
+	"encoding"
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/aii/aii"
+)
+
+// Wire is a pointer to one of the library's wire types.
+type Wire interface {
+	fmt.Stringer
+	encoding.BinaryMarshaler
+	encoding.BinaryUnmarshaler
+	Decode([]byte) (int, error)
+}
+
+// Format is something that can be read.
+type Format struct {
+	Name  string      // for --as, and the "type" in JSON
+	alias string      // also taken for it
+	New   func() Wire // nil for what holds messages
+}
+
+// The formats.
+var (
+	FEC129        = &Format{"fec129", "gidfec", func() Wire { return new(aii.GIDFEC) }}
+	FEC128        = &Format{"fec128", "pwidfec", func() Wire { return new(aii.PWidFEC) }}
+	TypedWildcard = &Format{"typed-wildcard", "wildcard", func() Wire { return new(aii.TypedWildcard) }}
+	AII           = &Format{"aii", "", func() Wire { return new(aii.AII) }}
+	AGI           = &Format{"agi", "", func() Wire { return new(aii.AGI) }}
+	MSPWNLRI      = &Format{"mspw-nlri", "mspw", func() Wire { return new(aii.MSPWNLRI) }}
+	ADNLRI        = &Format{"ad-nlri", "ad", func() Wire { return new(aii.ADNLRI) }}
+	PingFEC       = &Format{"ping-fec", "ping", func() Wire { return new(aii.PingFEC) }}
+	StaticPW      = &Format{"static-pw", "", func() Wire { return new(aii.StaticPW) }}
+	LDPPDU        = &Format{Name: "ldp", alias: "pdu"}
+	BGPMessage    = &Format{Name: "bgp"}
+
+	// Formats has those that Named knows.
+	Formats = []*Format{FEC129, FEC128, TypedWildcard, AII, AGI, MSPWNLRI, ADNLRI, PingFEC, StaticPW, LDPPDU, BGPMessage}
+
+	// Wildcard shares its name with TypedWildcard's alias, so it is only recognised.
+	Wildcard = &Format{"wildcard", "", func() Wire { return new(aii.FEC) }}
+)
+
+// Named returns the format of this name. It ignores case and hyphens.
+func Named(name string) (*Format, error) {
+	same := func(a string) bool {
+		return a != "" && strings.EqualFold(strings.ReplaceAll(a, "-", ""), strings.ReplaceAll(name, "-", ""))
+	}
+	if i := slices.IndexFunc(Formats, func(f *Format) bool { return same(f.Name) || same(f.alias) }); i >= 0 {
+		return Formats[i], nil
+	}
+	var names []string
+	for _, f := range Formats {
+		names = append(names, f.Name)
+	}
+	return nil, fmt.Errorf("unknown type %+.40q; the types are %s", name, strings.Join(names, ", "))
+}
+
+// elementFormat returns the format of the element that starts b, which is not
+// empty, or nil if it is the wildcard or not about pseudowires.
+func elementFormat(b []byte) *Format {
+	switch {
+	case b[0] == aii.FECGeneralized:
+		return FEC129
+	case b[0] == aii.FECPWid:
+		return FEC128
+	case b[0] == aii.FECTypedWildcard && (len(b) == 1 || b[1] == aii.FECPWid || b[1] == aii.FECGeneralized):
+		return TypedWildcard
+	}
+	return nil
+}
+
+// Recognise returns the format of b, which is not empty.
+func Recognise(b []byte) *Format {
+	if f := elementFormat(b); f != nil {
+		return f
+	}
+	switch {
+	case string(b) == "\x01":
+		return Wildcard
+	case b[0] == 0 && (len(b) == 1 || b[1] == ldpVersion):
+		return LDPPDU
+	case len(b) >= BGPHeader && string(b[:markerSize]) == marker && b[markerSize] != 0xff: // no AII of all ones
+		return BGPMessage
+	case b[0] == aii.FECTypedWildcard && len(b) > 2 && len(b) != 2+int(b[1]) && len(b) == 3+int(b[2]):
+		return TypedWildcard // for other FECs, and no AII of type 5
+	}
+	return AII
+}
+
+// decodeAt reads the value at b[at]. Its size may be set on an error too.
+func (f *Format) decodeAt(b []byte, at int) (Item, *aii.Error) {
+	it := Item{Format: f, Value: f.New(), At: at}
+	var err error
+	if it.Size, err = it.Value.Decode(b[at:]); err != nil {
+		return it, Locate(err, at)
+	}
+	return it, nil
+}
+
+// routeAt is decodeAt for an NLRI. Unlike aii.Routes, it keeps the place of each.
+func (f *Format) routeAt(b []byte, at int, addPath bool) (Item, *aii.Error) {
+	if !addPath {
+		return f.decodeAt(b, at)
+	}
+	if len(b)-at < PathIDSize {
+		return Item{}, &aii.Error{Err: aii.ErrTruncated, Field: "path ID", Offset: at, Detail: "the NLRIs end inside it"}
+	}
+	id := be.Uint32(b[at:])
+	it, err := f.decodeAt(b, at+PathIDSize)
+	it.PathID = &id
+	return it, err
+}
+
+// ItemOf returns the element that f holds.
+func ItemOf(f aii.FEC) Item {
+	switch f.Type() {
+	case aii.FECGeneralized:
+		v, _ := f.Generalized()
+		return Item{Format: FEC129, Value: &v}
+	case aii.FECPWid:
+		v, _ := f.PWid()
+		return Item{Format: FEC128, Value: &v}
+	case aii.FECTypedWildcard:
+		v, _ := f.TypedWildcard()
+		return Item{Format: TypedWildcard, Value: &v}
+	}
+	v := f
+	return Item{Format: Wildcard, Value: &v}
+}

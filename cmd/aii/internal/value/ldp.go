@@ -1,0 +1,142 @@
+package value
+
+import (
+	"errors"
+	"fmt"
+	"iter"
+	"net/netip"
+	"strconv"
+	"strings"
+
+	"github.com/aii/aii"
+)
+
+// PDUs, messages and TLVs all start with two octets of version or type and two
+// of length (RFC 5036 3.1, 3.3 and 3.5), as LSP ping's TLVs do. A slice is cut at
+// its end only, so that offsets hold and it cannot see its neighbour.
+
+// The sizes of headers.
+const (
+	FrameHeader   = 4
+	MessageHeader = FrameHeader + 4
+	pduHeader     = FrameHeader + 6
+)
+
+const (
+	ldpVersion = 1
+	tlvParams  = 0x096B
+)
+
+// LDP is a message about a pseudowire, or a Notification.
+type LDP struct {
+	Sender string // the PDU's LDP ID
+	aii.Message
+	HasParams bool // even an empty TLV, which the library drops
+}
+
+// Frame is where a PDU, message or TLV is.
+type Frame struct {
+	Code    uint16 // the version, or the type with its flags
+	At, End int
+}
+
+// Body returns where the value starts.
+func (f Frame) Body() int { return f.At + FrameHeader }
+
+// TLVType returns the type without an LDP TLV's flags.
+func (f Frame) TLVType() uint16 { return f.Code & 0x3fff }
+
+// frameAt is the one place that follows such a length. The frame is whole if it ends within b.
+func frameAt(b []byte, at int) Frame {
+	if len(b)-at < FrameHeader {
+		return Frame{At: at, End: at + FrameHeader}
+	}
+	return Frame{be.Uint16(b[at:]), at, at + FrameHeader + int(be.Uint16(b[at+2:]))}
+}
+
+// overrun says how f passes the end of b, which is called container.
+func (f Frame) overrun(b []byte, container string) string {
+	if f.Body() > len(b) {
+		return "its header runs past the end of the " + container
+	}
+	return fmt.Sprintf("its length is %d, but only %d remain of the %s", f.End-f.Body(), len(b)-f.Body(), container)
+}
+
+// TLVs returns the whole TLVs of the message at b[at], which ends where b does.
+func TLVs(b []byte, at int) iter.Seq[Frame] {
+	return func(yield func(Frame) bool) {
+		for f := frameAt(b, at+MessageHeader); f.End <= len(b) && yield(f); f = frameAt(b, f.End) {
+		}
+	}
+}
+
+// IsOnePDU reports whether b is exactly one LDP PDU.
+func IsOnePDU(b []byte) bool { return frameAt(b, 0) == Frame{ldpVersion, 0, len(b)} }
+
+// PDUs reads LDP PDUs from Octets[at] on. After an error it goes on wherever a length allows.
+func (r *Reader) PDUs(at int) {
+	for b := r.Octets; at < len(b); {
+		switch pdu := frameAt(b, at); {
+		case len(b)-at >= 2 && be.Uint16(b[at:]) != ldpVersion:
+			r.malformed("LDP PDU", at, fmt.Sprintf("its version is %d, not 1", be.Uint16(b[at:])))
+			return
+		case pdu.End > len(b):
+			r.messages(pdu)
+			r.cutShort("LDP PDU", at, pdu.overrun(b, "input; it may be cut by a TCP segment boundary, so decode the capture file itself"))
+			return
+		case pdu.End < at+pduHeader:
+			r.malformed("LDP PDU", at, fmt.Sprintf("its length is %d, but it takes at least 6", pdu.End-pdu.Body()))
+			return
+		default:
+			r.messages(pdu)
+			at = pdu.End
+		}
+	}
+}
+
+// messages reads those of a PDU that are whole.
+func (r *Reader) messages(pdu Frame) {
+	b, sender := r.Octets[:min(pdu.End, len(r.Octets))], ""
+	for at := pdu.At + pduHeader; at < len(b); {
+		f := frameAt(b, at)
+		if f.End > len(b) && len(b) < pdu.End {
+			return
+		}
+		var m aii.Message
+		_, err := m.Decode(b[at:])
+		if err != nil && !errors.Is(err, aii.ErrNotPseudowire) {
+			r.Fault(Locate(err, at))
+		}
+		if aii.StatusOf(err) == aii.StatusBadMessageLength {
+			return
+		}
+		var items []Item
+		if err != nil {
+			m, items = r.salvage(b[:f.End], at, err)
+		} else if m.FEC.Type() != 0 {
+			items = []Item{ItemOf(m.FEC)}
+		}
+		if err == nil || items != nil {
+			if sender == "" {
+				sender = ldpID(b[pdu.Body():])
+			}
+			record := Record{Octets: b, At: at, End: f.End, Items: items, LDP: &LDP{Sender: sender, Message: m}}
+			for tlv := range TLVs(b[:f.End], at) {
+				record.LDP.HasParams = record.LDP.HasParams || tlv.TLVType() == tlvParams
+			}
+			if err := m.Check(); err != nil {
+				record.Note = err.Error()
+			}
+			r.Record(&record)
+		}
+		at = f.End
+	}
+}
+
+func ldpID(b []byte) string {
+	text := append(netip.AddrFrom4([4]byte(b)).AppendTo(make([]byte, 0, 24)), ':')
+	return string(strconv.AppendUint(text, uint64(be.Uint16(b[4:])), 10))
+}
+
+// MAC returns the usual text of a MAC address.
+func MAC(mac [6]byte) string { return strings.ReplaceAll(fmt.Sprintf("% x", mac), " ", ":") }

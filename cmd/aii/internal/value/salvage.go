@@ -1,0 +1,79 @@
+package value
+
+import (
+	"errors"
+	"slices"
+
+	"github.com/aii/aii"
+)
+
+// A daemon must refuse a message whose pseudowire element has company in the FEC
+// TLV, or whose label has over 20 bits. An operator still wants to see it.
+
+// TLV types that are looked for here.
+const (
+	TLVFEC   = 0x0100
+	TLVLabel = 0x0200
+)
+
+// Elements returns the pseudowire elements in b[at:], which is a FEC TLV's value,
+// as far as they can be followed.
+func Elements(b []byte, at int) (items []Item) {
+	const prefix = 0x02 // RFC 5036 3.4.1
+	for at < len(b) {
+		f, rest := elementFormat(b[at:]), b[at:]
+		if rest[0] == aii.FECWildcard && len(rest) == 1 && items == nil {
+			f = Wildcard
+		}
+		switch {
+		case f != nil:
+			it, err := f.decodeAt(b, at)
+			if err != nil {
+				return items
+			}
+			items, at = append(items, it), at+it.Size
+		case rest[0] == aii.FECWildcard:
+			at++
+		case rest[0] == prefix && len(rest) >= 4:
+			at += 4 + (int(rest[3])+7)/8
+		case rest[0] == aii.FECTypedWildcard && len(rest) >= 3:
+			at += 3 + int(rest[2])
+		default:
+			return items
+		}
+	}
+	return items
+}
+
+// salvage reads the message at b[at], which ends where b does, and which the library
+// has refused. It mends a copy in those two respects and has the library read that.
+func (r *Reader) salvage(b []byte, at int, refusal error) (m aii.Message, items []Item) {
+	for tlv := range TLVs(b, at) {
+		if tlv.TLVType() == TLVFEC {
+			items = Elements(b[:tlv.End], tlv.Body())
+			break
+		}
+	}
+	if len(items) == 0 || aii.StatusOf(refusal) == aii.StatusBadTLVLength {
+		return m, nil
+	}
+	first, mended := items[0], slices.Clone(b[at:at+MessageHeader])
+	for tlv := range TLVs(b, at) {
+		value := slices.Clone(b[tlv.Body():tlv.End])
+		if tlv.At < first.At && first.At < tlv.End {
+			value = b[first.At:][:first.Size]
+		} else if tlv.TLVType() == TLVLabel && len(value) == 4 {
+			value[0], value[1] = 0, value[1]&0x0f
+		}
+		mended = append(be.AppendUint16(be.AppendUint16(mended, tlv.Code), uint16(len(value))), value...)
+	}
+	be.PutUint16(mended[2:], uint16(len(mended)-FrameHeader))
+	err := m.UnmarshalBinary(mended)
+	if errors.Is(refusal, aii.ErrNotPseudowire) && !errors.Is(err, aii.ErrNotPseudowire) {
+		r.malformed("FEC TLV", first.At, "a pseudowire's element must stand alone, but follows another")
+	}
+	if err != nil {
+		return m, nil
+	}
+	return m, items
+}
