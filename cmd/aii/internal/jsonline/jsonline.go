@@ -19,11 +19,7 @@ const notification = "notification"
 type context struct {
 	Legacy bool `json:"legacy,omitzero"`
 
-	File  string `json:"file,omitzero"`
-	Frame int    `json:"frame,omitzero"`
-	Time  string `json:"time,omitzero"`
-	Src   string `json:"src,omitzero"`
-	Dst   string `json:"dst,omitzero"`
+	origin
 
 	Message   string  `json:"message,omitzero"`
 	MessageID *uint32 `json:"message_id,omitzero"`
@@ -36,6 +32,14 @@ type context struct {
 	GroupID  *uint32              `json:"pw_group_id,omitzero"`
 	PWStatus *uint32              `json:"pw_status,omitzero"`
 	Status   *uint32              `json:"status,omitzero"`
+}
+
+type origin struct {
+	File  string `json:"file,omitzero"`
+	Frame int    `json:"frame,omitzero"`
+	Time  string `json:"time,omitzero"`
+	Src   string `json:"src,omitzero"`
+	Dst   string `json:"dst,omitzero"`
 }
 
 // details are the keys that few messages have.
@@ -72,13 +76,14 @@ func when[V optional](there bool, v *V) *V {
 	return v
 }
 
-func (c *context) setOrigin(o value.Origin) {
+func originOf(o value.Origin) (c origin) {
 	if c.File, c.Frame = o.File, o.Frame; !o.Time.IsZero() {
 		c.Time = string(o.AppendTime(make([]byte, 0, 40)))
 	}
 	if o.Src.IsValid() {
 		c.Src, c.Dst = o.Src.String(), o.Dst.String()
 	}
+	return c
 }
 
 func (c *context) setLDP(m *value.LDP) {

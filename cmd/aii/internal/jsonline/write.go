@@ -1,36 +1,38 @@
 package jsonline
 
 import (
-	"bytes"
+	"encoding"
 	"encoding/json"
 	"fmt"
 	"io"
+	"reflect"
+	"strconv"
 	"unicode/utf16"
 	"unicode/utf8"
 
+	"github.com/aii/aii"
 	"github.com/aii/aii/cmd/aii/internal/value"
 )
 
-// Writer writes lines of printable ASCII. It is for one goroutine.
+// Writer writes lines of printable ASCII. It writes the keys of an ordinary
+// mapping by hand, as encoding/json would take most of a large capture's time.
 type Writer struct {
 	out     io.Writer
-	line    bytes.Buffer
-	encoder *json.Encoder // to line
+	line    []byte
 	context context
+	origin  value.Origin // that context.origin is the text of
 }
 
 // NewWriter returns a Writer to out, which is to keep its own first error.
-func NewWriter(out io.Writer) *Writer {
-	w := &Writer{out: out}
-	w.encoder = json.NewEncoder(&w.line)
-	return w
-}
+func NewWriter(out io.Writer) *Writer { return &Writer{out: out} }
 
 // Write writes a line for each of the record's items, or one for a Notification that has none.
 func (w *Writer) Write(o value.Origin, r *value.Record) {
 	c := &w.context
-	*c = context{Note: r.Note}
-	switch c.setOrigin(o); {
+	if o != w.origin {
+		w.origin, c.origin = o, originOf(o)
+	}
+	switch *c = (context{origin: c.origin, Note: r.Note}); {
 	case r.LDP != nil:
 		c.setLDP(r.LDP)
 	case r.Update != nil:
@@ -40,51 +42,98 @@ func (w *Writer) Write(o value.Origin, r *value.Record) {
 	}
 	for _, it := range r.Items {
 		c.Legacy, c.PathID, c.Withdrawn = it.IsLegacy(), it.PathID, it.Withdrawn
-		switch w.begin(it.Format.Name); it.Format {
-		case value.Wildcard:
-		case value.AII, value.AGI:
-			addMembers(w, map[string]value.Wire{it.Format.Name: it.Value})
-		default:
-			addMembers(w, it.Value)
-		}
-		w.end()
+		w.finish(appendItem(w.begin(it.Format.Name), it))
 	}
 	if r.LDP != nil && len(r.Items) == 0 {
-		w.begin(notification)
-		w.end()
+		w.finish(w.begin(notification))
 	}
 }
 
-func (w *Writer) begin(typ string) {
-	w.line.Reset()
-	w.line.WriteString(`{"type":"`)
-	w.line.WriteString(typ)
-	w.line.WriteByte('"')
+func (w *Writer) begin(typ string) []byte {
+	return append(append(append(w.line[:0], `{"type":"`...), typ...), '"')
 }
 
-// addMembers adds those of the object that v marshals to.
-func addMembers[V any](w *Writer, v V) {
-	at := w.line.Len()
-	w.encoder.Encode(v) // whatever a decoder accepts has a text, so this cannot fail
-	w.line.Bytes()[at] = ','
-	if w.line.Truncate(w.line.Len() - len("}\n")); w.line.Len() == at+1 {
-		w.line.Truncate(at)
+func (w *Writer) finish(b []byte) {
+	w.line = append(w.context.appendTo(b), "}\n"...)
+	w.out.Write(w.line)
+}
+
+func appendItem(b []byte, it value.Item) []byte {
+	switch v := it.Value.(type) {
+	case *aii.PWidFEC:
+		b = appendElement(b, v.ControlWord, v.PWType, v.GroupWildcard)
+		b = appendNumber(appendNumber(b, "group_id", &v.GroupID), "pw_id", &v.PWID)
+		return appendText(b, "params", &v.Params)
+	case *aii.GIDFEC:
+		b = appendElement(b, v.ControlWord, v.PWType, v.GroupWildcard)
+		return appendText(appendText(appendText(b, "agi", &v.AGI), "saii", &v.SAII), "taii", &v.TAII)
+	case *aii.AII:
+		return appendText(b, it.Format.Name, v)
+	case *aii.AGI:
+		return appendText(b, it.Format.Name, v)
+	case *aii.FEC: // the wildcard
+		return b
 	}
+	return appendMembers(b, it.Value)
 }
 
-func (w *Writer) end() {
-	addMembers(w, &w.context)
-	w.line.WriteString("}\n")
-	if w.context.SwitchingPoints != nil || w.context.File != "" { // no other string can be more than ASCII
-		w.out.Write(escaped(w.line.Bytes()))
-	} else {
-		w.out.Write(w.line.Bytes())
+func appendElement(b []byte, controlWord bool, t aii.PWType, groupWildcard bool) []byte {
+	b = strconv.AppendBool(appendKey(b, "control_word"), controlWord)
+	return strconv.AppendBool(appendKey(appendText(b, "pw_type", t), "group_wildcard"), groupWildcard)
+}
+
+// appendTo appends the members that encoding/json would.
+func (c *context) appendTo(b []byte) []byte {
+	if c.Legacy || c.File != "" || c.Note != "" || !c.details.isZero() {
+		return appendMembers(b, c)
 	}
+	if c.Frame != 0 {
+		b = strconv.AppendInt(appendKey(b, "frame"), int64(c.Frame), 10)
+	}
+	b = appendPlain(appendPlain(appendPlain(b, "time", c.Time), "src", c.Src), "dst", c.Dst)
+	b = appendPlain(appendNumber(appendPlain(b, "message", c.Message), "message_id", c.MessageID), "ldp_id", c.Sender)
+	if b = appendNumber(b, "label", c.Label); c.Params != nil {
+		b = appendText(b, "interface_params", c.Params)
+	}
+	return appendNumber(appendNumber(appendNumber(b, "pw_group_id", c.GroupID), "pw_status", c.PWStatus), "status", c.Status)
 }
 
-// escaped keeps a peer's text from steering a terminal.
-func escaped(line []byte) (out []byte) {
-	for _, r := range string(line) {
+func (d *details) isZero() bool { return reflect.ValueOf(d).Elem().IsZero() }
+
+func appendKey(b []byte, key string) []byte {
+	return append(append(append(b, ',', '"'), key...), '"', ':')
+}
+
+func appendNumber(b []byte, key string, n *uint32) []byte {
+	if n == nil {
+		return b
+	}
+	return strconv.AppendUint(appendKey(b, key), uint64(*n), 10)
+}
+
+// appendPlain and appendText are for strings that need no escapes.
+
+func appendPlain(b []byte, key, text string) []byte {
+	if text == "" {
+		return b
+	}
+	return append(append(append(appendKey(b, key), '"'), text...), '"')
+}
+
+func appendText[V encoding.TextAppender](b []byte, key string, v V) []byte {
+	b, _ = v.AppendText(append(appendKey(b, key), '"')) // whatever a decoder accepts has a text
+	return append(b, '"')
+}
+
+// appendMembers appends those of the object that v marshals to, which has some.
+func appendMembers[V any](b []byte, v V) []byte {
+	object, _ := json.Marshal(v)
+	return appendEscaped(append(b, ','), object[1:len(object)-1])
+}
+
+// appendEscaped keeps a peer's text from steering a terminal.
+func appendEscaped(out, text []byte) []byte {
+	for _, r := range string(text) {
 		if r < utf8.RuneSelf-1 {
 			out = append(out, byte(r))
 			continue
