@@ -18,9 +18,6 @@ var spans = [...]span{
 	KindLongPrefix:  {32, 288, 288},
 }
 
-// bit returns bit i, counted from the left.
-func (a *address) bit(i int) int { return int(a[i>>5] >> (31 - i&31) & 1) }
-
 // keep clears all but the first n bits.
 func (a *address) keep(n int) {
 	if i := n >> 5; i < len(a) {

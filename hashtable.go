@@ -70,27 +70,19 @@ func hasOctet(eight uint64, c uint8) bool {
 	return (eight-ones)&^eight&(ones<<7) != 0 // only a zero octet can start a borrow
 }
 
-func (h *hashTable[V]) get(key []uint32) (v V, ok bool) {
+// at returns where key's value is, until the next change, or nil.
+func (h *hashTable[V]) at(key []uint32) *V {
 	if slot, found := h.find(key); found {
-		return h.values[slot], true
+		return &h.values[slot]
 	}
-	return v, false
+	return nil
 }
 
-// set reports whether key is new.
-func (h *hashTable[V]) set(key []uint32, v V) bool {
-	if slot, found := h.find(key); found {
-		h.values[slot] = v
-		return false
-	}
+// add takes a key that is not there.
+func (h *hashTable[V]) add(key []uint32, v V) {
 	if h.count >= len(h.tags)/4*3 {
 		h.resize(max(2*len(h.tags), minSlots), len(key))
 	}
-	h.add(key, v)
-	return true
-}
-
-func (h *hashTable[V]) add(key []uint32, v V) {
 	slot, tag := h.hash(key)
 	for h.tags[slot] != 0 {
 		slot = h.next(slot)
@@ -100,11 +92,9 @@ func (h *hashTable[V]) add(key []uint32, v V) {
 	h.count++
 }
 
-func (h *hashTable[V]) delete(key []uint32) bool {
-	hole, found := h.find(key)
-	if !found {
-		return false
-	}
+// remove takes a key that is there.
+func (h *hashTable[V]) remove(key []uint32) {
+	hole, _ := h.find(key)
 	// A probe stops at a free slot, so move back each later key that had to pass the hole.
 	mask := len(h.tags) - 1
 	for slot := h.next(hole); h.tags[slot] != 0; slot = h.next(slot) {
@@ -121,7 +111,6 @@ func (h *hashTable[V]) delete(key []uint32) bool {
 	} else if h.count < len(h.tags)/16*3 {
 		h.resize(len(h.tags)/2, h.width)
 	}
-	return true
 }
 
 func (h *hashTable[V]) resize(slots, width int) {
@@ -130,21 +119,18 @@ func (h *hashTable[V]) resize(slots, width int) {
 	for i := range h.seed {
 		h.seed[i] = rand.Uint64() // ChaCha8, seeded by the operating system
 	}
-	for slot, tag := range old.tags {
+	old.each(func(key []uint32, v *V) { h.add(key, *v) })
+}
+
+func (h *hashTable[V]) each(f func(key []uint32, v *V)) {
+	for slot, tag := range h.tags {
 		if tag != 0 {
-			h.add(old.key(slot), old.values[slot])
+			f(h.key(slot), &h.values[slot])
 		}
 	}
 }
 
-// appendKeys appends each key as an aggregate of this kind.
-func (h *hashTable[V]) appendKeys(keys []Aggregate, kind Kind) []Aggregate {
-	for slot, tag := range h.tags {
-		if tag != 0 {
-			p := Aggregate{bits: uint16(32 * h.width), kind: kind}
-			copy(p.addr[:], h.key(slot))
-			keys = append(keys, p)
-		}
-	}
-	return keys
+// detach gives a copy of a hashTable slots of its own.
+func (h *hashTable[V]) detach() {
+	h.tags, h.keys, h.values = slices.Clone(h.tags), slices.Clone(h.keys), slices.Clone(h.values)
 }

@@ -10,8 +10,8 @@ import (
 func TestHashIsSeeded(t *testing.T) {
 	var a, b hashTable[int]
 	for i := range uint32(100) {
-		a.set([]uint32{1, i}, 0)
-		b.set([]uint32{1, i}, 0)
+		a.add([]uint32{1, i}, 0)
+		b.add([]uint32{1, i}, 0)
 	}
 	if slices.Equal(a.keys, b.keys) {
 		t.Fatal("two tables put the same keys in the same slots")
@@ -30,7 +30,7 @@ func TestRegularKeysDoNotCluster(t *testing.T) {
 		for range 10 {
 			var h hashTable[int]
 			for i := range uint32(n) {
-				h.set(key(i), 0)
+				h.add(key(i), 0)
 			}
 			probes := 0
 			for i := range uint32(n) {

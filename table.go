@@ -9,40 +9,43 @@ import (
 // routing table of RFC 7267 4.1 does. Each kind is routed apart from the others.
 //
 // The zero value is ready. It is shared like a map: any number of readers, or
-// one writer. Do not copy a Table that is in use. No lookup allocates, and
+// one writer. To copy a Table, use [Table.Clone]. No lookup allocates, and
 // deleting gives memory back.
 type Table[V any] struct {
-	kinds [len(spans)][2]tier[V]
+	kinds [len(spans)][]level[V] // by the number of whole words in an entry
 	count int
 }
 
-// tier holds the entries of one kind in a range of lengths. Nearly all routes
-// name a circuit or a PE, so each of those lengths tops a tier and is hashed.
-// Trying the tiers in order, top first, tries the longest entries first.
-type tier[V any] struct {
-	top   hashTable[V]
-	below trie[V]
+// level holds the entries of one kind that have the same number of whole words.
+// Both maps are keyed by those words, so trying the levels from the last, tries
+// first, tries the longest entries first.
+type level[V any] struct {
+	exact hashTable[V]        // those that end there: a provider, a PE or a circuit
+	tries hashTable[*trie[V]] // those that go on into the next word: the summaries
 }
 
-// tops has the length of a circuit and of a PE, in words. A Long Prefix fixes
-// neither, so it has those of the draft's example.
-var tops = [len(spans)][2]int{
-	KindType2:       {3, 2},
-	KindType3ICC:    {4, 3},
-	KindShortPrefix: {3, 2},
-	KindLongPrefix:  {9, 5},
+// home returns p's level, or nil if there is none yet, its whole words, and the bits after them.
+func (t *Table[V]) home(p *Aggregate) (l *level[V], key []uint32, rest prefix32) {
+	words, length := p.Bits()/32, p.Bits()%32
+	if words >= len(t.kinds[p.kind]) {
+		return nil, nil, 0
+	} else if length > 0 {
+		rest = prefixOf(p.addr[words], length)
+	}
+	return &t.kinds[p.kind][words], p.addr[:words], rest
 }
 
-// home returns p's tier and, if p has the top length, its key there.
-func (t *Table[V]) home(p *Aggregate) (r *tier[V], key []uint32) {
-	i := 0
-	if p.Bits() <= 32*tops[p.kind][1] {
-		i = 1
+// find returns where the value of exactly p is, or nil.
+func (t *Table[V]) find(p *Aggregate) *V {
+	l, key, rest := t.home(p)
+	if l == nil {
+		return nil
+	} else if rest == 0 {
+		return l.exact.at(key)
+	} else if root := l.tries.at(key); root != nil {
+		return (*root).find(rest)
 	}
-	if words := tops[p.kind][i]; p.Bits() == 32*words {
-		key = p.addr[:words]
-	}
-	return &t.kinds[p.kind][i], key
+	return nil
 }
 
 // Insert adds p with the value v, or replaces its value. An invalid p is [ErrInvalid].
@@ -50,77 +53,113 @@ func (t *Table[V]) Insert(p Aggregate, v V) error {
 	if err := p.check(); err != nil {
 		return err
 	}
-	var isNew bool
-	if r, key := t.home(&p); key != nil {
-		isNew = r.top.set(key, v)
+	if old := t.find(&p); old != nil {
+		*old = v
+		return nil
+	}
+	if t.kinds[p.kind] == nil {
+		t.kinds[p.kind] = make([]level[V], 1+spans[p.kind].end/32)
+	}
+	if l, key, rest := t.home(&p); rest == 0 {
+		l.exact.add(key, v)
+	} else if root := l.tries.at(key); root != nil {
+		(*root).add(rest, v)
 	} else {
-		isNew = r.below.set(&p, v)
+		root := new(trie[V])
+		root.add(rest, v)
+		l.tries.add(key, root)
 	}
-	if isNew {
-		t.count++
-	}
+	t.count++
 	return nil
 }
 
 // Delete removes exactly p, and reports whether it was there.
 func (t *Table[V]) Delete(p Aggregate) (found bool) {
-	if r, key := t.home(&p); key != nil {
-		found = r.top.delete(key)
+	if t.find(&p) == nil {
+		return false
+	}
+	if l, key, rest := t.home(&p); rest == 0 {
+		l.exact.remove(key)
 	} else {
-		found = r.below.delete(&p)
+		root := *l.tries.at(key)
+		if root.remove(rest); root.isEmpty() {
+			l.tries.remove(key)
+		}
 	}
-	if found {
-		t.count--
+	t.count--
+	return true
+}
+
+func valueAt[V any](where *V) (v V, ok bool) {
+	if where == nil {
+		return v, false
 	}
-	return found
+	return *where, true
 }
 
 // Get returns the value of exactly p.
-func (t *Table[V]) Get(p Aggregate) (V, bool) {
-	r, key := t.home(&p)
-	if key != nil {
-		return r.top.get(key)
-	}
-	return r.below.get(&p)
-}
+func (t *Table[V]) Get(p Aggregate) (V, bool) { return valueAt(t.find(&p)) }
 
 // Lookup returns the value of the longest entry that contains a. On a miss, a
 // switching PE sends [StatusAIIUnreachable].
 func (t *Table[V]) Lookup(a AII) (V, bool) {
 	var p Aggregate
 	p.place(&a.id)
-	v, _, ok := t.longest(&p)
-	return v, ok
+	where, _ := t.longest(&p)
+	return valueAt(where)
 }
 
 // Match is like [Table.Lookup], and also returns the entry that matched.
-func (t *Table[V]) Match(a AII) (Aggregate, V, bool) {
+func (t *Table[V]) Match(a AII) (entry Aggregate, v V, ok bool) {
 	var p Aggregate
 	p.place(&a.id)
-	v, bits, ok := t.longest(&p)
-	if !ok {
-		return Aggregate{}, v, false
+	if where, bits := t.longest(&p); where != nil {
+		return p.widen(bits), *where, true
 	}
-	return p.widen(bits), v, true
+	return entry, v, false
 }
 
-func (t *Table[V]) longest(p *Aggregate) (v V, bits int, ok bool) {
-	for i, words := range &tops[p.kind] {
-		r := &t.kinds[p.kind][i]
-		if int(p.bits) >= 32*words {
-			if v, ok := r.top.get(p.addr[:words]); ok {
-				return v, 32 * words, true
+func (t *Table[V]) longest(p *Aggregate) (where *V, bits int) {
+	levels := t.kinds[p.kind]
+	for words := min(int(p.bits)/32, len(levels)-1); words >= 0; words-- {
+		l, key := &levels[words], p.addr[:words]
+		if l.tries.count > 0 {
+			if root := l.tries.at(key); root != nil {
+				if where, length := (*root).longest(p.addr[words], int(p.bits)-32*words); where != nil {
+					return where, 32*words + length
+				}
 			}
 		}
-		if n := r.below.longest(p); n != nil {
-			return n.value, int(n.key.bits), true
+		if l.exact.count > 0 {
+			if where := l.exact.at(key); where != nil {
+				return where, 32 * words
+			}
 		}
 	}
-	return v, 0, false
+	return nil, 0
 }
 
 // Len returns the number of entries.
 func (t *Table[V]) Len() int { return t.count }
+
+// Clone returns a table with the same entries, which shares nothing with t but what
+// the values point to. Publish one through an atomic.Pointer, and readers need no lock.
+func (t *Table[V]) Clone() *Table[V] {
+	c := &Table[V]{count: t.count}
+	for kind, levels := range t.kinds {
+		c.kinds[kind] = slices.Clone(levels)
+		for i := range levels {
+			l := &c.kinds[kind][i]
+			l.exact.detach()
+			l.tries.detach()
+			l.tries.each(func(_ []uint32, root **trie[V]) {
+				copied := (*root).clone()
+				*root = &copied
+			})
+		}
+	}
+	return c
+}
 
 // All returns the entries in [Aggregate.Compare] order. Each iteration first
 // sorts a copy of the keys. The loop may change the table: it skips entries that
@@ -128,10 +167,9 @@ func (t *Table[V]) Len() int { return t.count }
 func (t *Table[V]) All() iter.Seq2[Aggregate, V] {
 	return func(yield func(Aggregate, V) bool) {
 		keys := make([]Aggregate, 0, t.count)
-		for kind := range t.kinds {
-			for i := range t.kinds[kind] {
-				r := &t.kinds[kind][i]
-				keys = r.below.root.appendKeys(r.top.appendKeys(keys, Kind(kind)))
+		for kind, levels := range t.kinds {
+			for i := range levels {
+				keys = levels[i].appendKeys(keys, Kind(kind))
 			}
 		}
 		slices.SortFunc(keys, Aggregate.Compare)
@@ -141,4 +179,20 @@ func (t *Table[V]) All() iter.Seq2[Aggregate, V] {
 			}
 		}
 	}
+}
+
+func (l *level[V]) appendKeys(keys []Aggregate, kind Kind) []Aggregate {
+	whole := func(key []uint32) (p Aggregate) {
+		p.kind, p.bits = kind, uint16(32*copy(p.addr[:], key))
+		return p
+	}
+	l.exact.each(func(key []uint32, _ *V) { keys = append(keys, whole(key)) })
+	l.tries.each(func(key []uint32, root **trie[V]) {
+		(*root).each(0, 0, func(rest prefix32, _ V) {
+			p := whole(key)
+			p.addr[len(key)], p.bits = rest.word(), p.bits+uint16(rest.len())
+			keys = append(keys, p)
+		})
+	})
+	return keys
 }

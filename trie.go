@@ -1,104 +1,122 @@
 package aii
 
-// trie is a path-compressed binary trie of aggregates of one kind. Its depth is
-// at most the length of an address, whatever the keys. The zero value is empty.
-type trie[V any] struct{ root *node[V] }
+import (
+	"math/bits"
+	"slices"
+)
 
-// node is an entry, or else a fork with both children.
-type node[V any] struct {
-	child   [2]*node[V] // by the bit after key
-	key     Aggregate
-	isEntry bool
-	value   V
+// prefix32 is 0 to 31 leading bits of a word, then a 1 that marks their end, then zeros.
+type prefix32 uint32
+
+func prefixOf(word uint32, length int) prefix32 {
+	return prefix32(keepBits(word, length) | 1<<(31-length))
 }
 
-// find follows p down. It returns the link to p's node or to where that would
-// go, and the link to the parent, which is nil at the root.
-func (t *trie[V]) find(p *Aggregate) (link, parent **node[V]) {
-	link = &t.root
-	for n := *link; n != nil && n.key.bits < p.bits && n.key.leads(p); n = *link {
-		link, parent = &n.child[p.addr.bit(n.key.Bits())], link
+func (p prefix32) len() int     { return 31 - bits.TrailingZeros32(uint32(p)) }
+func (p prefix32) word() uint32 { return uint32(p & (p - 1)) }
+
+// trie maps the prefixes of one word to values. Each node takes an octet, so it
+// is at most four deep, and its shape depends on its entries alone, not on the
+// order in which they came and went. The zero value is empty.
+//
+// Its methods take what is left of a prefix or word at their node, shifted to the left.
+type trie[V any] struct {
+	// An octet leads to a leaf while one entry is under it, and to a child for more.
+	children sparse[trie[V]]
+	leaves   sparse[leaf[V]]
+	// short has the entries that end inside this octet, each at the first octet of its prefix32.
+	short sparse[V]
+}
+
+type leaf[V any] struct {
+	rest  prefix32 // after the octet
+	value V
+}
+
+// split returns p's first octet and what follows. If that is 0, p is short.
+func (p prefix32) split() (octet uint8, rest prefix32) { return uint8(p >> 24), p << 8 }
+
+// find returns where p's value is, or nil.
+func (t *trie[V]) find(p prefix32) *V {
+	octet, rest := p.split()
+	if rest == 0 {
+		return t.short.at(octet)
+	} else if child := t.children.at(octet); child != nil {
+		return child.find(rest)
+	} else if l := t.leaves.at(octet); l != nil && l.rest == rest {
+		return &l.value
 	}
-	return link, parent
+	return nil
 }
 
-func (n *node[V]) holds(p *Aggregate) bool { return n != nil && n.isEntry && n.key == *p }
-
-func (t *trie[V]) get(p *Aggregate) (v V, ok bool) {
-	if link, _ := t.find(p); (*link).holds(p) {
-		return (*link).value, true
+// add takes a p that is not there.
+func (t *trie[V]) add(p prefix32, v V) {
+	octet, rest := p.split()
+	if rest == 0 {
+		t.short.add(octet, v)
+	} else if child := t.children.at(octet); child != nil {
+		child.add(rest, v)
+	} else if l := t.leaves.at(octet); l != nil {
+		var child trie[V]
+		child.add(l.rest, l.value)
+		child.add(rest, v)
+		t.leaves.remove(octet)
+		t.children.add(octet, child)
+	} else {
+		t.leaves.add(octet, leaf[V]{rest, v})
 	}
-	return v, false
 }
 
-// set reports whether p is new.
-func (t *trie[V]) set(p *Aggregate, v V) bool {
-	link, _ := t.find(p)
-	if n := *link; n != nil && !n.key.leads(p) {
-		// Put a node above n, at the last bit that it shares with p.
-		shared := p.addr.common(&n.key.addr, int(min(p.bits, n.key.bits)))
-		*link = &node[V]{key: p.widen(shared)}
-		(*link).child[n.key.addr.bit(shared)] = n
-		if shared < p.Bits() {
-			link = &(*link).child[p.addr.bit(shared)]
+// remove takes a p that is there.
+func (t *trie[V]) remove(p prefix32) {
+	octet, rest := p.split()
+	if rest == 0 {
+		t.short.remove(octet)
+	} else if child := t.children.at(octet); child == nil {
+		t.leaves.remove(octet)
+	} else if child.remove(rest); len(child.children.items) == 0 && len(child.leaves.items)+len(child.short.items) == 1 {
+		child.each(0, 0, func(last prefix32, v V) { t.leaves.add(octet, leaf[V]{last, v}) })
+		t.children.remove(octet)
+	}
+}
+
+func (t *trie[V]) isEmpty() bool {
+	return len(t.children.items)+len(t.leaves.items)+len(t.short.items) == 0
+}
+
+// longest returns the longest entry that word starts with, of at most limit bits, or nil.
+func (t *trie[V]) longest(word uint32, limit int) (v *V, length int) {
+	octet := uint8(word >> 24)
+	if child := t.children.at(octet); child != nil && limit >= 8 {
+		if v, length := child.longest(word<<8, limit-8); v != nil {
+			return v, 8 + length
+		}
+	} else if l := t.leaves.at(octet); l != nil {
+		if length := l.rest.len(); 8+length <= limit && prefixOf(word<<8, length) == l.rest {
+			return &l.value, 8 + length
 		}
 	}
-	if *link == nil {
-		*link = &node[V]{key: *p}
-	}
-	n := *link
-	isNew := !n.isEntry
-	n.isEntry, n.value = true, v
-	return isNew
-}
-
-func (t *trie[V]) delete(p *Aggregate) bool {
-	link, parent := t.find(p)
-	n := *link
-	if !n.holds(p) {
-		return false
-	}
-	*n = node[V]{child: n.child, key: n.key}
-	if prune(link); parent != nil {
-		prune(parent)
-	}
-	return true
-}
-
-// prune removes a node that is neither an entry nor a fork.
-func prune[V any](link **node[V]) {
-	switch n := *link; {
-	case n.isEntry:
-	case n.child[0] == nil:
-		*link = n.child[1]
-	case n.child[1] == nil:
-		*link = n.child[0]
-	}
-}
-
-// longest returns the longest entry that covers p, or nil.
-func (t *trie[V]) longest(p *Aggregate) (best *node[V]) {
-	for n := t.root; n != nil && n.key.bits <= p.bits; n = n.child[p.addr.bit(int(n.key.bits))] {
-		// A wrong turn at a fork shows at the next entry, so forks need no comparing.
-		if n.isEntry {
-			if !n.key.leads(p) {
-				break
-			}
-			best = n
-		}
-		if n.key.bits == p.bits {
-			break
+	for length := min(limit, 7); length >= 0 && len(t.short.items) > 0; length-- {
+		mark := uint8(0x80) >> length
+		if v := t.short.at(octet&-mark | mark); v != nil {
+			return v, length
 		}
 	}
-	return best
+	return nil, 0
 }
 
-func (n *node[V]) appendKeys(keys []Aggregate) []Aggregate {
-	if n == nil {
-		return keys
+// each calls f for every entry. The node is under the first depth bits of path.
+func (t *trie[V]) each(path uint32, depth int, f func(prefix32, V)) {
+	under := func(octet uint8) uint32 { return path | uint32(octet)<<(24-depth) }
+	t.short.each(func(octet uint8, v *V) { f(prefix32(under(octet)), *v) })
+	t.leaves.each(func(octet uint8, l *leaf[V]) { f(prefix32(under(octet))|l.rest>>(depth+8), l.value) })
+	t.children.each(func(octet uint8, child *trie[V]) { child.each(under(octet), depth+8, f) })
+}
+
+func (t trie[V]) clone() trie[V] {
+	t.children.items, t.leaves.items, t.short.items = slices.Clone(t.children.items), slices.Clone(t.leaves.items), slices.Clone(t.short.items)
+	for i, child := range t.children.items {
+		t.children.items[i] = child.clone()
 	}
-	if n.isEntry {
-		keys = append(keys, n.key)
-	}
-	return n.child[1].appendKeys(n.child[0].appendKeys(keys))
+	return t
 }

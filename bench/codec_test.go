@@ -70,6 +70,17 @@ func copyFEC(dst *[fecSize]byte, src []byte) error {
 	return nil
 }
 
+// moveFEC is the same with a move of fixed size, which needs no second call.
+//
+//go:noinline
+func moveFEC(dst *[fecSize]byte, src []byte) error {
+	if len(src) < fecSize {
+		return aii.ErrTruncated
+	}
+	*dst = [fecSize]byte(src)
+	return nil
+}
+
 func peerDecode(family bgp.Family, size int, random func(*rand.Rand) bgp.NLRI) func(*testing.B) {
 	octets := vary(func(r *rand.Rand) []byte { return must(random(r).Serialize()) })
 	return func(b *testing.B) {
@@ -113,20 +124,33 @@ func BenchmarkFEC129(b *testing.B) {
 	}
 	b.Run("op=decode/impl=peer", peerDecode(bgp.RF_EVPN, 39, randomEVPN))
 	b.Run("op=decode/impl=copy", copying)
-	b.Run("op=decode/impl=aii", func(b *testing.B) {
+	b.Run("op=decode/impl=aii", decodeFECs(octets))
+	b.Run("op=encode/impl=peer", peerEncode(randomEVPN))
+	b.Run("op=encode/impl=copy", copying)
+	b.Run("op=encode/impl=aii", encodeFECs(fecs))
+	b.Run("op=move/impl=copy", func(b *testing.B) {
+		for i := range b.N {
+			check(b, moveFEC(&sinkCopy, octets[i%inputs]))
+		}
+	})
+}
+
+func decodeFECs(octets *[inputs][]byte) func(*testing.B) {
+	return func(b *testing.B) {
 		for i := range b.N {
 			_, err := sinkFEC.Decode(octets[i%inputs])
 			check(b, err)
 		}
-	})
-	b.Run("op=encode/impl=peer", peerEncode(randomEVPN))
-	b.Run("op=encode/impl=copy", copying)
-	b.Run("op=encode/impl=aii", func(b *testing.B) {
+	}
+}
+
+func encodeFECs(fecs *[inputs]aii.GIDFEC) func(*testing.B) {
+	return func(b *testing.B) {
 		for i := range b.N {
 			_, err := fecs[i%inputs].AppendTo(buffer)
 			check(b, err)
 		}
-	})
+	}
 }
 
 func BenchmarkADNLRI(b *testing.B) {

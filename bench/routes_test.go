@@ -62,6 +62,19 @@ func network(n int) (routes []route) {
 	return routes
 }
 
+// summaries returns n distinct routes as a router between providers holds them:
+// 50 Global IDs, and lengths from 48 to 63.
+func summaries(n int) (routes []route) {
+	r, seen := newRand(), map[aii.Aggregate]bool{}
+	for len(routes) < n {
+		next := route{aii.Type2{GlobalID: 64512 + r.Uint32N(50), Prefix: r.Uint32()}, 48 + r.IntN(16)}
+		if !seen[next.aggregate()] {
+			seen[next.aggregate()], routes = true, append(routes, next)
+		}
+	}
+	return routes
+}
+
 // Both tables give a route's index.
 
 func fillTable(routes []route) *aii.Table[uint32] {

@@ -5,8 +5,10 @@ import (
 	"fmt"
 	"net/netip"
 	"runtime"
+	"slices"
 	"testing"
 
+	"github.com/gaissmai/bart"
 	"github.com/aii/aii"
 )
 
@@ -29,19 +31,35 @@ func BenchmarkLookup(b *testing.B) {
 			routes := network(n)
 			table, peer := fillTable(routes), fillBart(routes)
 			for _, hit := range hits {
-				targets := probes(routes, peer, tableProbes, hit.least, hit.most)
-				ids, addrs := mapped(targets, aii.Type2.AII), mapped(targets, asIPv6)
-				b.Run("hit="+hit.name+"/impl=peer", func(b *testing.B) {
-					for i := range b.N {
-						if _, ok := peer.Lookup(addrs[i%tableProbes]); !ok {
-							b.Fatal("miss")
-						}
-					}
-				})
-				b.Run("hit="+hit.name+"/impl=aii", func(b *testing.B) { lookUp(b, table, ids) })
+				b.Run("hit="+hit.name, func(b *testing.B) { compare(b, table, peer, probes(routes, peer, tableProbes, hit.least, hit.most)) })
 			}
 		})
 	}
+}
+
+// BenchmarkSummaries also goes round few targets, whose entries stay in the caches.
+func BenchmarkSummaries(b *testing.B) {
+	for _, n := range tableSizes {
+		b.Run(fmt.Sprint("n=", n), func(b *testing.B) {
+			routes := summaries(n)
+			table, peer := fillTable(routes), fillBart(routes)
+			targets := probes(routes, peer, tableProbes, 48, 63)
+			b.Run("targets=many", func(b *testing.B) { compare(b, table, peer, targets) })
+			b.Run("targets=4096", func(b *testing.B) { compare(b, table, peer, slices.Repeat(targets[:4096], tableProbes/4096)) })
+		})
+	}
+}
+
+func compare(b *testing.B, table *aii.Table[uint32], peer *bart.Table[uint32], targets []aii.Type2) {
+	ids, addrs := mapped(targets, aii.Type2.AII), mapped(targets, asIPv6)
+	b.Run("impl=peer", func(b *testing.B) {
+		for i := range b.N {
+			if _, ok := peer.Lookup(addrs[i%tableProbes]); !ok {
+				b.Fatal("miss")
+			}
+		}
+	})
+	b.Run("impl=aii", func(b *testing.B) { lookUp(b, table, ids) })
 }
 
 func lookUp(b *testing.B, table *aii.Table[uint32], ids []aii.AII) {
@@ -103,15 +121,35 @@ func liveHeap() float64 {
 // BenchmarkFill gives the time to build a table, and the heap that it keeps.
 func BenchmarkFill(b *testing.B) {
 	for _, n := range tableSizes {
-		b.Run(fmt.Sprint("n=", n), func(b *testing.B) {
-			routes := network(n)
-			b.Run("impl=peer", func(b *testing.B) { fill(b, routes, fillBart) })
-			b.Run("impl=aii", func(b *testing.B) { fill(b, routes, fillTable) })
-		})
+		for _, shape := range []struct {
+			name   string
+			routes func(int) []route
+		}{{"mixed", network}, {"summaries", summaries}} {
+			b.Run(fmt.Sprint("n=", n, "/table=", shape.name), func(b *testing.B) {
+				routes := shape.routes(n)
+				b.Run("impl=peer", func(b *testing.B) { fill(b, routes, fillBart) })
+				b.Run("impl=aii", func(b *testing.B) { fill(b, routes, fillTable) })
+			})
+		}
 	}
 }
 
-func fill[T any](b *testing.B, routes []route, build func([]route) *T) {
+func BenchmarkClone(b *testing.B) {
+	routes := append(network(50_000), summaries(50_000)...)
+	table, peer := fillTable(routes), fillBart(routes)
+	b.Run("impl=peer", func(b *testing.B) {
+		for b.Loop() {
+			peer.Clone()
+		}
+	})
+	b.Run("impl=aii", func(b *testing.B) {
+		for b.Loop() {
+			table.Clone()
+		}
+	})
+}
+
+func fill[R, T any](b *testing.B, routes []R, build func([]R) *T) {
 	before := liveHeap()
 	var table *T
 	for b.Loop() {
@@ -133,7 +171,7 @@ func BenchmarkSummarize(b *testing.B) {
 }
 
 func TestTableAgreesWithBart(t *testing.T) {
-	r, routes := newRand(), network(50_000)
+	r, routes := newRand(), append(network(50_000), summaries(50_000)...)
 	for range 5_000 { // and every length that the benchmark's network lacks
 		near := routes[r.IntN(len(routes))].first
 		near.GlobalID ^= r.Uint32N(2) << r.IntN(32)
