@@ -18,12 +18,17 @@ const (
 
 // AGI is an Attachment Group Identifier of any type, kept octet for octet
 // (RFC 8077 6.2.2). The zero value is the null AGI: type 0, length 0.
-type AGI struct{ group tlv }
+type AGI struct {
+	// This puts the octets of a GIDFEC's AGI and TAII at multiples of 16. A GIDFEC
+	// is copied in blocks of 16, and reading across two just written stalls the CPU.
+	_     [8]byte
+	group tlv
+}
 
 // NewAGI returns the AGI with this type and a copy of value, of up to 255 octets.
 func NewAGI(typ uint8, value []byte) (AGI, error) {
 	t, err := newTLV("AGI", typ, value)
-	return AGI{t}, err
+	return AGI{group: t}, err
 }
 
 // AGIFromCommunity returns the AGI for a BGP L2VPN Identifier extended community
@@ -38,7 +43,7 @@ func AGIFromCommunity(c [8]byte) (AGI, error) {
 
 func isL2VPNID(c [8]byte) bool { return c[0] <= rdAS4 && c[1] == subTypeL2VPNID }
 
-func agiOf(v [8]byte) AGI { return AGI{makeTLV(agiType1, v[:])} }
+func agiOf(v [8]byte) AGI { return AGI{group: makeTLV(agiType1, v[:])} }
 
 // type1 returns the value of an AGI of type 1 and length 8.
 func (g AGI) type1() (v [8]byte, ok bool) {
@@ -63,7 +68,7 @@ func parseAGI[T text](in T) (AGI, error) {
 
 func (s *scanner[T]) agi() AGI {
 	if t, ok := s.raw(); ok {
-		return AGI{t}
+		return AGI{group: t}
 	}
 	if s.word("rd:") {
 		return agiOf(s.rd())
@@ -84,9 +89,10 @@ func (g AGI) Value() []byte { return g.group.appendValue(nil) }
 
 // IsNull reports whether g has length 0, or is type 1 with eight zero octets,
 // which some routers send for no group.
-func (g AGI) IsNull() bool {
-	v, ok := g.type1()
-	return g.group.len() == 0 || ok && v == [8]byte{}
+func (g AGI) IsNull() bool { return g.group.isNullAGI() }
+
+func (t *tlv) isNullAGI() bool {
+	return t.len() == 0 || t.typ() == agiType1 && t.len() == 8 && be.Uint64(t.head[tlvHeader:]) == 0
 }
 
 // Community returns the L2VPN Identifier that g holds, if it holds one. It is

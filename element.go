@@ -51,7 +51,7 @@ func appendFECHeader(b []byte, typ uint8, controlWord bool, t PWType, infoLen in
 	if controlWord {
 		t |= controlWordBit
 	}
-	return append(b, typ, byte(t>>8), byte(t), byte(infoLen))
+	return be.AppendUint32(b, uint32(typ)<<24|uint32(t)<<8|uint32(infoLen))
 }
 
 // appendFECTitle starts an element's text, as in "fec129 ethernet cw".

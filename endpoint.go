@@ -4,13 +4,38 @@ package aii
 // normalised so that == matches what the standards treat alike. The zero
 // value has both null.
 type Endpoint struct {
-	agi AGI
-	aii AII
+	// The two tlvs, packed for hashing, which is most of what Resolve costs. Each
+	// head is split, so that the usual identifiers take one aligned move each.
+	agiStart, aiiStart [maxSmall]byte
+	agiRest, aiiRest   [tlvHeader + maxInline - maxSmall]byte
+	long               string // the AGI's, then the AII's
 }
 
 // NewEndpoint returns the endpoint of g and a. It turns every null AGI or AII
 // into the zero value, and an AII of a known kind into its view's encoding.
-func NewEndpoint(g AGI, a AII) Endpoint { return Endpoint{g.normal(), a.normal()} }
+func NewEndpoint(g AGI, a AII) (e Endpoint) {
+	e.set(&g, &a)
+	return e
+}
+
+// set fills a zero e.
+func (e *Endpoint) set(g *AGI, a *AII) {
+	if g.group.size() <= maxSmall && a.id.hasOneEncoding() {
+		if e.aiiStart = [maxSmall]byte(a.id.head[:]); !g.group.isNullAGI() {
+			e.agiStart = [maxSmall]byte(g.group.head[:])
+		}
+		return
+	}
+	agi, id := g.normal().group, a.normal().id
+	copy(e.agiRest[:], agi.head[copy(e.agiStart[:], agi.head[:]):])
+	copy(e.aiiRest[:], id.head[copy(e.aiiStart[:], id.head[:]):])
+	e.long = agi.long + id.long
+}
+
+// hasOneEncoding is true of a Type 1 and a whole Type 2, which need no normalising.
+func (t *tlv) hasOneEncoding() bool {
+	return t.typ() == codeType2 && t.len() == type2Len || t.len() == type1Len
+}
 
 func (g AGI) normal() AGI {
 	if g.IsNull() {
@@ -20,17 +45,31 @@ func (g AGI) normal() AGI {
 }
 
 func (a AII) normal() AII {
-	if a.IsNull() {
+	if a.id.hasOneEncoding() {
+		return a
+	} else if a.IsNull() {
 		return AII{}
 	}
 	return a.canonical()
 }
 
 // AGI returns the normalised AGI.
-func (e Endpoint) AGI() AGI { return e.agi }
+func (e Endpoint) AGI() (g AGI) {
+	t := &g.group
+	if copy(t.head[copy(t.head[:], e.agiStart[:]):], e.agiRest[:]); t.isLong() {
+		t.long = e.long[:t.len()]
+	}
+	return g
+}
 
 // AII returns the normalised AII.
-func (e Endpoint) AII() AII { return e.aii }
+func (e Endpoint) AII() (a AII) {
+	t := &a.id
+	if copy(t.head[copy(t.head[:], e.aiiStart[:]):], e.aiiRest[:]); t.isLong() {
+		t.long = e.long[len(e.long)-t.len():]
+	}
+	return a
+}
 
 // Source returns the endpoint of the AGI and the SAII.
 func (f GIDFEC) Source() Endpoint { return NewEndpoint(f.AGI, f.SAII) }
@@ -45,13 +84,21 @@ type Forwarders[V any] map[Endpoint]V
 // wildcard, the error is [ErrUnknownTAI]: answer with a Label Release that
 // echoes f (RFC 8077 6.2.3), unless the target has this PE's own prefix, when
 // RFC 7267 4.1 has the mapping kept.
-func (m Forwarders[V]) Resolve(f GIDFEC) (v V, err error) {
+func (m Forwarders[V]) Resolve(f GIDFEC) (v V, err error) { return m.resolve(&f) }
+
+// resolve takes a pointer: Resolve then inlines, and callers copy f once, not twice.
+func (m Forwarders[V]) resolve(f *GIDFEC) (v V, err error) {
+	var target Endpoint
+	target.set(&f.AGI, &f.TAII)
+	if v, ok := m[target]; ok && !f.GroupWildcard {
+		return v, nil
+	}
+	return v, f.unknownTarget()
+}
+
+func (f *GIDFEC) unknownTarget() error {
 	if f.GroupWildcard {
-		return v, &Error{ErrUnknownTAI, "TAII", noOffset, "a group wildcard has none"}
+		return &Error{ErrUnknownTAI, "TAII", noOffset, "a group wildcard has none"}
 	}
-	v, ok := m[f.Target()]
-	if !ok {
-		return v, &Error{ErrUnknownTAI, "TAII", noOffset, "no forwarder has " + Endpoint{f.AGI, f.TAII}.String()}
-	}
-	return v, nil
+	return &Error{ErrUnknownTAI, "TAII", noOffset, "no forwarder has agi=" + f.AGI.String() + " aii=" + f.TAII.String()}
 }

@@ -13,17 +13,16 @@ func (e ends) size() int { return e.agi.size() + e.saii.size() + e.taii.size() }
 func (e ends) isZero() bool { return *e.agi == tlv{} && *e.saii == tlv{} && *e.taii == tlv{} }
 
 func (e ends) appendTo(b []byte) []byte {
-	agiSize, saiiSize, taiiSize := e.agi.size(), e.saii.size(), e.taii.size()
-	at, end := len(b), len(b)+agiSize+saiiSize+taiiSize
-	if end > cap(b) || !isSmall(agiSize) || !isSmall(saiiSize) || !isSmall(taiiSize) {
-		return e.taii.appendTo(e.saii.appendTo(e.agi.appendTo(b)))
+	agi, saii, taii := e.agi.size(), e.saii.size(), e.taii.size()
+	if room := b[len(b):cap(b)]; len(room) >= agi+saii+taii && isSmall(agi) && isSmall(saii) && isSmall(taii) {
+		// What each of the first two writes past its size, the next overwrites.
+		*(*[maxSmall]byte)(room) = [maxSmall]byte(e.agi.head[:])
+		*(*[maxSmall]byte)(room[agi : agi+maxSmall]) = [maxSmall]byte(e.saii.head[:])
+		at, last := agi+saii, taii-8
+		*(*[8]byte)(room[at : at+8]), *(*[8]byte)(room[at+last : at+last+8]) = [8]byte(e.taii.head[:]), [8]byte(e.taii.head[last:])
+		return b[:len(b)+at+taii]
 	}
-	// What each of the first two writes past its size, the next overwrites.
-	b = b[:end]
-	*(*[maxSmall]byte)(b[at:]) = [maxSmall]byte(e.agi.head[:])
-	*(*[maxSmall]byte)(b[at+agiSize:]) = [maxSmall]byte(e.saii.head[:])
-	copySmall(b[end-taiiSize:], e.taii.head[:taiiSize])
-	return b
+	return e.taii.appendTo(e.saii.appendTo(e.agi.appendTo(b)))
 }
 
 // areEnds reports whether three TLVs fill b exactly.
@@ -61,7 +60,7 @@ func notEnds(name, length string, element []byte, at int) error {
 }
 
 func (e ends) appendText(b []byte) []byte {
-	b = AGI{*e.agi}.appendText(append(b, " agi="...))
+	b = AGI{group: *e.agi}.appendText(append(b, " agi="...))
 	b = AII{*e.saii}.appendText(append(b, " saii="...))
 	return AII{*e.taii}.appendText(append(b, " taii="...))
 }

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"log"
 	"maps"
+	"sync/atomic"
 
 	"github.com/aii/aii"
 )
@@ -31,6 +32,26 @@ func ExampleTable() {
 	// 65001:192.0.2.2:102 via 198.51.100.2
 	// 65001:192.0.2.9:1 via 198.51.100.1
 	// 65002:192.0.2.2:102 gets AII Unreachable
+}
+
+// One writer changes its own table and publishes a clone after each batch.
+// Readers take no lock, and see a whole batch or none of it.
+func ExampleTable_Clone() {
+	var published atomic.Pointer[aii.Table[string]]
+	var routes aii.Table[string] // the writer's
+	if err := routes.Insert(aii.MustParseAggregate("65001:0.0.0.0/0"), "198.51.100.1"); err != nil {
+		log.Fatal(err)
+	}
+	published.Store(routes.Clone())
+
+	answer := make(chan string)
+	go func() {
+		nextHop, _ := published.Load().Lookup(aii.MustParse("65001:192.0.2.2:102"))
+		answer <- nextHop
+	}()
+	routes.Delete(aii.MustParseAggregate("65001:0.0.0.0/0")) // not published yet
+	fmt.Println(<-answer)
+	// Output: 198.51.100.1
 }
 
 // A Table has no JSON of its own. Store and load it as a map.

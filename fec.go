@@ -22,7 +22,7 @@ func (f GIDFEC) FEC() FEC { return FEC{typ: FECGeneralized, gid: f} }
 // FEC returns f as a [FEC].
 func (f PWidFEC) FEC() FEC {
 	return FEC{typ: FECPWid, groupID: f.GroupID, pwID: f.PWID,
-		gid: GIDFEC{ControlWord: f.ControlWord, PWType: f.PWType, GroupWildcard: f.GroupWildcard, AGI: AGI{f.Params.row}}}
+		gid: GIDFEC{ControlWord: f.ControlWord, PWType: f.PWType, GroupWildcard: f.GroupWildcard, AGI: AGI{group: f.Params.row}}}
 }
 
 // FEC returns w as a [FEC].
@@ -104,6 +104,14 @@ func (f FEC) Key() FEC {
 	return GIDFEC{AGI: f.gid.AGI.normal(), SAII: f.gid.SAII.normal(), TAII: f.gid.TAII.normal()}.FEC()
 }
 
+// hasKeyOf is f.Key() == g.Key() for two of one type that each name a pseudowire, without building the keys.
+func (f *FEC) hasKeyOf(g *FEC) bool {
+	if f.typ == FECPWid {
+		return f.pwID == g.pwID && f.gid.PWType == g.gid.PWType
+	}
+	return f.gid.TAII.normal() == g.gid.TAII.normal() && f.gid.SAII.normal() == g.gid.SAII.normal() && f.gid.AGI.normal() == g.gid.AGI.normal()
+}
+
 // withoutParams returns f as it stands in any message but a mapping.
 func (f FEC) withoutParams() FEC {
 	if f.typ == FECPWid {
@@ -153,11 +161,10 @@ func (f *FEC) Decode(b []byte) (n int, err error) {
 		return 0, truncated(fecName, 0, 1, 0)
 	}
 	switch b[0] {
-	case FECGeneralized: // in place, to spare a copy
-		if n, err = f.gid.decode(b, false); err == nil {
-			f.typ, f.wildcardOf, f.groupID, f.pwID = FECGeneralized, 0, 0, 0
-		}
-		return n, err
+	case FECGeneralized:
+		var v GIDFEC
+		n, err = v.Decode(b)
+		return n, store(f, v.FEC(), err)
 	case FECPWid:
 		var v PWidFEC
 		n, err = v.Decode(b)

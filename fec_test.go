@@ -54,6 +54,12 @@ func TestFECUnencodable(t *testing.T) {
 
 func TestKey(t *testing.T) {
 	// The elements of a line have one key, which is the first; no two lines share one.
+	isWildcard := func(f aii.FEC) bool {
+		return strings.HasSuffix(f.String(), "wildcard") || f.Type() == aii.FECTypedWildcard
+	}
+	covers := func(f, stored aii.FEC) bool {
+		return aii.Message{Type: aii.LabelWithdraw, FEC: f}.Covers(aii.Message{FEC: stored})
+	}
 	keys := map[aii.FEC]bool{}
 	for _, alike := range [][]string{
 		{"fec128 ethernet id=100", "fec128 ethernet cw group=7 id=100 mtu=1500"},
@@ -71,6 +77,10 @@ func TestKey(t *testing.T) {
 	} {
 		for _, text := range alike {
 			equal(t, "the key of "+text, fec(text).Key(), fec(alike[0]))
+			for other := range keys {
+				equal(t, fmt.Sprint(other, " covers ", text), !isWildcard(other) && covers(other, fec(text)), false)
+			}
+			equal(t, "its key covers "+text, covers(fec(alike[0]), fec(text)) && covers(fec(text), fec(alike[0])), !isWildcard(fec(text)))
 		}
 		equal(t, "seen before", keys[fec(alike[0])], false)
 		keys[fec(alike[0])] = true

@@ -34,15 +34,14 @@ func (f GIDFEC) AppendTo(b []byte) ([]byte, error) { return f.appendTo(b) }
 
 // appendTo takes a pointer: AppendTo then inlines, and callers copy f once, not twice.
 func (f *GIDFEC) appendTo(b []byte) ([]byte, error) {
-	size, err := f.size()
-	if err != nil {
+	// The usual case needs no call to size.
+	if infoLen := f.ends().size(); infoLen <= maxInfoLen && f.PWType <= maxPWType && !f.GroupWildcard {
+		return f.ends().appendTo(appendFECHeader(b, FECGeneralized, f.ControlWord, f.PWType, infoLen)), nil
+	}
+	if _, err := f.size(); err != nil {
 		return b, err
 	}
-	b = appendFECHeader(b, FECGeneralized, f.ControlWord, f.PWType, size-fecHeader)
-	if f.GroupWildcard {
-		return b, nil
-	}
-	return f.ends().appendTo(b), nil
+	return appendFECHeader(b, FECGeneralized, f.ControlWord, f.PWType, 0), nil
 }
 
 // size returns the size on the wire, or why f does not encode.

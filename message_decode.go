@@ -96,35 +96,51 @@ func (m *Message) decode(b []byte) error {
 	}
 	var v Message
 	v.Type, v.ID = t, be.Uint32(b[frameHeader:])
-	for at, end := messageHeader, 0; at < len(b); at = end {
-		if end = frameEnd(b, at); end > len(b) {
-			return tlvOverrun(b, at)
-		}
-		if err := v.readTLV(be.Uint16(b[at:]), b[at+frameHeader:end]); err != nil {
-			return shift(err, at+frameHeader)
-		}
+	if err := v.readTLVs(b); err != nil {
+		return err
 	}
 	*m = v
 	return nil
 }
 
-// readTLV stores one TLV. An error's offset counts from the value.
-func (m *Message) readTLV(code uint16, value []byte) error {
+// readTLVs has those of an ordinary mapping in its loop, which spares a call for each.
+func (m *Message) readTLVs(b []byte) (err error) {
+	for rest := b[messageHeader:]; len(rest) > 0; {
+		at, end := len(b)-len(rest), frameEnd(rest, 0)
+		if end > len(rest) {
+			return tlvOverrun(b, at)
+		}
+		code, value := be.Uint16(rest), rest[frameHeader:end]
+		switch t := code & maxTLVType; {
+		case t == tlvFEC && m.FEC.typ == 0:
+			err = m.readFEC(value)
+		case t == tlvLabel && !m.HasLabel && len(value) == numberLen && be.Uint32(value) <= maxLabel:
+			m.Label, m.HasLabel = be.Uint32(value), true
+		case t == tlvPWStatus && !m.HasPWStatus && len(value) == numberLen:
+			m.PWStatus, m.HasPWStatus = PWStatus(be.Uint32(value)), true
+		case t == tlvParams && !m.hasParams():
+			err = checkParams(value, 0, ErrMalformed)
+			m.Params.row.set(0, value)
+		default:
+			err = m.readRarer(code, value)
+		}
+		if err != nil {
+			return shift(err, at+frameHeader)
+		}
+		rest = rest[end:]
+	}
+	return nil
+}
+
+// readRarer stores any other TLV. Here and below, an error's offset counts from the value.
+func (m *Message) readRarer(code uint16, value []byte) error {
 	switch t := code & maxTLVType; {
-	case t == tlvFEC && m.FEC.typ == 0:
-		return m.readFEC(value)
+	case t == tlvLabel && !m.HasLabel && len(value) == numberLen:
+		return &Error{ErrMalformed, "label", 0, fmt.Sprintf("0x%08x has over 20 bits", be.Uint32(value))}
 	case t == tlvLabel && !m.HasLabel:
-		if len(value) == numberLen && be.Uint32(value) > maxLabel {
-			return &Error{ErrMalformed, "label", 0, fmt.Sprintf("0x%x has over 20 bits", value)}
-		}
-		return readNumber("label TLV", value, &m.Label, &m.HasLabel)
-	case t == tlvParams && !m.hasParams():
-		if err := checkParams(value, 0, ErrMalformed); err != nil {
-			return err
-		}
-		m.Params.row.set(0, value)
+		return badLength("label TLV", value, "4")
 	case t == tlvPWStatus && !m.HasPWStatus:
-		return readNumber("PW status TLV", value, (*uint32)(&m.PWStatus), &m.HasPWStatus)
+		return badLength("PW status TLV", value, "4")
 	case t == tlvGroupID && !m.HasGroupID:
 		return readNumber("PW group ID TLV", value, &m.GroupID, &m.HasGroupID)
 	case t == tlvRequestID && !m.HasRequestID:
@@ -167,6 +183,13 @@ func readNumber(field string, value []byte, into *uint32, has *bool) error {
 }
 
 func (m *Message) readFEC(value []byte) error {
+	// m is new, so the usual FEC 129 need not have its place cleared first.
+	if n, ok := elementEnd(value, FECGeneralized, infoLenAt, fecHeader); ok && n == len(value) && areEnds(value[fecHeader:]) {
+		m.FEC.typ = FECGeneralized
+		m.FEC.gid.ControlWord, m.FEC.gid.PWType = readPWType(value[1:])
+		m.FEC.gid.ends().fill(value[fecHeader:])
+		return nil
+	}
 	if len(value) == 0 {
 		return &Error{ErrMalformed, "FEC TLV", -frameHeader, "it has no element"}
 	}

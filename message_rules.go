@@ -74,7 +74,10 @@ func (m *Message) allowsFEC() bool {
 // it to that label. Messages of other types cover nothing.
 //
 // Give a Withdraw or Notification the mappings received, and a Release those sent.
-func (m Message) Covers(mapping Message) bool {
+func (m Message) Covers(mapping Message) bool { return m.covers(&mapping) }
+
+// covers takes pointers: Covers then inlines, and callers copy each message once, not twice.
+func (m *Message) covers(mapping *Message) bool {
 	f, stored := &m.FEC, &mapping.FEC
 	switch {
 	case !m.Type.takesBack() && m.Type != Notification, !stored.namesOne():
@@ -92,7 +95,7 @@ func (m Message) Covers(mapping Message) bool {
 	case f.gid.GroupWildcard:
 		return f.groupID == stored.groupID
 	}
-	return f.Key() == stored.Key()
+	return f.hasKeyOf(stored)
 }
 
 // about starts a message about the same pseudowires as m.

@@ -159,7 +159,7 @@ func (b binding) message(t *rapid.T, typ aii.MessageType) aii.Message {
 	case b.fecType == 128:
 		words = append(words, fmt.Sprint("id=", b.name), oneOf(t, "MTU", "", "mtu=1500"))
 	default:
-		words = append(words, oneOf(t, "AGI", "", "agi=0:0"), []string{"saii=1 taii=2", "saii=2 taii=1", "saii=1 taii=3"}[b.name])
+		words = append(words, oneOf(t, "AGI", "", "agi=0:0"), []string{"saii=1 taii=2", "saii=2 taii=2", "saii=1 taii=3"}[b.name])
 	}
 	return aii.Message{Type: typ, FEC: fec(strings.Join(words, " ")), Label: uint32(max(b.label, 0)), HasLabel: b.label == 0 || b.label > 0 && chance(t, "flag"),
 		GroupID: uint32(max(b.group, 0) * (b.fecType - 128)), HasGroupID: b.fecType == 129 && b.group == 0}

@@ -167,6 +167,84 @@ func TestTableChurn(t *testing.T) {
 	}
 }
 
+// The model's few addresses never fill a trie's node. These fill several, at every depth.
+func TestDenseSummaries(t *testing.T) {
+	var table aii.Table[int]
+	want := map[aii.Aggregate]int{}
+	r := rand.New(rand.NewPCG(3, 4))
+	draw := func() aii.Type2 {
+		return aii.Type2{GlobalID: 1, Prefix: r.Uint32() & (0x01010101 | 0xff<<(8*r.IntN(4)))}
+	}
+	for _, inserts := range []int{90, 30, 0} { // percent
+		before, snapshot := maps.Clone(want), table.Clone()
+		for step := range 15_000 {
+			if p := must(draw().Aggregate(33 + r.IntN(31))); r.IntN(100) < inserts {
+				noError(t, table.Insert(p, step))
+				want[p] = step
+			} else {
+				_, had := want[p]
+				equal(t, "Delete", table.Delete(p), had)
+				delete(want, p)
+			}
+			target, best := draw(), aii.Aggregate{}
+			for bits := 33; bits < 64; bits++ {
+				if _, ok := want[must(target.Aggregate(bits))]; ok {
+					best = must(target.Aggregate(bits))
+				}
+			}
+			p, v, _ := table.Match(target.AII())
+			equal(t, "the longest match", p, best)
+			equal(t, "its value", v, want[best])
+		}
+		equal(t, "the entries agree", maps.Equal(maps.Collect(table.All()), want), true)
+		equal(t, "the clone has not changed", maps.Equal(maps.Collect(snapshot.All()), before), true)
+	}
+}
+
+func TestCloneSharesNothing(t *testing.T) {
+	rapid.Check(t, func(t *rapid.T) {
+		var w twins
+		change := func(w *twins) {
+			for _, m := range rapid.SliceOfN(genModel, 0, 20).Draw(t, "keys") {
+				w.insert(t, m)
+			}
+			for _, e := range slices.Clone(w.list) {
+				if chance(t, "replace") {
+					w.insert(t, e.model)
+				} else if chance(t, "delete") {
+					w.delete(t, e.model)
+				}
+			}
+		}
+		change(&w)
+		other := twins{*w.table.Clone(), slices.Clone(w.list), 1000}
+		change(&w)
+		change(&other)
+		w.audit(t)
+		other.audit(t)
+	})
+}
+
+// Whatever came and went, a route that stands alone takes no chain of nodes.
+func TestDeleteFoldsNodes(t *testing.T) {
+	heapOf := func(churn bool) int64 {
+		var table aii.Table[int]
+		empty := liveHeap()
+		for id := range uint32(10_000) {
+			twin := must(aii.Type2{GlobalID: id, Prefix: 2}.Aggregate(63))
+			if noError(t, table.Insert(must(aii.Type2{GlobalID: id}.Aggregate(63)), 0)); churn {
+				noError(t, table.Insert(twin, 0))
+				table.Delete(twin)
+			}
+		}
+		defer runtime.KeepAlive(&table)
+		return liveHeap() - empty
+	}
+	if plain, churned := heapOf(false), heapOf(true); churned > plain*5/4 {
+		t.Errorf("%d bytes after churn, and %d without", churned, plain)
+	}
+}
+
 func TestDraftMetzRouting(t *testing.T) {
 	var table aii.Table[string]
 	for text, name := range map[string]string{
@@ -263,7 +341,7 @@ func TestDeleteGivesMemoryBack(t *testing.T) {
 func TestDeleteReleasesTheValue(t *testing.T) {
 	for _, bits := range []int{62, 64} {
 		var table aii.Table[*[64]byte]
-		// These keep the hash table, and the trie's node as a fork.
+		// These keep the hash table, and the trie's node.
 		for _, p := range []aii.Aggregate{circuit(0, 63), circuit(2, 63), circuit(9, 64)} {
 			noError(t, table.Insert(p, nil))
 		}

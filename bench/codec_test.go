@@ -70,17 +70,6 @@ func copyFEC(dst *[fecSize]byte, src []byte) error {
 	return nil
 }
 
-// moveFEC is the same with a move of fixed size, which needs no second call.
-//
-//go:noinline
-func moveFEC(dst *[fecSize]byte, src []byte) error {
-	if len(src) < fecSize {
-		return aii.ErrTruncated
-	}
-	*dst = [fecSize]byte(src)
-	return nil
-}
-
 func peerDecode(family bgp.Family, size int, random func(*rand.Rand) bgp.NLRI) func(*testing.B) {
 	octets := vary(func(r *rand.Rand) []byte { return must(random(r).Serialize()) })
 	return func(b *testing.B) {
@@ -124,32 +113,29 @@ func BenchmarkFEC129(b *testing.B) {
 	}
 	b.Run("op=decode/impl=peer", peerDecode(bgp.RF_EVPN, 39, randomEVPN))
 	b.Run("op=decode/impl=copy", copying)
-	b.Run("op=decode/impl=aii", decodeFECs(octets))
+	b.Run("op=decode/impl=aii", func(b *testing.B) { decodeFECs(b, octets) })
 	b.Run("op=encode/impl=peer", peerEncode(randomEVPN))
 	b.Run("op=encode/impl=copy", copying)
-	b.Run("op=encode/impl=aii", encodeFECs(fecs))
-	b.Run("op=move/impl=copy", func(b *testing.B) {
+	b.Run("op=encode/impl=aii", func(b *testing.B) { encodeFECs(b, fecs) })
+	b.Run("op=move/impl=copy", func(b *testing.B) { // the same octets, with no call
 		for i := range b.N {
-			check(b, moveFEC(&sinkCopy, octets[i%inputs]))
+			from := (*[fecSize]byte)(octets[i%inputs])
+			*(*[16]byte)(sinkCopy[:]), *(*[16]byte)(sinkCopy[16:]), *(*[16]byte)(sinkCopy[26:]) = [16]byte(from[:]), [16]byte(from[16:]), [16]byte(from[26:])
 		}
 	})
 }
 
-func decodeFECs(octets *[inputs][]byte) func(*testing.B) {
-	return func(b *testing.B) {
-		for i := range b.N {
-			_, err := sinkFEC.Decode(octets[i%inputs])
-			check(b, err)
-		}
+func decodeFECs(b *testing.B, octets *[inputs][]byte) {
+	for i := range b.N {
+		_, err := sinkFEC.Decode(octets[i%inputs])
+		check(b, err)
 	}
 }
 
-func encodeFECs(fecs *[inputs]aii.GIDFEC) func(*testing.B) {
-	return func(b *testing.B) {
-		for i := range b.N {
-			_, err := fecs[i%inputs].AppendTo(buffer)
-			check(b, err)
-		}
+func encodeFECs(b *testing.B, fecs *[inputs]aii.GIDFEC) {
+	for i := range b.N {
+		_, err := fecs[i%inputs].AppendTo(buffer)
+		check(b, err)
 	}
 }
 

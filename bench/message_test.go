@@ -41,7 +41,7 @@ func BenchmarkMessage(b *testing.B) {
 			check(b, errOf(bgp.ParseBGPMessage(updateOctets[i%inputs])))
 		}
 	})
-	b.Run("op=decode/impl=element", decodeFECs(elements))
+	b.Run("op=decode/impl=element", func(b *testing.B) { decodeFECs(b, elements) })
 	b.Run("op=decode/impl=aii", func(b *testing.B) {
 		for i := range b.N {
 			_, err := sinkMessage.Decode(octets[i%inputs])
@@ -53,7 +53,7 @@ func BenchmarkMessage(b *testing.B) {
 			check(b, errOf(updates[i%inputs].Serialize()))
 		}
 	})
-	b.Run("op=encode/impl=element", encodeFECs(fecs))
+	b.Run("op=encode/impl=element", func(b *testing.B) { encodeFECs(b, fecs) })
 	b.Run("op=encode/impl=aii", func(b *testing.B) {
 		for i := range b.N {
 			_, err := messages[i%inputs].AppendTo(buffer)
