@@ -53,6 +53,14 @@ func (a AII) normal() AII {
 	return a.canonical()
 }
 
+// areAlike reports whether a and b are equal once normalised.
+func areAlike(a, b *AII) bool {
+	if a.id.hasOneEncoding() && b.id.hasOneEncoding() {
+		return a.id.head == b.id.head
+	}
+	return a.normal() == b.normal()
+}
+
 // AGI returns the normalised AGI.
 func (e Endpoint) AGI() (g AGI) {
 	t := &g.group

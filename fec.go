@@ -109,7 +109,8 @@ func (f *FEC) hasKeyOf(g *FEC) bool {
 	if f.typ == FECPWid {
 		return f.pwID == g.pwID && f.gid.PWType == g.gid.PWType
 	}
-	return f.gid.TAII.normal() == g.gid.TAII.normal() && f.gid.SAII.normal() == g.gid.SAII.normal() && f.gid.AGI.normal() == g.gid.AGI.normal()
+	a, b := &f.gid, &g.gid
+	return areAlike(&a.TAII, &b.TAII) && areAlike(&a.SAII, &b.SAII) && (a.AGI == b.AGI || a.AGI.IsNull() && b.AGI.IsNull())
 }
 
 // withoutParams returns f as it stands in any message but a mapping.
