@@ -1,4 +1,4 @@
-package pe
+package main
 
 import (
 	"fmt"
@@ -31,13 +31,12 @@ func mapping(fec string, label uint32, mtu uint16) aii.Message {
 }
 
 func newHandler(send func(aii.Message), configured ...aii.Message) *handler {
-	h := &handler{prefix: aii.MustParseAggregate("1:192.0.2.1"), label: 15, send: send,
-		configured: map[aii.FEC]aii.Message{}, sent: map[aii.FEC]aii.Message{}, received: map[aii.FEC]aii.Message{}}
+	h := newPseudowires(configured, send).handler
 	for _, m := range configured {
 		m.ID = 0
 		h.configured[m.FEC.Key()] = m
 	}
-	return h
+	return &h
 }
 
 // A terminating PE accepts a mapping, refuses one, and follows a status and a wildcard.
