@@ -3,6 +3,7 @@ package aii_test
 import (
 	"bytes"
 	"encoding"
+	"encoding/hex"
 	"encoding/json"
 	"errors"
 	"fmt"
@@ -84,7 +85,6 @@ var wireTypes = map[string]wireContract{
 }
 
 func (w wireType[V, P]) unmarshal(t tester, in []byte) (string, []byte, error) {
-	t.Helper()
 	want := w.reference(in)
 	if _, ok := w.pointer(new(V)).(decoder); ok {
 		v, buf := w.prior, slices.Clip(bytes.Clone(in))
@@ -107,7 +107,6 @@ func (wireType[V, P]) pointer(v *V) encoding.BinaryUnmarshaler { return P(v) }
 
 // judge compares what a decoder did with buf, a copy of in, with the reference.
 func (w wireType[V, P]) judge(t tester, in, buf []byte, v V, err error, want verdict) {
-	t.Helper()
 	equal(t, "the input afterwards", string(buf), string(in))
 	if want.err != nil {
 		e := wantError(t, err, want.err)
@@ -125,7 +124,7 @@ func (w wireType[V, P]) judge(t tester, in, buf []byte, v V, err error, want ver
 		wantError(t, errOf(v.MarshalBinary()), aii.ErrInvalid)
 		return
 	}
-	equal(t, "the octets written back", fmt.Sprintf("%x", must(v.MarshalBinary())), fmt.Sprintf("%x", want.octets))
+	equal(t, "the octets written back", hex.EncodeToString(must(v.MarshalBinary())), hex.EncodeToString(want.octets))
 	var fresh V
 	noError(t, P(&fresh).UnmarshalBinary(want.octets))
 	same(t, "the value in a used receiver", v, fresh)
@@ -235,7 +234,6 @@ var textTypes = map[string]textContract{
 }
 
 func (x textType[V, P]) read(t tester, in string) (string, error) {
-	t.Helper()
 	v, buf := x.prior, []byte(in)
 	err := P(&v).UnmarshalText(buf)
 	equal(t, "the input afterwards", string(buf), in)

@@ -12,7 +12,8 @@ import (
 	"github.com/aii/aii"
 )
 
-// tester is what *testing.T and *rapid.T have in common.
+// tester is what *testing.T and *rapid.T have in common. Helper walks the stack,
+// which takes longer than most checks, so what the fuzzers run calls it only on a failure.
 type tester interface {
 	Helper()
 	Fatalf(format string, args ...any)
@@ -51,41 +52,43 @@ func wireAII(s string) (a aii.AII) {
 }
 
 func equal[V comparable](t tester, what string, got, want V) {
-	t.Helper()
 	if got != want {
+		t.Helper()
 		t.Fatalf("%s = %v, want %v", what, got, want)
 	}
 }
 
 // same is equal for values that hold slices. A nil slice differs from an empty one.
 func same[V any](t tester, what string, got, want V) {
-	t.Helper()
 	if !reflect.DeepEqual(got, want) {
+		t.Helper()
 		t.Fatalf("%s = %v, want %v", what, got, want)
 	}
 }
 
 func noError(t tester, err error) {
-	t.Helper()
 	if err != nil {
+		t.Helper()
 		t.Fatalf("unexpected error: %v", err)
 	}
 }
 
 // wantError checks that err is an *aii.Error fit for a log, with this sentinel and no other.
 func wantError(t tester, err, sentinel error) *aii.Error {
-	t.Helper()
 	e, ok := err.(*aii.Error)
 	if !ok {
+		t.Helper()
 		t.Fatalf("error = %#v, want an *aii.Error with %q", err, sentinel)
 	}
 	for name, s := range sentinels {
 		if errors.Is(err, s) != (s == sentinel) {
+			t.Helper()
 			t.Fatalf("error %q: Is(%s) = %v, want only %q", err, name, s != sentinel, sentinel)
 		}
 	}
 	line := err.Error()
 	if e.Field == "" || e.Detail == "" || len(line) > 700 || strings.ContainsFunc(line, func(r rune) bool { return !strconv.IsPrint(r) }) {
+		t.Helper()
 		t.Fatalf("error %q is not a short printable line with a field and a cause", line)
 	}
 	return e

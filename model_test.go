@@ -3,7 +3,6 @@ package aii_test
 import (
 	"cmp"
 	"encoding/binary"
-	"fmt"
 	"slices"
 	"strings"
 
@@ -114,10 +113,11 @@ func modelOf(choice [4]byte) model {
 	if choice[3] > 127 {
 		flip(int(choice[3]-128) * n / 128)
 	}
-	for _, octet := range address {
-		m.bits += fmt.Sprintf("%08b", octet)
+	bits := make([]byte, n)
+	for i := range bits {
+		bits[i] = '0' + address[i/8]>>(7-i%8)&1
 	}
-	m.bits = m.bits[:n]
+	m.bits = string(bits)
 	return m
 }
 

@@ -45,7 +45,6 @@ func TestKindIsTheOneViewThatSucceeds(t *testing.T) {
 }
 
 func checkViews(t tester, a aii.AII) {
-	t.Helper()
 	kind, _ := refFormat(a.Type(), a.Value())
 	equal(t, "Kind", a.Kind(), kind)
 	equal(t, "IsNull", a.IsNull(), kind == aii.KindNull)
