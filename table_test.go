@@ -48,6 +48,14 @@ func (w *twins) delete(t tester, m model) {
 	}
 }
 
+// answer is what a lookup returns.
+type answer struct {
+	value int
+	ok    bool
+}
+
+func answerOf(value int, ok bool) answer { return answer{value, ok} }
+
 func (w *twins) look(t tester, m model) {
 	var exact, best entry
 	var bestKey aii.Aggregate
@@ -57,13 +65,16 @@ func (w *twins) look(t tester, m model) {
 			exact = e
 		}
 		if e.covers(names) && len(e.bits) >= len(best.bits) {
-			best, bestKey = e, e.aggregate()
+			best = e
 		}
 	}
-	equal(t, "Get", fmt.Sprint(w.table.Get(m.aggregate())), fmt.Sprint(exact.value, exact.value != 0))
-	equal(t, "Lookup", fmt.Sprint(w.table.Lookup(a)), fmt.Sprint(best.value, best.value != 0))
+	if best.value != 0 {
+		bestKey = best.aggregate()
+	}
+	equal(t, "Get", answerOf(w.table.Get(m.aggregate())), answer{exact.value, exact.value != 0})
+	equal(t, "Lookup", answerOf(w.table.Lookup(a)), answer{best.value, best.value != 0})
 	key, value, ok := w.table.Match(a)
-	equal(t, "Match", fmt.Sprint(value, ok), fmt.Sprint(best.value, best.value != 0))
+	equal(t, "Match", answer{value, ok}, answer{best.value, best.value != 0})
 	equal(t, "Match's entry", key, bestKey)
 }
 
