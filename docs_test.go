@@ -19,7 +19,7 @@ func contents(patterns ...string) (text string) {
 
 // The conformance page is only as good as the tests that it names.
 func TestDocsNameTestsThatExist(t *testing.T) {
-	tests := contents("*_test.go", "bench/*_test.go")
+	tests := contents("*_test.go", "bench/*_test.go", "cmd/aii/*_test.go", "examples/pe/*_test.go")
 	cited := regexp.MustCompile("`((?:Test|Example)\\w*)`").FindAllStringSubmatch(contents("docs/*.md"), -1)
 	equal(t, "any are cited", len(cited) > 0, true)
 	for _, name := range cited {

@@ -21,8 +21,9 @@ type switchingPE struct {
 // segments has the peers on the two sides of a pseudowire.
 type segments struct{ from, to netip.Addr }
 
-// relay takes a FEC 129 mapping that has passed Check and whose target is not
-// local. It returns the mapping for the next PE, or the Release for the last.
+// relay takes a FEC 129 mapping whose target is not local, and that has passed the
+// checks of examples/pe's handler. It returns the mapping for the next PE, or the
+// refusal for the last.
 func (s *switchingPE) relay(from netip.Addr, m aii.Message) (to netip.Addr, out aii.Message) {
 	fec, _ := m.FEC.Generalized()
 	local, _ := s.address.Aggregate(64)
@@ -38,8 +39,8 @@ func (s *switchingPE) relay(from netip.Addr, m aii.Message) (to netip.Addr, out 
 		return from, m.Release(aii.StatusPWLoop)
 	case !routed:
 		return from, m.Release(aii.StatusAIIUnreachable)
-	case m.ExplicitRoute != nil: // this PE does not follow one (RFC 7392), so it may not pass it on
-		return from, m.Release(aii.StatusUnknownTLV)
+	case m.ExplicitRoute != nil: // to this PE, which does not follow one (RFC 7392), it is unknown
+		return from, aii.Message{Type: aii.Notification, Status: aii.StatusTLV{Code: aii.StatusUnknownTLV, MessageID: m.ID, MessageType: m.Type}}
 	case !isReverse:
 		s.forward[m.FEC.Key()] = segments{from, to}
 	}
@@ -48,9 +49,11 @@ func (s *switchingPE) relay(from netip.Addr, m aii.Message) (to netip.Addr, out 
 	if n := len(m.SwitchingPoints); n == 0 || m.SwitchingPoints[n-1].Local != from {
 		point.Remote = from // RFC 6073 7.4.1
 	}
-	// The label and any group ID are this PE's own. It offers no VCCV (RFC 6073 7.4.2).
-	s.label++
-	out = aii.Message{Type: aii.LabelMapping, FEC: m.FEC, Label: s.label, Params: m.Params.Without(aii.ParamVCCV),
+	if _, _, ok := m.Params.VCCV(); ok { // this PE supports no type of it (RFC 6073 7.4.2)
+		m.Params, _ = m.Params.Without(aii.ParamVCCV).With(aii.ParamVCCV, []byte{0, 0})
+	}
+	s.label++ // the label, and any group ID, are this PE's own (RFC 6073 7.5)
+	out = aii.Message{Type: aii.LabelMapping, FEC: m.FEC, Label: s.label, Params: m.Params,
 		PWStatus: m.PWStatus, HasPWStatus: m.HasPWStatus, SwitchingPoints: append(slices.Clip(m.SwitchingPoints), point)}
 	for _, tlv := range m.Other {
 		if tlv.U && tlv.F || tlv.Type == 0x096D { // the latter: a switching point that did not parse

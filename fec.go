@@ -127,7 +127,8 @@ func (f *FEC) size() (int, error) {
 	case FECGeneralized:
 		return f.gid.size()
 	case FECPWid:
-		return f.pwid().size()
+		v := f.pwid()
+		return v.size()
 	case FECTypedWildcard:
 		return typedHeader + typedLen, f.typed().check()
 	case FECWildcard:

@@ -14,7 +14,7 @@ func (m Message) Check() error {
 		return err
 	}
 	switch f := &m.FEC; {
-	case m.Type.takesBack() && (m.hasParams() || f.typ == FECPWid && f.pwid().Params.size() > 0):
+	case m.Type.takesBack() && (m.hasParams() || f.typ == FECPWid && f.pwid().Params != InterfaceParams{}):
 		return invalid(paramsName, "a "+m.Type.String()+" must have none (RFC 8077 6.5)")
 	case f.typ == FECPWid && m.hasParams():
 		return invalid(paramsName+" TLV", "a FEC 128 has its parameters inside it")

@@ -41,7 +41,7 @@ type InterfaceParams struct{ row tlv }
 
 func paramsOf(row []byte) InterfaceParams { return InterfaceParams{makeTLV(0, row)} }
 
-func (p InterfaceParams) size() int {
+func (p *InterfaceParams) size() int {
 	if p.row.isLong() {
 		return len(p.row.long)
 	}

@@ -30,8 +30,8 @@ type PWidFEC struct {
 	Params        InterfaceParams `json:"params"`
 }
 
-func (f PWidFEC) check() error {
-	if f.GroupWildcard && (f.PWID != 0 || f.Params != InterfaceParams{}) {
+func (f *PWidFEC) check() error {
+	if f.GroupWildcard && (f.PWID != 0 || f.Params.size() != 0) {
 		return invalid(pwidName, "a group wildcard cannot carry a PW ID or interface parameters")
 	}
 	return f.PWType.check()
@@ -59,7 +59,9 @@ func (f PWidFEC) GIDFEC() (GIDFEC, error) {
 
 // AppendTo appends the element to b. It is [ErrInvalid] if the PW type is, if
 // Params takes over 251 octets, or if a group wildcard has a PWID or Params.
-func (f PWidFEC) AppendTo(b []byte) ([]byte, error) {
+func (f PWidFEC) AppendTo(b []byte) ([]byte, error) { return f.appendTo(b) }
+
+func (f *PWidFEC) appendTo(b []byte) ([]byte, error) {
 	size, err := f.size()
 	if err != nil {
 		return b, err
@@ -68,11 +70,11 @@ func (f PWidFEC) AppendTo(b []byte) ([]byte, error) {
 	if f.GroupWildcard {
 		return b, nil
 	}
-	return f.Params.AppendTo(be.AppendUint32(b, f.PWID))
+	return f.Params.row.appendValue(be.AppendUint32(b, f.PWID)), nil
 }
 
 // size returns the size on the wire, or why f does not encode.
-func (f PWidFEC) size() (int, error) {
+func (f *PWidFEC) size() (int, error) {
 	if err := f.check(); err != nil || f.GroupWildcard {
 		return pwIDAt, err
 	}

@@ -51,7 +51,7 @@ func TestChainOfSwitchingPEs(t *testing.T) {
 
 	path, arrived := n.carry(t, host(1), host(11), m)
 	equal(t, "the way there", path, "11 12 13 2")
-	want := aii.Message{Type: aii.LabelMapping, FEC: m.FEC, Label: 1301, HasLabel: true, Params: params("010405dc"), HasPWStatus: true,
+	want := aii.Message{Type: aii.LabelMapping, FEC: m.FEC, Label: 1301, HasLabel: true, Params: params("010405dc 0c040000"), HasPWStatus: true,
 		SwitchingPoints: []aii.SwitchingPoint{foreign}, Other: kept}
 	for _, at := range []string{"0b", "0c", "0d"} {
 		want.SwitchingPoints = append(want.SwitchingPoints, point("0304c00002"+at+vector(t, "sppe-129")[20:100]+"060e020c0000fbf4c00002"+at+"00000000"))

@@ -14,7 +14,7 @@ type handler struct {
 	prefix                     aii.Aggregate // this PE's Global ID and prefix, if it has them
 	configured, sent, received map[aii.FEC]aii.Message
 	label                      uint32            // the last one given out
-	send                       func(aii.Message) // sets the ID
+	send                       func(aii.Message) // gives it an ID and sends it
 }
 
 func (h *handler) handle(m aii.Message) {
