@@ -37,6 +37,7 @@ func TestErrorsSayWhereAndWhy(t *testing.T) {
 		{"SwitchingPoint", "896d 0000", "switching point at offset 0: it has no sub-TLV"},
 		{"SwitchingPoint", "896d 0005 0700 010400", "switching point sub-TLV at offset 6: it runs past the TLV"},
 		{"PingFEC", "000b 0010 c0000201 c0000202 0005 0000 0000 0301", "TAII at offset 18: length 1 runs 1 octet past the element"},
+		{"PingFEC", "000b 000a c0000201 c0000202 0005 0000", "AGI at offset 14: the element ends before its type and length"},
 		{"PingFEC", "0001 0005 c0000201 20000000", "sub-TLV type at offset 0: a ping FEC has type 9, 10, 11, 24 or 25, not 1"},
 		{"MSPWNLRI", "08 00", "MS-PW NLRI length at offset 0: 8 bits is not 0, 96 to 128, or 160"},
 		{"ADNLRI", "60 00", "auto-discovery NLRI at offset 0: needs 13 octets, but the input ends after 2"},

@@ -133,6 +133,7 @@ func TestPings(t *testing.T) {
 	wantOutput(t, runWith(pcap(linkRaw, ping(2, sub)), "decode", "--json"), `{"type":"ping-fec","sender":"192.0.2.1","remote":"192.0.2.2","fec":"fec128 ethernet group=0 id=100",`+
 		`"frame":1,"time":"1970-01-01T00:00:01.000005Z","src":"192.0.2.1:49152","dst":"192.0.2.2:3503","message":"Echo Reply","sequence":7,"return_code":3}`+"\n")
 	wantCapture(t, pcap(linkRaw, ping(1, prefix)), "[]", 0, "LSP pings: 1")
+	wantOutput(t, runWith(ping(1, prefix), "decode"), "LSP ping with no pseudowire FEC\n")
 	wantCapture(t, pcap(linkRaw, snap(ping(1, sub), 70)), "[]", 1, "frame 1: the snap length")
 	wantCapture(t, pcap(linkRaw, ipv4(17, udp("c0000daf", echo(1, "00010009")))), "[]", 1, "frame 1: ping TLV at offset 64")
 	for _, in := range []string{"000a0000" + sub, tlv(1, "000a0000", sub)} {

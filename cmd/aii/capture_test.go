@@ -239,7 +239,7 @@ func TestDumpsOfPackets(t *testing.T) {
 
 	stream := mappings([]int{1}, []int{2, 3}, []int{4})
 	a, b, c := data(1, stream[:96]), data(49, stream[96:200]), data(101, stream[200:])
-	wantCapture(t, tcpdumpX(a)+tcpdumpX(back(data(1, "")))+tcpdumpX(b)+tcpdumpX(data(101, ""))+tcpdumpX(c), "[1 2 3 4]", 0)
+	wantCapture(t, tcpdumpX(a)+tcpdumpX(back(data(1, "")))+tcpdumpX(b)+tcpdumpX(data(100, ""))+tcpdumpX(c), "[1 2 3 4]", 0)
 	wantCapture(t, a+"\n"+b, "[1 2]", 1, "line 2: LDP PDU at offset 0: its length is 78")
 	wantCapture(t, a+"\n"+data(500, mappings([]int{5})), "[1 5]", 1, "line 1: LDP PDU at offset 102: its header runs past")
 }

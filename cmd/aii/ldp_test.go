@@ -62,9 +62,9 @@ func TestBadMessageDoesNotHideTheNext(t *testing.T) {
 
 func TestElementsInCompanyAreShownAndReported(t *testing.T) {
 	const line = `{"type":"fec129","control_word":false,"pw_type":"%s","group_wildcard":true,"agi":"null","saii":"null","taii":"null",` +
-		`"message":"Label Withdraw","message_id":1,"ldp_id":"192.0.2.1:0","pw_group_id":7}` + "\n"
+		`"message":"Label Withdraw","message_id":1,"ldp_id":"192.0.2.1:0","pw_group_id":4294967295}` + "\n"
 	for before, cause := range map[string]string{"": "the element must stand alone", "02000111c00002 0502020001 01": "follows another"} {
-		o := runWith(pdu(msg(0x0402, tlv(0x0100, before, "81000500 81000700"), tlv(0x096c, "00000007"))), "decode", "--json")
+		o := runWith(pdu(msg(0x0402, tlv(0x0100, before, "81000500 81000700"), tlv(0x096c, "ffffffff"))), "decode", "--json")
 		wantFailure(t, o, exitBadInput, fmt.Sprintf(line+line, "ethernet", "ppp"), cause)
 	}
 }

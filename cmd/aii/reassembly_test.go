@@ -56,6 +56,7 @@ func TestResendWithOtherOctets(t *testing.T) {
 	wantCapture(t, pcap(linkRaw, part(1, 160), data(140, other[278:])), "[1 2 3 9 5]", 1, resend)
 	wantCapture(t, pcap(linkRaw, syn, part(83, 210), data(83, other[164:]), part(1, 82)), "[1 2 3 4 5 3 9]", 1, "frame 3: "+resend)
 	// The first copy's length swallows the PDUs after it, or it does not look like a PDU at all.
+	wantCapture(t, pcap(linkRaw, part(20, 210), data(20, "ff")), "[3 4 5]", 1, resend, "starts inside a PDU")
 	wantCapture(t, pcap(linkRaw, syn, data(1, "00010fff"+threePDUs[8:]), part(1, 10)), "[1 2 3 4 5]", 1, resend)
 	wantCapture(t, pcap(linkRaw, syn, data(1, "0007"+threePDUs[4:]), part(1, 82)), "[3 4 5 1 2]", 1, "what should start a PDU", resend)
 }

@@ -95,6 +95,7 @@ func TestHandlerKeepsTheRules(t *testing.T) {
 			[]string{ours1, "Label Release 0: fec128 ethernet group=7 group-wildcard"}, "[100]"},
 		{"released, then mapped again", in{theirs1, about(aii.LabelRelease, "wildcard"), theirs1}, []string{ours1, strings.Replace(ours1, "=16", "=17", 1)}, "[100]"},
 		{"a request", in{about(aii.LabelRequest, plain)}, []string{strings.Replace(ours1, "=16", "=16 request-id=9", 1)}, "[]"},
+		{"a request with ID 0", in{with(about(aii.LabelRequest, plain), func(m *aii.Message) { m.ID = 0 })}, []string{strings.Replace(ours1, "1500 label=16", "1500 label=16 request-id=0", 1)}, "[]"},
 		{"a request for nothing", in{about(aii.LabelRequest, "typed-wildcard fec128 ppp")}, []string{"Notification 0: status=(No Route, for Label Request 9)"}, "[]"},
 		{"no label", in{about(aii.LabelMapping, plain)}, []string{"Notification 0: status=(Missing Message Parameters, for Label Mapping 9)"}, "[]"},
 		{"a wildcard mapping", in{mapping("fec128 ethernet group-wildcard", 100, 0)},
