@@ -120,6 +120,8 @@ func (w wireType[V, P]) judge(t tester, in, buf []byte, v V, err error, want ver
 	for i := range buf {
 		buf[i] ^= 0xff // the value must not notice
 	}
+	checkJSON(t, v)
+	equal(t, "its text is safe to log", isPlain(v.String()), true)
 	if want.unencodable {
 		wantError(t, errOf(v.MarshalBinary()), aii.ErrInvalid)
 		return
@@ -168,7 +170,6 @@ func checkAppend(t tester, appendTo func([]byte) ([]byte, error), want []byte) {
 }
 
 func checkJSON[V any](t tester, v V) {
-	t.Helper()
 	var back V
 	noError(t, json.Unmarshal(must(json.Marshal(v)), &back))
 	same(t, "the value read back from JSON", back, v)

@@ -94,6 +94,10 @@ func wantError(t tester, err, sentinel error) *aii.Error {
 	return e
 }
 
+func isPlain(line string) bool {
+	return !strings.ContainsFunc(line, func(r rune) bool { return r < ' ' || r > '~' })
+}
+
 func wantMention(t tester, err error, words string) {
 	t.Helper()
 	if !strings.Contains(err.Error(), words) {

@@ -1,6 +1,9 @@
 package aii
 
-import "net/netip"
+import (
+	"net/netip"
+	"strconv"
+)
 
 func addrOf(v uint32) netip.Addr {
 	var b [4]byte
@@ -23,6 +26,14 @@ const noZones = "an address with a zone cannot be sent"
 func appendIP(b []byte, addr netip.Addr) []byte {
 	octets := addr.As16()
 	return append(b, octets[len(octets)-addr.BitLen()/8:]...)
+}
+
+// appendIPText quotes an address that has a zone, which may be any text.
+func appendIPText(b []byte, addr netip.Addr) []byte {
+	if addr.Zone() != "" {
+		return strconv.AppendQuoteToASCII(b, addr.String())
+	}
+	return addr.AppendTo(b)
 }
 
 // keepBits clears all but the first n bits of v.

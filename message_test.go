@@ -209,7 +209,7 @@ func TestMessagesAreSafeToLog(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
 		m := genMessage.Draw(t, "message")
 		line := m.String()
-		equal(t, "printable: "+strconv.Quote(line), strings.ContainsFunc(line, func(r rune) bool { return r < ' ' || r > '~' }), false)
+		equal(t, "printable: "+strconv.Quote(line), isPlain(line), true)
 		for _, tlv := range m.Other {
 			equal(t, "it shows a TLV", strings.Contains(line, tlv.String()), true)
 		}

@@ -183,6 +183,8 @@ func TestDescriptionIsQuotedAndKept(t *testing.T) {
 	equal(t, "String", p.String(), `description="a\n\x1b[2J\xff\u202e"`)
 	stored(t, p, `{"description_octets":"YQobWzJK/+KArg=="}`)
 	stored(t, point(vector(t, "sppe-128")[8:]), `{"pw_id":100,"description":"spe1","local":"192.0.2.9","remote":"192.0.2.1"}`)
+	zoned := ip("fe80::1%\n")
+	equal(t, "zones are quoted too", isPlain(fmt.Sprint(aii.SwitchingPoint{Local: zoned, Remote: zoned}, aii.PingFEC{Sender: zoned, Remote: zoned})), true)
 	kept := p
 	noError(t, json.Unmarshal([]byte("null"), &p))
 	wantError(t, json.Unmarshal([]byte(`{"pw_id":1,"local":"\n"}`), &p), aii.ErrSyntax)

@@ -170,8 +170,8 @@ func (p *PingFEC) UnmarshalBinary(b []byte) error {
 func (p PingFEC) String() string {
 	b := make([]byte, 0, lineRoom)
 	if p.Sender.IsValid() {
-		b = append(p.Sender.AppendTo(append(b, "sender="...)), ' ')
+		b = append(appendIPText(append(b, "sender="...), p.Sender), ' ')
 	}
-	b = append(p.Remote.AppendTo(append(b, "remote="...)), ' ')
+	b = append(appendIPText(append(b, "remote="...), p.Remote), ' ')
 	return string(p.FEC.appendText(b))
 }

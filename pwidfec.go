@@ -41,7 +41,7 @@ func (f *PWidFEC) check() error {
 // (draft-metz-aii-aggregate-00 section 2.1): a null AGI, and [ShortPrefixFromPWID]
 // at both ends. A group wildcard stays one, and PW ID 0 is [ErrInvalid].
 //
-// FEC 129 has no place for GroupID and Params: send them in TLVs 0x096C and 0x096B.
+// FEC 129 has no place for GroupID and Params: send them in the [Message]'s.
 func (f PWidFEC) GIDFEC() (GIDFEC, error) {
 	if err := f.check(); err != nil {
 		return GIDFEC{}, err

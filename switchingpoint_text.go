@@ -20,10 +20,10 @@ func (p *SwitchingPoint) appendText(b []byte) []byte {
 		b = strconv.AppendQuoteToASCII(append(b, " description="...), p.Description)
 	}
 	if p.Local.IsValid() {
-		b = p.Local.AppendTo(append(b, " local="...))
+		b = appendIPText(append(b, " local="...), p.Local)
 	}
 	if p.Remote.IsValid() {
-		b = p.Remote.AppendTo(append(b, " remote="...))
+		b = appendIPText(append(b, " remote="...), p.Remote)
 	}
 	if !p.ends().isZero() {
 		b = p.ends().appendText(b)

@@ -220,7 +220,7 @@ func FuzzHexReader(f *testing.F) {
 func wantConsistent(t *testing.T, o outcome) {
 	faults := 0
 	for line := range strings.Lines(o.Errs) {
-		if !strings.Contains(line, "nothing about a pseudowire") && !strings.Contains(line, "starts inside a PDU") {
+		if !strings.Contains(line, "nothing about a pseudowire") && !strings.Contains(line, "the capture starts inside a PDU") {
 			faults++
 		}
 	}
