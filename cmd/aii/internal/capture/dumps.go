@@ -6,8 +6,8 @@ import (
 	"slices"
 )
 
-// A dump does not say its link type, so each is tried. The first three are also
-// what "tcpdump -X" leaves of any other.
+// A dump does not say its link type, so each is tried. Raw IP and MPLS are also
+// what "tcpdump -X" leaves of the others.
 var guesses = []linkType{linkEthernet, linkRaw, linkMPLS, linkCooked, linkCooked2, linkNull, linkPPP, linkFrameRelay}
 
 const maxUnfinished = 256
