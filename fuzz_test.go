@@ -10,42 +10,61 @@ import (
 	"github.com/aii/aii"
 )
 
-func addWireSeeds(f *testing.F) {
-	for _, row := range append(rows(f, "wire.tsv"), rows(f, "reject.tsv")...) {
-		f.Add(unhex(row[1]))
+func wireSeeds(f *testing.F) (seeds [][]byte) {
+	for _, row := range rows(f, "tlvs.tsv") {
+		seeds = append(seeds, unhex(row[1]), message(0x0301, row[1], fec128TLV))
 	}
 	for _, row := range rows(f, "peers.tsv") {
-		f.Add(unhex(row[2])[10:])
+		seeds = append(seeds, unhex(row[2])[10:])
 	}
-	for _, row := range rows(f, "tlvs.tsv") {
-		f.Add(unhex(row[1]))
-		f.Add(message(0x0301, row[1], fec128TLV))
+	for _, row := range append(rows(f, "wire.tsv"), rows(f, "reject.tsv")...) {
+		seeds = append(seeds, unhex(row[1]))
+	}
+	return seeds
+}
+
+// addSeeds puts the valid ones first: the fuzzer takes them in order, and a short run reaches only a few.
+func addSeeds[S string | []byte](f *testing.F, seeds []S, isValid func(S) bool) {
+	for _, valid := range []bool{true, false} {
+		for _, seed := range seeds {
+			if isValid(seed) == valid {
+				f.Add(seed)
+			}
+		}
 	}
 }
 
 // fuzzDecoders holds each decoder to the reference and to the rules of contract_test.go.
 func fuzzDecoders(f *testing.F, names ...string) {
-	addWireSeeds(f)
-	f.Fuzz(func(t *testing.T, b []byte) {
+	check := func(t tester, b []byte) (isValid bool) {
 		for _, name := range names {
-			wireTypes[name].unmarshal(t, b)
+			_, _, err := wireTypes[name].unmarshal(t, b)
+			isValid = isValid || err == nil
 		}
-	})
+		return isValid
+	}
+	addSeeds(f, wireSeeds(f), func(b []byte) bool { return check(f, b) })
+	f.Fuzz(func(t *testing.T, b []byte) { check(t, b) })
 }
 
 // fuzzParsers checks that whatever a parser takes has a text that gives the same value.
 func fuzzParsers(f *testing.F, names ...string) {
+	check := func(t tester, s string) (isValid bool) {
+		for _, name := range names {
+			_, err := textTypes[name].read(t, s)
+			isValid = isValid || err == nil
+		}
+		return isValid
+	}
+	var seeds []string
 	for _, row := range rows(f, "text.tsv") {
-		f.Add(row[1])
+		seeds = append(seeds, row[1])
 	}
 	for _, c := range spellings {
-		f.Add(c.in)
+		seeds = append(seeds, c.in)
 	}
-	f.Fuzz(func(t *testing.T, s string) {
-		for _, name := range names {
-			textTypes[name].read(t, s)
-		}
-	})
+	addSeeds(f, seeds, func(s string) bool { return check(f, s) })
+	f.Fuzz(func(t *testing.T, s string) { check(t, s) })
 }
 
 func FuzzDecodeTLV(f *testing.F) { fuzzDecoders(f, "AII", "AGI") }
@@ -74,7 +93,7 @@ func FuzzParseFECFields(f *testing.F)     { fuzzParsers(f, "PWType", "InterfaceP
 
 // FuzzPrint starts from octets, to reach values that no parser would make first.
 func FuzzPrint(f *testing.F) {
-	addWireSeeds(f)
+	addSeeds(f, wireSeeds(f), func(b []byte) bool { return refTLV(b).n == len(b) })
 	f.Fuzz(func(t *testing.T, b []byte) {
 		if len(b) < 2 || len(b) > 257 {
 			return

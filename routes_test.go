@@ -94,6 +94,6 @@ func TestRoutesAgainstReference(t *testing.T) {
 }
 
 func FuzzRoutes(f *testing.F) {
-	addWireSeeds(f)
+	addSeeds(f, wireSeeds(f), func(b []byte) bool { return refADNLRI(b).octets != nil || refMSPWNLRI(b).n == len(b) })
 	f.Fuzz(func(t *testing.T, row []byte) { checkRow(t, row) })
 }
