@@ -78,7 +78,7 @@ func (d *decoder) argument(name, arg string) {
 		in.isNoFile = strings.ContainsAny(arg, "./")
 	}
 	if in.readHex(strings.NewReader(arg)) == 0 {
-		d.reject(in.place("line", 1), text.ErrNoOctets)
+		in.Lost(1, text.ErrNoOctets)
 	}
 }
 
@@ -86,7 +86,7 @@ func (d *decoder) file(name string, r io.Reader) {
 	in, faults := input{decoder: d, name: name}, d.faults
 	switch r, isCapture, err := capture.Open(d.flushing(r)); {
 	case err != nil:
-		d.reject(in.place("", 0), err)
+		in.Lost(0, err)
 	case isCapture:
 		in.isCapture = true
 		in.packets = capture.Read(r, &in)

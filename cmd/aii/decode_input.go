@@ -20,7 +20,11 @@ type input struct {
 }
 
 // place names line or frame n, or with 0 the input as a whole.
-func (in *input) place(unit string, n int) string {
+func (in *input) place(n int) string {
+	unit := "line"
+	if in.isCapture {
+		unit = "frame"
+	}
 	switch {
 	case in.name == "" && n == 0:
 		return "standard input"
@@ -32,18 +36,11 @@ func (in *input) place(unit string, n int) string {
 	return fmt.Sprint(in.name, ", ", unit, " ", n)
 }
 
-func (in *input) at(n int) string {
-	if in.isCapture {
-		return in.place("frame", n)
-	}
-	return in.place("line", n)
-}
-
 // Lost, Note and Payload make input a capture.Sink. For hex, a frame is a line.
 
-func (in *input) Lost(frame int, cause error) { in.reject(in.at(frame), cause) }
+func (in *input) Lost(frame int, cause error) { in.reject(in.place(frame), cause) }
 
-func (in *input) Note(frame int, text string) { in.say(in.at(frame), text) }
+func (in *input) Note(frame int, text string) { in.say(in.place(frame), text) }
 
 func (in *input) Payload(p capture.Payload) {
 	var o value.Origin

@@ -69,10 +69,13 @@ func encodeText(arg string) ([]byte, error) {
 // hinted points to the other command if encode fails on hex.
 func hinted(line string, encode func(string) ([]byte, error)) ([]byte, error) {
 	octets, err := encode(line)
-	if _, notHex := text.Hex(line); err != nil && notHex == nil {
+	if err == nil {
+		return octets, nil
+	}
+	if _, notHex := text.Hex(line); notHex == nil {
 		err = fmt.Errorf(`%w; to explain hex, use "aii decode"`, err)
 	}
-	return octets, err
+	return nil, err
 }
 
 func encodeLines(c *console) {

@@ -101,9 +101,11 @@ func (c *cutter) cut(o Origin, pos int64) {
 			c.pending = o
 		}
 		rest := c.buf[c.at-c.base:]
-		size := pduSize(c.protocol, rest)
+		var size int
 		if c.hunting {
 			size = likelyPDUSize(c.protocol, rest, c.at == 0)
+		} else {
+			size = pduSize(c.protocol, rest)
 		}
 		switch {
 		case size == notYet:

@@ -10,6 +10,7 @@ import (
 	"strings"
 
 	"github.com/aii/aii"
+	"github.com/aii/aii/cmd/aii/internal/text"
 	"github.com/aii/aii/cmd/aii/internal/value"
 )
 
@@ -26,10 +27,10 @@ func (c *context) notificationPDU() ([]byte, error) {
 	take(c.Params, &m.Params)
 	m.HasLabel, m.HasRequestID, m.HasGroupID = take(c.Label, &m.Label), take(c.RequestID, &m.RequestID), take(c.GroupID, &m.GroupID)
 	m.HasPWStatus, m.HasStatus = take(c.PWStatus, (*uint32)(&m.PWStatus)), take(c.Status, (*uint32)(&m.Status.Code))
-	for _, text := range c.MACs {
-		mac, err := hex.DecodeString(strings.ReplaceAll(text, ":", ""))
+	for _, written := range c.MACs {
+		mac, err := hex.DecodeString(strings.ReplaceAll(written, ":", ""))
 		if err != nil || len(mac) != 6 {
-			return nil, fmt.Errorf(`"macs": %+.40q is no MAC address`, text)
+			return nil, fmt.Errorf(`"macs": %s is no MAC address`, text.Quote(written))
 		}
 		m.MACs = append(m.MACs, [6]byte(mac))
 	}

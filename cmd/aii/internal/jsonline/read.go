@@ -10,6 +10,7 @@ import (
 	"strings"
 
 	"github.com/aii/aii"
+	"github.com/aii/aii/cmd/aii/internal/text"
 	"github.com/aii/aii/cmd/aii/internal/value"
 )
 
@@ -122,24 +123,24 @@ func setMember[P any](into P, key string, value json.RawMessage) error {
 	return strict.Decode(into)
 }
 
-func badMember(key string, err error) error { return fmt.Errorf("%+.40q: %.300s", key, err) }
+func badMember(key string, err error) error { return fmt.Errorf("%s: %.300s", text.Quote(key), err) }
 
 // readObject splits an object. Unlike json.Unmarshal, it refuses a key that is
 // repeated or null, where a value would be lost.
-func readObject(text string) (object, error) {
-	if text[0] != '{' {
-		return nil, fmt.Errorf(`expected a JSON object from "aii decode --json", but found %+.40q`, text)
+func readObject(line string) (object, error) {
+	if line[0] != '{' {
+		return nil, fmt.Errorf(`expected a JSON object from "aii decode --json", but found %s`, text.Quote(line))
 	}
-	if err := json.Unmarshal([]byte(text), new(object)); err != nil {
+	if err := json.Unmarshal([]byte(line), new(object)); err != nil {
 		return nil, fmt.Errorf("not one whole JSON object: %w", err)
 	}
-	members, in := object{}, json.NewDecoder(strings.NewReader(text))
+	members, in := object{}, json.NewDecoder(strings.NewReader(line))
 	for in.Token(); in.More(); { // the text is valid, so nothing here can fail
 		token, _ := in.Token()
 		key := strings.ToLower(fmt.Sprint(token))
 		var value json.RawMessage
 		if in.Decode(&value); members[key] != nil || string(value) == "null" {
-			return nil, fmt.Errorf("the key %+.40q is repeated or null", key)
+			return nil, fmt.Errorf("the key %s is repeated or null", text.Quote(key))
 		}
 		members[key] = value
 	}

@@ -57,31 +57,37 @@ func Table(w io.Writer, o value.Origin, r *value.Record) {
 }
 
 func headline(r *value.Record) string {
-	var items []string
+	if r.LDP != nil {
+		return ldpHeadline(r.LDP, r.Items)
+	}
+	var texts []string
 	for _, it := range r.Items {
-		items = append(items, itemText(it))
+		texts = append(texts, itemText(it))
 	}
-	switch u := r.Update; {
-	case r.LDP != nil:
-		return ldpHeadline(r.LDP, items)
+	switch items := strings.Join(texts, "; "); {
+	case r.Update != nil:
+		return updateHeadline(r.Update, items)
 	case r.Echo != nil && r.Echo.IsReply:
-		return fmt.Sprintf("%s %d, return code %d: %s", r.Echo.Name(), r.Echo.Sequence, r.Echo.ReturnCode, strings.Join(items, "; "))
+		return fmt.Sprintf("%s %d, return code %d: %s", r.Echo.Name(), r.Echo.Sequence, r.Echo.ReturnCode, items)
 	case r.Echo != nil:
-		return fmt.Sprintf("%s %d: %s", r.Echo.Name(), r.Echo.Sequence, strings.Join(items, "; "))
-	case u == nil:
-		return items[0]
-	case len(items) == 0:
-		return "UPDATE"
+		return fmt.Sprintf("%s %d: %s", r.Echo.Name(), r.Echo.Sequence, items)
 	default:
-		line := "UPDATE: " + strings.Join(items, "; ")
-		if u.NextHop.IsValid() {
-			line += " next-hop=" + u.NextHop.String()
-		}
-		for _, id := range u.L2VPNIDs {
-			line += " l2vpn-id=" + id.String()
-		}
-		return line
+		return items
 	}
+}
+
+func updateHeadline(u *value.Update, routes string) string {
+	if routes == "" {
+		return "UPDATE"
+	}
+	words := []string{"UPDATE:", routes}
+	if u.NextHop.IsValid() {
+		words = append(words, "next-hop="+u.NextHop.String())
+	}
+	for _, id := range u.L2VPNIDs {
+		words = append(words, "l2vpn-id="+id.String())
+	}
+	return strings.Join(words, " ")
 }
 
 func itemText(it value.Item) (text string) {
@@ -94,7 +100,7 @@ func itemText(it value.Item) (text string) {
 	return text + it.Value.String()
 }
 
-func ldpHeadline(m *value.LDP, elements []string) string {
+func ldpHeadline(m *value.LDP, elements []value.Item) string {
 	_, fields, _ := strings.Cut(m.Message.String(), ":")
 	var named strings.Builder // a peer may send thousands
 	for id, octets := range m.InterfaceParams().All() {
@@ -105,8 +111,8 @@ func ldpHeadline(m *value.LDP, elements []string) string {
 			named.WriteString(" " + strings.ReplaceAll(strings.ToLower(name), " ", "-") + "=" + meaning)
 		}
 	}
-	for _, more := range elements[min(len(elements), 1):] {
-		named.WriteString("; also " + more)
+	for _, more := range elements[min(len(elements), 1):] { // the first is among the fields
+		named.WriteString("; also " + more.Value.String())
 	}
 	return fmt.Sprintf("%v from %s:%s%s", m.Type, m.Sender, fields, &named)
 }

@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"github.com/aii/aii"
+	"github.com/aii/aii/cmd/aii/internal/text"
 )
 
 // Wire is a pointer to one of the library's wire types.
@@ -57,7 +58,7 @@ func Named(name string) (*Format, error) {
 	for _, f := range Formats {
 		names = append(names, f.Name)
 	}
-	return nil, fmt.Errorf("unknown type %+.40q; the types are %s", name, strings.Join(names, ", "))
+	return nil, fmt.Errorf("unknown type %s; the types are %s", text.Quote(name), strings.Join(names, ", "))
 }
 
 // elementFormat returns the format of the element that starts b, which is not

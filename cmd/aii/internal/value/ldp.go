@@ -22,9 +22,13 @@ const (
 	pduHeader     = FrameHeader + 6
 )
 
+const ldpVersion = 1
+
+// The TLV types that are looked for outside the library.
 const (
-	ldpVersion = 1
-	tlvParams  = 0x096B
+	TLVFEC    = 0x0100
+	tlvLabel  = 0x0200
+	tlvParams = 0x096B
 )
 
 // LDP is a message about a pseudowire, or a Notification.

@@ -10,12 +10,6 @@ import (
 // A daemon must refuse a message whose pseudowire element has company in the FEC
 // TLV, or whose label has over 20 bits. An operator still wants to see it.
 
-// TLV types that are looked for here.
-const (
-	TLVFEC   = 0x0100
-	TLVLabel = 0x0200
-)
-
 // Elements returns the pseudowire elements in b[at:], which is a FEC TLV's value,
 // as far as they can be followed.
 func Elements(b []byte, at int) (items []Item) {
@@ -62,7 +56,7 @@ func (r *Reader) salvage(b []byte, at int, refusal error) (m aii.Message, items 
 		value := slices.Clone(b[tlv.Body():tlv.End])
 		if tlv.At < first.At && first.At < tlv.End {
 			value = b[first.At:][:first.Size]
-		} else if tlv.TLVType() == TLVLabel && len(value) == 4 {
+		} else if tlv.TLVType() == tlvLabel && len(value) == 4 {
 			value[0], value[1] = 0, value[1]&0x0f
 		}
 		mended = append(be.AppendUint16(be.AppendUint16(mended, tlv.Code), uint16(len(value))), value...)
