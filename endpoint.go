@@ -6,9 +6,24 @@ package aii
 type Endpoint struct {
 	// The two tlvs, packed for hashing, which is most of what Resolve costs. Each
 	// head is split, so that the usual identifiers take one aligned move each.
-	agiStart, aiiStart [maxSmall]byte
-	agiRest, aiiRest   [tlvHeader + maxInline - maxSmall]byte
+	agiStart, aiiStart headStart
+	agiRest, aiiRest   headRest
 	long               string // the AGI's, then the AII's
+}
+
+type (
+	headStart [maxSmall]byte
+	headRest  [tlvHeader + maxInline - maxSmall]byte
+)
+
+func (t *tlv) splitHead() (headStart, headRest) {
+	return headStart(t.head[:]), headRest(t.head[maxSmall:])
+}
+
+func joinHead(start headStart, rest headRest) (t tlv) {
+	copy(t.head[:], start[:])
+	copy(t.head[maxSmall:], rest[:])
+	return t
 }
 
 // NewEndpoint returns the endpoint of g and a. It turns every null AGI or AII
@@ -21,14 +36,14 @@ func NewEndpoint(g AGI, a AII) (e Endpoint) {
 // set fills a zero e.
 func (e *Endpoint) set(g *AGI, a *AII) {
 	if g.group.size() <= maxSmall && a.id.hasOneEncoding() {
-		if e.aiiStart = [maxSmall]byte(a.id.head[:]); !g.group.isNullAGI() {
-			e.agiStart = [maxSmall]byte(g.group.head[:])
+		if e.aiiStart = headStart(a.id.head[:]); !g.group.isNullAGI() {
+			e.agiStart = headStart(g.group.head[:])
 		}
 		return
 	}
 	agi, id := g.normal().group, a.normal().id
-	copy(e.agiRest[:], agi.head[copy(e.agiStart[:], agi.head[:]):])
-	copy(e.aiiRest[:], id.head[copy(e.aiiStart[:], id.head[:]):])
+	e.agiStart, e.agiRest = agi.splitHead()
+	e.aiiStart, e.aiiRest = id.splitHead()
 	e.long = agi.long + id.long
 }
 
@@ -62,21 +77,21 @@ func areAlike(a, b *AII) bool {
 }
 
 // AGI returns the normalised AGI.
-func (e Endpoint) AGI() (g AGI) {
-	t := &g.group
-	if copy(t.head[copy(t.head[:], e.agiStart[:]):], e.agiRest[:]); t.isLong() {
+func (e Endpoint) AGI() AGI {
+	t := joinHead(e.agiStart, e.agiRest)
+	if t.isLong() {
 		t.long = e.long[:t.len()]
 	}
-	return g
+	return AGI{group: t}
 }
 
 // AII returns the normalised AII.
-func (e Endpoint) AII() (a AII) {
-	t := &a.id
-	if copy(t.head[copy(t.head[:], e.aiiStart[:]):], e.aiiRest[:]); t.isLong() {
+func (e Endpoint) AII() AII {
+	t := joinHead(e.aiiStart, e.aiiRest)
+	if t.isLong() {
 		t.long = e.long[len(e.long)-t.len():]
 	}
-	return a
+	return AII{t}
 }
 
 // Source returns the endpoint of the AGI and the SAII.

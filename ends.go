@@ -18,7 +18,7 @@ func (e ends) appendTo(b []byte) []byte {
 		// What each of the first two writes past its size, the next overwrites.
 		*(*[maxSmall]byte)(room) = [maxSmall]byte(e.agi.head[:])
 		*(*[maxSmall]byte)(room[agi : agi+maxSmall]) = [maxSmall]byte(e.saii.head[:])
-		at, last := agi+saii, taii-8
+		at, last := agi+saii, taii-8 // as copySmall, with fewer bounds checks
 		*(*[8]byte)(room[at : at+8]), *(*[8]byte)(room[at+last : at+last+8]) = [8]byte(e.taii.head[:]), [8]byte(e.taii.head[last:])
 		return b[:len(b)+at+taii]
 	}
