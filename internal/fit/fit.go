@@ -1,0 +1,87 @@
+// Package fit decides whether the two mappings of a pseudowire fit together.
+//
+// Package pwe3 asks it about its own pseudowires and the command about those in a
+// capture, so the two cannot disagree.
+package fit
+
+import "github.com/aii/aii"
+
+// FirstLabel is the least that a pseudowire may have: MPLS reserves those below.
+const FirstLabel = 16
+
+// Terms are what the two ends must agree on.
+type Terms struct {
+	PWType      aii.PWType
+	MTU         uint16 // 0 for none
+	ControlWord bool
+}
+
+// TermsOf returns the terms of a mapping with these fields.
+func TermsOf(t aii.PWType, controlWord bool, params aii.InterfaceParams) Terms {
+	mtu, _ := params.MTU()
+	return Terms{PWType: t, MTU: mtu, ControlWord: controlWord}
+}
+
+// Verdict is the first point on which two mappings differ.
+type Verdict uint8
+
+// The verdicts, in the order in which they are tried.
+const (
+	Fits Verdict = iota
+	TypeMismatch
+	MTUMismatch
+	ControlWordMismatch
+)
+
+// Compare gives the same verdict for either order of a and b.
+func Compare(a, b Terms) Verdict {
+	t, ok := CommonType(a.PWType, b.PWType)
+	if !ok {
+		return TypeMismatch
+	}
+	if a.MTU != b.MTU && (NeedsMTU(t) || a.MTU != 0 && b.MTU != 0) {
+		return MTUMismatch
+	}
+	if a.ControlWord != b.ControlWord || !a.ControlWord && NeedsControlWord(t) {
+		return ControlWordMismatch
+	}
+	return Fits
+}
+
+// CommonType returns the type of a pseudowire whose ends have these two. One of
+// them may leave it to the other (RFC 4863 3).
+func CommonType(a, b aii.PWType) (aii.PWType, bool) {
+	if a == aii.PWTypeWildcard {
+		return b, b != aii.PWTypeWildcard
+	}
+	return a, a == b || b == aii.PWTypeWildcard
+}
+
+// NeedsMTU reports whether t carries packets, and so must signal an MTU (RFC 8077 6.4).
+func NeedsMTU(t aii.PWType) bool {
+	switch t {
+	case aii.PWTypeEthernet, aii.PWTypeEthernetTaggedMode, aii.PWTypeHDLC, aii.PWTypePPP, aii.PWTypeLayer2Transport,
+		aii.PWTypeFrameRelay, aii.PWTypeDLCI, aii.PWTypeFRPortMode, aii.PWTypeATMAAL5, aii.PWTypeATMAAL5VCC:
+		return true
+	}
+	return false
+}
+
+// NeedsControlWord reports whether t cannot do without one (RFC 8077 7.1).
+func NeedsControlWord(t aii.PWType) bool {
+	switch t {
+	case aii.PWTypeFrameRelay, aii.PWTypeDLCI: // RFC 4619 7.3
+		return true
+	case aii.PWTypeATMAAL5, aii.PWTypeATMAAL5VCC, aii.PWTypeATMOneToOneVCC, aii.PWTypeATMOneToOneVPC: // RFC 4717 9 to 11
+		return true
+	case aii.PWTypeCircuitEmulationPacket: // RFC 4842 12
+		return true
+	}
+	return aii.PWTypeE1 <= t && t <= aii.PWTypeTDMOverIPAAL2 // RFC 5287 2
+}
+
+// IsWrongCBit reports whether s is Wrong C-bit, by today's code or by RFC 4906's.
+func IsWrongCBit(s aii.Status) bool { return s == aii.StatusWrongCBit || s == 0x20000002 }
+
+// IsFault reports whether s has a bit other than those of redundancy (RFC 6870).
+func IsFault(s aii.PWStatus) bool { return s&^(aii.PWStandby|aii.PWSwitchover) != 0 }

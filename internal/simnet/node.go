@@ -1,0 +1,195 @@
+package simnet
+
+import (
+	"net/netip"
+	"slices"
+
+	"github.com/aii/aii"
+	"github.com/aii/aii/pwe3"
+)
+
+// Node is one router.
+type Node struct {
+	Addr       netip.Addr
+	PE         *pwe3.PE // nil for another make
+	Labels     *Labels
+	Configured []pwe3.Pseudowire
+	Swaps      map[uint32]pwe3.Swap // by In
+	// OnSend, if set, sees each message that the node sends.
+	OnSend func(to netip.Addr, m aii.Message)
+
+	net      *Network
+	speaker  Speaker
+	links    map[netip.Addr]*Link
+	lastID   uint32
+	watch    *watch
+	reported map[key]pwe3.State
+}
+
+// key names one direction of a pseudowire on one session.
+type key struct {
+	peer netip.Addr
+	fec  aii.FEC
+}
+
+func keyOf(peer netip.Addr, f aii.FEC) key { return key{peer, f.Key()} }
+
+// AddSpeaker adds a node of another make. It is to send with the node's Send.
+func (n *Network) AddSpeaker(s Speaker) *Node {
+	node := &Node{Addr: Addr(len(n.Nodes)), net: n, speaker: s, links: map[netip.Addr]*Link{}}
+	node.watch = newWatch(node)
+	n.Nodes = append(n.Nodes, node)
+	return node
+}
+
+// AddPE adds a node that runs package pwe3. It fills in Send, Changed, Labels and
+// LSRID, and Swapped if isSwitching.
+func (n *Network) AddPE(c pwe3.Config, isSwitching bool) *Node {
+	node := n.AddSpeaker(nil)
+	node.Labels = &Labels{watch: node.watch, Limit: 1 << 19}
+	node.reported = map[key]pwe3.State{}
+	c.Send, c.Changed, c.Labels, c.LSRID = node.Send, node.changed, node.Labels, node.Addr
+	if isSwitching {
+		node.Swaps = map[uint32]pwe3.Swap{}
+		c.Swapped = node.swapped
+	}
+	node.PE = pwe3.New(c)
+	node.speaker = node.PE
+	return node
+}
+
+func (node *Node) fatalf(format string, args ...any) {
+	node.net.T.Fatalf(node.Addr.String()+": "+format, args...)
+}
+
+// Send gives m an ID, and queues its octets.
+func (node *Node) Send(to netip.Addr, m aii.Message) uint32 {
+	node.lastID++
+	node.net.Sent++
+	m.ID = node.lastID
+	octets, err := m.MarshalBinary()
+	if err != nil {
+		node.fatalf("%v does not encode: %v", m, err)
+	}
+	link := node.links[to]
+	if link == nil || !link.IsUp {
+		node.fatalf("%v goes to %v, which has no session", m, to)
+	}
+	if node.PE != nil {
+		node.watch.sent(to, &m, len(octets))
+	}
+	if node.OnSend != nil {
+		node.OnSend(to, m)
+	}
+	if !link.isClosing() {
+		link.queue = append(link.queue, octets)
+	}
+	return m.ID
+}
+
+// Receive hands the node a message at once, and returns what it has for the log.
+func (node *Node) Receive(from netip.Addr, m aii.Message) error {
+	if node.PE != nil {
+		node.watch.received(from, &m)
+	}
+	err := node.speaker.Receive(from, m)
+	node.Check()
+	return err
+}
+
+// Tick lets a second pass at this node alone.
+func (node *Node) Tick() {
+	node.speaker.Tick()
+	node.Check()
+}
+
+func (node *Node) index(peer netip.Addr, f aii.FEC) int {
+	want := keyOf(peer, f)
+	return slices.IndexFunc(node.Configured, func(w pwe3.Pseudowire) bool { return keyOf(w.Peer, w.FEC) == want })
+}
+
+// Set configures a pseudowire, which must be valid.
+func (node *Node) Set(w pwe3.Pseudowire) {
+	if i := node.index(w.Peer, w.FEC); i >= 0 {
+		node.Configured[i] = w
+	} else {
+		node.Configured = append(node.Configured, w)
+	}
+	if err := node.PE.Set(w); err != nil {
+		node.fatalf("Set(%v): %v", w, err)
+	}
+	node.Check()
+}
+
+// Remove removes a pseudowire, if it is configured.
+func (node *Node) Remove(w pwe3.Pseudowire) {
+	i := node.index(w.Peer, w.FEC)
+	if i >= 0 {
+		node.Configured = slices.Delete(node.Configured, i, i+1)
+		delete(node.reported, keyOf(w.Peer, w.FEC))
+	}
+	if found := node.PE.Remove(w.Peer, w.FEC); found != (i >= 0) {
+		node.fatalf("Remove(%v) = %v", w.FEC, found)
+	}
+	node.Check()
+}
+
+// Renegotiate is the PE's.
+func (node *Node) Renegotiate(w pwe3.Pseudowire) {
+	node.PE.Renegotiate(w.Peer, w.FEC)
+	node.Check()
+}
+
+// State returns that of a pseudowire that is configured.
+func (node *Node) State(w pwe3.Pseudowire) pwe3.State {
+	state, ok := node.PE.State(w.Peer, w.FEC)
+	if !ok {
+		node.fatalf("%v has no state", w.FEC)
+	}
+	return state
+}
+
+func (node *Node) changed(s pwe3.State) {
+	k := keyOf(s.Peer, s.FEC)
+	if last, ok := node.reported[k]; ok && last == s {
+		node.fatalf("Changed repeats %v", s)
+	}
+	node.reported[k] = s
+}
+
+func (node *Node) swapped(s pwe3.Swap, isInstalled bool) {
+	old, isThere := node.Swaps[s.In]
+	if isInstalled == isThere || isThere && old != s {
+		node.fatalf("Swapped(%v, %v), where there is %v", s, isInstalled, old)
+	}
+	if isInstalled {
+		node.Swaps[s.In] = s
+	} else {
+		delete(node.Swaps, s.In)
+	}
+}
+
+// Check holds a PE's states and swaps against its configuration and its messages.
+func (node *Node) Check() {
+	if node.PE == nil {
+		return
+	}
+	for _, w := range node.Configured {
+		state := node.State(w)
+		if state.Pseudowire != w {
+			node.fatalf("the state has %v, but %v was set", state.Pseudowire, w)
+		}
+		if last := node.reported[keyOf(w.Peer, w.FEC)]; last != state {
+			node.fatalf("%v is %#v, but Changed last gave %#v", w.FEC, state, last)
+		}
+		if state.Reason == pwe3.Up {
+			node.watch.checkUp(&state)
+		}
+	}
+	if len(node.reported) != len(node.Configured) {
+		node.fatalf("Changed has told of %d pseudowires, of %d", len(node.reported), len(node.Configured))
+	}
+	for _, swap := range node.Swaps {
+		node.watch.checkSwap(&swap)
+	}
+}

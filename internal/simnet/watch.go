@@ -1,0 +1,197 @@
+package simnet
+
+import (
+	"maps"
+	"net/netip"
+	"slices"
+
+	"github.com/aii/aii"
+	"github.com/aii/aii/pwe3"
+)
+
+// watch follows one PE's messages in the slow and obvious way, to hold it to the rules.
+type watch struct {
+	node         *Node
+	ours, theirs map[key]aii.Message // the mappings that stand, with their latest status
+	labels       map[uint32]*use     // those that the PE has taken
+}
+
+// use is what a label has been advertised for.
+type use struct {
+	key     key
+	ids     []uint32 // of its mappings
+	mayFree bool     // the peer has released or refused it since the last of them
+}
+
+func newWatch(node *Node) *watch {
+	return &watch{node: node, ours: map[key]aii.Message{}, theirs: map[key]aii.Message{}, labels: map[uint32]*use{}}
+}
+
+// names is Covers, but lets a FEC 128 of the wildcard PW type stand for any.
+func names(m, mapping aii.Message) bool {
+	for _, t := range []aii.PWType{mapping.FEC.PWType(), m.FEC.PWType()} {
+		if pwid, ok := mapping.FEC.PWid(); ok && pwid.PWType == aii.PWTypeWildcard {
+			pwid.PWType = t
+			typed := mapping
+			typed.FEC = pwid.FEC()
+			if m.Covers(typed) {
+				return true
+			}
+		}
+	}
+	return m.Covers(mapping)
+}
+
+func drop(mappings map[key]aii.Message, peer netip.Addr, m *aii.Message) {
+	maps.DeleteFunc(mappings, func(k key, mapping aii.Message) bool { return k.peer == peer && names(*m, mapping) })
+}
+
+func setStatus(mappings map[key]aii.Message, peer netip.Addr, m *aii.Message) {
+	for k, mapping := range mappings {
+		if k.peer == peer && m.Status.Code == aii.StatusPWStatus && names(*m, mapping) {
+			mapping.PWStatus = m.PWStatus
+			mappings[k] = mapping
+		}
+	}
+}
+
+func (w *watch) sent(to netip.Addr, m *aii.Message, size int) {
+	if err := m.Check(); err != nil || 10+size > 4096 || m.Status.Fatal {
+		w.node.fatalf("%v, of %d octets, is not legal: %v", m, size, err)
+	}
+	switch m.Type {
+	case aii.LabelMapping:
+		w.ours[keyOf(to, m.FEC)] = *m
+		w.advertised(keyOf(to, m.FEC), m)
+	case aii.LabelWithdraw:
+		if !m.HasLabel || w.labels[m.Label] == nil || w.labels[m.Label].key != keyOf(to, m.FEC) {
+			w.node.fatalf("%v is not for a label that it gave %v", m, to)
+		}
+		drop(w.ours, to, m)
+	case aii.LabelRelease:
+		drop(w.theirs, to, m)
+	case aii.Notification:
+		setStatus(w.ours, to, m)
+	}
+}
+
+func (w *watch) advertised(k key, m *aii.Message) {
+	u := w.labels[m.Label]
+	if u == nil || u.ids != nil && u.key != k {
+		w.node.fatalf("%v has a label that is not free for it", m)
+	}
+	u.key, u.ids, u.mayFree = k, append(u.ids, m.ID), false
+	held := 0
+	for _, other := range w.labels {
+		if other.key == k {
+			held++
+		}
+	}
+	if held > 3 {
+		w.node.fatalf("%v holds %d labels", m.FEC, held)
+	}
+}
+
+func (w *watch) received(from netip.Addr, m *aii.Message) {
+	switch m.Type {
+	case aii.LabelMapping:
+		if m.Check() == nil {
+			w.theirs[keyOf(from, m.FEC)] = *m
+		}
+	case aii.LabelWithdraw:
+		drop(w.theirs, from, m)
+	case aii.Notification:
+		if m.Check() == nil {
+			setStatus(w.theirs, from, m)
+		}
+	}
+	for label, u := range w.labels {
+		mapping := aii.Message{FEC: u.key.fec, Label: label}
+		isWildcard := !m.Withdraw().Covers(*m) // which the group or the PW type in a key cannot show
+		isReleased := m.Type == aii.LabelRelease && (isWildcard || m.Covers(mapping))
+		isRefused := m.Type == aii.Notification && slices.Contains(u.ids, m.Status.MessageID)
+		if u.key.peer == from && (isReleased || isRefused) {
+			u.mayFree = true
+		}
+	}
+}
+
+func (w *watch) sessionDown(peer netip.Addr) {
+	all := aii.Message{Type: aii.LabelWithdraw, FEC: aii.WildcardFEC()}
+	drop(w.ours, peer, &all)
+	drop(w.theirs, peer, &all)
+	for _, u := range w.labels {
+		u.mayFree = u.mayFree || u.key.peer == peer
+	}
+}
+
+// theirsFor returns the peer's mapping that goes with a FEC of ours.
+func (w *watch) theirsFor(peer netip.Addr, f aii.FEC, label uint32) (aii.Message, bool) {
+	m, ok := w.theirs[keyOf(peer, f.Reverse())]
+	if pwid, is128 := f.PWid(); is128 && (!ok || m.Label != label) {
+		pwid.PWType = aii.PWTypeWildcard
+		m, ok = w.theirs[keyOf(peer, pwid.FEC())]
+	}
+	return m, ok && m.Label == label
+}
+
+// checkUp holds a state that is up to the messages that have come and gone.
+func (w *watch) checkUp(s *pwe3.State) {
+	ours, isSent := w.ours[keyOf(s.Via, s.FEC)]
+	theirs, isReceived := w.theirsFor(s.Via, s.FEC, s.RemoteLabel)
+	ourMTU, _ := ours.InterfaceParams().MTU()
+	theirMTU, _ := theirs.InterfaceParams().MTU()
+	theirType := theirs.FEC.PWType()
+	labelsStand := isSent && isReceived && ours.Label == s.Label && w.labels[s.Label] != nil && s.RemoteLabel >= 16
+	termsAgree := ourMTU == theirMTU && (theirType == ours.FEC.PWType() || theirType == aii.PWTypeWildcard)
+	cBitsAgree := ours.FEC.ControlWord() == s.ControlWord && theirs.FEC.ControlWord() == s.ControlWord
+	if !labelsStand || !termsAgree || !cBitsAgree || s.Status|ours.PWStatus|theirs.PWStatus != 0 {
+		w.node.fatalf("%v is %v, but it has sent %v and received %v", s.FEC, s, ours, theirs)
+	}
+}
+
+func (w *watch) checkSwap(s *pwe3.Swap) {
+	in, out := w.ours[keyOf(s.To, s.FEC)], w.theirs[keyOf(s.From, s.FEC)]
+	if in.Label != s.In || out.Label != s.Out || w.labels[s.In] == nil {
+		w.node.fatalf("%v is installed, but it has sent %v and received %v", s, in, out)
+	}
+}
+
+// Labels is a label space that checks each label's use.
+type Labels struct {
+	Limit int // how many may be in use
+	// ReusesAtOnce has the label that came back last go out next, as a careless platform would.
+	ReusesAtOnce bool
+
+	watch *watch
+	made  uint32
+	free  []uint32
+}
+
+// InUse returns how many labels are.
+func (l *Labels) InUse() int { return len(l.watch.labels) }
+
+// Get is part of pwe3.Labels.
+func (l *Labels) Get() (uint32, bool) {
+	if l.InUse() >= l.Limit {
+		return 0, false
+	}
+	label := 16 + l.made
+	if last := len(l.free) - 1; last >= 0 && l.ReusesAtOnce {
+		label, l.free = l.free[last], l.free[:last]
+	} else {
+		l.made++
+	}
+	l.watch.labels[label] = new(use)
+	return label, true
+}
+
+// Put is part of pwe3.Labels.
+func (l *Labels) Put(label uint32) {
+	u, node := l.watch.labels[label], l.watch.node
+	if _, isSwapped := node.Swaps[label]; u == nil || !u.mayFree || isSwapped {
+		node.fatalf("label %d comes back, which is free, not released or still swapped: %v", label, u)
+	}
+	delete(l.watch.labels, label)
+	l.free = append(l.free, label)
+}

@@ -1,0 +1,57 @@
+package pwe3
+
+// Times, in ticks.
+const (
+	patience     = 5  // for the answer to a Withdraw or a Label Request
+	wrongCBitGap = 2  // for the mapping that should follow a Wrong C-bit withdraw
+	maxBackOff   = 64 // between tries
+)
+
+// clock counts ticks, and knows which segments to look at on each. No deadline
+// is further off than maxBackOff, so a slot only has those of one tick.
+type clock struct {
+	now   uint32
+	slots [maxBackOff + 1][]*segment
+}
+
+func placeInSlot(s *segment) *int32 { return &s.placeInSlot }
+
+// isDue is true of 0, which is no deadline.
+func (c *clock) isDue(deadline uint32) bool { return deadline <= c.now }
+
+// schedule has s looked at on this tick and on no other. 0 means never.
+func (c *clock) schedule(s *segment, tick uint32) {
+	leave(&c.slots[s.slot], s, placeInSlot)
+	if tick != 0 {
+		s.slot = uint8(tick % uint32(len(c.slots)))
+		join(&c.slots[s.slot], s, placeInSlot)
+	}
+}
+
+// advance returns the segments that are due on the next tick. Each stays in its
+// slot until it is scheduled again.
+func (c *clock) advance() []*segment {
+	c.now++
+	return c.slots[c.now%uint32(len(c.slots))]
+}
+
+// nextDeadline returns the first one of s after now, or 0.
+func (s *segment) nextDeadline(now uint32) (next uint32) {
+	consider := func(deadline uint32) {
+		if deadline > now && (next == 0 || deadline < next) {
+			next = deadline
+		}
+	}
+	consider(s.waitUntil)
+	consider(s.holdUntil)
+	if s.held.state == wrongCBit {
+		consider(s.held.releaseAt)
+	}
+	if s.end != nil {
+		consider(s.end.retryAt)
+	}
+	if s.relay != nil && s.relay.asked.isOpen {
+		consider(s.relay.answerBy)
+	}
+	return next
+}

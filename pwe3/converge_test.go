@@ -1,0 +1,140 @@
+package pwe3_test
+
+import (
+	"math/rand/v2"
+	"net/netip"
+	"slices"
+	"testing"
+
+	"github.com/aii/aii"
+	"github.com/aii/aii/internal/simnet"
+	"github.com/aii/aii/pwe3"
+	"pgregory.net/rapid"
+)
+
+// The simulated network checks each message, label and state as it goes. These
+// tests choose the events, and then ask for what the configurations promise.
+
+func drawFrom(t *rapid.T) simnet.Choose {
+	return rand.New(rand.NewPCG(rapid.Uint64().Draw(t, "seed"), 0)).IntN
+}
+
+// stir has random things happen, and leaves the sessions mostly up.
+func stir(s *simnet.Scenario, choose simnet.Choose, steps int) {
+	if choose(4) > 0 {
+		s.Start()
+	}
+	for range steps {
+		s.Step(choose)
+	}
+	for i := 0; i < len(s.Links); i += 2 {
+		if choose(8) > 0 {
+			s.Flush()
+			s.Links[i].Open()
+		}
+	}
+}
+
+// checkConvergence settles the network as it is, then with each circuit mended, then with none.
+func checkConvergence(t simnet.T, s *simnet.Scenario) {
+	s.Settle()
+	s.Verify()
+	for _, c := range s.Circuits {
+		c.Operate(0, simnet.Operations-1)
+		c.Operate(1, simnet.Operations-1)
+	}
+	s.Settle()
+	s.Verify()
+	s.VerifyEmpty()
+	for _, node := range s.Nodes {
+		if n := node.PE.Footprint(); n != 0 {
+			t.Fatalf("%v keeps %d things, with no pseudowire anywhere", node.Addr, n)
+		}
+	}
+}
+
+func TestTwoPEsConverge(t *testing.T) {
+	rapid.Check(t, func(t *rapid.T) {
+		choose := drawFrom(t)
+		s := simnet.NewRandomPair(t, choose)
+		stir(s, choose, rapid.IntRange(0, 300).Draw(t, "steps"))
+		s.Settle()
+		for _, c := range s.Circuits {
+			checkReasons(t, s, c)
+		}
+		checkConvergence(t, s)
+	})
+}
+
+// checkReasons covers the cases in which history cannot matter to the reason.
+func checkReasons(t simnet.T, s *simnet.Scenario, c *simnet.Circuit) {
+	for side := range 2 {
+		here, there := simnet.SettingsOf(c.Ends[side]), simnet.SettingsOf(c.Ends[1-side])
+		isNotified := !here.NoStatusTLV && !there.NoStatusTLV
+		if c.IsSet != [2]bool{true, true} || !c.Ends[0].Peer.IsValid() || !isNotified && here.Status|there.Status != 0 {
+			return
+		}
+		// An end that last saw ours without the status TLV has withdrawn, and may have had no cause to learn better.
+		if there.Status != 0 && (here.Status != 0 || here.Type != there.Type) {
+			continue
+		}
+		want := pwe3.Up
+		switch {
+		case !s.Links[0].IsUp:
+			want = pwe3.NoSession
+		case here.Type != there.Type:
+			want = pwe3.TypeMismatch
+		case here.MTU != there.MTU:
+			want = pwe3.MTUMismatch
+		case here.Status&aii.PWACReceiveFault != 0:
+			want = pwe3.LocalFault
+		case there.Status&aii.PWACReceiveFault != 0:
+			want = pwe3.RemoteFault
+		case here.Status|there.Status != 0:
+			want = pwe3.Standby
+		}
+		if got := c.State(side); got.Reason != want {
+			t.Fatalf("%v is %v, want %v: %v", got.FEC, got, want, c.Ends)
+		}
+	}
+}
+
+// A label space that reuses a label at once lets a late Release meet a new mapping.
+func TestTwoPEsConvergeWithCarelessLabels(t *testing.T) {
+	rapid.Check(t, func(t *rapid.T) {
+		choose := drawFrom(t)
+		s := simnet.NewRandomPair(t, choose)
+		for _, node := range s.Nodes {
+			node.Labels.ReusesAtOnce = true
+		}
+		stir(s, choose, rapid.IntRange(0, 300).Draw(t, "steps"))
+		checkConvergence(t, s)
+	})
+}
+
+func TestMeshConverges(t *testing.T) {
+	rapid.Check(t, func(t *rapid.T) {
+		choose := drawFrom(t)
+		s := simnet.NewRandomMesh(t, choose)
+		stir(s, choose, rapid.IntRange(0, 500).Draw(t, "steps"))
+		checkConvergence(t, s)
+	})
+}
+
+func TestSameCallsGiveSameMessages(t *testing.T) {
+	rapid.Check(t, func(t *rapid.T) {
+		seed := rapid.Uint64().Draw(t, "seed")
+		run := func() (log []string) {
+			choose := rand.New(rand.NewPCG(seed, 0)).IntN
+			s := simnet.NewRandomMesh(t, choose)
+			for _, node := range s.Nodes {
+				node.OnSend = func(to netip.Addr, m aii.Message) { log = append(log, to.String(), m.String()) }
+			}
+			stir(s, choose, 100)
+			return log
+		}
+		if first, second := run(), run(); !slices.Equal(first, second) {
+			t.Fatalf("one run sends %q, and the next %q", first, second)
+		}
+	})
+}

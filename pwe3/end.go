@@ -1,0 +1,127 @@
+package pwe3
+
+import (
+	"github.com/aii/aii"
+	"github.com/aii/aii/internal/fit"
+)
+
+// end is a configured pseudowire.
+type end struct {
+	configuration
+	segment *segment // nil once it is removed
+	status  aii.PWStatus
+
+	refusal      aii.Status
+	retryAt      uint32
+	advertisedAt uint32
+
+	placeInPE, placeInStarved int32
+
+	role      role
+	backOff   uint8 // the last wait
+	isRefused bool
+	isRouted  bool // Route has been asked for this try
+
+	hasNews      bool // something has changed that an outlook does not show
+	isUnreported bool
+	reported     outlook
+}
+
+// configuration is what a change of takes a new mapping.
+type configuration struct {
+	element
+	params      aii.InterfaceParams
+	noStatusTLV bool
+}
+
+func placeInPE(e *end) *int32      { return &e.placeInPE }
+func placeInStarved(e *end) *int32 { return &e.placeInStarved }
+
+// startAfresh forgets the tries so far, so that the next is at once.
+func (e *end) startAfresh() {
+	e.retryAt, e.backOff = 0, 0
+	e.isRefused, e.isRouted = false, false
+}
+
+// putOff doubles the wait before the next try.
+func (e *end) putOff(now uint32) {
+	e.backOff = min(max(2*e.backOff, 1), maxBackOff)
+	e.retryAt = now + uint32(e.backOff)
+	e.isRouted = false
+}
+
+// refuse notes that the peer does not have our mapping.
+func (e *end) refuse(code aii.Status, now uint32) {
+	if now-e.advertisedAt > patience { // it had been taken, so this starts a new run of tries
+		e.backOff = 0
+	}
+	e.isRefused, e.refusal = true, code
+	e.putOff(now)
+}
+
+// signalsByWithdraw is the fall back of RFC 8077 6.3.3.
+func (e *end) signalsByWithdraw() bool {
+	return e.noStatusTLV || e.segment.peerStatus == statusByWithdraw
+}
+
+// wantsMapping reports whether a mapping of ours should stand.
+func (e *end) wantsMapping() bool {
+	return !e.isListening() && (e.status == 0 || !e.signalsByWithdraw())
+}
+
+// controlWord returns the C bit to send now (RFC 8077 7.1 and 7.2).
+func (e *end) controlWord() bool {
+	s := e.segment
+	isDeclined := s.holds() && !s.held.controlWord && !fit.NeedsControlWord(e.pwType)
+	return e.element.controlWord && !isDeclined
+}
+
+// mayAdvertise reports whether nothing is left to wait for before the next mapping.
+func (p *PE) mayAdvertise(s *segment) bool {
+	return !s.owesRequest && p.isDue(max(s.waitUntil, s.holdUntil, s.end.retryAt))
+}
+
+// signalEnd brings our mapping into line with the pseudowire's configuration and
+// the peer's mapping. If that sends one, it answers asked.
+func (p *PE) signalEnd(s *segment, asked *request) {
+	e := s.end
+	leave(&p.starved, e, placeInStarved)
+	// Without Notifications, only a new mapping can take back a status.
+	isStatusStuck := s.sent.status != 0 && e.signalsByWithdraw()
+	if s.sent.isStale || isStatusStuck || !e.wantsMapping() {
+		p.withdraw(s, aii.StatusSuccess)
+	}
+	isDue := asked.isOpen || !s.sent.isStanding && p.mayAdvertise(s)
+	if !p.place(e, isDue) || !e.wantsMapping() {
+		return
+	}
+	if s.sent.isStanding && s.sent.controlWord && !e.controlWord() {
+		p.withdrawForCBit(s, aii.StatusWrongCBit)
+		isDue = true
+	}
+	if isDue {
+		p.advertiseEnd(s, asked)
+	}
+	// A status waits until the peer's mapping has shown that it takes one.
+	if s.sent.isStanding && s.sent.status != e.status && s.peerStatus == statusByNotification {
+		p.notify(s, e.status, nil)
+	}
+}
+
+func (p *PE) advertiseEnd(s *segment, asked *request) {
+	e := s.end
+	if !p.takeLabel(s) {
+		join(&p.starved, e, placeInStarved)
+		return
+	}
+	offer := e.element
+	offer.controlWord = e.controlWord()
+	if s.sent.isStanding { // a repeat says what the first did
+		offer.controlWord = s.sent.controlWord
+	}
+	m := aii.Message{PWStatus: e.status, HasPWStatus: !e.noStatusTLV}
+	p.fillMapping(&m, &s.name, &offer, e.params, ours)
+	p.advertise(s, offer, &m, asked)
+	e.advertisedAt, e.retryAt = p.now, 0
+	e.isRefused, e.isRouted = false, false
+}

@@ -1,0 +1,119 @@
+package pwe3
+
+import (
+	"math"
+	"slices"
+
+	"github.com/aii/aii/internal/fit"
+)
+
+const lastLabel = 1<<20 - 1
+
+// Labels is a label space, which the PE may share with the rest of its daemon.
+//
+// It should reuse the oldest label first (RFC 8077 7.4.1): packets and Releases
+// for a label may still be on their way when it comes back.
+type Labels interface {
+	// Get returns a label from 16 to 1048575 that is not in use, if there is one.
+	Get() (label uint32, ok bool)
+	// Put takes back one that Get returned.
+	Put(label uint32)
+}
+
+// labelQueue gives out each label once before it reuses any.
+type labelQueue struct {
+	used uint32
+	free []uint32 // the oldest first
+}
+
+func (q *labelQueue) Get() (uint32, bool) {
+	if label := fit.FirstLabel + q.used; label <= lastLabel {
+		q.used++
+		return label, true
+	}
+	if len(q.free) == 0 {
+		return 0, false
+	}
+	label := q.free[0]
+	q.free = q.free[1:]
+	return label, true
+}
+
+func (q *labelQueue) Put(label uint32) { q.free = append(q.free, label) }
+
+// withdrawals are the labels of one segment that await a Release, the oldest first.
+type withdrawals struct {
+	labels [3]uint32
+	owed   [3]uint16 // the Releases to come for each
+	n      uint8
+}
+
+func (w *withdrawals) index(label uint32) int { return slices.Index(w.labels[:w.n], label) }
+
+func (w *withdrawals) add(label uint32) {
+	i := w.index(label)
+	if i < 0 {
+		i = int(w.n)
+		w.labels[i], w.owed[i] = label, 0
+		w.n++
+	}
+	if w.owed[i] < math.MaxUint16 {
+		w.owed[i]++
+	}
+}
+
+func (w *withdrawals) remove(i int) {
+	copy(w.labels[i:], w.labels[i+1:])
+	copy(w.owed[i:], w.owed[i+1:])
+	w.n--
+}
+
+// takeLabel sees to it that s has a label to advertise.
+func (p *PE) takeLabel(s *segment) bool {
+	if s.sent.label != 0 {
+		return true
+	}
+	// A peer that releases nothing gets its last label again, and so cannot drain the space.
+	if w := &s.withdrawn; int(w.n) == len(w.labels) {
+		s.sent.label = w.labels[w.n-1]
+		s.isUnsure = true
+		return true
+	}
+	label, ok := p.config.Labels.Get()
+	if ok && (label < fit.FirstLabel || label > lastLabel) {
+		p.config.Labels.Put(label)
+		ok = false
+	}
+	if !ok {
+		p.mayHaveLabels = false
+		return false
+	}
+	s.sent.label = label
+	return true
+}
+
+// dropLabel ends the mapping that we sent, which the peer surely does not hold.
+func (p *PE) dropLabel(s *segment) {
+	p.lapse(s)
+	label := s.sent.label
+	s.sent.label = 0
+	p.putLabel(s, label)
+}
+
+// dropWithdrawn ends the wait for one of the labels withdrawn.
+func (p *PE) dropWithdrawn(s *segment, i int) {
+	label := s.withdrawn.labels[i]
+	s.withdrawn.remove(i)
+	if i == int(s.withdrawn.n) {
+		s.waitUntil = 0
+	}
+	p.putLabel(s, label)
+}
+
+// putLabel gives a label back, unless s still has it in its other role.
+func (p *PE) putLabel(s *segment, label uint32) {
+	if label != 0 && label != s.sent.label && s.withdrawn.index(label) < 0 {
+		p.config.Labels.Put(label)
+		p.mayHaveLabels = true
+	}
+}

@@ -1,0 +1,124 @@
+package pwe3
+
+import "github.com/aii/aii"
+
+// An aii.FEC takes 200 bytes, and a pseudowire would need three: its key, ours and
+// the peer's. So a FEC is kept as a name, once, and an element for each mapping.
+
+// name is what stays the same in all messages about one pseudowire on a session.
+type name struct {
+	ends   string // a FEC 129's AGI, SAII and TAII as the peer would send them, normalised
+	id     uint32 // a FEC 128's PW ID and type
+	pwType aii.PWType
+}
+
+func (n *name) isGeneralized() bool { return n.ends != "" }
+
+// element is the rest of one mapping's FEC, and its group.
+type element struct {
+	spelling    string // the ends, where they differ from the name's
+	group       uint32
+	pwType      aii.PWType
+	controlWord bool
+	hasGroup    bool // beside a FEC 129
+}
+
+// direction says whose mapping a FEC 129 names.
+type direction bool
+
+const (
+	theirs direction = false
+	ours   direction = true
+)
+
+func namesOne(f *aii.FEC) bool {
+	if pwid, ok := f.PWid(); ok {
+		return !pwid.GroupWildcard
+	}
+	g, ok := f.Generalized()
+	return ok && !g.GroupWildcard
+}
+
+// appendEnds appends the identifiers of a FEC 129, in the order of the peer's mapping.
+func appendEnds(b []byte, f aii.FEC, d direction) []byte {
+	g, _ := f.Generalized()
+	source, target := &g.SAII, &g.TAII
+	if d == ours {
+		source, target = target, source
+	}
+	// These three never fail.
+	b, _ = g.AGI.AppendTo(b)
+	b, _ = source.AppendTo(b)
+	b, _ = target.AppendTo(b)
+	return b
+}
+
+// keyOf returns name.ends for a FEC 129. It is valid until the next call.
+func (p *PE) keyOf(f *aii.FEC, d direction) []byte {
+	p.keyBuf = appendEnds(p.keyBuf[:0], f.Key(), d)
+	return p.keyBuf
+}
+
+// elementOf returns the element of m, which is about the pseudowire with this name.
+func (p *PE) elementOf(n *name, m *aii.Message, d direction) element {
+	e := element{pwType: m.FEC.PWType(), controlWord: m.FEC.ControlWord()}
+	if pwid, ok := m.FEC.PWid(); ok {
+		e.group = pwid.GroupID
+		return e
+	}
+	e.group, e.hasGroup = m.GroupID, m.HasGroupID || m.GroupID != 0
+	p.buf = appendEnds(p.buf[:0], m.FEC, d)
+	if string(p.buf) != n.ends {
+		e.spelling = string(p.buf)
+	}
+	return e
+}
+
+// generalized is the reverse of elementOf, for a FEC 129.
+func (p *PE) generalized(n *name, e *element, d direction) aii.GIDFEC {
+	ends := e.spelling
+	if ends == "" {
+		ends = n.ends
+	}
+	p.buf = append(p.buf[:0], ends...)
+	g := aii.GIDFEC{ControlWord: e.controlWord, PWType: e.pwType}
+	source, target := &g.SAII, &g.TAII
+	if d == ours {
+		source, target = target, source
+	}
+	// appendEnds wrote these, so they decode.
+	agiSize, _ := g.AGI.Decode(p.buf)
+	sourceSize, _ := source.Decode(p.buf[agiSize:])
+	target.Decode(p.buf[agiSize+sourceSize:])
+	return g
+}
+
+// fecOf returns the FEC as it stands in any message but a mapping.
+func (p *PE) fecOf(n *name, e *element, d direction) aii.FEC {
+	if n.isGeneralized() {
+		return p.generalized(n, e, d).FEC()
+	}
+	return e.pwid(n, aii.InterfaceParams{})
+}
+
+func (e *element) pwid(n *name, params aii.InterfaceParams) aii.FEC {
+	return aii.PWidFEC{
+		ControlWord: e.controlWord,
+		PWType:      e.pwType,
+		GroupID:     e.group,
+		PWID:        n.id,
+		Params:      params,
+	}.FEC()
+}
+
+// fillMapping makes m a mapping, with the group and the parameters where its FEC has them.
+func (p *PE) fillMapping(m *aii.Message, n *name, e *element, params aii.InterfaceParams, d direction) {
+	m.Type = aii.LabelMapping
+	if !n.isGeneralized() {
+		m.FEC = e.pwid(n, params)
+		return
+	}
+	m.FEC = p.generalized(n, e, d).FEC()
+	m.Params = params
+	m.GroupID, m.HasGroupID = e.group, e.hasGroup
+}

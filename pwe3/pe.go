@@ -1,0 +1,149 @@
+package pwe3
+
+import (
+	"net/netip"
+
+	"github.com/aii/aii"
+)
+
+const defaultMaxForeign = 100_000
+
+// Config joins a [PE] to its daemon. Changed may call any method of the PE; the
+// other callbacks, and Labels, may call none.
+type Config struct {
+	// Send gives m an ID, writes it to the peer with this LSR ID, and returns
+	// that ID, by which the peer may refuse it. It is required.
+	Send func(peer netip.Addr, m aii.Message) (id uint32)
+	// Changed is called for each pseudowire that is new or whose state differs,
+	// once the call has settled. Program the data plane here. It is optional.
+	Changed func(State)
+	// Labels is the platform's one label space. Nil means all of 16 to 1048575.
+	Labels Labels
+	// MaxForeign limits, for each peer, the mappings that no pseudowire here claims.
+	// Those that are switched count, and so do their labels until they are
+	// released. 0 means 100,000.
+	MaxForeign int
+
+	// The rest is for FEC 129, and optional.
+
+	// Address is this PE's Global ID and prefix. A mapping for a target under it
+	// is kept until that is configured. Its AC ID is ignored.
+	Address aii.Type2
+	// LSRID goes into this PE's switching points.
+	LSRID netip.Addr
+	// Allow validates the source of each mapping, as by [aii.GIDFEC.CheckSource].
+	Allow func(peer netip.Addr, f aii.GIDFEC) bool
+	// Route returns the next hop's LSR ID, as by [aii.Table.Lookup].
+	Route func(target aii.AII) (netip.Addr, bool)
+	// Swapped programs the data plane for switched pseudowires. With Address and
+	// Route, it makes this a switching PE too.
+	Swapped func(s Swap, isInstalled bool)
+}
+
+// PE is the pseudowire signalling of one provider edge, to all its peers. It is
+// not safe for concurrent use, not even by readers alone.
+type PE struct {
+	config Config
+	local  aii.Aggregate // the AIIs under config.Address
+
+	peers    map[netip.Addr]*peer
+	sessions []*peer // those that are up, the oldest first
+	nowhere  *peer   // has the ends that Route has not placed, and is never up
+
+	ends     []*end
+	placed   map[string]*end     // the ends without a Peer, by name.ends
+	switched map[string]*segment // one segment of each pair, by name.ends
+
+	clock
+
+	// The work that a call has left for settle.
+	dirty       []*segment
+	unreported  []*end
+	idle        []*peer
+	isReporting bool
+
+	starved       []*end // wait for a label
+	mayHaveLabels bool   // one may have come back since Get last failed
+
+	refusal error // why the message being received was refused
+
+	keyBuf, buf []byte
+}
+
+// New returns a PE with no sessions and no pseudowires. It panics if c.Send is nil.
+func New(c Config) *PE {
+	if c.Send == nil {
+		panic("pwe3: Config.Send is nil")
+	}
+	if c.Labels == nil {
+		c.Labels = new(labelQueue)
+	}
+	if c.MaxForeign == 0 {
+		c.MaxForeign = defaultMaxForeign
+	}
+	c.Address.ACID = 0
+	p := &PE{
+		config:   c,
+		peers:    map[netip.Addr]*peer{},
+		nowhere:  newPeer(netip.Addr{}),
+		placed:   map[string]*end{},
+		switched: map[string]*segment{},
+	}
+	if c.Address != (aii.Type2{}) {
+		p.local, _ = c.Address.Aggregate(64) // any Type 2 has one
+	}
+	return p
+}
+
+// SessionUp says that the LDP session with this peer is operational. It does
+// nothing if the session is up already, so report the end of the last one first.
+func (p *PE) SessionUp(peer netip.Addr) {
+	if !peer.IsValid() {
+		return
+	}
+	to := p.peerAt(peer)
+	if to.isUp {
+		return
+	}
+	to.isUp = true
+	p.sessions = append(p.sessions, to)
+	p.restart(to)
+}
+
+// SessionDown says that the session has ended, and with it all its mappings.
+func (p *PE) SessionDown(peer netip.Addr) {
+	from := p.peers[peer]
+	if from == nil || !from.isUp {
+		return
+	}
+	from.isUp = false
+	p.sessions = without(p.sessions, from)
+	for _, s := range from.segments {
+		if s.isSwitched() {
+			p.tearDown(s, aii.StatusAIIUnreachable)
+		}
+		p.forgetSession(s)
+	}
+	p.idle = append(p.idle, from)
+	p.restart(from)
+}
+
+// restart has each of a peer's pseudowires start afresh.
+func (p *PE) restart(to *peer) {
+	for _, s := range to.segments {
+		if s.end != nil {
+			s.end.startAfresh()
+		}
+		p.touch(s)
+	}
+	p.settle()
+}
+
+// Tick moves time on. Call it once a second.
+func (p *PE) Tick() {
+	for _, s := range p.advance() {
+		p.touch(s)
+	}
+	p.mayHaveLabels = true // others share the label space
+	p.settle()
+}

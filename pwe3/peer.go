@@ -1,0 +1,142 @@
+package pwe3
+
+import (
+	"net/netip"
+
+	"github.com/aii/aii"
+)
+
+// peer has the segments of one LDP neighbour, whether its session is up or not.
+type peer struct {
+	addr     netip.Addr
+	isUp     bool
+	foreign  int // what counts against MaxForeign
+	segments []*segment
+
+	byEnds    map[string]*segment
+	byPWID    map[uint32]*segment // one of each ring of twins
+	byMessage map[uint32]*segment // by the IDs of our mappings and requests, which a Notification may name
+}
+
+func newPeer(addr netip.Addr) *peer {
+	return &peer{
+		addr:      addr,
+		byEnds:    map[string]*segment{},
+		byPWID:    map[uint32]*segment{},
+		byMessage: map[uint32]*segment{},
+	}
+}
+
+// peerAt returns the peer with this LSR ID, which it makes if need be.
+func (p *PE) peerAt(addr netip.Addr) *peer {
+	if !addr.IsValid() {
+		return p.nowhere
+	}
+	found := p.peers[addr]
+	if found == nil {
+		found = newPeer(addr)
+		p.peers[addr] = found
+	}
+	return found
+}
+
+func (at *peer) isIdle() bool { return !at.isUp && len(at.segments) == 0 && at.foreign == 0 }
+
+func placeInPeer(s *segment) *int32 { return &s.placeInPeer }
+
+// find returns the segment of f, which names one pseudowire, or nil.
+func (p *PE) find(at *peer, f *aii.FEC, d direction) *segment {
+	pwid, ok := f.PWid()
+	if !ok {
+		return at.byEnds[string(p.keyOf(f, d))]
+	}
+	first := at.byPWID[pwid.PWID]
+	if first == nil {
+		return nil
+	}
+	if pwid.PWType == aii.PWTypeWildcard && d == theirs {
+		return first.twinForWildcard()
+	}
+	for s := range first.twins {
+		if s.pwType == pwid.PWType {
+			return s
+		}
+	}
+	return nil
+}
+
+// twinForWildcard returns the segment that a FEC 128 of the wildcard PW type is about, or nil.
+func (s *segment) twinForWildcard() (found *segment) {
+	for twin := range s.twins {
+		if twin.held.state != absent && twin.held.pwType == aii.PWTypeWildcard {
+			return twin
+		}
+		if found == nil && twin.end != nil {
+			found = twin
+		}
+	}
+	return found
+}
+
+// findOrAdd returns the segment of f. The caller touches it, so that it goes again if it stays empty.
+func (p *PE) findOrAdd(at *peer, f *aii.FEC, d direction) *segment {
+	if s := p.find(at, f, d); s != nil {
+		return s
+	}
+	if pwid, ok := f.PWid(); ok {
+		return at.add(name{id: pwid.PWID, pwType: pwid.PWType})
+	}
+	return at.add(name{ends: string(p.keyBuf)}) // where find has left it
+}
+
+// withEnds is findOrAdd for the name of a FEC 129.
+func (at *peer) withEnds(ends string) *segment {
+	if s := at.byEnds[ends]; s != nil {
+		return s
+	}
+	return at.add(name{ends: ends})
+}
+
+func (at *peer) add(n name) *segment {
+	s := &segment{name: n, peer: at}
+	s.twin = s
+	join(&at.segments, s, placeInPeer)
+	if n.isGeneralized() {
+		at.byEnds[n.ends] = s
+		return s
+	}
+	if first := at.byPWID[n.id]; first != nil {
+		s.twin, first.twin = first.twin, s
+		return s
+	}
+	at.byPWID[n.id] = s
+	return s
+}
+
+func (at *peer) remove(s *segment) {
+	leave(&at.segments, s, placeInPeer)
+	switch {
+	case s.isGeneralized():
+		delete(at.byEnds, s.ends)
+	case s.twin == s:
+		delete(at.byPWID, s.id)
+	default:
+		before := s.twin
+		for before.twin != s {
+			before = before.twin
+		}
+		before.twin = s.twin
+		at.byPWID[s.id] = s.twin
+	}
+}
+
+// nameMessage sets field, which is one of the message IDs in s, and keeps byMessage in step.
+func (at *peer) nameMessage(s *segment, field *uint32, id uint32) {
+	if *field != 0 && at.byMessage[*field] == s {
+		delete(at.byMessage, *field)
+	}
+	*field = id
+	if id != 0 {
+		at.byMessage[id] = s
+	}
+}

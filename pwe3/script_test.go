@@ -1,0 +1,318 @@
+package pwe3_test
+
+import (
+	"fmt"
+	"net/netip"
+	"slices"
+	"strconv"
+	"strings"
+	"testing"
+
+	"github.com/aii/aii"
+	"github.com/aii/aii/pwe3"
+)
+
+// A script is a dialogue with one PE, 192.0.2.1, a line at a time. All that the PE
+// sends must stand in it, in order, right after its cause.
+//
+//	up 2, down 2       the session with 192.0.2.2
+//	set 2 PW WORDS     also remove and renegotiate; peer 0 is none
+//	2> TYPE PW WORDS   it receives this
+//	2< TYPE PW WORDS   it must have sent this; its messages' IDs count from 1
+//	tick 5
+//	route 3 2          what is for 192.0.2.3 goes to 192.0.2.2
+//	state 2 PW TEXT    the reason, and then what String has after "up: " or "down: "
+//	labels 2           how many are in use
+//	swaps 16>100 ...   all that are installed, as In>Out
+//
+// A PW is a FEC 128's PW ID, a FEC 129 such as 2:7>1:5 (from AC 7 of 192.0.2.2 to
+// AC 5 of 192.0.2.1), or a wildcard. The words are those of parseWord.
+type script struct {
+	t      *testing.T
+	pe     *pwe3.PE
+	labels countedLabels
+	routes map[uint32]netip.Addr
+	swaps  map[uint32]uint32
+	sent   []string
+	lastID uint32
+	err    error // of the last Receive
+}
+
+type countedLabels struct {
+	made, limit uint32
+	inUse       map[uint32]bool
+}
+
+func (l *countedLabels) Get() (uint32, bool) {
+	if len(l.inUse) == int(l.limit) {
+		return 0, false
+	}
+	l.made++
+	l.inUse[15+l.made] = true
+	return 15 + l.made, true
+}
+
+func (l *countedLabels) Put(label uint32) {
+	if !l.inUse[label] {
+		panic(fmt.Sprint("label ", label, " comes back, but is not in use"))
+	}
+	delete(l.inUse, label)
+}
+
+func must[V any](v V, err error) V {
+	if err != nil {
+		panic(err)
+	}
+	return v
+}
+
+func number(s string) uint32 { return uint32(must(strconv.ParseUint(s, 0, 32))) }
+
+func host(n string) netip.Addr {
+	if n == "0" {
+		return netip.Addr{}
+	}
+	return netip.MustParseAddr("192.0.2." + n)
+}
+
+func circuit(s string) aii.AII { return aii.MustParse("65000:192.0.2." + s) }
+
+// newScript returns a terminating PE with an Address and routes, unless change has it otherwise.
+func newScript(t *testing.T, change ...func(*script, *pwe3.Config)) *script {
+	s := &script{t: t, routes: map[uint32]netip.Addr{}, swaps: map[uint32]uint32{}}
+	s.labels = countedLabels{limit: 1000, inUse: map[uint32]bool{}}
+	c := pwe3.Config{
+		Labels:  &s.labels,
+		Address: must(circuit("1:99").Type2()),
+		LSRID:   host("1"),
+		Send: func(peer netip.Addr, m aii.Message) uint32 {
+			if err := m.Check(); err != nil || len(must(m.MarshalBinary())) > 4086 {
+				t.Errorf("%v is too long or not legal: %v", m, err)
+			}
+			s.sent = append(s.sent, describe(peer, m))
+			s.lastID++
+			return s.lastID
+		},
+		Route: func(target aii.AII) (netip.Addr, bool) {
+			next, ok := s.routes[must(target.Type2()).Prefix&0xff]
+			return next, ok
+		},
+	}
+	for _, f := range change {
+		f(s, &c)
+	}
+	s.pe = pwe3.New(c)
+	return s
+}
+
+func switching(s *script, c *pwe3.Config) {
+	c.Swapped = func(swap pwe3.Swap, isInstalled bool) {
+		delete(s.swaps, swap.In)
+		if isInstalled {
+			s.swaps[swap.In] = swap.Out
+		}
+	}
+}
+
+func maxForeign(n int) func(*script, *pwe3.Config) {
+	return func(_ *script, c *pwe3.Config) { c.MaxForeign = n }
+}
+
+func labelLimit(n uint32) func(*script, *pwe3.Config) {
+	return func(s *script, _ *pwe3.Config) { s.labels.limit = n }
+}
+
+// describe leaves the switching points to the tests that are about them.
+func describe(peer netip.Addr, m aii.Message) string {
+	m.ID, m.SwitchingPoints = 0, nil
+	return fmt.Sprint(peer, " ", m)
+}
+
+var messageTypes = map[string]aii.MessageType{
+	"mapping":  aii.LabelMapping,
+	"withdraw": aii.LabelWithdraw,
+	"release":  aii.LabelRelease,
+	"request":  aii.LabelRequest,
+	"abort":    aii.LabelAbortRequest,
+	"notify":   aii.Notification,
+	"macs":     aii.AddressWithdraw,
+}
+
+// draft is a message while its words are read.
+type draft struct {
+	aii.Message
+	pwType      aii.PWType
+	controlWord bool
+	agi         aii.AGI
+}
+
+// parse reads "TYPE PW WORDS". A mapping has MTU 1500 and PW status 0 unless it says
+// otherwise, and a peer's message has ID 9.
+func parse(words ...string) aii.Message {
+	d := draft{Message: aii.Message{Type: messageTypes[words[0]], ID: 9}, pwType: aii.PWTypeEthernet}
+	if d.Type == aii.LabelMapping {
+		d.Params, d.HasPWStatus = must(d.Params.WithMTU(1500)), true
+	}
+	d.HasMACs = d.Type == aii.AddressWithdraw
+	for _, word := range words[2:] {
+		d.parseWord(word)
+	}
+	source, target, is129 := strings.Cut(words[1], ">")
+	g := aii.GIDFEC{ControlWord: d.controlWord, PWType: d.pwType, AGI: d.agi}
+	switch pw := words[1]; {
+	case is129:
+		g.SAII, g.TAII = circuit(source), circuit(target)
+		d.FEC = g.FEC()
+	case pw == "group129":
+		g.GroupWildcard = true
+		d.FEC = g.FEC()
+	case pw == "all":
+		d.FEC = aii.WildcardFEC()
+	case pw == "all128", pw == "all129":
+		d.FEC = aii.TypedWildcard{FECType: uint8(number(pw[3:])), PWType: d.pwType}.FEC()
+	case pw != "-":
+		pwid := aii.PWidFEC{ControlWord: d.controlWord, PWType: d.pwType, GroupID: d.GroupID, Params: d.Params}
+		pwid.GroupWildcard = pw == "group128"
+		if !pwid.GroupWildcard {
+			pwid.PWID = number(pw)
+		}
+		d.FEC, d.GroupID, d.Params = pwid.FEC(), 0, aii.InterfaceParams{}
+	}
+	return d.Message
+}
+
+func (d *draft) parseWord(word string) {
+	switch key, value, _ := strings.Cut(word, "="); key {
+	case "cw":
+		d.controlWord = true
+	case "type":
+		must(0, d.pwType.UnmarshalText([]byte(value)))
+	case "agi":
+		d.agi = aii.MustParseAGI(value)
+	case "mtu":
+		d.Params = must(d.Params.WithMTU(uint16(number(value))))
+	case "no-mtu":
+		d.Params = aii.InterfaceParams{}
+	case "vccv":
+		d.Params = must(d.Params.With(aii.ParamVCCV, []byte{byte(number(value) >> 8), byte(number(value))}))
+	case "group":
+		d.GroupID = number(value)
+	case "label":
+		d.Label, d.HasLabel = number(value), true
+	case "no-pw":
+		d.HasPWStatus = false
+	case "pw":
+		d.PWStatus, d.HasPWStatus = aii.PWStatus(number(value)), true
+		if d.Type == aii.Notification {
+			d.Status.Code = aii.StatusPWStatus
+		}
+	case "status":
+		d.Status.Code = aii.Status(number(value))
+	case "for": // as in for=mapping:9
+		name, id, _ := strings.Cut(value, ":")
+		d.Status.MessageType, d.Status.MessageID = messageTypes[name], number(id)
+	case "request":
+		d.RequestID, d.HasRequestID = number(value), true
+	case "id":
+		d.ID = number(value)
+	case "mac":
+		d.MACs = append(d.MACs, [6]byte{2, 5: byte(number(value))})
+	case "tlv": // with its flags
+		code := uint16(number(value))
+		d.Other = append(d.Other, aii.TLV{Type: code & 0x3fff, U: code&0x8000 != 0, F: code&0x4000 != 0, Value: []byte{0x40}})
+	case "via":
+		d.SwitchingPoints = append(d.SwitchingPoints, aii.SwitchingPoint{Local: host(value)})
+	default:
+		panic("no such word: " + word)
+	}
+}
+
+// pseudowire reads "PEER PW WORDS".
+func pseudowire(words ...string) pwe3.Pseudowire {
+	m := parse(append([]string{"mapping"}, words[1:]...)...)
+	return pwe3.Pseudowire{
+		Peer:        host(words[0]),
+		FEC:         m.FEC,
+		Params:      m.Params,
+		GroupID:     m.GroupID,
+		Status:      m.PWStatus,
+		NoStatusTLV: !m.HasPWStatus,
+	}
+}
+
+func (s *script) run(lines string) {
+	s.t.Helper()
+	for line := range strings.Lines(lines + "\nend") {
+		line, _, _ = strings.Cut(line, "#")
+		words := strings.Fields(line)
+		if len(words) == 0 {
+			continue
+		}
+		var got, want string
+		if peer, isSent := strings.CutSuffix(words[0], "<"); isSent {
+			got, want = "nothing", describe(host(peer), parse(words[1:]...))
+			if len(s.sent) > 0 {
+				got, s.sent = s.sent[0], s.sent[1:]
+			}
+		} else if len(s.sent) > 0 {
+			got, want = strings.Join(s.sent, "\n"), "nothing sent before it"
+		} else {
+			got, want = s.step(words[0], words[1:])
+		}
+		if got != want {
+			s.t.Fatalf("at %q:\n got %s\nwant %s", strings.TrimSpace(line), got, want)
+		}
+	}
+}
+
+func (s *script) step(verb string, args []string) (got, want string) {
+	switch verb {
+	case "end":
+	case "up":
+		s.pe.SessionUp(host(args[0]))
+	case "down":
+		s.pe.SessionDown(host(args[0]))
+	case "set":
+		return fmt.Sprint(s.pe.Set(pseudowire(args...))), "<nil>"
+	case "remove":
+		return fmt.Sprint(s.pe.Remove(host(args[0]), pseudowire(args...).FEC)), "true"
+	case "renegotiate":
+		s.pe.Renegotiate(host(args[0]), pseudowire(args...).FEC)
+	case "tick":
+		for range number(args[0]) {
+			s.pe.Tick()
+		}
+	case "route":
+		s.routes[number(args[0])] = host(args[1])
+	case "state":
+		state, _ := s.pe.State(host(args[0]), pseudowire(args[:2]...).FEC)
+		got = state.Reason.String()
+		if _, why, _ := strings.Cut(state.String(), ": "); len(args) > 3 {
+			got += " " + why
+		}
+		return got, strings.Join(args[2:], " ")
+	case "labels":
+		return fmt.Sprint(len(s.labels.inUse)), args[0]
+	case "swaps":
+		var swaps []string
+		for in, out := range s.swaps {
+			swaps = append(swaps, fmt.Sprint(in, ">", out))
+		}
+		slices.Sort(swaps)
+		return strings.Join(swaps, " "), strings.Join(args, " ")
+	case "logged": // words of the last error
+		if want := strings.Join(args, " "); !strings.Contains(fmt.Sprint(s.err), want) {
+			return fmt.Sprint(s.err), want
+		}
+	default:
+		s.err = s.pe.Receive(host(strings.TrimSuffix(verb, ">")), parse(args...))
+	}
+	return "", ""
+}
+
+// runScripts runs each after the same opening lines.
+func runScripts(t *testing.T, opening string, scripts map[string]string, change ...func(*script, *pwe3.Config)) {
+	for name, lines := range scripts {
+		t.Run(name, func(t *testing.T) { newScript(t, change...).run(opening + "\n" + lines) })
+	}
+}

@@ -1,0 +1,115 @@
+package pwe3
+
+import "github.com/aii/aii"
+
+// segment has the facts about one pseudowire on one session. Its fields are laid
+// out to fit 256 bytes.
+type segment struct {
+	name
+	peer  *peer
+	twin  *segment // the next in a ring of FEC 128s with one PW ID; itself, if alone
+	end   *end     // the pseudowire that claims it, if any
+	relay *relay   // if it is switched, or has labels from when it was
+
+	held      received
+	sent      advertised
+	withdrawn withdrawals
+
+	waitUntil uint32 // for the Release of the last label withdrawn
+	holdUntil uint32 // for the answer to our Label Request
+	requestID uint32 // of that request
+
+	placeInPeer, placeInSlot int32
+	slot                     uint8
+
+	peerStatus  statusSupport
+	owesRequest bool // the last step of a renegotiation
+	// isUnsure says that a label was advertised more than once. A Release may then
+	// have crossed the last mapping, which the peer would still hold.
+	isUnsure  bool
+	isForeign bool // held counts against MaxForeign
+	isDirty   bool
+}
+
+// received is the peer's mapping.
+type received struct {
+	element
+	params    aii.InterfaceParams
+	label, id uint32
+	status    aii.PWStatus
+	releaseAt uint32 // in the state wrongCBit
+	state     heldState
+	hasStatus bool
+	// followsWrongCBit says that it came after a withdraw that we left unanswered.
+	followsWrongCBit bool
+}
+
+type heldState uint8
+
+const (
+	absent    heldState = iota
+	standing            // it may be used
+	wrongCBit           // withdrawn, and the next should follow
+)
+
+// advertised is our mapping. With a label but not standing, it has lapsed: the
+// peer may hold it or not, so the label is either advertised again or withdrawn.
+type advertised struct {
+	element
+	label, id uint32
+	status    aii.PWStatus // the last that the peer was told
+	// graceUntil is how long a plain Release counts as the answer to a Wrong C-bit withdraw.
+	graceUntil uint32
+	isStanding bool
+	isStale    bool // the configuration has changed since
+}
+
+// statusSupport is whether the peer's last mapping had a PW status. It outlasts
+// that mapping, as a peer without the TLV withdraws on every fault.
+type statusSupport uint8
+
+const (
+	statusUnknown statusSupport = iota
+	statusByNotification
+	statusByWithdraw
+)
+
+func (s *segment) holds() bool { return s.held.state == standing }
+
+func (s *segment) isSwitched() bool { return s.relay != nil && s.relay.other != nil }
+
+func (s *segment) isEmpty() bool {
+	hasLabels := s.sent.label != 0 || s.withdrawn.n != 0
+	return s.end == nil && s.relay == nil && s.held.state == absent && !hasLabels && !s.owesRequest
+}
+
+// heldType returns the PW type that the peer's mapping counts as (RFC 4863 3.2).
+func (s *segment) heldType() aii.PWType {
+	if !s.isGeneralized() {
+		return s.pwType
+	}
+	if s.held.pwType == aii.PWTypeWildcard && s.end != nil {
+		return s.end.pwType
+	}
+	return s.held.pwType
+}
+
+// twins yields s, and then the others on its session that have its PW ID.
+func (s *segment) twins(yield func(*segment) bool) {
+	for twin := s; yield(twin) && twin.twin != s; {
+		twin = twin.twin
+	}
+}
+
+// forgetSession drops all that s knew of a session that has ended.
+func (p *PE) forgetSession(s *segment) {
+	p.dropLabel(s)
+	for s.withdrawn.n > 0 {
+		p.dropWithdrawn(s, 0)
+	}
+	s.peer.nameMessage(s, &s.requestID, 0)
+	s.held, s.sent = received{}, advertised{}
+	s.waitUntil, s.holdUntil = 0, 0
+	s.peerStatus = statusUnknown
+	s.owesRequest, s.isUnsure = false, false
+}

@@ -1,0 +1,138 @@
+package pwe3
+
+import "github.com/aii/aii"
+
+// Each function here sends one kind of message, and notes that in the segment.
+
+const (
+	maxPDU    = 4096
+	pduHeader = 10
+)
+
+func (p *PE) send(to *peer, m *aii.Message) (id uint32) {
+	if !to.isUp {
+		return 0
+	}
+	return p.config.Send(to.addr, *m)
+}
+
+func (p *PE) fitsPDU(m *aii.Message) bool {
+	var err error
+	p.buf, err = m.AppendTo(p.buf[:0])
+	return err == nil && pduHeader+len(p.buf) <= maxPDU
+}
+
+// advertise sends m, whose element is offer, with the label that takeLabel gave s.
+func (p *PE) advertise(s *segment, offer element, m *aii.Message, asked *request) {
+	m.Label, m.HasLabel = s.sent.label, true
+	if asked.isOpen {
+		m.RequestID, m.HasRequestID = asked.id, true
+		asked.isOpen = false
+	}
+	if s.sent.isStanding {
+		s.isUnsure = true
+	}
+	s.peer.nameMessage(s, &s.sent.id, p.send(s.peer, m))
+	s.sent.element, s.sent.status = offer, m.PWStatus
+	s.sent.isStanding, s.sent.isStale = true, false
+}
+
+// lapse notes that our mapping no longer stands. Its label stays with s.
+func (p *PE) lapse(s *segment) {
+	p.uninstall(s)
+	s.peer.nameMessage(s, &s.sent.id, 0)
+	s.sent.isStanding = false
+}
+
+// withdraw takes our label back, if the peer may have it.
+func (p *PE) withdraw(s *segment, code aii.Status) {
+	if s.sent.label == 0 {
+		return
+	}
+	p.sendWithdraw(s, code)
+	s.withdrawn.add(s.sent.label)
+	s.sent.label, s.sent.graceUntil = 0, 0
+	s.waitUntil = p.now + patience
+}
+
+// withdrawForCBit keeps the label for the mapping that follows. By RFC 8077 7.2
+// this withdraw gets no Release, so a label given up here would never come back.
+func (p *PE) withdrawForCBit(s *segment, code aii.Status) {
+	p.sendWithdraw(s, code)
+	s.sent.graceUntil = p.now + patience
+	s.isUnsure = true
+}
+
+func (p *PE) sendWithdraw(s *segment, code aii.Status) {
+	p.lapse(s)
+	p.send(s.peer, &aii.Message{
+		Type:      aii.LabelWithdraw,
+		FEC:       p.fecOf(&s.name, &s.sent.element, ours),
+		Label:     s.sent.label,
+		HasLabel:  true,
+		Status:    aii.StatusTLV{Code: code},
+		HasStatus: code != aii.StatusSuccess,
+	})
+}
+
+// release gives the peer's label back, if we have one.
+func (p *PE) release(s *segment, code aii.Status) {
+	if s.held.state == absent {
+		return
+	}
+	if s.held.state == wrongCBit { // what is owed is the plain answer to that withdraw
+		code = aii.StatusSuccess
+	}
+	p.sendRelease(s, code)
+	s.held.state = absent
+	if s.isSwitched() {
+		p.touch(s.relay.other)
+	}
+}
+
+func (p *PE) sendRelease(s *segment, code aii.Status) {
+	m := aii.Message{
+		Type:     aii.LabelRelease,
+		FEC:      p.fecOf(&s.name, &s.held.element, theirs),
+		Label:    s.held.label,
+		HasLabel: s.held.label != 0 || s.holds(),
+	}
+	if code != aii.StatusSuccess { // never fatal, whatever code the next hop gave
+		m.Status = aii.StatusTLV{Code: code, MessageID: s.held.id, MessageType: aii.LabelMapping}
+		m.HasStatus = true
+	}
+	p.send(s.peer, &m)
+}
+
+// notify tells the peer a PW status. One that is relayed keeps the switching point
+// that reported it (RFC 6073 10).
+func (p *PE) notify(s *segment, status aii.PWStatus, relayed *aii.Message) {
+	m := aii.Message{FEC: p.fecOf(&s.name, &s.sent.element, ours)}.Notify(status)
+	if relayed != nil {
+		m.SwitchingPoints, m.Other = relayed.SwitchingPoints, forwardable(relayed.Other)
+		if !p.fitsPDU(&m) {
+			m.SwitchingPoints, m.Other = nil, nil
+		}
+	}
+	p.send(s.peer, &m)
+	s.sent.status = status
+}
+
+// request asks for the peer's mapping.
+func (p *PE) request(s *segment) {
+	like := &s.sent.element
+	if s.isSwitched() && s.held.state != absent {
+		like = &s.held.element
+	}
+	m := aii.Message{Type: aii.LabelRequest, FEC: p.fecOf(&s.name, like, theirs)}
+	s.peer.nameMessage(s, &s.requestID, p.send(s.peer, &m))
+}
+
+// complain sends a Notification that names one of the peer's messages.
+func (p *PE) complain(to *peer, code aii.Status, t aii.MessageType, id uint32) {
+	p.send(to, &aii.Message{
+		Type:      aii.Notification,
+		Status:    aii.StatusTLV{Code: code, MessageID: id, MessageType: t},
+		HasStatus: true,
+	})
+}

@@ -1,0 +1,208 @@
+package pwe3
+
+import (
+	"fmt"
+	"iter"
+	"net/netip"
+	"slices"
+
+	"github.com/aii/aii"
+	"github.com/aii/aii/internal/fit"
+)
+
+// State is how a pseudowire stands. It is comparable.
+type State struct {
+	Pseudowire // exactly as it was set
+
+	Reason             Reason
+	Via                netip.Addr // the peer that it is signalled to
+	Label, RemoteLabel uint32     // to receive under, and to send under; 0 for none
+	ControlWord        bool       // as agreed
+	RemoteType         aii.PWType
+	RemoteParams       aii.InterfaceParams
+	RemoteStatus       aii.PWStatus
+	Refusal            aii.Status // why the peer refused our mapping; Success if it did not say
+}
+
+// State returns that of the pseudowire that was set with this Peer and FEC.Key.
+func (p *PE) State(peer netip.Addr, f aii.FEC) (State, bool) {
+	e := p.findEnd(peer, &f)
+	if e == nil {
+		return State{}, false
+	}
+	return p.stateOf(e, e.outlook()), true
+}
+
+// All returns the state of each pseudowire that was set, in an order that the calls
+// so far decide. The loop may call any method; it does not visit what it adds.
+func (p *PE) All() iter.Seq[State] {
+	return func(yield func(State) bool) {
+		for _, e := range slices.Clone(p.ends) {
+			if e.segment != nil && !yield(p.stateOf(e, e.outlook())) {
+				return
+			}
+		}
+	}
+}
+
+// outlook is the small part of a State, which is kept to tell whether that has changed.
+type outlook struct {
+	via                *peer
+	label, remoteLabel uint32
+	remoteStatus       aii.PWStatus
+	refusal            aii.Status
+	remoteType         aii.PWType
+	reason             Reason
+	controlWord        bool
+}
+
+func (e *end) outlook() outlook {
+	s := e.segment
+	o := outlook{via: s.peer, reason: e.reason()}
+	if e.isListening() && (s.peer.isUp || !s.peer.addr.IsValid()) {
+		o.via = nil
+	}
+	if s.sent.isStanding {
+		o.label = s.sent.label
+	}
+	if e.isRefused {
+		o.refusal = e.refusal
+	}
+	if s.holds() {
+		o.remoteLabel, o.remoteType, o.remoteStatus = s.held.label, s.heldType(), s.held.status
+		o.controlWord = s.sent.isStanding && s.sent.controlWord && s.held.controlWord
+	}
+	if twin := s.mistypedTwin(); twin != nil {
+		o.remoteType = twin.pwType
+	}
+	return o
+}
+
+// mistypedTwin returns the FEC 128 that the peer has sent in the place of the one for s, or nil.
+func (s *segment) mistypedTwin() *segment {
+	if s.holds() {
+		return nil
+	}
+	for twin := range s.twins {
+		if twin.end == nil && twin.holds() {
+			return twin
+		}
+	}
+	return nil
+}
+
+func (e *end) reason() Reason {
+	s := e.segment
+	verdict := fit.Fits
+	if s.holds() {
+		here := fit.TermsOf(e.pwType, s.sent.controlWord, e.params)
+		there := fit.TermsOf(s.heldType(), s.held.controlWord, s.held.params)
+		verdict = fit.Compare(here, there)
+	}
+	isPlaced := s.peer.addr.IsValid()
+	switch {
+	case isPlaced && !s.peer.isUp:
+		return NoSession
+	case !isPlaced && e.role == active:
+		return NoRoute
+	case e.placeInStarved != 0:
+		return OutOfLabels
+	case verdict == fit.TypeMismatch || s.mistypedTwin() != nil:
+		return TypeMismatch
+	case verdict == fit.MTUMismatch:
+		return MTUMismatch
+	case fit.IsFault(e.status):
+		return LocalFault
+	case e.isRefused:
+		return Refused
+	case !s.holds():
+		return NoRemoteLabel
+	case e.wantsMapping() && (!s.sent.isStanding || verdict == fit.ControlWordMismatch):
+		return Negotiating
+	case fit.IsFault(s.held.status):
+		return RemoteFault
+	case e.status|s.held.status != 0:
+		return Standby
+	}
+	return Up
+}
+
+func (p *PE) stateOf(e *end, o outlook) State {
+	s := e.segment
+	state := State{
+		Pseudowire:   Pseudowire{Status: e.status, NoStatusTLV: e.noStatusTLV},
+		Reason:       o.reason,
+		Label:        o.label,
+		RemoteLabel:  o.remoteLabel,
+		ControlWord:  o.controlWord,
+		RemoteType:   o.remoteType,
+		RemoteStatus: o.remoteStatus,
+		Refusal:      o.refusal,
+	}
+	if o.via != nil {
+		state.Via = o.via.addr
+	}
+	if e.role == fixed {
+		state.Peer = s.peer.addr
+	}
+	if s.isGeneralized() {
+		state.FEC = p.generalized(&s.name, &e.element, ours).FEC()
+		state.Params, state.GroupID = e.params, e.group
+	} else {
+		state.FEC = e.pwid(&s.name, e.params)
+	}
+	if s.holds() {
+		state.RemoteParams = s.held.params
+	}
+	return state
+}
+
+// String returns a line that says why, with the values, such as
+// "down: MTU 1500 here, 9000 there". It does not name the pseudowire.
+func (s State) String() string {
+	if s.Reason != Up {
+		return "down: " + s.why()
+	}
+	return fmt.Sprintf("up: our label %d, theirs %d, their MTU %s, control word %v",
+		s.Label, s.RemoteLabel, mtuText(s.RemoteParams), s.ControlWord)
+}
+
+func (s *State) why() string {
+	switch s.Reason {
+	case NoSession:
+		return fmt.Sprint("no session with ", s.Via)
+	case NoRoute:
+		g, _ := s.FEC.Generalized()
+		return fmt.Sprint("no route to ", g.TAII)
+	case OutOfLabels:
+		return "no label is free"
+	case TypeMismatch:
+		return fmt.Sprintf("PW type %v here, %v there", s.FEC.PWType(), s.RemoteType)
+	case MTUMismatch:
+		here := aii.Message{FEC: s.FEC, Params: s.Params}.InterfaceParams()
+		return fmt.Sprintf("MTU %s here, %s there", mtuText(here), mtuText(s.RemoteParams))
+	case LocalFault, RemoteFault, Standby:
+		return fmt.Sprintf("status %v here, %v there", s.Status, s.RemoteStatus)
+	case Refused:
+		if s.Refusal == aii.StatusSuccess {
+			return "the peer has released our label"
+		}
+		return fmt.Sprint("the peer has refused our label: ", s.Refusal)
+	case NoRemoteLabel:
+		return "no label from the peer"
+	case Negotiating:
+		if s.Label == 0 {
+			return "negotiating: our next label waits for the peer's answer"
+		}
+		return "negotiating: the peer wants a control word, and has yet to give it up"
+	}
+	return s.Reason.String()
+}
+
+func mtuText(params aii.InterfaceParams) string {
+	mtu, ok := params.MTU()
+	if !ok {
+		return "none"
+	}
+	return fmt.Sprint(mtu)
+}

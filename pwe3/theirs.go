@@ -1,0 +1,161 @@
+package pwe3
+
+import (
+	"fmt"
+
+	"github.com/aii/aii"
+	"github.com/aii/aii/internal/fit"
+)
+
+// This file has what happens to the peer's mapping: it comes, is judged, gets a status and goes.
+
+// maxTwins limits the PW types kept for one PW ID, as a message visits them all.
+// It is about twice the number that IANA has assigned.
+const maxTwins = 64
+
+func (p *PE) onMapping(from *peer, m *aii.Message) {
+	s := p.findOrAdd(from, &m.FEC, theirs)
+	p.touch(s)
+	if s.holds() && s.held.label != m.Label { // RFC 5036 LMp.10a
+		p.sendRelease(s, aii.StatusSuccess)
+	}
+	oldParams := s.held.params
+	s.held = received{
+		element:          p.elementOf(&s.name, m, theirs),
+		params:           m.InterfaceParams(),
+		label:            m.Label,
+		id:               m.ID,
+		status:           m.PWStatus,
+		state:            standing,
+		hasStatus:        m.HasPWStatus || m.PWStatus != 0,
+		followsWrongCBit: s.held.state == wrongCBit || s.holds() && s.held.followsWrongCBit,
+	}
+	switch {
+	case m.Label < fit.FirstLabel:
+		p.refuse(s, aii.StatusMisconfiguration, "its label is reserved")
+	case !p.isAllowed(from, m):
+		p.refuse(s, aii.StatusMisconfiguration, "the peer may not claim its source")
+	case p.isTransit(s, m):
+		p.switchMapping(s, m)
+	default:
+		p.judge(s)
+	}
+	if !s.holds() {
+		return
+	}
+	s.holdUntil = 0
+	s.peerStatus = statusByWithdraw
+	if s.held.hasStatus {
+		s.peerStatus = statusByNotification
+	}
+	if e := s.end; e != nil {
+		e.retryAt, e.backOff = 0, 0
+		e.hasNews = e.hasNews || s.held.params != oldParams
+	}
+}
+
+func (p *PE) isAllowed(from *peer, m *aii.Message) bool {
+	if p.config.Allow == nil {
+		return true
+	}
+	g, ok := m.FEC.Generalized()
+	return !ok || p.config.Allow(from.addr, g)
+}
+
+// judge releases the mapping that s holds, unless it may stay. It is asked again
+// whenever the facts change, as when a pseudowire claims it or is removed.
+func (p *PE) judge(s *segment) {
+	if s.end == nil && len(p.placed) > 0 {
+		if e := p.placed[s.ends]; e != nil && !p.offer(e, s) {
+			p.refuse(s, aii.StatusPWLoop, "the pseudowire goes through another peer")
+			return
+		}
+	}
+	switch {
+	case s.end != nil:
+		if !s.held.controlWord && s.heldType() == s.end.pwType && fit.NeedsControlWord(s.end.pwType) {
+			p.refuse(s, aii.StatusIllegalCBit, "its PW type needs the control word")
+		}
+	case s.isForeign: // it has been let in before
+	case s.isGeneralized() && !s.isSwitched() && !p.local.Contains(p.generalized(&s.name, &element{}, theirs).TAII):
+		p.refuse(s, aii.StatusUnknownTAI, "no pseudowire has its target")
+	case s.peer.foreign >= p.config.MaxForeign:
+		p.refuse(s, aii.StatusResourcesUnavailable, "the peer has reached MaxForeign")
+	case s.countTwins() > maxTwins:
+		p.refuse(s, aii.StatusResourcesUnavailable, "its PW ID has too many PW types")
+	}
+}
+
+func (s *segment) countTwins() (n int) {
+	for range s.twins {
+		n++
+	}
+	return n
+}
+
+// refuse releases the mapping that s holds, and says why to the peer and for the log.
+func (p *PE) refuse(s *segment, code aii.Status, why string) {
+	p.refusal = &aii.Error{
+		Err:    aii.ErrInvalid,
+		Field:  "Label Mapping",
+		Offset: -1,
+		Detail: fmt.Sprintf("%v is released as %v: %s", p.fecOf(&s.name, &s.held.element, theirs), code, why),
+	}
+	if s.isSwitched() {
+		p.tearDown(s, code)
+		return
+	}
+	p.release(s, code)
+}
+
+func (p *PE) onWithdraw(from *peer, m *aii.Message) {
+	if fit.IsWrongCBit(m.Status.Code) && namesOne(&m.FEC) && p.onWrongCBit(from, m) {
+		return
+	}
+	p.eachHeld(from, m, func(s *segment) {
+		s.held.state = absent
+		s.sent.graceUntil = 0 // a Release after this belongs to a renegotiation
+		p.touchBoth(s, m.Status.Code)
+	})
+	answer := m.Release(aii.StatusSuccess)
+	p.send(from, &answer)
+}
+
+// onWrongCBit reports whether the answer to m can wait. RFC 8077 7.2 wants none,
+// but FRR sends its next mapping only after one.
+func (p *PE) onWrongCBit(from *peer, m *aii.Message) bool {
+	s := p.find(from, &m.FEC, theirs)
+	if s == nil {
+		return false
+	}
+	if s.held.state == absent && s.end != nil {
+		s.held = received{element: p.elementOf(&s.name, m, theirs), label: m.Label, state: standing}
+	}
+	if s.held.state == absent || hasLabel(m) && m.Label != s.held.label {
+		return false
+	}
+	if s.holds() {
+		s.held.state, s.held.releaseAt = wrongCBit, p.now+wrongCBitGap
+	}
+	p.touchBoth(s, m.Status.Code)
+	return true
+}
+
+// touchBoth follows a withdraw with this status, which a switching PE passes on.
+func (p *PE) touchBoth(s *segment, code aii.Status) {
+	p.touch(s)
+	if s.isSwitched() {
+		s.relay.withdrawStatus = code
+		p.touch(s.relay.other)
+	}
+}
+
+func (p *PE) onPWStatus(from *peer, m *aii.Message) {
+	p.eachHeld(from, m, func(s *segment) {
+		s.held.status = m.PWStatus
+		p.touch(s)
+		if s.isSwitched() && s.relay.other.sent.isStanding {
+			p.notify(s.relay.other, m.PWStatus, m)
+		}
+	})
+}
