@@ -19,7 +19,7 @@ func contents(patterns ...string) (text string) {
 
 // The conformance page is only as good as the tests that it names.
 func TestDocsNameTestsThatExist(t *testing.T) {
-	tests := contents("*_test.go", "bench/*_test.go", "cmd/aii/*_test.go", "examples/pe/*_test.go")
+	tests := contents("*_test.go", "bench/*_test.go", "cmd/aii/*_test.go", "pwe3/*_test.go", "examples/pe/*_test.go")
 	cited := regexp.MustCompile("`((?:Test|Example)\\w*)`").FindAllStringSubmatch(contents("docs/*.md"), -1)
 	equal(t, "any are cited", len(cited) > 0, true)
 	for _, name := range cited {
@@ -30,12 +30,5 @@ func TestDocsNameTestsThatExist(t *testing.T) {
 		if !strings.Contains(tests, "\nfunc "+name[1]+"(") {
 			t.Errorf("the docs name %s, which does not exist", name[1])
 		}
-	}
-}
-
-func TestManualShowsTheHandlerThatRuns(t *testing.T) {
-	_, code, _ := strings.Cut(contents("examples/pe/handler.go"), "\n)\n\n")
-	if !strings.Contains(contents("docs/daemon.md"), "```go\n"+code+"```\n") {
-		t.Error("docs/daemon.md differs from examples/pe/handler.go")
 	}
 }

@@ -10,8 +10,8 @@ import (
 	"github.com/aii/aii"
 )
 
-// Read the messages of a PDU, and answer a withdraw. The folder examples/pe has
-// a terminating PE's whole handler.
+// Read the messages of a PDU, and answer a withdraw. Package pwe3 has all the
+// rules for a PE.
 func Example() {
 	const prefixMapping = "040000170000000c01000007020001180a00000200000400000003"
 	messages, _ := hex.DecodeString(prefixMapping + "0402001c000000240100000c8080050400000000000000c80200000400000011")

@@ -8,7 +8,7 @@ import (
 )
 
 func TestImportsOnlyTheStandardLibrary(t *testing.T) {
-	for _, dir := range append([]string{".", "cmd/aii", "examples/pe"}, must(filepath.Glob("cmd/aii/internal/*"))...) {
+	for _, dir := range append([]string{".", "pwe3", "internal/fit", "cmd/aii", "examples/pe"}, must(filepath.Glob("cmd/aii/internal/*"))...) {
 		pkg, err := build.ImportDir(dir, 0)
 		noError(t, err)
 		equal(t, "assembly and cgo files", len(pkg.SFiles)+len(pkg.CgoFiles), 0)

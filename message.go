@@ -24,6 +24,7 @@ const (
 	tlvLabel       = 0x0200
 	tlvStatus      = 0x0300
 	tlvMACs        = 0x0404
+	tlvMACFlush    = 0x0406
 	tlvRequestID   = 0x0600
 	tlvPWStatus    = 0x096A
 	tlvParams      = 0x096B
@@ -58,7 +59,7 @@ type Message struct {
 	GroupID   uint32          `json:"group_id,omitzero"`   // 0x096C, beside a FEC 129
 	PWStatus  PWStatus        `json:"pw_status,omitzero"`  // 0x096A
 	Status    StatusTLV       `json:"status,omitzero"`     // 0x0300
-	MACs      [][6]byte       `json:"macs,omitempty"`      // 0x0404; an empty list flushes all
+	MACs      [][6]byte       `json:"macs,omitempty"`      // 0x0404; for an empty list, see FlushesFromSender
 
 	HasLabel     bool `json:"has_label,omitzero"`
 	HasRequestID bool `json:"has_request_id,omitzero"`
@@ -106,4 +107,21 @@ func (m Message) InterfaceParams() InterfaceParams {
 		return m.FEC.pwid().Params
 	}
 	return m.Params
+}
+
+// FlushesFromSender tells the two meanings of an Address Withdraw with an empty MAC
+// list apart. If it is true, forget only the addresses learnt from the sender: that
+// is the N flag of RFC 7361 5.1.1, whose TLV stays in Other. If it is false, forget
+// all the others (RFC 4762 6.2).
+func (m Message) FlushesFromSender() bool {
+	const nFlag = 0x40
+	if m.Type != AddressWithdraw || !m.HasMACs || len(m.MACs) > 0 {
+		return false
+	}
+	for _, t := range m.Other {
+		if t.Type == tlvMACFlush {
+			return len(t.Value) > 0 && t.Value[0]&nFlag != 0
+		}
+	}
+	return false
 }

@@ -185,3 +185,25 @@ func TestCoversAgainstModel(t *testing.T) {
 		}
 	})
 }
+
+func TestFlushesFromSender(t *testing.T) {
+	const fec = "0100000c800005040000000000000064"
+	for tlvs, want := range map[string]string{
+		"8404 0000":                           "macs=all",
+		"8404 0000 c406 0001 40":              "macs=from-sender tlv=(0x0406 U F 40)",
+		"c406 0001 ff 8404 0000":              "macs=from-sender tlv=(0x0406 U F ff)",
+		"8404 0000 c406 0001 bf":              "macs=all tlv=(0x0406 U F bf)",
+		"8404 0000 c406 0000":                 "macs=all tlv=(0x0406 U F)",
+		"8404 0000 c407 0001 40":              "macs=all tlv=(0x0407 U F 40)",
+		"8404 0006 020000000001 c406 0001 40": "macs=02:00:00:00:00:01 tlv=(0x0406 U F 40)",
+		"8404 0000 c406 0001 00 c406 0001 40": "macs=all tlv=(0x0406 U F 00) tlv=(0x0406 U F 40)",
+		"c406 0001 40":                        "tlv=(0x0406 U F 40)",
+	} {
+		body := unhex("00000001" + fec + tlvs)
+		m := decoded(append([]byte{3, 1, 0, byte(len(body))}, body...))
+		equal(t, tlvs, m.String(), "Address Withdraw 1: fec128 ethernet group=0 id=100 "+want)
+		equal(t, tlvs, m.FlushesFromSender(), strings.Contains(want, "from-sender"))
+		m.Type = aii.LabelWithdraw
+		equal(t, "in another message", m.FlushesFromSender(), false)
+	}
+}

@@ -25,7 +25,9 @@ func (m *Message) appendText(b []byte) []byte {
 	if m.hasStatus() {
 		b = append(m.Status.appendText(append(b, " status=("...)), ')')
 	}
-	if m.hasMACs() {
+	if m.FlushesFromSender() {
+		b = append(b, " macs=from-sender"...)
+	} else if m.hasMACs() {
 		b = appendMACs(append(b, " macs="...), m.MACs)
 	}
 	for i := range m.ExplicitRoute {

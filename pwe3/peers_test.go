@@ -87,7 +87,9 @@ func (r *router) Receive(_ netip.Addr, m aii.Message) error {
 		}
 	case aii.LabelWithdraw:
 		delete(r.received, m.FEC.Key())
-		r.send(r.releaseFor(m))
+		if isKnown := r.isSet && m.FEC.Key() == r.pw.FEC.Key(); isKnown || !r.isFRR {
+			r.send(r.releaseFor(m))
+		}
 	case aii.LabelRelease:
 		if r.awaited > 0 {
 			r.awaited--
@@ -105,7 +107,7 @@ func (r *router) Receive(_ netip.Addr, m aii.Message) error {
 	return nil
 }
 
-// releaseFor answers every withdraw, Wrong C-bit or not.
+// releaseFor answers a withdraw, Wrong C-bit or not.
 func (r *router) releaseFor(withdraw aii.Message) aii.Message {
 	release := withdraw.Release(aii.StatusSuccess)
 	if r.isFRR {

@@ -1,71 +1,134 @@
 package main
 
 import (
-	"context"
 	"errors"
 	"net"
+	"net/netip"
 	"time"
 )
 
 const helloHold = 45 // seconds
 
-// speak runs one session after another, for as long as the peer sends hellos.
-func (s *speaker) speak(ctx context.Context) error {
-	udp, err := net.ListenUDP("udp4", net.UDPAddrFromAddrPort(s.addr))
-	if err != nil {
-		return err
-	}
-	defer udp.Close()
-	tcp, err := net.ListenTCP("tcp4", net.TCPAddrFromAddrPort(s.addr))
-	if err != nil {
-		return err
-	}
-	defer tcp.Close()
-	go s.hellos(ctx, udp)
-	for ctx.Err() == nil {
-		if conn, err := s.connect(tcp); err == nil {
-			s.log.Print("session down: ", s.session(ctx, conn))
-		}
-		time.Sleep(200 * time.Millisecond)
-	}
-	return nil
+// neighbour is a configured peer.
+type neighbour struct {
+	addr      netip.Addr
+	heard     time.Time // its last hello
+	isDialing bool
+	waiting   net.Conn // it has connected before its hello came
+	session   *session
 }
 
-// hellos sends a targeted hello each second (RFC 5036 2.4.2), and notes the peer's.
-func (s *speaker) hellos(ctx context.Context, udp *net.UDPConn) {
-	const targetedAndWanted = 0xc0
-	parameters, transport := frame(0x0400, []byte{0, helloHold, targetedAndWanted, 0}), frame(0x0401, s.addr.Addr().AsSlice())
-	for buf := make([]byte, maxPDU); ctx.Err() == nil; {
-		udp.WriteToUDPAddrPort(s.pdu(frame(typeHello, make([]byte, 4), parameters, transport)), s.peer)
-		for udp.SetReadDeadline(time.Now().Add(time.Second)); ; {
-			n, from, err := udp.ReadFromUDPAddrPort(buf)
-			if errors.Is(err, net.ErrClosed) {
-				return
-			} else if err != nil {
-				break
-			} else if from.Addr() == s.peer.Addr() && n >= pduHeader+2 && be.Uint16(buf[pduHeader:]) == typeHello {
-				s.heard.Store(time.Now().Unix())
-			}
-		}
-	}
-}
-
-func (s *speaker) isAdjacent() bool { return time.Now().Unix()-s.heard.Load() <= helloHold }
+func (n *neighbour) isAdjacent() bool { return time.Since(n.heard) <= helloHold*time.Second }
 
 // isActive reports whether this PE has the higher address, and so opens the connection (RFC 5036 2.5.2).
-func (s *speaker) isActive() bool { return s.peer.Addr().Less(s.addr.Addr()) }
+func (s *speaker) isActive(n *neighbour) bool { return n.addr.Less(s.addr) }
 
-func (s *speaker) connect(tcp *net.TCPListener) (net.Conn, error) {
-	if !s.isAdjacent() {
-		return nil, errors.New("no hello")
-	} else if s.isActive() {
-		dialer := net.Dialer{Timeout: time.Second, LocalAddr: &net.TCPAddr{IP: s.addr.Addr().AsSlice()}}
-		return dialer.Dial("tcp4", s.peer.String())
+func (s *speaker) listen() (stop func(), err error) {
+	s.udp, err = net.ListenUDP("udp4", net.UDPAddrFromAddrPort(s.at(s.addr)))
+	if err != nil {
+		return nil, err
 	}
-	tcp.SetDeadline(time.Now().Add(time.Second))
-	conn, err := tcp.Accept()
-	if err == nil && conn.RemoteAddr().(*net.TCPAddr).AddrPort().Addr().Unmap() != s.peer.Addr() {
-		return nil, errors.Join(errors.New("not the peer"), conn.Close())
+	tcp, err := net.ListenTCP("tcp4", net.TCPAddrFromAddrPort(s.at(s.addr)))
+	if err != nil {
+		s.udp.Close()
+		return nil, err
 	}
-	return conn, err
+	go s.readHellos()
+	go s.accept(tcp)
+	return func() {
+		s.udp.Close()
+		tcp.Close()
+	}, nil
+}
+
+// sendHello sends a targeted one (RFC 5036 2.4.2).
+func (s *speaker) sendHello(n *neighbour) {
+	const targetedAndWanted = 0xc0
+	parameters := frame(0x0400, []byte{0, helloHold, targetedAndWanted, 0})
+	transport := frame(0x0401, s.addr.AsSlice())
+	hello := frame(typeHello, make([]byte, 4), parameters, transport)
+	s.udp.WriteToUDPAddrPort(frame(ldpVersion, ldpID(s.addr), hello), s.at(n.addr))
+}
+
+func (s *speaker) readHellos() {
+	buf := make([]byte, maxPDU)
+	for {
+		size, from, err := s.udp.ReadFromUDPAddrPort(buf)
+		if errors.Is(err, net.ErrClosed) {
+			return
+		}
+		if err == nil && size >= pduHeader+2 && be.Uint16(buf[pduHeader:]) == typeHello {
+			s.post(func() { s.onHello(s.neighbours[from.Addr()]) })
+		}
+	}
+}
+
+func (s *speaker) onHello(n *neighbour) {
+	if n == nil {
+		return
+	}
+	isNew := !n.isAdjacent()
+	n.heard = time.Now()
+	if isNew {
+		s.sendHello(n)
+		s.connect(n)
+	}
+}
+
+// connect starts a session, if there should be one and is none.
+func (s *speaker) connect(n *neighbour) {
+	if n.session != nil || n.isDialing || !n.isAdjacent() {
+		return
+	}
+	if n.waiting != nil {
+		s.startSession(n, n.waiting)
+		n.waiting = nil
+	}
+	if s.isActive(n) {
+		n.isDialing = true
+		go s.dial(n)
+	}
+}
+
+func (s *speaker) dial(n *neighbour) {
+	dialer := net.Dialer{Timeout: time.Second, LocalAddr: &net.TCPAddr{IP: s.addr.AsSlice()}}
+	conn, err := dialer.Dial("tcp4", s.at(n.addr).String())
+	isPosted := s.post(func() {
+		n.isDialing = false
+		if err == nil {
+			s.startSession(n, conn)
+		}
+	})
+	if err == nil && !isPosted {
+		conn.Close()
+	}
+}
+
+func (s *speaker) accept(tcp *net.TCPListener) {
+	for {
+		conn, err := tcp.Accept()
+		if errors.Is(err, net.ErrClosed) {
+			return
+		}
+		if err != nil { // out of descriptors, say
+			time.Sleep(time.Second)
+			continue
+		}
+		if !s.post(func() { s.onConnection(conn) }) {
+			conn.Close()
+		}
+	}
+}
+
+func (s *speaker) onConnection(conn net.Conn) {
+	n := s.neighbours[conn.RemoteAddr().(*net.TCPAddr).AddrPort().Addr().Unmap()]
+	if n == nil || s.isActive(n) {
+		conn.Close()
+		return
+	}
+	if n.waiting != nil {
+		n.waiting.Close()
+	}
+	n.waiting = conn
+	s.connect(n)
 }

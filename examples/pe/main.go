@@ -1,43 +1,57 @@
-// Command pe is an example of a terminating PE: a small LDP speaker that signals
-// pseudowires to one peer, and logs each change of their state. It has no data
-// plane, so it carries no traffic, and it is no router: it checks no passwords.
+// Command pe is an example of a PE: a small LDP speaker around package pwe3, which
+// logs each change of its pseudowires' state. It has no data plane, so it carries
+// no traffic, and it is no router: it checks no passwords.
 //
 //	pe -port 6460 -pw 'fec128 ethernet cw id=100 mtu=1500'
 //	pe -port 6460 -pw 'fec128 ethernet cw id=100 mtu=1500' -addr 127.0.0.2 -peer 127.0.0.1
 //
-// While the session is up, it takes commands on standard input, in which FEC may be a wildcard:
+// A pseudowire, PW, is a FEC. With several peers, one's address goes before it. With
+// "routed" there, it is a multi-segment pseudowire, which the -route flags place. A PE
+// that has routes and an -aii also switches the pseudowires of others.
 //
+// It takes commands on standard input, in which FEC may be a wildcard:
+//
+//	set PW             add it, or change the one with its PW ID or its ends
 //	withdraw FEC
-//	advertise FEC
+//	advertise FEC      undo a withdraw
 //	status BITS FEC
+//	renegotiate FEC    the control word
+//	wildcard FEC       withdraw in one message, which not every peer follows
 package main
 
 import (
 	"bufio"
 	"context"
-	"errors"
 	"flag"
-	"fmt"
 	"io"
 	"log"
+	"net"
 	"net/netip"
 	"os"
 	"os/signal"
-	"sync/atomic"
+	"syscall"
+	"time"
 
 	"github.com/aii/aii"
+	"github.com/aii/aii/pwe3"
 )
 
+// speaker belongs to the goroutine of loop. The others only post functions to it.
 type speaker struct {
-	addr, peer netip.AddrPort // each address is also the LSR ID and the transport address
-	mappings   []aii.Message  // one for each pseudowire
-	commands   chan string
-	heard      atomic.Int64 // when the last hello came
+	options
+	pe         *pwe3.PE
+	neighbours map[netip.Addr]*neighbour
+	udp        *net.UDPConn
 	log        *log.Logger
+
+	events chan func()
+	done   <-chan struct{}
+
+	isWildcarding bool // one Withdraw is to stand for those that pwe3 sends
 }
 
 func main() {
-	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt)
+	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
 	defer stop()
 	if err := run(ctx, os.Args[1:], os.Stdin, log.Default()); err != nil && err != flag.ErrHelp {
 		log.Fatal(err)
@@ -45,42 +59,127 @@ func main() {
 }
 
 func run(ctx context.Context, args []string, stdin io.Reader, logger *log.Logger) error {
-	s := &speaker{commands: make(chan string), log: logger}
-	var addr, peer netip.Addr
-	flags := flag.NewFlagSet("pe, an example with no data plane", flag.ContinueOnError)
-	flags.SetOutput(logger.Writer())
-	flags.TextVar(&addr, "addr", netip.MustParseAddr("127.0.0.1"), "this PE's IPv4 `address`")
-	flags.TextVar(&peer, "peer", netip.MustParseAddr("127.0.0.2"), "the other PE's IPv4 `address`")
-	port := flags.Uint("port", 646, "the UDP and TCP port of both; 646 needs root")
-	flags.Func("pw", "an Ethernet pseudowire's `FEC`, with MTU 1500 unless it says otherwise; may be repeated", s.configure)
-	if err := flags.Parse(args); err != nil {
-		return err
-	} else if !addr.Is4() || !peer.Is4() || addr == peer || *port > 65535 || flags.NArg() > 0 {
-		return errors.New("pe takes two different IPv4 addresses, a port up to 65535, and no arguments")
+	lines := bufio.NewWriterSize(logger.Writer(), 1<<16)
+	s := &speaker{
+		neighbours: map[netip.Addr]*neighbour{},
+		log:        log.New(lines, logger.Prefix(), logger.Flags()),
+		events:     make(chan func(), 64),
+		done:       ctx.Done(),
 	}
-	s.addr, s.peer = netip.AddrPortFrom(addr, uint16(*port)), netip.AddrPortFrom(peer, uint16(*port))
-	go func() {
-		for lines := bufio.NewScanner(stdin); lines.Scan(); {
-			s.commands <- lines.Text()
+	if err := s.parse(args, logger.Writer()); err != nil {
+		return err
+	}
+	for _, peer := range s.peers {
+		s.neighbours[peer] = &neighbour{addr: peer}
+	}
+	s.log.Printf("an example PE with no data plane, at %v, with the peers %v", s.at(s.addr), s.peers)
+	s.pe = pwe3.New(s.config())
+	for _, c := range s.circuits {
+		if err := s.pe.Set(c.Pseudowire); err != nil {
+			return err
 		}
-	}()
-	logger.Printf("an example PE with no data plane, at %v, with the peer %v", s.addr, s.peer)
-	return s.speak(ctx)
+	}
+	stopListening, err := s.listen()
+	if err != nil {
+		return err
+	}
+	defer stopListening()
+	go s.readCommands(stdin)
+	s.loop(lines)
+	return nil
 }
 
-func (s *speaker) configure(text string) (err error) {
-	m := aii.Message{Type: aii.LabelMapping, HasLabel: true, HasPWStatus: true}
-	if m.FEC, err = aii.ParseFEC(text); err != nil {
-		return err
-	} else if t := m.FEC.PWType(); t != aii.PWTypeEthernet && t != aii.PWTypeEthernetTaggedMode {
-		return fmt.Errorf("the PW type is %v, not one of Ethernet's", t)
+func (s *speaker) config() pwe3.Config {
+	c := pwe3.Config{
+		Send:    s.send,
+		Changed: func(state pwe3.State) { s.log.Printf("%v is %v", state.FEC, state) },
+		Address: s.address,
+		LSRID:   s.addr,
+		Route:   s.routes.Lookup,
 	}
-	if fec, is128 := m.FEC.PWid(); !is128 {
-		m.Params, err = m.Params.WithMTU(1500)
-	} else if _, hasMTU := fec.Params.MTU(); !hasMTU {
-		fec.Params, err = fec.Params.WithMTU(1500)
-		m.FEC = fec.FEC()
+	if s.isSwitching {
+		c.Swapped = s.logSwap
 	}
-	s.mappings = append(s.mappings, m)
-	return errors.Join(err, m.Check())
+	return c
+}
+
+func (s *speaker) logSwap(swap pwe3.Swap, isInstalled bool) {
+	verb := "removed"
+	if isInstalled {
+		verb = "installed"
+	}
+	s.log.Printf("swap %s: label %d from %v to label %d at %v, for %v", verb, swap.In, swap.To, swap.Out, swap.From, swap.FEC)
+}
+
+func (s *speaker) send(peer netip.Addr, m aii.Message) uint32 {
+	if s.isWildcarding && m.Type == aii.LabelWithdraw {
+		return 0
+	}
+	return s.neighbours[peer].session.send(m)
+}
+
+// post has loop run f, and reports false if it has stopped.
+func (s *speaker) post(f func()) bool {
+	select {
+	case s.events <- f:
+		return true
+	case <-s.done:
+		return false
+	}
+}
+
+func (s *speaker) loop(lines *bufio.Writer) {
+	defer lines.Flush()
+	ticker := time.NewTicker(time.Second)
+	defer ticker.Stop()
+	s.tick()
+	for {
+		if len(s.events) == 0 { // so a burst of work fills its PDUs
+			s.flush()
+			lines.Flush()
+		}
+		select {
+		case f := <-s.events:
+			f()
+		case <-ticker.C:
+			s.tick()
+			s.flush()
+		case <-s.done:
+			s.shutDown()
+			return
+		}
+	}
+}
+
+func (s *speaker) tick() {
+	for _, peer := range s.peers {
+		n := s.neighbours[peer]
+		s.sendHello(n)
+		s.connect(n)
+		if n.session != nil {
+			n.session.tick()
+		}
+	}
+	s.pe.Tick()
+}
+
+func (s *speaker) flush() {
+	for _, n := range s.neighbours {
+		if n.session != nil {
+			n.session.out.flush()
+		}
+	}
+}
+
+func (s *speaker) shutDown() {
+	for _, peer := range s.peers {
+		n := s.neighbours[peer]
+		if n.waiting != nil {
+			n.waiting.Close()
+		}
+		if c := n.session; c != nil {
+			c.fail(statusShutdown, nil)
+			<-c.out.closed
+		}
+	}
 }

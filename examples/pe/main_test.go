@@ -1,11 +1,16 @@
 package main
 
 import (
+	"bufio"
+	"bytes"
 	"context"
 	"fmt"
 	"io"
 	"log"
 	"net"
+	"os"
+	"regexp"
+	"slices"
 	"strings"
 	"sync"
 	"testing"
@@ -73,36 +78,133 @@ func freePort(t *testing.T) string {
 	return fmt.Sprint(l.Addr().(*net.TCPAddr).Port)
 }
 
+const (
+	fromA = "saii=1:192.0.2.1:5 taii=2:192.0.2.2:7"
+	fromB = "saii=2:192.0.2.2:7 taii=1:192.0.2.1:5"
+)
+
 func TestPseudowireBetweenTwoPEs(t *testing.T) {
 	port := freePort(t)
-	a := start(t, "-port", port, "-pw", "fec129 ethernet cw "+fromUs)
-	b := start(t, "-port", port, "-pw", "fec129 ethernet "+toUs, "-addr", "127.0.0.2", "-peer", "127.0.0.1")
-	// Only a wants a control word, so it gives way, with a second label.
-	a.wait("is up: our label 17, theirs 16, their MTU 1500, control word false")
-	b.wait("is up: our label 16, theirs 17, their MTU 1500, control word false")
+	a := start(t, "-port", port, "-pw", "fec129 ethernet cw "+fromA)
+	b := start(t, "-port", port, "-pw", "fec129 ethernet "+fromB, "-addr", "127.0.0.2", "-peer", "127.0.0.1")
+	// Only a wants a control word, so it gives way.
+	a.wait("is up: our label 16, theirs 16, their MTU 1500, control word false")
+	b.wait("is up: our label 16, theirs 16, their MTU 1500, control word false")
 
-	a.command("status standby,not-forwarding fec129 ethernet " + fromUs)
-	b.wait("is down: our label 16, theirs 17, their MTU 1500, control word false, our status forwarding, theirs not-forwarding,standby")
+	a.command("status standby,not-forwarding fec129 ethernet " + fromA)
+	b.wait("is down: status forwarding here, not-forwarding,standby there")
 	a.command("status forwarding wildcard")
 	b.wait("is up")
 
-	for _, fec := range []string{"fec129 ethernet " + toUs, "typed-wildcard fec129 wildcard", "wildcard"} {
-		b.command("withdraw " + fec)
-		a.wait("is down: no label from the peer")
-		b.wait("is down: the peer has no label of ours")
-		b.command("advertise " + fec)
-		a.wait("is up")
+	for _, verb := range []string{"withdraw ", "wildcard "} {
+		for _, fec := range []string{"fec129 ethernet " + fromB, "typed-wildcard fec129 wildcard", "wildcard"} {
+			b.command(verb + fec)
+			a.wait("is down: no label from the peer")
+			b.wait("received Label Release")
+			b.command("advertise " + fec)
+			a.wait("is up")
+		}
 	}
-	b.command("reboot wildcard")
-	b.wait("the commands are")
+	b.command("set fec129 ethernet " + fromB + " mtu=9000")
+	a.wait("is down: MTU 1500 here, 9000 there")
+	b.command("set fec129 ethernet cw " + fromB)
+	a.wait("is up")
+	b.command("renegotiate wildcard")
+	a.wait("control word true")
+
+	a.command("set fec128 ethernet id=1")
+	b.command("set fec128 vlan id=1")
+	a.wait("id=1 mtu=1500 is down: PW type ethernet here, ethernet-tagged-mode there")
+	b.command("set fec128 ethernet id=1")
+	a.wait("id=1 mtu=1500 is up")
+
+	for line, cause := range map[string]string{
+		"reboot wildcard":               "the commands are",
+		"withdraw fec128 ethernet id=2": "no such pseudowire",
+		"status tired wildcard":         "PW status",
+		"set fec128 ethernet id=0":      "PW ID",
+	} {
+		b.command(line)
+		b.wait(fmt.Sprintf("%q: ", line))
+		b.wait(cause)
+	}
 	b.stop()
 	a.wait("session down: the peer sent Shutdown, fatal")
+	a.wait("is down: no session with 127.0.0.2")
+}
+
+// manualCommands returns the arguments of the manual's three PEs.
+func manualCommands(t *testing.T) (all [][]string) {
+	page, err := os.ReadFile("../../docs/multisegment.md")
+	if err != nil {
+		t.Fatal(err)
+	}
+	joined := strings.ReplaceAll(string(page), "\\\n", " ")
+	for _, command := range regexp.MustCompile(`(?m)^go run ./examples/pe -port 6460 (.*)`).FindAllStringSubmatch(joined, -1) {
+		var args []string
+		for _, word := range regexp.MustCompile(`'.*?'|\S+`).FindAllString(command[1], -1) {
+			args = append(args, strings.Trim(word, "'"))
+		}
+		all = append(all, args)
+	}
+	if len(all) != 3 {
+		t.Fatalf("the manual has %d PEs", len(all))
+	}
+	return all
+}
+
+func TestPseudowireThroughASwitchingPE(t *testing.T) {
+	port, commands := freePort(t), manualCommands(t)
+	startPE := func(i int) *process { return start(t, append(commands[i], "-port", port)...) }
+	passive, active := startPE(0), startPE(2)
+	for range 2 {
+		middle := startPE(1)
+		middle.wait("from 127.0.0.1 to label")
+		middle.wait("from 127.0.0.3 to label")
+		active.wait("is up")
+		passive.wait("is up")
+		middle.stop()
+		active.wait("is down: no session with 127.0.0.2")
+		passive.wait("is down: no session with 127.0.0.2")
+	}
+	startPE(1)
+	active.wait("is up")
+	passive.stop()
+	active.wait("is down: the peer has refused our label: AII Unreachable")
+}
+
+func TestPDUsAreFilled(t *testing.T) {
+	o := output{header: frame(ldpVersion, make([]byte, 6))}
+	for range 200 {
+		o.add(make([]byte, 45))
+	}
+	var sizes []int
+	for r := bufio.NewReader(bytes.NewReader(o.pending)); ; {
+		pdu, err := readPDU(r)
+		if err != nil {
+			break
+		}
+		sizes = append(sizes, len(pdu))
+	}
+	if want := []int{10 + 90*45, 10 + 90*45, 10 + 20*45}; !slices.Equal(sizes, want) {
+		t.Errorf("the PDUs have %v octets, want %v", sizes, want)
+	}
 }
 
 func TestBadFlags(t *testing.T) {
 	for args, cause := range map[string]string{
-		"-peer|127.0.0.1": "two different", "-addr|::1": "IPv4", "-port|65536": "a port", "-pw|fec128 ppp id=1": "not one of Ethernet's",
-		"-pw|fec128 ethernet group-wildcard": "group wildcard", "-pw|fec128 ethernet": "PW ID",
+		"-peer|127.0.0.1":                         "two different",
+		"-addr|::1":                               "IPv4",
+		"-port|65536":                             "a port",
+		"-pw|fec128 ppp id=1":                     "not one of Ethernet's",
+		"-pw|fec128 ethernet group-wildcard":      "group wildcard",
+		"-pw|fec128 ethernet":                     "PW ID",
+		"-pw|routed fec128 ethernet id=1":         "Type 2",
+		"-pw|127.0.0.9 fec128 ethernet id=1":      "none of the peers",
+		"-pw|fec129 ethernet " + fromA + " mtu=x": "the MTU",
+		"-peer|127.0.0.2|-peer|127.0.0.3|-pw|fec128 ethernet id=1": "several peers",
+		"-route|65000:0.0.0.0/0=127.0.0.9":                         "none of the peers",
+		"-aii|65000":                                               "-aii",
 	} {
 		err := run(context.Background(), strings.Split(args, "|"), strings.NewReader(""), log.New(io.Discard, "", 0))
 		if !strings.Contains(fmt.Sprint(err), cause) {

@@ -52,6 +52,7 @@ type details struct {
 	StatusMessageID   uint32               `json:"status_message_id,omitzero"`
 	StatusMessageType aii.MessageType      `json:"status_message,omitzero"`
 	MACs              []string             `json:"macs,omitzero"`
+	FlushesFromSender bool                 `json:"flush_from_sender,omitzero"`
 	ExplicitRoute     []aii.Hop            `json:"explicit_route,omitzero"`
 	SwitchingPoints   []aii.SwitchingPoint `json:"switching_points,omitzero"`
 	Other             []aii.TLV            `json:"other_tlvs,omitzero"`
@@ -98,7 +99,7 @@ func (c *context) setLDP(m *value.LDP) {
 		c.StatusMessageID, c.StatusMessageType = s.MessageID, s.MessageType
 	}
 	if m.HasMACs {
-		c.MACs = []string{}
+		c.MACs, c.FlushesFromSender = []string{}, m.FlushesFromSender()
 	}
 	for _, mac := range m.MACs {
 		c.MACs = append(c.MACs, value.MAC(mac))

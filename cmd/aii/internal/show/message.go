@@ -13,7 +13,7 @@ func (s *sheet) message(m *value.LDP) {
 	s.head(len(s.octets), "message", m.Type.String())
 	s.field(value.MessageHeader-value.FrameHeader, "message ID", fmt.Sprint(m.ID))
 	for tlv := range value.TLVs(s.octets, at) {
-		s.tlv(tlv)
+		s.tlv(tlv, m)
 		s.skipTo(tlv.End)
 	}
 }
@@ -30,7 +30,7 @@ func alone(tlv []byte) (m aii.Message) {
 	return m
 }
 
-func (s *sheet) tlv(tlv value.Frame) {
+func (s *sheet) tlv(tlv value.Frame, whole *value.LDP) {
 	one := func(name, meaning string) {
 		s.head(tlv.End, "TLV", name)
 		s.field(tlv.End-s.at, "  "+name, meaning)
@@ -55,7 +55,7 @@ func (s *sheet) tlv(tlv value.Frame) {
 		s.head(tlv.End, "TLV", "interface parameters")
 		s.params(m.Params)
 	case m.HasMACs:
-		s.macs(tlv, m.MACs)
+		s.macs(tlv, m.MACs, whole.FlushesFromSender())
 	case m.ExplicitRoute != nil:
 		s.head(tlv.End, "TLV", "explicit route")
 		for _, hop := range m.ExplicitRoute {
@@ -66,12 +66,16 @@ func (s *sheet) tlv(tlv value.Frame) {
 	}
 }
 
-func (s *sheet) macs(tlv value.Frame, macs [][6]byte) {
+func (s *sheet) macs(tlv value.Frame, macs [][6]byte, isFromSender bool) {
 	s.head(tlv.End, "TLV", "MAC list")
 	for _, mac := range macs {
 		s.field(len(mac), "  MAC", value.MAC(mac))
 	}
-	if len(macs) == 0 {
+	switch {
+	case len(macs) > 0:
+	case isFromSender:
+		s.note("with the N flag of TLV 0x0406, an empty list flushes only what was learnt from the sender")
+	default:
 		s.note("an empty list flushes all")
 	}
 }

@@ -1,0 +1,177 @@
+package main
+
+import (
+	"errors"
+	"flag"
+	"fmt"
+	"io"
+	"net/netip"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/aii/aii"
+	"github.com/aii/aii/pwe3"
+)
+
+// options are what the flags say. Each IP address is also an LSR ID and a transport address.
+type options struct {
+	addr        netip.Addr
+	peers       []netip.Addr
+	port        uint
+	address     aii.Type2
+	routes      aii.Table[netip.Addr]
+	isSwitching bool
+	circuits    []*circuit
+}
+
+// circuit is a pseudowire that the operator has given, whether withdrawn or not.
+type circuit struct {
+	pwe3.Pseudowire
+	isWithdrawn bool
+}
+
+func (o *options) at(addr netip.Addr) netip.AddrPort { return netip.AddrPortFrom(addr, uint16(o.port)) }
+
+// repeated is a flag whose values are read once the others are known.
+type repeated []string
+
+func (r *repeated) add(text string) error {
+	*r = append(*r, text)
+	return nil
+}
+
+func (o *options) parse(args []string, usage io.Writer) error {
+	var peers, routes, pseudowires repeated
+	flags := flag.NewFlagSet("pe, an example with no data plane", flag.ContinueOnError)
+	flags.SetOutput(usage)
+	flags.TextVar(&o.addr, "addr", netip.MustParseAddr("127.0.0.1"), "this PE's IPv4 `address`")
+	flags.Func("peer", "another PE's IPv4 `address` (default 127.0.0.2); may be repeated", peers.add)
+	flags.UintVar(&o.port, "port", 646, "the UDP and TCP port of all; 646 needs root")
+	flags.Func("aii", "this PE's Global ID and `prefix`, such as 65000:192.0.2.1", o.parseAddress)
+	flags.Func("route", "a static route, `AGGREGATE=PEER`; may be repeated", routes.add)
+	flags.Func("pw", "an Ethernet pseudowire, `[PEER|routed] FEC [mtu=1500]`; may be repeated", pseudowires.add)
+	if err := flags.Parse(args); err != nil {
+		return err
+	}
+	if !o.addr.Is4() || o.port > 65535 || flags.NArg() > 0 {
+		return errors.New("pe takes IPv4 addresses, a port up to 65535, and no arguments")
+	}
+	if peers == nil {
+		peers = repeated{"127.0.0.2"}
+	}
+	o.isSwitching = o.address != aii.Type2{} && routes != nil
+	if err := parseEach("-peer", peers, o.addPeer); err != nil {
+		return err
+	}
+	if err := parseEach("-route", routes, o.addRoute); err != nil {
+		return err
+	}
+	return parseEach("-pw", pseudowires, o.addCircuit)
+}
+
+func parseEach(name string, texts []string, parse func(string) error) error {
+	for _, text := range texts {
+		if err := parse(text); err != nil {
+			return fmt.Errorf("%s %q: %w", name, text, err)
+		}
+	}
+	return nil
+}
+
+func (o *options) parseAddress(text string) (err error) {
+	o.address, err = aii.ParseType2(text + ":0")
+	return err
+}
+
+func (o *options) addPeer(text string) error {
+	peer, err := netip.ParseAddr(text)
+	if err != nil || !peer.Is4() || peer == o.addr || slices.Contains(o.peers, peer) {
+		return errors.New("each two PEs need two different IPv4 addresses")
+	}
+	o.peers = append(o.peers, peer)
+	return nil
+}
+
+func (o *options) parsePeer(text string) (netip.Addr, error) {
+	peer, err := netip.ParseAddr(text)
+	if err != nil || !slices.Contains(o.peers, peer) {
+		return peer, fmt.Errorf("%q is none of the peers, %v", text, o.peers)
+	}
+	return peer, nil
+}
+
+func (o *options) addRoute(text string) error {
+	target, via, _ := strings.Cut(text, "=")
+	aggregate, err := aii.ParseAggregate(target)
+	if err != nil {
+		return err
+	}
+	peer, err := o.parsePeer(via)
+	if err != nil {
+		return err
+	}
+	return o.routes.Insert(aggregate, peer)
+}
+
+func (o *options) addCircuit(text string) error {
+	w, err := o.parsePseudowire(text)
+	if err != nil {
+		return err
+	}
+	g, _ := w.FEC.Generalized()
+	if source, err := g.SAII.Type2(); err == nil && o.address == (aii.Type2{}) {
+		o.address = source
+	}
+	o.circuits = append(o.circuits, &circuit{Pseudowire: w})
+	return nil
+}
+
+// parsePseudowire reads "[PEER|routed] FEC [mtu=N]".
+func (o *options) parsePseudowire(text string) (w pwe3.Pseudowire, err error) {
+	first, rest, _ := strings.Cut(strings.TrimSpace(text), " ")
+	switch {
+	case first == "routed":
+		text = rest
+	case strings.Contains(first, "."):
+		w.Peer, err = o.parsePeer(first)
+		text = rest
+	case len(o.peers) == 1:
+		w.Peer = o.peers[0]
+	default:
+		err = errors.New(`with several peers, put one's address or "routed" first`)
+	}
+	if err != nil {
+		return w, err
+	}
+	if w.FEC, w.Params, err = parseFEC(text); err != nil {
+		return w, err
+	}
+	if t := w.FEC.PWType(); t != aii.PWTypeEthernet && t != aii.PWTypeEthernetTaggedMode {
+		return w, fmt.Errorf("the PW type is %v, not one of Ethernet's", t)
+	}
+	return w, nil
+}
+
+// parseFEC also reads an MTU after a FEC 129, and gives 1500 to one that has none.
+func parseFEC(text string) (f aii.FEC, params aii.InterfaceParams, err error) {
+	mtu := uint64(1500)
+	if before, number, ok := strings.Cut(text, " mtu="); ok && strings.Contains(before, "taii=") {
+		text = before
+		if mtu, err = strconv.ParseUint(number, 10, 16); err != nil {
+			return f, params, fmt.Errorf("the MTU is %q, not a number up to 65535", number)
+		}
+	}
+	if f, err = aii.ParseFEC(text); err != nil {
+		return f, params, err
+	}
+	pwid, isPWid := f.PWid()
+	if !isPWid {
+		params, err = params.WithMTU(uint16(mtu))
+		return f, params, err
+	}
+	if _, hasMTU := pwid.Params.MTU(); !hasMTU {
+		pwid.Params, err = pwid.Params.WithMTU(uint16(mtu))
+	}
+	return pwid.FEC(), params, err
+}

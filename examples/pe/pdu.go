@@ -1,0 +1,104 @@
+package main
+
+import (
+	"bufio"
+	"encoding/binary"
+	"io"
+	"net"
+	"net/netip"
+	"slices"
+	"time"
+)
+
+const (
+	ldpVersion = 1
+	pduHeader  = 10
+	maxPDU     = 4096
+)
+
+var be = binary.BigEndian
+
+// frame returns a PDU, a message or a TLV: a code, a length and the parts.
+func frame(code uint16, parts ...[]byte) []byte {
+	body := slices.Concat(parts...)
+	header := be.AppendUint16(be.AppendUint16(nil, code), uint16(len(body)))
+	return append(header, body...)
+}
+
+func ldpID(addr netip.Addr) []byte { return append(addr.AsSlice(), 0, 0) }
+
+// readPDU returns the next one, or just the start of one that is too long.
+func readPDU(r *bufio.Reader) ([]byte, error) {
+	head, err := r.Peek(4)
+	if err != nil {
+		return nil, err
+	}
+	size := 4
+	if length := int(be.Uint16(head[2:])); length <= maxPDU {
+		size += length
+	}
+	pdu := make([]byte, size)
+	_, err = io.ReadFull(r, pdu)
+	return pdu, err
+}
+
+// output packs messages into PDUs. A goroutine of its own writes them, so that
+// a peer that does not read holds up no other.
+type output struct {
+	conn    net.Conn
+	header  []byte
+	pending []byte // whole PDUs
+	last    int    // where the last of them starts
+	batches chan []byte
+	closed  chan struct{}
+}
+
+func newOutput(conn net.Conn, from netip.Addr) *output {
+	o := &output{
+		conn:    conn,
+		header:  frame(ldpVersion, ldpID(from)),
+		batches: make(chan []byte, 4096),
+		closed:  make(chan struct{}),
+	}
+	go o.write()
+	return o
+}
+
+func (o *output) add(message []byte) {
+	if len(o.pending) == 0 || len(o.pending)-o.last+len(message) > maxPDU {
+		o.last = len(o.pending)
+		o.pending = append(o.pending, o.header...)
+	}
+	o.pending = append(o.pending, message...)
+	be.PutUint16(o.pending[o.last+2:], uint16(len(o.pending)-o.last-4))
+}
+
+// flush hands over what is pending. On any failure the connection is closed, which ends the session.
+func (o *output) flush() {
+	if len(o.pending) == 0 {
+		return
+	}
+	select {
+	case o.batches <- o.pending:
+	default:
+		o.conn.Close()
+	}
+	o.pending = nil
+}
+
+// close ends the connection once all is written.
+func (o *output) close() {
+	o.flush()
+	close(o.batches)
+}
+
+func (o *output) write() {
+	defer close(o.closed)
+	defer o.conn.Close()
+	for batch := range o.batches {
+		o.conn.SetWriteDeadline(time.Now().Add(10 * time.Second))
+		if _, err := o.conn.Write(batch); err != nil {
+			return
+		}
+	}
+}
