@@ -15,8 +15,8 @@
 // is a FEC 128 ([PWidFEC]), a FEC 129 ([GIDFEC]) or a wildcard. Store mappings by
 // [FEC.Key], apply withdraws with [Message.Covers], and answer with
 // [Message.Release], [Message.Withdraw] and [Message.Notify]. A switching PE also
-// needs [SwitchingPoint], and LSP ping [PingFEC]. Sockets, sessions, timers and PDU
-// headers are the daemon's; the folder examples/pe has a small one.
+// needs [SwitchingPoint], and LSP ping [PingFEC]. Package pwe3 has the signalling
+// rules; sockets, sessions and PDU headers are the daemon's.
 //
 // # BGP
 //

@@ -15,6 +15,7 @@ type mesh struct {
 	octets  []byte // all that was sent, if isKept
 	isKept  bool
 	sent    int
+	spare   [2][]byte // buffers for bringUp, if it is not to grow its own
 }
 
 type router struct {

@@ -11,19 +11,30 @@ import (
 
 // bringUp configures n pseudowires at each of two PEs, starts their session, and delivers all.
 func bringUp(net *mesh, kind string, n int) {
+	configure(net, kind, n)
+	signal(net, n)
+}
+
+func configure(net *mesh, kind string, n int) {
 	x, y := net.add(false), net.add(false)
+	x.out[1], y.out[0] = net.spare[0][:0], net.spare[1][:0]
 	newEnd := pseudowireKinds[kind]
 	for i := range n {
 		check(net.b, x.Set(newEnd(0, 1, i)))
 		check(net.b, y.Set(newEnd(1, 0, i)))
 	}
+}
+
+func signal(net *mesh, n int) {
+	x, y := net.routers[0], net.routers[1]
 	connect(x, y)
 	net.flush()
 	net.wantUp(x, n)
 	net.wantUp(y, n)
 }
 
-// BenchmarkBringUp has as its yardstick encoding and decoding the same messages.
+// BenchmarkBringUp has as its yardstick encoding and decoding the same messages. It
+// times the session's start until all are up, and then that with the calls of Set.
 func BenchmarkBringUp(b *testing.B) {
 	const n = 100_000
 	for _, kind := range []string{"128", "129"} {
@@ -44,9 +55,19 @@ func BenchmarkBringUp(b *testing.B) {
 				}
 			}
 		})
+		spare := [2][]byte{make([]byte, 100*n), make([]byte, 100*n)} // as the yardstick has its buffer
 		b.Run("fec="+kind+"/impl=aii", func(b *testing.B) {
 			for range b.N {
-				bringUp(&mesh{b: b}, kind, n)
+				b.StopTimer()
+				net := &mesh{b: b, spare: spare}
+				configure(net, kind, n)
+				b.StartTimer()
+				signal(net, n)
+			}
+		})
+		b.Run("fec="+kind+"/with=set/impl=aii", func(b *testing.B) {
+			for range b.N {
+				bringUp(&mesh{b: b, spare: spare}, kind, n)
 			}
 			b.StopTimer()
 			before, net := liveHeap(), &mesh{b: b}

@@ -32,7 +32,8 @@ const (
 )
 
 func namesOne(f *aii.FEC) bool {
-	if pwid, ok := f.PWid(); ok {
+	if f.Type() == aii.FECPWid {
+		pwid, _ := f.PWid()
 		return !pwid.GroupWildcard
 	}
 	g, ok := f.Generalized()
@@ -40,7 +41,7 @@ func namesOne(f *aii.FEC) bool {
 }
 
 // appendEnds appends the identifiers of a FEC 129, in the order of the peer's mapping.
-func appendEnds(b []byte, f aii.FEC, d direction) []byte {
+func appendEnds(b []byte, f *aii.FEC, d direction) []byte {
 	g, _ := f.Generalized()
 	source, target := &g.SAII, &g.TAII
 	if d == ours {
@@ -55,19 +56,21 @@ func appendEnds(b []byte, f aii.FEC, d direction) []byte {
 
 // keyOf returns name.ends for a FEC 129. It is valid until the next call.
 func (p *PE) keyOf(f *aii.FEC, d direction) []byte {
-	p.keyBuf = appendEnds(p.keyBuf[:0], f.Key(), d)
+	key := f.Key()
+	p.keyBuf = appendEnds(p.keyBuf[:0], &key, d)
 	return p.keyBuf
 }
 
 // elementOf returns the element of m, which is about the pseudowire with this name.
 func (p *PE) elementOf(n *name, m *aii.Message, d direction) element {
 	e := element{pwType: m.FEC.PWType(), controlWord: m.FEC.ControlWord()}
-	if pwid, ok := m.FEC.PWid(); ok {
+	if !n.isGeneralized() {
+		pwid, _ := m.FEC.PWid()
 		e.group = pwid.GroupID
 		return e
 	}
 	e.group, e.hasGroup = m.GroupID, m.HasGroupID || m.GroupID != 0
-	p.buf = appendEnds(p.buf[:0], m.FEC, d)
+	p.buf = appendEnds(p.buf[:0], &m.FEC, d)
 	if string(p.buf) != n.ends {
 		e.spelling = string(p.buf)
 	}

@@ -2,6 +2,7 @@ package pwe3
 
 import (
 	"net/netip"
+	"slices"
 
 	"github.com/aii/aii"
 )
@@ -106,6 +107,7 @@ func (p *PE) SessionUp(peer netip.Addr) {
 		return
 	}
 	to.isUp = true
+	to.byMessage = make(map[uint32]*segment, len(to.segments))
 	p.sessions = append(p.sessions, to)
 	p.restart(to)
 }
@@ -130,11 +132,15 @@ func (p *PE) SessionDown(peer netip.Addr) {
 
 // restart has each of a peer's pseudowires start afresh.
 func (p *PE) restart(to *peer) {
-	for _, s := range to.segments {
+	// Each is derived while it is in the CPU's cache. That may drop others from the list.
+	for _, s := range slices.Clone(to.segments) {
 		if s.end != nil {
 			s.end.startAfresh()
 		}
-		p.touch(s)
+		if s.placeInPeer != 0 {
+			p.touch(s)
+			p.deriveAll()
+		}
 	}
 	p.settle()
 }

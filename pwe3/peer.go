@@ -19,12 +19,7 @@ type peer struct {
 }
 
 func newPeer(addr netip.Addr) *peer {
-	return &peer{
-		addr:      addr,
-		byEnds:    map[string]*segment{},
-		byPWID:    map[uint32]*segment{},
-		byMessage: map[uint32]*segment{},
-	}
+	return &peer{addr: addr, byEnds: map[string]*segment{}, byPWID: map[uint32]*segment{}}
 }
 
 // peerAt returns the peer with this LSR ID, which it makes if need be.
@@ -46,10 +41,15 @@ func placeInPeer(s *segment) *int32 { return &s.placeInPeer }
 
 // find returns the segment of f, which names one pseudowire, or nil.
 func (p *PE) find(at *peer, f *aii.FEC, d direction) *segment {
-	pwid, ok := f.PWid()
-	if !ok {
+	if f.Type() != aii.FECPWid {
+		// Most are spelt as their keys are, which spares the work of making one.
+		p.buf = appendEnds(p.buf[:0], f, d)
+		if s := at.byEnds[string(p.buf)]; s != nil {
+			return s
+		}
 		return at.byEnds[string(p.keyOf(f, d))]
 	}
+	pwid, _ := f.PWid()
 	first := at.byPWID[pwid.PWID]
 	if first == nil {
 		return nil

@@ -94,7 +94,7 @@ func (p *PE) relayedElement(from *segment) element {
 	offer := element{pwType: from.held.pwType, controlWord: from.held.controlWord}
 	if from.held.spelling != "" {
 		fec := p.fecOf(&from.name, &from.held.element, theirs)
-		offer.spelling = string(appendEnds(nil, fec, ours))
+		offer.spelling = string(appendEnds(nil, &fec, ours))
 	}
 	return offer
 }

@@ -43,6 +43,18 @@ func TestFlagsAndSpareBitsOfAMessage(t *testing.T) {
 	}
 }
 
+func TestFlushFromSender(t *testing.T) {
+	line := pdu(msg(0x0301, tlv(0x0100, "800005040000000000000064"), "8404 0000 c406 0001 40"))
+	text, json := runWith(line, "decode"), runWith(line, "decode", "--json")
+	if !strings.Contains(text.Out, "macs=from-sender") || strings.Contains(text.Out, "flushes all") {
+		t.Errorf("got %+v", text)
+	}
+	if !strings.Contains(json.Out, `"macs":[],"flush_from_sender":true,"other_tlvs"`) {
+		t.Errorf("got %+v", json)
+	}
+	wantOutput(t, runWith(json.Out, "encode"), "800005040000000000000064\n")
+}
+
 func TestBadMessageDoesNotHideTheNext(t *testing.T) {
 	fec := tlv(0x0100, "81000500")
 	for bad, cause := range map[string]string{
