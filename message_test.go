@@ -105,7 +105,7 @@ func TestMessageVectors(t *testing.T) {
 		{0x0402, "", "withdraw-group", "Label Withdraw 1: fec129 ethernet cw group-wildcard group=7"},
 		{0x0403, "0100000481000500", "groupid", "Label Release 1: fec129 ethernet group-wildcard group=7"},
 		{0x0301, "", "mac-withdraw", "Address Withdraw 1: fec128 ethernet cw group=7 id=100 macs=00:00:5e:00:53:01,00:00:5e:00:53:02"},
-		{0x0301, "", "mac-flush", "Address Withdraw 1: fec129 ethernet cw " + type2Ends + " macs=all tlv=(0x0406 U F 40)"},
+		{0x0301, "", "mac-flush", "Address Withdraw 1: fec129 ethernet cw " + type2Ends + " macs=from-sender tlv=(0x0406 U F 40)"},
 	} {
 		octets := message(c.typ, c.before, vector(t, c.row))
 		equal(t, c.row, meaning(t, octets), c.want)
