@@ -120,7 +120,7 @@ func TestPings(t *testing.T) {
 	sub := stack(t, "ping-10")
 	for frame, want := range map[string]string{
 		macs + "0800" + ping(1, prefix+sub): ends + "Echo Request 7: " + pw,
-		label + ping(2, sub):                ends + "Echo Reply 7, return code 3: " + pw,
+		label + ping(2, sub):                ends + "Echo Reply 7, return code 3: " + pw + " (Replying router is an egress for the FEC)",
 		label + "10000021" + ping(1, sub):   ends + "Echo Request 7: " + pw,
 		label + "10000025" + echo(1, tlv(3, "02")+"000000"+tlv(16, sub[:36])+"0000"): "Echo Request 7: " + pw,
 		label + "10000057" + ipv6(17, udp("0dafc000", echo(1, tlv(1, sub+sub)))):     "[2001:db8::1]:3503 > [2001:db8::2]:49152 Echo Request 7: " + pw + "; " + pw,
@@ -131,11 +131,12 @@ func TestPings(t *testing.T) {
 		}
 	}
 	wantOutput(t, runWith(pcap(linkRaw, ping(2, sub)), "decode", "--json"), `{"type":"ping-fec","sender":"192.0.2.1","remote":"192.0.2.2","fec":"fec128 ethernet group=0 id=100",`+
-		`"frame":1,"time":"1970-01-01T00:00:01.000005Z","src":"192.0.2.1:49152","dst":"192.0.2.2:3503","message":"Echo Reply","sequence":7,"return_code":3}`+"\n")
+		`"frame":1,"time":"1970-01-01T00:00:01.000005Z","src":"192.0.2.1:49152","dst":"192.0.2.2:3503","message":"Echo Reply","sequence":7,"return_code":3,`+
+		`"return_code_name":"Replying router is an egress for the FEC"}`+"\n")
 	wantCapture(t, pcap(linkRaw, ping(1, prefix)), "[]", 0, "LSP pings: 1")
 	wantOutput(t, runWith(ping(1, prefix), "decode"), "LSP ping with no pseudowire FEC\n")
 	wantCapture(t, pcap(linkRaw, snap(ping(1, sub), 70)), "[]", 1, "frame 1: the snap length")
-	wantCapture(t, pcap(linkRaw, ipv4(17, udp("c0000daf", echo(1, "00010009")))), "[]", 1, "frame 1: ping TLV at offset 64")
+	wantCapture(t, pcap(linkRaw, ipv4(17, udp("c0000daf", echo(1, "00010019"+sub)))), "[]", 1, "frame 1: ping TLV at offset 64")
 	for _, in := range []string{"000a0000" + sub, tlv(1, "000a0000", sub)} {
 		if o := runWith(in, "decode", "--as", "ping-fec", "--json"); len(linesOf(o)) != 1 || !strings.Contains(o.Errs, "type 10 has length 14, not 0") {
 			t.Errorf("a stack with a bad sub-TLV: %+v", o)

@@ -6,8 +6,10 @@ import (
 	"encoding/binary"
 	"fmt"
 	"io"
+	"maps"
 	"os"
 	"runtime"
+	"slices"
 	"strings"
 	"testing"
 )
@@ -16,20 +18,24 @@ import (
 func wantCapture(t *testing.T, in, ids string, exit int, causes ...string) outcome {
 	t.Helper()
 	o := runWith(in, "decode", "--json")
+	if pwIDs(o) != ids {
+		t.Errorf("got %.200s, want %.200s", pwIDs(o), ids)
+	}
+	wantSaid(t, o, exit, causes...)
+	return o
+}
+
+func wantSaid(t *testing.T, o outcome, exit int, causes ...string) {
+	t.Helper()
 	var said []string
 	for line := range strings.Lines(o.Errs) {
 		if strings.HasPrefix(line, "aii: ") {
 			said = append(said, line)
 		}
 	}
-	ok := pwIDs(o) == ids && o.Exit == exit && len(said) == len(causes)
-	for i := 0; ok && i < len(said); i++ {
-		ok = strings.Contains(said[i], causes[i])
+	if o.Exit != exit || !slices.EqualFunc(said, causes, strings.Contains) {
+		t.Errorf("got exit %d and %.900q; want exit %d and %q", o.Exit, said, exit, causes)
 	}
-	if !ok {
-		t.Errorf("got %.200s, exit %d and %.900q; want %.200s, exit %d and %q", pwIDs(o), o.Exit, said, ids, exit, causes)
-	}
-	return o
 }
 
 func file(name string) string { return string(must(os.ReadFile(captures + name + ".pcap"))) }
@@ -253,6 +259,13 @@ func FuzzCapture(f *testing.F) {
 	for _, c := range links {
 		f.Add([]byte(pcap(c.link, framesOf(c.v4, c.v6, c.label)...)), false)
 	}
+	for _, name := range slices.Sorted(maps.Keys(wrappers)) {
+		f.Add([]byte(wrapped(wrappers[name])), false)
+	}
+	f.Add([]byte(pcap(178, junosFrames...)), false)
+	f.Add([]byte(pcap(linkRaw, part(20, 100), part(110, 210))), true)
+	f.Add([]byte(file("operators/ping-replies")), true)
+	f.Add([]byte(file("operators/ping-unpadded")), false)
 	f.Add([]byte(pcapng(le, packetBlock(le, 6, 1, ping(1, stack(f, "ping-11", "ping-23"))), block(le, 3, []byte{1, 0, 0, 0, 0}))), true)
 	f.Add([]byte(pcap(linkRaw, bgp(1, peer(f, "bgp-open")+peer(f, "bgp-mspw-addpath")+peer(f, "bgp-ad-addpath")))), true)
 	f.Fuzz(func(t *testing.T, b []byte, asJSON bool) {

@@ -19,6 +19,8 @@ import (
 // decoder joins the parts: text or a capture, to values, to tables or JSON.
 type decoder struct {
 	*console
+	captureFiles
+	requests              value.Requests
 	as                    *value.Format    // nil to recognise each value
 	json                  *jsonline.Writer // nil for text
 	verbose, all, addPath bool
@@ -55,6 +57,7 @@ func decode(c *console, args []string) error {
 	for i, arg := range args {
 		d.argument(fmt.Sprint("argument ", i+1), arg)
 	}
+	d.close()
 	return nil
 }
 
@@ -64,36 +67,47 @@ func (d *decoder) argument(name, arg string) {
 		d.file("", d.in)
 		return
 	}
-	in := input{decoder: d, name: name, isOneLine: !strings.ContainsAny(arg, "\r\n")}
-	if _, err := text.Hex(arg); err != nil && in.isOneLine {
+	in := input{decoder: d, report: &report{console: d.console, name: name}}
+	if strings.ContainsAny(arg, "\r\n") {
+		in.unit = "line"
+	}
+	if _, err := text.Hex(arg); err != nil && in.unit == "" {
 		f, err := os.Open(arg)
 		if err == nil {
 			defer f.Close()
 			d.file(arg, f)
 			return
-		} else if errors.Is(err, fs.ErrPermission) {
+		}
+		if errors.Is(err, fs.ErrPermission) {
+			d.close()
 			d.reject(arg, errors.Unwrap(err))
 			return
 		}
 		in.isNoFile = strings.ContainsAny(arg, "./")
 	}
+	d.close()
 	if in.readHex(strings.NewReader(arg)) == 0 {
 		in.Lost(1, text.ErrNoOctets)
 	}
+	in.sumUp()
 }
 
 func (d *decoder) file(name string, r io.Reader) {
-	in, faults := input{decoder: d, name: name}, d.faults
-	switch r, isCapture, err := capture.Open(d.flushing(r)); {
-	case err != nil:
-		in.Lost(0, err)
-	case isCapture:
+	in := &input{decoder: d, report: &report{console: d.console, name: name, unit: "line"}}
+	contents, isCapture, err := capture.Open(d.flushing(r))
+	if isCapture {
 		in.isCapture = true
-		in.packets = capture.Read(r, &in)
-	default:
-		in.readHex(r)
+		d.readCapture(contents, in.report, in)
+		return
 	}
-	if (in.isCapture || in.packets > 0) && in.printed == 0 && d.faults == faults {
-		in.Note(0, in.tally())
+	d.close()
+	if err != nil {
+		in.Lost(0, err)
+		return
+	}
+	in.readHex(contents)
+	in.sumUp()
+	if in.packets > 0 {
+		in.End(capture.Ending{Frames: in.packets})
 	}
 }

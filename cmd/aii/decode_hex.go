@@ -16,7 +16,8 @@ func (in *input) readHex(r io.Reader) (n int) {
 	dumps := capture.Dumps{Sink: in}
 	defer dumps.Close()
 	for v := range text.Values(r) {
-		switch n++; {
+		n++
+		switch {
 		case v.Err != nil:
 			in.Lost(v.Line, in.withHint(v))
 		case v.Octets == nil: // tcpdump's summary
@@ -48,7 +49,9 @@ func isForEncode(line string) bool {
 
 // readPacket reports whether v is a whole packet, of ours or not.
 func (in *input) readPacket(dumps *capture.Dumps, v text.Value) bool {
-	if in.as != nil && in.as.New != nil && in.as != value.PingFEC || value.IsOnePDU(v.Octets) && !v.Tcpdump {
+	as := in.decoder.as
+	isForced := as != nil && as.New != nil && as != value.PingFEC
+	if isForced || value.IsOnePDU(v.Octets) && !v.Tcpdump {
 		return false
 	}
 	isOurs, isOther := dumps.Add(v.Line, v.Octets)
@@ -62,30 +65,34 @@ func (in *input) readPacket(dumps *capture.Dumps, v text.Value) bool {
 }
 
 func (in *input) readValue(v text.Value) {
-	f := in.as
+	f := in.decoder.as
 	if f == nil {
 		f = value.Recognise(v.Octets)
 	}
-	r, before := in.reader(v.Line, value.Origin{}, v.Octets), in.records+in.faults
+	r, before := in.reader(&capture.Origin{Frame: v.Line}, v.Octets), in.answers()
 	switch f {
 	case value.LDPPDU:
 		in.Payload(capture.Payload{Origin: capture.Origin{Frame: v.Line}, Protocol: capture.LDP, Octets: v.Octets})
 	case value.BGPMessage:
 		in.Payload(capture.Payload{Origin: capture.Origin{Frame: v.Line}, Protocol: capture.BGP, Octets: v.Octets})
 	case value.MSPWNLRI, value.ADNLRI:
-		r.Row(f, in.addPath)
+		r.Row(f, in.decoder.addPath)
 	case value.PingFEC:
-		if r.Stack(); in.records+in.faults == before {
+		r.Stack()
+		if in.answers() == before {
 			in.nothingIn("a FEC stack")
 		}
 	default:
-		if r.Single(f) || f != value.AII || in.as != nil {
-			return
-		} else if isForEncode(v.Text) {
-			fmt.Fprint(in.errs, "  It was read as hex. To turn text into octets, use \"aii encode\".\n")
-		} else {
-			fmt.Fprint(in.errs, "  It was read as an AII, since it starts no FEC element or LDP PDU. The rest of a PDU\n"+
-				"  cut by a segment boundary looks like this too. For an AGI or NLRIs, use --as.\n")
+		if !r.Single(f) && f == value.AII && in.decoder.as == nil {
+			in.explain(whyAnAII(v.Text))
 		}
 	}
+}
+
+func whyAnAII(line string) string {
+	if isForEncode(line) {
+		return `  It was read as hex. To turn text into octets, use "aii encode".`
+	}
+	return "  It was read as an AII, since it starts no FEC element or LDP PDU. The rest of a PDU\n" +
+		"  cut by a segment boundary looks like this too. For an AGI or NLRIs, use --as."
 }

@@ -79,12 +79,19 @@ func hinted(line string, encode func(string) ([]byte, error)) ([]byte, error) {
 }
 
 func encodeLines(c *console) {
+	in := report{console: c, unit: "line"}
+	defer in.sumUp()
 	for l := range text.Lines(c.flushing(c.in)) {
-		if where := fmt.Sprint("line ", l.Number); l.Err != nil {
-			c.reject(where, l.Err)
-		} else {
-			c.printHex(where, func() ([]byte, error) { return hinted(l.Text, jsonline.Octets) })
+		if l.Err != nil {
+			in.Lost(l.Number, l.Err)
+			continue
 		}
+		octets, err := hinted(l.Text, jsonline.Octets)
+		if err != nil {
+			in.Lost(l.Number, err)
+			continue
+		}
+		fmt.Fprintf(c.out, "%x\n", octets)
 	}
 }
 

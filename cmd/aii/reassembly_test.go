@@ -8,7 +8,7 @@ import (
 
 var syn = ipv4(6, tcp(toLDP, 0, 0x02, ""))
 
-// threePDUs has octets 1 to 82, 83 to 164 and 165 to 210.
+// threePDUs has octets 1 to 82, 83 to 164 and 165 to 210. The mappings start at 11, 47, 93, 129 and 175.
 var threePDUs = mappings([]int{1, 2}, []int{3, 4}, []int{5})
 
 // part is the segment with these octets of threePDUs.
@@ -17,17 +17,17 @@ func part(first, last int) string { return data(first, threePDUs[2*(first-1):2*l
 func TestLateStartsAndHoles(t *testing.T) {
 	raw := func(frames ...string) string { return pcap(linkRaw, frames...) }
 	const late = "the capture starts inside a PDU"
-	wantCapture(t, raw(part(20, 210)), "[3 4 5]", 0, "frame 1: from 192.0.2.1:49152 to 192.0.2.2:646, "+late)
-	wantCapture(t, raw(part(20, 100), part(1, 19), part(101, 210)), "[3 4 5 1 2]", 0)
+	wantCapture(t, raw(part(20, 210)), "[2 3 4 5]", 0, "frame 1: from 192.0.2.1:49152 to 192.0.2.2:646, "+late+"; 27 octets")
+	wantCapture(t, raw(part(20, 100), part(1, 19), part(101, 210)), "[2 3 4 5 1]", 0)
 	wantCapture(t, raw(part(170, 210), part(100, 180), syn, part(1, 99)), "[1 2 3 4 5]", 0)
 	wantCapture(t, raw(part(165, 210), part(1, 82)), "[5 1 2]", 0)
-	wantCapture(t, raw(part(100, 210), part(1, 50)), "[5 1]", 1, "a hole: the 49 octets before")
+	wantCapture(t, raw(part(100, 210), part(1, 50)), "[4 5 1]", 1, "a hole: the 49 octets before")
 	wantCapture(t, raw(syn, part(1, 50), part(60, 210)), "[1 3 4 5]", 1, "frame 3: a hole: the 9 octets before this frame")
 	wantCapture(t, raw(syn, part(83, 210)), "[3 4 5]", 1, "frame 2: a hole: the 82 octets")
 	wantCapture(t, raw(part(1, 82), ipv4(6, tcp(toLDP, 211, 0x11, ""))), "[1 2]", 1, "frame 2: a hole: the 128 octets")
 	wantCapture(t, raw(part(1, 82), data(84, ""), ipv4(6, tcp(toLDP, 999, 0x04, ""))), "[1 2]", 0) // after a FIN; a reset
 	wantCapture(t, raw(part(1, 130)), "[1 2 3]", 1, "frame 1: the capture ends inside a PDU")
-	wantCapture(t, raw(snap(part(1, 100), 56+50), part(101, 210)), "[1 5]", 1, "frame 1: the snap length is too short: the last 50 octets")
+	wantCapture(t, raw(snap(part(1, 100), 56+50), part(101, 210)), "[1 4 5]", 1, "frame 1: the snap length is too short: the last 50 octets")
 	wantCapture(t, raw(syn, data(1, "ffffffff"+threePDUs)), "[1 2 3 4 5]", 1, "frame 2: what should start a PDU, ffffffff, does not")
 	wantCapture(t, raw(part(1, 82), data(82, "00"), part(83, 210)), "[1 2 3 4 5]", 0) // a keepalive
 	wantCapture(t, raw(syn, syn, part(1, 50), ipv4(6, tcp(toLDP, 7, 0x02, "")), data(8, threePDUs)), "[1 1 2 3 4 5]", 1, "a new connection starts inside a PDU")
@@ -56,9 +56,9 @@ func TestResendWithOtherOctets(t *testing.T) {
 	wantCapture(t, pcap(linkRaw, part(1, 160), data(140, other[278:])), "[1 2 3 9 5]", 1, resend)
 	wantCapture(t, pcap(linkRaw, syn, part(83, 210), data(83, other[164:]), part(1, 82)), "[1 2 3 4 5 3 9]", 1, "frame 3: "+resend)
 	// The first copy's length swallows the PDUs after it, or it does not look like a PDU at all.
-	wantCapture(t, pcap(linkRaw, part(20, 210), data(20, "ff")), "[3 4 5]", 1, resend, "starts inside a PDU")
+	wantCapture(t, pcap(linkRaw, part(20, 210), data(20, "ff")), "[2 3 4 5]", 1, resend, "starts inside a PDU")
 	wantCapture(t, pcap(linkRaw, syn, data(1, "00010fff"+threePDUs[8:]), part(1, 10)), "[1 2 3 4 5]", 1, resend)
-	wantCapture(t, pcap(linkRaw, syn, data(1, "0007"+threePDUs[4:]), part(1, 82)), "[3 4 5 1 2]", 1, "what should start a PDU", resend)
+	wantCapture(t, pcap(linkRaw, syn, data(1, "0007"+threePDUs[4:]), part(1, 82)), "[1 2 3 4 5 1 2]", 1, "what should start a PDU", resend)
 }
 
 func TestAcknowledgedHoleIsNotWaitedFor(t *testing.T) {

@@ -1,15 +1,12 @@
 // Package capture turns capture files into the payloads of LDP, BGP and LSP ping.
 //
-// In goes a pcap or pcapng stream, or single packets from a hex dump. Out go whole
+// In go pcap or pcapng streams, or single packets from a hex dump. Out go whole
 // PDUs in the order of their TCP stream, and word of all that was lost on the way.
-// It looks into a payload only to find where a PDU starts and ends.
+// It looks into a payload only to find where a PDU or a message starts and ends.
 package capture
 
 import (
 	"encoding/binary"
-	"errors"
-	"fmt"
-	"io"
 	"net/netip"
 	"time"
 )
@@ -24,14 +21,31 @@ const (
 	LDP Protocol = 1 + iota
 	BGP
 	Ping
+	Hello // LDP's discovery, over UDP
 )
 
 // Origin says where a payload was found.
 type Origin struct {
 	Frame    int       // from 1; the last to arrive, if the payload came in several
+	Serial   int       // the same, but counted through all the files
 	Time     time.Time // zero if the file does not say
 	Src, Dst netip.AddrPort
+	// Connection is the number of its TCP connection, from 1, or else 0.
+	Connection int
+
+	sink Sink // that of its file, as a stream may go on in the next
 }
+
+func (o Origin) reversed() Origin {
+	o.Src, o.Dst = o.Dst, o.Src
+	return o
+}
+
+func (o *Origin) lost(cause error) { o.sink.Lost(o.Frame, cause) }
+
+func (o *Origin) note(text string) { o.sink.Note(o.Frame, text) }
+
+func (o *Origin) event(kind EventKind) { o.sink.Event(Event{Origin: *o, Kind: kind}) }
 
 // Payload is LDP PDUs, BGP messages or an LSP ping, at Octets[At:].
 type Payload struct {
@@ -40,60 +54,54 @@ type Payload struct {
 	Octets   []byte // valid only during the call that passes them
 	At       int
 	Cut      bool // its end is lost, and that is reported apart
+	// IsLoose says that it is LDP messages whose PDU's header is lost. LDPID is then
+	// that of the stream's other PDUs, or nil.
+	IsLoose bool
+	LDPID   []byte
 	// Memo is the sink's to use, for this direction of this connection. PeerMemo
 	// is the other direction's. Both start as zero, and are nil outside a connection.
 	Memo, PeerMemo *uint8
 }
 
-// Sink takes what is found. A frame of 0 means the file as a whole.
+// Event is something that happens to a TCP connection, in the direction of its Origin.
+type Event struct {
+	Origin
+	Kind EventKind
+	// For Opened: what the connection carries, and a hash of the interface, VLANs and tunnels that it is in.
+	Protocol Protocol
+	Path     uint64
+	IsSigned bool // a SYN has TCP's MD5 or authentication option
+}
+
+// EventKind says what has happened.
+type EventKind uint8
+
+// A connection's events start with Opened. None follows Forgotten.
+const (
+	Opened    EventKind = iota
+	Heard               // the first packet in this direction
+	SYN                 // without an ACK; each one, until data flows
+	SYNACK              // likewise
+	FIN                 // the first in this direction
+	Reset               // likewise
+	Gap                 // octets are lost or in doubt here, in the order of the stream
+	Forgotten           // it is no longer followed
+)
+
+// Sink takes what is found in one file. A frame of 0 means the file as a whole.
 type Sink interface {
 	Payload(Payload)
+	Event(Event)
 	Lost(frame int, cause error) // something could not be read
 	Note(frame int, text string) // something was passed over that is nobody's fault
+	// End says that the file has been read. If its streams go on in the next, the
+	// other methods may still be called.
+	End(Ending)
 }
 
-// Read reads a capture to its end, and returns the number of its frames.
-func Read(r io.Reader, sink Sink) (frames int) {
-	c := reader{sink: sink, connections: newConnections(sink), said: map[linkType]bool{}}
-	err := readFrames(r, c.frame)
-	c.connections.closeAll()
-	if errors.Is(err, io.ErrUnexpectedEOF) {
-		err = errors.New("the file is cut off")
-	}
-	if err != nil {
-		sink.Lost(c.frames+1, err)
-	}
-	return c.frames
-}
-
-type reader struct {
-	sink        Sink
-	connections *connections
-	frames      int
-	// What would hold for frame after frame is said once.
-	said      map[linkType]bool
-	saidShort bool
-}
-
-func (c *reader) frame(f frame) {
-	c.frames++
-	p, err := unwrap(f.link, f.data)
-	p.Frame, p.Time = c.frames, f.time
-	if p.unsized {
-		p.missing = max(f.size-len(f.data), 0)
-	}
-	switch {
-	case err == errLinkType && !c.said[f.link]:
-		c.said[f.link] = true
-		c.sink.Lost(p.Frame, fmt.Errorf("link type %d is not supported, so no frame of that type is read", f.link))
-	case err == errShort && len(f.data) < f.size && !c.saidShort:
-		c.saidShort = true
-		c.sink.Lost(p.Frame, fmt.Errorf("the snap length, %d, cuts this frame inside its headers; later such frames are not reported", len(f.data)))
-	case err != nil:
-	case p.protocol == Ping:
-		p.emit(c.sink, f.data[:p.at+len(p.data)], p.at)
-	default:
-		p.reportLoss(c.sink)
-		c.connections.add(&p)
-	}
+// Ending says how a file has ended.
+type Ending struct {
+	Frames int
+	IsCut  bool // the rest of it could not be read
+	GoesOn bool // in the next file
 }

@@ -2,73 +2,193 @@ package capture
 
 import (
 	"container/list"
+	"fmt"
 	"net/netip"
+	"slices"
 )
 
-// Past either limit, the connection that has been quiet for longest is closed.
+// Past any limit, the connection that has been quiet for longest is closed.
 // If it speaks again, that is a late start.
 const (
 	maxConnections = 4096
+	maxPerFlow     = 256
 	maxMemory      = 64 << 20 // for all that they hold
+
+	whyDropped = "too many connections are open, so this one is dropped"
+	whyEnded   = "the capture ends"
 )
 
-// flow names a connection by its two ends, the lesser first.
+// flow has the two ends of a connection, the lesser first.
 type flow [2]netip.AddrPort
 
-type connection struct {
-	flow    flow
-	streams [2]stream // by the sender's place in flow
+// flowOf also returns the sender's place in the flow.
+func flowOf(p *packet) (f flow, side int) {
+	if p.Src.Compare(p.Dst) > 0 {
+		return flow{p.Dst, p.Src}, 1
+	}
+	return flow{p.Src, p.Dst}, 0
 }
 
-func (c *connection) size() int { return c.streams[0].size() + c.streams[1].size() }
-
+// connections has those that are followed. Its zero value is ready.
 type connections struct {
-	sink   Sink
-	byFlow map[flow]*list.Element
+	// Several have one flow when a session restarts on the same ports, and in labs
+	// and VRFs. The oldest is first.
+	byFlow map[flow][]*connection
 	byAge  list.List // of *connection, the quietest first
 	memory int
+	opened int
 }
 
-func newConnections(sink Sink) *connections {
-	return &connections{sink: sink, byFlow: map[flow]*list.Element{}}
+// find returns the connection that p fits best, or nil.
+func (t *connections) find(p *packet) (best *connection) {
+	f, side := flowOf(p)
+	least := int64(noFit)
+	for _, c := range slices.Backward(t.byFlow[f]) {
+		if d := c.misfit(p, side); d < least {
+			best, least = c, d
+		}
+	}
+	return best
+}
+
+// followsOn reports whether p belongs to a connection of an earlier file, and if so whether it goes on from there.
+func (t *connections) followsOn(p *packet) (isKnown, goesOn bool) {
+	if p.protocol != LDP && p.protocol != BGP {
+		return false, false
+	}
+	_, side := flowOf(p)
+	c := t.find(p)
+	return c != nil, c != nil && c.goesOnWith(p, side)
 }
 
 func (t *connections) add(p *packet) {
-	f, side := flow{p.Src, p.Dst}, 0
-	if p.Src.Compare(p.Dst) > 0 {
-		f, side = flow{p.Dst, p.Src}, 1
+	f, side := flowOf(p)
+	c := t.find(p)
+	for c != nil && c.isCarried && !c.goesOnWith(p, side) {
+		t.forget(c, whyEnded)
+		c = t.find(p)
 	}
-	e := t.byFlow[f]
-	if e == nil {
-		c := &connection{flow: f}
-		for i := range c.streams {
-			c.streams[i].cutter = cutter{sink: t.sink, protocol: p.protocol, peerMemo: &c.streams[1-i].memo}
+	switch {
+	case c == nil && p.has(flagRST) && len(t.byFlow[f]) > 0: // its receiver would ignore it too
+		return
+	case c == nil:
+		c = t.open(newConnection(f, p.protocol), p)
+	case c.isContradicted(p, side):
+		c = t.split(c, p)
+	}
+	if !c.hasBegun && (p.has(flagSYN) || !p.isEmpty()) {
+		c.hasBegun = true
+		t.replaceEarlier(c, p)
+	}
+	t.byAge.MoveToBack(c.age)
+	t.change(c, func() { c.add(p, side) })
+	for t.memory > maxMemory || t.byAge.Len() > maxConnections {
+		t.forget(t.byAge.Front().Value.(*connection), whyDropped)
+	}
+}
+
+// change keeps the count of memory while do changes c.
+func (t *connections) change(c *connection, do func()) {
+	t.memory -= c.size()
+	do()
+	t.memory += c.size()
+}
+
+// open starts to follow c, whose first packet is p.
+func (t *connections) open(c *connection, p *packet) *connection {
+	if t.byFlow == nil {
+		t.byFlow = map[flow][]*connection{}
+	}
+	if others := t.byFlow[c.flow]; len(others) == maxPerFlow {
+		t.forget(slices.MinFunc(others, func(a, b *connection) int { return a.last.Serial - b.last.Serial }), whyDropped)
+	}
+	t.opened++
+	c.number, c.age = t.opened, t.byAge.PushBack(c)
+	t.byFlow[c.flow] = append(t.byFlow[c.flow], c)
+	t.memory += c.size()
+	p.Connection = c.number
+	p.sink.Event(Event{Origin: p.Origin, Kind: Opened, Protocol: p.protocol, Path: p.path})
+	return c
+}
+
+// split gives p's path a connection of its own: it has had the same octets as the others only so far.
+func (t *connections) split(c *connection, p *packet) *connection {
+	var own *connection
+	t.change(c, func() { own = c.splitOff(p.path) })
+	t.open(own, p)
+	for _, part := range []*connection{c, own} {
+		o := p.Origin
+		o.Connection = part.number
+		back := o.reversed()
+		o.event(Gap)
+		back.event(Gap)
+	}
+	return own
+}
+
+// replaceEarlier closes the connections that had c's ports on p's path. They are
+// kept, as a second tap may yet bring their packets again.
+func (t *connections) replaceEarlier(c *connection, p *packet) {
+	isRestart := false
+	for _, old := range t.byFlow[c.flow] {
+		if old != c && old.hasBegun && old.tapOf(p.path) != nil {
+			isRestart = isRestart || !old.isCarried
+			t.change(old, func() { old.close("a new connection starts") })
 		}
-		e = t.byAge.PushBack(c)
-		t.byFlow[f] = e
 	}
-	t.byAge.MoveToBack(e)
-	c := e.Value.(*connection)
-	t.memory -= c.size()
-	if p.flags&flagACK != 0 {
-		c.streams[1-side].acknowledged(p.ack, p.Time)
-	}
-	c.streams[side].add(p)
-	for t.memory += c.size(); t.memory > maxMemory || len(t.byFlow) > maxConnections; {
-		t.closeQuietest("too many connections are open, so this one is dropped")
+	if isRestart && !p.has(flagSYN) {
+		const format = "from %v to %v, a new session starts on the same ports; its SYN is not in the capture"
+		p.note(fmt.Sprintf(format, p.Src, p.Dst))
 	}
 }
 
-func (t *connections) closeQuietest(why string) {
-	c := t.byAge.Remove(t.byAge.Front()).(*connection)
-	delete(t.byFlow, c.flow)
+func (t *connections) forget(c *connection, why string) {
+	t.byAge.Remove(c.age)
+	t.byFlow[c.flow] = slices.DeleteFunc(t.byFlow[c.flow], func(other *connection) bool { return other == c })
+	if len(t.byFlow[c.flow]) == 0 {
+		delete(t.byFlow, c.flow)
+	}
 	t.memory -= c.size()
-	c.streams[0].close(why)
-	c.streams[1].close(why)
+	c.close(why)
+	if why == whyDropped {
+		back := c.last.reversed()
+		c.last.event(Gap)
+		back.event(Gap)
+	}
+	c.last.event(Forgotten)
 }
 
+func (t *connections) all(yield func(*connection) bool) {
+	for e := t.byAge.Front(); e != nil && yield(e.Value.(*connection)); {
+		e = e.Next()
+	}
+}
+
+// closeAll reads and reports all that is held, but keeps each connection's place.
 func (t *connections) closeAll() {
-	for len(t.byFlow) > 0 {
-		t.closeQuietest("the capture ends")
+	for c := range t.all {
+		t.change(c, func() { c.close(whyEnded) })
+	}
+}
+
+// carryAll says that a file has ended.
+func (t *connections) carryAll() {
+	for c := range t.all {
+		c.isCarried = true
+	}
+}
+
+func (t *connections) isMidPDU() bool {
+	for c := range t.all {
+		if c.streams[0].isMidPDU() || c.streams[1].isMidPDU() {
+			return true
+		}
+	}
+	return false
+}
+
+func (t *connections) forgetAll() {
+	for t.byAge.Len() > 0 {
+		t.forget(t.byAge.Front().Value.(*connection), whyEnded)
 	}
 }

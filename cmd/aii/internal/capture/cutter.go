@@ -13,39 +13,33 @@ const (
 	maxPDU  = 1<<16 + 3
 )
 
-// span is where a PDU lies in its stream.
-type span struct{ from, to int64 }
+// span is where a PDU lies in its stream, or the loose messages of one.
+type span struct {
+	from, to int64
+	isLoose  bool
+}
 
 // cutter cuts a stream that is in order into PDUs.
 type cutter struct {
-	sink     Sink
 	protocol Protocol
 	memo     uint8
 	peerMemo *uint8
+	ldpID    []byte // of the last PDU
 
 	buf     []byte // the stream from base on
 	base    int64
 	at      int64  // where the next PDU starts, or is looked for
-	hunting bool   // at is not known to start one
 	pending Origin // the latest frame with octets from at on
 	shown   []span // the PDUs in buf that have been passed on
 
-	// What stands before the first PDU of a late start.
-	isLate   bool // that PDU has not been found yet
-	passed   []byte
-	passedIn Origin
+	hunt
 }
-
-// fresh returns a cutter for another stream in the same direction.
-func (c *cutter) fresh() cutter {
-	return cutter{sink: c.sink, protocol: c.protocol, peerMemo: c.peerMemo}
-}
-
-func (c *cutter) startLate() { c.hunting, c.isLate = true, true }
 
 func (c *cutter) end() int64 { return c.base + int64(len(c.buf)) }
 
-func (c *cutter) size() int { return cap(c.buf) + cap(c.passed) + 16*cap(c.shown) }
+func (c *cutter) size() int { return cap(c.buf) + cap(c.late.octets) + 24*cap(c.shown) }
+
+func (c *cutter) isMidPDU() bool { return c.at < c.end() || c.hunting && c.huntFrom < c.end() }
 
 // write takes octets at a position that is not past the end.
 func (c *cutter) write(o Origin, pos int64, data []byte) {
@@ -55,15 +49,17 @@ func (c *cutter) write(o Origin, pos int64, data []byte) {
 	seen := c.buf[pos-c.base:]
 	seen = seen[:min(len(seen), len(data))]
 	isChanged := !bytes.Equal(seen, data[:len(seen)])
+	if !isChanged && len(data) == len(seen) {
+		return
+	}
 	if isChanged {
-		c.sink.Lost(o.Frame, errors.New("a resend has other octets than the first copy; it is read too"))
+		o.lost(errors.New("a resend has other octets than the first copy; it is read too"))
 		c.replace(pos, seen, data)
+		defer o.event(Gap) // after what is read again, which comes out of order
 	}
-	if isChanged || len(data) > len(seen) {
-		c.buf = append(c.buf, data[len(seen):]...)
-		c.cut(o, pos)
-		c.forget()
-	}
+	c.buf = append(c.buf, data[len(seen):]...)
+	c.cut(o, pos)
+	c.forget()
 }
 
 // replace overwrites old, which is at pos, and goes back to read the PDUs that this changes.
@@ -76,15 +72,37 @@ func (c *cutter) replace(pos int64, old, data []byte) {
 		to--
 	}
 	copy(old, data)
-	changed := span{pos + int64(from), pos + int64(to)}
-	switch i, _ := c.findShown(changed.from + 1); {
-	case changed.from >= c.at: // not read yet
-	case i > 0:
-		c.at, c.hunting = c.shown[i-1].from, false
-	default:
-		c.at, c.hunting = c.base, true
-	}
+	changed := span{from: pos + int64(from), to: pos + int64(to)}
+	c.backUp(changed.from)
 	c.shown = slices.DeleteFunc(c.shown, func(s span) bool { return s.from < changed.to && changed.from < s.to })
+}
+
+// backUp goes back to the start of the PDU that has the octet at pos, if that has been read.
+func (c *cutter) backUp(pos int64) {
+	if pos >= c.at {
+		return
+	}
+	i, _ := c.findShown(pos + 1)
+	if i == 0 {
+		c.huntAt(c.base)
+		return
+	}
+	c.huntAt(c.shown[i-1].from)
+	c.hunting = c.shown[i-1].isLoose
+}
+
+// truncate drops the octets from pos on.
+func (c *cutter) truncate(pos int64) {
+	pos = max(pos, c.base)
+	if pos >= c.end() {
+		return
+	}
+	c.backUp(pos)
+	if pos == 0 && !c.isLate {
+		c.hunting = false
+	}
+	c.shown = slices.DeleteFunc(c.shown, func(s span) bool { return s.to > pos })
+	c.buf = c.buf[:pos-c.base]
 }
 
 func (c *cutter) findShown(from int64) (int, bool) {
@@ -96,63 +114,58 @@ func (c *cutter) findShown(from int64) (int, bool) {
 
 // cut passes on each whole PDU, now that o has brought the octets from pos on.
 func (c *cutter) cut(o Origin, pos int64) {
-	for {
-		if c.at >= pos || c.pending.Frame < o.Frame {
+	for more := true; more; more = c.step(false) {
+		if c.at >= pos || c.pending.Serial < o.Serial {
 			c.pending = o
 		}
-		rest := c.buf[c.at-c.base:]
-		var size int
-		if c.hunting {
-			size = likelyPDUSize(c.protocol, rest, c.at == 0)
-		} else {
-			size = pduSize(c.protocol, rest)
-		}
-		switch {
-		case size == notYet:
-			return
-		case size == noPDU && !c.hunting:
-			c.sink.Lost(c.pending.Frame, fmt.Errorf("what should start a PDU, %x, does not; reading resumes at the next one", rest[:4]))
-			c.hunting = true
-		case size == noPDU:
-			c.pass(1)
-		default:
-			if c.hunting, c.isLate = false, false; size > len(rest) {
-				return
-			}
-			c.show(rest[:size], false)
-		}
 	}
 }
 
-// show passes on the PDU at c.at, unless it has been.
-func (c *cutter) show(pdu []byte, isCut bool) {
-	s := span{c.at, c.at + int64(len(pdu))}
-	if i, found := c.findShown(s.from); !found {
-		c.shown = slices.Insert(c.shown, i, s)
-		c.sink.Payload(Payload{Origin: c.pending, Protocol: c.protocol, Octets: pdu, Cut: isCut, Memo: &c.memo, PeerMemo: c.peerMemo})
+// step reads on a little, and reports false if it needs more octets. If isLast, none will come.
+func (c *cutter) step(isLast bool) bool {
+	if c.hunting {
+		return c.huntOn(isLast)
 	}
-	c.at = s.to
+	rest := c.buf[c.at-c.base:]
+	size := pduSize(c.protocol, rest)
+	if size == notYet || size > len(rest) {
+		return false
+	}
+	if size == noPDU {
+		c.lose(c.pending, fmt.Errorf("what should start a PDU, %x, does not; reading resumes at the next one", rest[:4]))
+		c.pending.event(Gap)
+		c.huntAt(c.at)
+		return true
+	}
+	c.noteID(rest)
+	c.show(span{from: c.at, to: c.at + int64(size)}, c.pending, false)
+	c.at += int64(size)
+	return true
 }
 
-// pass goes over n octets in which no PDU starts.
-func (c *cutter) pass(n int) {
-	if c.isLate && c.at == int64(len(c.passed)) && c.at < maxPDU && n > 0 {
-		c.passed, c.passedIn = append(c.passed, c.buf[c.at-c.base:][:n]...), c.pending
+func (c *cutter) noteID(pdu []byte) {
+	if c.protocol == LDP && !bytes.Equal(c.ldpID, pdu[ldpFrame:ldpHeader]) {
+		c.ldpID = bytes.Clone(pdu[ldpFrame:ldpHeader])
 	}
-	c.at += int64(n)
 }
 
-// takePassed returns the octets before the first PDU of a late start, once.
-func (c *cutter) takePassed() ([]byte, Origin) {
-	octets := c.passed
-	c.passed, c.isLate = nil, false
-	return octets, c.passedIn
-}
-
-func (c *cutter) notePassed() {
-	if octets, o := c.takePassed(); len(octets) > 0 {
-		c.sink.Note(o.Frame, fmt.Sprintf("from %v to %v, the capture starts inside a PDU; what comes before the next one is passed over", o.Src, o.Dst))
+// show passes on the octets of s, unless they have been.
+func (c *cutter) show(s span, o Origin, isCut bool) {
+	i, found := c.findShown(s.from)
+	if found {
+		return
 	}
+	c.shown = slices.Insert(c.shown, i, s)
+	o.sink.Payload(Payload{
+		Origin:   o,
+		Protocol: c.protocol,
+		Octets:   c.buf[s.from-c.base : s.to-c.base],
+		Cut:      isCut,
+		IsLoose:  s.isLoose,
+		LDPID:    c.ldpID,
+		Memo:     &c.memo,
+		PeerMemo: c.peerMemo,
+	})
 }
 
 func (c *cutter) forget() {
@@ -166,23 +179,42 @@ func (c *cutter) forget() {
 
 // flush passes on what there is of the last PDU, and reports whether there was any.
 func (c *cutter) flush() bool {
-	rest := c.buf[c.at-c.base:]
-	if c.hunting || len(rest) == 0 {
-		c.pass(len(rest))
-		return false
+	if c.hunting { // again, as messages that were not whole on the first pass are now
+		c.at = max(c.huntFrom, c.at-maxPDU, c.base)
+		for c.step(true) {
+		}
 	}
-	c.show(rest, true)
-	return true
+	isMidPDU := !c.hunting && c.at < c.end()
+	if isMidPDU {
+		c.show(span{from: c.at, to: c.end()}, c.pending, true)
+		c.huntAt(c.end())
+	}
+	if c.hunting && c.huntFrom < c.end() {
+		c.pass(int(c.end() - c.at))
+		c.endHunt(false)
+	}
+	return isMidPDU
 }
 
-// jump goes on at pos, after octets that are lost.
-func (c *cutter) jump(pos int64) {
+// jump goes on at pos, after octets that are lost. The cause is nil if that has been said.
+func (c *cutter) jump(o Origin, pos int64, cause error) {
 	c.flush()
-	c.buf, c.shown, c.base, c.at, c.hunting, c.isLate = c.buf[:0], c.shown[:0], pos, pos, true, false
+	if cause != nil {
+		c.lose(o, cause)
+	}
+	o.event(Gap)
+	c.buf, c.shown, c.base, c.isLate = c.buf[:0], c.shown[:0], pos, false
+	c.huntAt(pos)
 }
 
 func (c *cutter) finish(why string, isExplained bool) {
-	if c.flush() && !isExplained {
-		c.sink.Lost(c.pending.Frame, fmt.Errorf("%s inside a PDU from %v to %v", why, c.pending.Src, c.pending.Dst))
+	isMidPDU := c.flush()
+	c.reportLoss(0)
+	if !isMidPDU {
+		return
 	}
+	if !isExplained {
+		c.pending.lost(fmt.Errorf("%s inside a PDU from %v to %v", why, c.pending.Src, c.pending.Dst))
+	}
+	c.pending.event(Gap)
 }

@@ -3,6 +3,7 @@ package capture
 import (
 	"cmp"
 	"maps"
+	"net/netip"
 	"slices"
 )
 
@@ -17,7 +18,13 @@ const maxUnfinished = 256
 // very next segment. Its zero value with a Sink is ready.
 type Dumps struct {
 	Sink       Sink
-	unfinished map[flow]unfinished // by sender and receiver
+	unfinished map[direction]unfinished
+	unread     unreadFrames
+}
+
+type direction struct {
+	src, dst netip.AddrPort
+	path     uint64
 }
 
 type unfinished struct {
@@ -28,13 +35,24 @@ type unfinished struct {
 // Add reads b, which is called frame, if it is a packet of LDP, BGP or LSP ping.
 // If it is not, isOther reports whether it is beyond doubt some other packet.
 func (d *Dumps) Add(frame int, b []byte) (isOurs, isOther bool) {
+	if d.unfinished == nil {
+		d.unfinished, d.unread = map[direction]unfinished{}, unreadFrames{}
+	}
 	for _, link := range guesses {
-		p, err := unwrap(link, b)
+		p, err := unwrap(link, b, 0)
+		if err == nil && p.protocol == Hello {
+			isOther = isOther || !p.isCut()
+			continue
+		}
 		// Without IP, too little is left to tell a ping from other octets.
 		if err == nil && (p.Src.IsValid() || len(p.data) >= 32 && be.Uint16(p.data) == 1) {
-			p.Frame = frame
+			p.Frame, p.sink = frame, d.Sink
 			d.add(&p, b[:p.at+len(p.data)])
 			return true, false
+		}
+		if _, isUnread := err.(unread); isUnread && (link == linkEthernet || link == linkRaw) {
+			d.unread.count(err)
+			return false, true
 		}
 		isOther = isOther || err == errOtherIP
 	}
@@ -42,9 +60,10 @@ func (d *Dumps) Add(frame int, b []byte) (isOurs, isOther bool) {
 }
 
 func (d *Dumps) add(p *packet, b []byte) {
-	f, at := flow{p.Src, p.Dst}, p.at
-	if u, ok := d.unfinished[f]; ok && len(p.data) > 0 {
-		if delete(d.unfinished, f); u.next == p.seq {
+	key, at := direction{p.Src, p.Dst, p.path}, p.at
+	if u, ok := d.unfinished[key]; ok && len(p.data) > 0 {
+		delete(d.unfinished, key)
+		if u.next == p.seq {
 			b, at = slices.Concat(u.Octets[u.At:], p.data), 0
 		} else {
 			d.Sink.Payload(u.Payload)
@@ -52,29 +71,39 @@ func (d *Dumps) add(p *packet, b []byte) {
 	}
 	end, size := at, noPDU
 	for p.protocol != Ping && !p.isCut() && end < len(b) {
-		if size = pduSize(p.protocol, b[end:]); size <= notYet || size > len(b)-end {
+		size = pduSize(p.protocol, b[end:])
+		if size <= notYet || size > len(b)-end {
 			break
 		}
 		end += size
 	}
 	if end == len(b) || size == noPDU {
-		p.emit(d.Sink, b, at)
+		p.emit(b, at)
 		return
 	}
 	if end > at {
-		p.emit(d.Sink, b[:end], at)
+		p.emit(b[:end], at)
 	}
-	if d.unfinished == nil || len(d.unfinished) == maxUnfinished {
-		d.Close()
+	if len(d.unfinished) == maxUnfinished {
+		d.flush()
 	}
-	d.unfinished[f] = unfinished{Payload{Origin: p.Origin, Protocol: p.protocol, Octets: slices.Clone(b), At: end}, p.seq + uint32(len(p.data))}
+	d.unfinished[key] = unfinished{
+		Payload: Payload{Origin: p.Origin, Protocol: p.protocol, Octets: slices.Clone(b), At: end},
+		next:    p.seq + uint32(len(p.data)),
+	}
 }
 
 // Close passes on the PDUs that are still unfinished. They are not marked as cut,
 // so it is for their reader to report where they end.
 func (d *Dumps) Close() {
-	for _, u := range slices.SortedFunc(maps.Values(d.unfinished), func(a, b unfinished) int { return cmp.Compare(a.Frame, b.Frame) }) {
+	d.flush()
+	d.unread.report(d.Sink)
+}
+
+func (d *Dumps) flush() {
+	byFrame := func(a, b unfinished) int { return cmp.Compare(a.Frame, b.Frame) }
+	for _, u := range slices.SortedFunc(maps.Values(d.unfinished), byFrame) {
 		d.Sink.Payload(u.Payload)
 	}
-	d.unfinished = map[flow]unfinished{}
+	clear(d.unfinished)
 }

@@ -24,12 +24,25 @@ const (
 	nanoLittle  = "\x4d\x3c\xb2\xa1"
 )
 
+// otherFormats are the files that operators bring and that are not read.
+var otherFormats = []struct{ magic, name, converter string }{
+	{"\x28\xb5\x2f\xfd", "zstd compression", "zstd -dc FILE"},
+	{"\x04\x22\x4d\x18", "lz4 compression", "lz4 -dc FILE"},
+	{"\x02\x21\x4c\x18", "lz4 compression", "lz4 -dc FILE"}, // its legacy format
+	{"\xfd7zXZ\x00", "xz compression", "xz -dc FILE"},
+	{"BZh", "bzip2 compression", "bzip2 -dc FILE"},
+	{"snoop\x00\x00\x00", "a snoop capture", "editcap -F pcapng FILE -"},
+	{"GMBU", "a NetMon capture", "editcap -F pcapng FILE -"},
+	{"RTSS", "a NetMon capture", "editcap -F pcapng FILE -"}, // version 1
+}
+
 // frame is a packet as the file has it.
 type frame struct {
-	link linkType
-	time time.Time
-	data []byte // valid until the next frame
-	size int    // on the wire
+	link   linkType
+	time   time.Time
+	data   []byte // valid until the next frame
+	size   int    // on the wire
+	device uint32 // the interface's number
 }
 
 // Open returns r, unzipped if need be, and whether it is a capture.
@@ -41,6 +54,12 @@ func Open(r io.Reader) (contents io.Reader, isCapture bool, err error) {
 			return nil, false, fmt.Errorf("it starts as gzip does, but is not: %w", err)
 		}
 		in = bufio.NewReaderSize(stickyReader(unzipped), 1<<16)
+	}
+	for _, other := range otherFormats {
+		if startsWith(in, other.magic) {
+			const format = `%s is not read; use "%s | aii decode"`
+			return nil, false, fmt.Errorf(format, other.name, other.converter)
+		}
 	}
 	magics := []string{pcapngMagic, microBig, microLittle, nanoBig, nanoLittle}
 	return in, slices.ContainsFunc(magics, func(magic string) bool { return startsWith(in, magic) }), nil
@@ -83,7 +102,8 @@ func (s *source) next(n int) ([]byte, error) {
 	for s.buf = s.buf[:0]; len(s.buf) < n; {
 		s.buf = slices.Grow(s.buf, 1)
 		got, err := io.ReadFull(s.in, s.buf[len(s.buf):min(n, cap(s.buf))])
-		if s.buf = s.buf[:len(s.buf)+got]; err != nil {
+		s.buf = s.buf[:len(s.buf)+got]
+		if err != nil {
 			return nil, unexpected(err)
 		}
 	}
@@ -112,14 +132,15 @@ func damaged(field string, value uint32) error {
 
 func readFrames(r io.Reader, each func(frame)) error {
 	s := &source{in: r}
-	magic, err := s.next(4)
-	switch magic := string(magic); {
-	case err != nil:
+	head, err := s.next(4)
+	if err != nil {
 		return err
-	case magic == pcapngMagic:
+	}
+	switch magic := string(head); magic {
+	case pcapngMagic:
 		s.in = io.MultiReader(strings.NewReader(magic), r)
 		return readPcapng(s, each)
-	case magic == microBig, magic == microLittle, magic == nanoBig, magic == nanoLittle:
+	case microBig, microLittle, nanoBig, nanoLittle:
 		return readPcap(s, magic, each)
 	}
 	return errors.New("it is neither pcap nor pcapng")

@@ -1,6 +1,9 @@
 package capture
 
-import "errors"
+import (
+	"encoding/binary"
+	"errors"
+)
 
 // linkType is a number of tcpdump.org's list of link-layer header types.
 type linkType uint16
@@ -12,15 +15,27 @@ const (
 	linkOldRaw     linkType = 12
 	linkOpenBSDRaw linkType = 14
 	linkPPPSerial  linkType = 50
+	linkPPPoE      linkType = 51
 	linkRaw        linkType = 101
 	linkCiscoHDLC  linkType = 104
 	linkFrameRelay linkType = 107
 	linkLoop       linkType = 108
 	linkCooked     linkType = 113
+	linkJunos      linkType = 178
 	linkMPLS       linkType = 219
 	linkIPv4       linkType = 228
 	linkIPv6       linkType = 229
 	linkCooked2    linkType = 276
+)
+
+const (
+	etherIPv4          = 0x0800
+	etherIPv6          = 0x86dd
+	etherMPLS          = 0x8847
+	etherMulticastMPLS = 0x8848
+	etherPPPoE         = 0x8864
+	etherMACsec        = 0x88e5
+	etherPBB           = 0x88e7
 )
 
 // Why a frame has no packet of ours.
@@ -31,109 +46,172 @@ var (
 	errOtherIP  = errors.New("other traffic, in a whole IP packet")
 )
 
-// Each function here takes a frame b, and the place of one header in it.
+// unread names a wrapper that may hide a packet of ours.
+type unread string
 
-// unwrap finds the LDP, BGP or LSP ping packet in a frame.
-func unwrap(link linkType, b []byte) (packet, error) {
+func (u unread) Error() string { return string(u) + " is not read" }
+
+// layers is a frame, and what its headers so far have said. Each of its methods
+// takes the place of the next header, and follows that to the packet.
+type layers struct {
+	b          []byte
+	path       uint64 // a hash of the interface, VLANs and tunnels
+	depth      int    // in tunnels
+	isFragment bool   // a tunnel's packet goes on in later IP fragments
+}
+
+// through returns l with one more thing in its path.
+func (l layers) through(id uint64) layers {
+	l.path = (l.path ^ id ^ l.path>>29 + 1) * 0x9e3779b97f4a7c15
+	return l
+}
+
+func (l layers) lacks(at, n int) bool { return at+n > len(l.b) }
+
+// unwrap finds the LDP, BGP or LSP ping packet in a frame from this interface.
+func unwrap(link linkType, b []byte, device uint32) (packet, error) {
+	l := layers{b: b, path: uint64(device)}
 	switch link {
 	case linkEthernet:
-		return etherType(b, 12, 14)
+		return l.ethernet(0)
 	case linkCooked:
-		return etherType(b, 14, 16)
+		return l.etherType(14, 16)
 	case linkCooked2:
-		return etherType(b, 0, 20)
+		if l.lacks(0, 8) {
+			return packet{}, errShort
+		}
+		return l.through(uint64(be.Uint32(b[4:]))).etherType(0, 20)
 	case linkCiscoHDLC:
-		return etherType(b, 2, 4)
+		return l.etherType(2, 4)
 	case linkPPP, linkPPPSerial:
-		return ppp(b)
+		return l.ppp(0)
+	case linkPPPoE:
+		return l.pppoe(0)
 	case linkFrameRelay:
-		return frameRelay(b)
+		return l.frameRelay()
+	case linkJunos:
+		return l.junos()
 	case linkNull, linkLoop: // an address family, whose number and byte order vary by system
-		return ip(b, 4)
+		return l.ip(4)
 	case linkRaw, linkOldRaw, linkOpenBSDRaw, linkIPv4, linkIPv6:
-		return ip(b, 0)
+		return l.ip(0)
 	case linkMPLS:
-		return mpls(b, 0)
+		return l.mpls(0)
 	}
 	return packet{}, errLinkType
 }
 
-// etherType follows the type at b[typeAt] to what starts at b[at].
-func etherType(b []byte, typeAt, at int) (packet, error) {
-	for ; at <= len(b); typeAt, at = at+2, at+4 {
-		switch be.Uint16(b[typeAt:]) {
-		case 0x8100, 0x88a8, 0x9100: // a VLAN tag, and then another type
-		case 0x0800, 0x86dd:
-			return ip(b, at)
-		case 0x8847, 0x8848:
-			return mpls(b, at)
-		default:
-			return packet{}, errOther
-		}
-	}
-	return packet{}, errShort
+func (l layers) ethernet(at int) (packet, error) { return l.etherType(at+12, at+14) }
+
+func isVLANTag(etherType uint16) bool {
+	return etherType == 0x8100 || etherType == 0x88a8 || etherType == 0x9100
 }
 
-func ppp(b []byte) (packet, error) {
-	if len(b) < 4 {
+// etherType follows the type at typeAt, and any VLAN tags, to what starts at at.
+func (l layers) etherType(typeAt, at int) (packet, error) {
+	if l.lacks(at, 0) {
 		return packet{}, errShort
 	}
-	at := 0
-	switch be.Uint16(b) {
-	case 0x0f00, 0x8f00: // Cisco HDLC, which shares a link type with PPP
-		return etherType(b, 2, 4)
-	case 0xff03: // address and control, which may be left out
-		at = 2
+	t := be.Uint16(l.b[typeAt:])
+	for isVLANTag(t) {
+		if l.lacks(at, 4) {
+			return packet{}, errShort
+		}
+		l = l.through(uint64(be.Uint16(l.b[at:]) & 0xfff))
+		t = be.Uint16(l.b[at+2:])
+		at += 4
 	}
-	protocol, end := be.Uint16(b[at:]), at+2
-	if b[at]&1 != 0 { // compressed to one octet
-		protocol, end = uint16(b[at]), at+1
+	switch t {
+	case etherIPv4, etherIPv6:
+		return l.ip(at)
+	case etherMPLS, etherMulticastMPLS:
+		return l.mpls(at)
+	case etherPPPoE:
+		return l.pppoe(at)
+	case etherMACsec:
+		return packet{}, unread("MACsec")
+	case etherPBB:
+		return packet{}, unread("PBB")
+	}
+	return packet{}, errOther
+}
+
+// pppoe reads the header of a session's frame (RFC 2516 4).
+func (l layers) pppoe(at int) (packet, error) {
+	const size = 6
+	if l.lacks(at, size) {
+		return packet{}, errShort
+	}
+	return l.through(uint64(be.Uint16(l.b[at+2:]))).ppp(at + size)
+}
+
+func (l layers) ppp(at int) (packet, error) {
+	if l.lacks(at, 4) {
+		return packet{}, errShort
+	}
+	switch be.Uint16(l.b[at:]) {
+	case 0x0f00, 0x8f00: // Cisco HDLC, which shares a link type with PPP
+		return l.etherType(at+2, at+4)
+	case 0xff03: // address and control, which may be left out
+		at += 2
+	}
+	protocol, end := be.Uint16(l.b[at:]), at+2
+	if l.b[at]&1 != 0 { // compressed to one octet
+		protocol, end = uint16(l.b[at]), at+1
 	}
 	switch protocol {
 	case 0x0021, 0x0057:
-		return ip(b, end)
+		return l.ip(end)
 	case 0x0281, 0x0283:
-		return mpls(b, end)
+		return l.mpls(end)
+	case 0x002d, 0x002f, 0x0031, 0x003d, 0x0053, 0x00fd:
+		return packet{}, unread("compressed, encrypted, bridged or multilink PPP")
 	}
 	return packet{}, errOther
 }
 
 // frameRelay reads RFC 2427's encapsulation, and Cisco's, which is an EtherType.
-func frameRelay(b []byte) (packet, error) {
+func (l layers) frameRelay() (packet, error) {
 	const control, snap = 0x03, 0x80
-	at := 2
+	b, at := l.b, 2
 	for at < 4 && at <= len(b) && b[at-1]&1 == 0 { // the address ends with an odd octet
 		at++
 	}
 	switch {
-	case at+3 > len(b):
+	case l.lacks(at, 3):
 		return packet{}, errShort
 	case b[at] != control:
-		return etherType(b, at, at+2)
+		return l.etherType(at, at+2)
 	case b[at+1] == 0xcc, b[at+1] == 0x8e:
-		return ip(b, at+2)
+		return l.ip(at + 2)
 	case b[at+1] == 0 && b[at+2] == snap:
-		return etherType(b, at+6, at+8)
+		return l.etherType(at+6, at+8)
 	}
 	return packet{}, errOther
 }
 
-// mpls goes by the first four bits after the labels, as nothing says what they carry.
-func mpls(b []byte, at int) (packet, error) {
-	for bottom := false; !bottom; at += 4 {
-		if at+8 > len(b) {
-			return packet{}, errShort
-		}
-		bottom = b[at+2]&1 != 0
+// junos reads what "monitor traffic" writes: "MGC", flags, and perhaps extensions.
+func (l layers) junos() (packet, error) {
+	const hasExtensions, lacksEthernet = 0x80, 0x02
+	if l.lacks(0, 6) {
+		return packet{}, errShort
 	}
-	if b[at]>>4 != 1 {
-		return ip(b, at)
+	if string(l.b[:3]) != "MGC" {
+		return packet{}, unread("a Junos header without its magic number")
 	}
-	switch be.Uint16(b[at+2:]) { // an associated channel (RFC 4385 5)
-	case 0x0021, 0x0057:
-		return ip(b, at+4)
-	case 0x0025: // a ping without IP (RFC 6426 3.3)
-		return packet{protocol: Ping, data: b[at+4:], at: at + 4, unsized: true}, nil
+	flags, at := l.b[3], 4
+	if flags&hasExtensions != 0 {
+		at += 2 + int(be.Uint16(l.b[at:]))
 	}
-	return packet{}, errOther
+	if flags&lacksEthernet == 0 {
+		return l.ethernet(at)
+	}
+	if l.lacks(at, 4) {
+		return packet{}, errShort
+	}
+	switch binary.LittleEndian.Uint32(l.b[at:]) { // what follows, in Junos's own numbers
+	case 4, 5, 8:
+		return l.mpls(at + 4)
+	}
+	return l.ip(at + 4)
 }

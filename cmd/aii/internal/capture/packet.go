@@ -9,16 +9,24 @@ import (
 const (
 	protoTCP = 6
 	protoUDP = 17
+	protoAH  = 51
 
+	ldpPort  = 646
+	bgpPort  = 179
+	pingPort = 3503
+
+	flagFIN = 0x01
 	flagSYN = 0x02
 	flagRST = 0x04
 	flagACK = 0x10
 )
 
-// packet is a TCP segment or a ping. Checksums are not looked at, as offloading spoils them.
+// packet is a TCP segment, a hello or a ping. Checksums are not looked at, as offloading spoils them.
 type packet struct {
 	Origin
 	protocol Protocol
+	path     uint64
+	octets   []byte // the frame, up to the end of data
 	data     []byte // the payload, as far as the frame has it
 	at       int    // where that starts in the frame
 	missing  int    // the octets of it that the frame lacks
@@ -27,139 +35,126 @@ type packet struct {
 
 	seq, ack uint32
 	flags    uint8
+	isSigned bool
 }
+
+func (p *packet) has(flag uint8) bool { return p.flags&flag != 0 }
 
 func (p *packet) isCut() bool { return p.missing > 0 || p.fragment }
 
-func (p *packet) reportLoss(sink Sink) {
+func (p *packet) isEmpty() bool { return len(p.data) == 0 && !p.isCut() }
+
+// loss returns why the end of p is not there, or nil.
+func (p *packet) loss() error {
 	if p.fragment {
-		sink.Lost(p.Frame, errors.New("this is an IP fragment, and fragments are not joined"))
-	} else if p.missing > 0 {
-		sink.Lost(p.Frame, fmt.Errorf("the snap length is too short: the last %d octets of the packet are not in the capture", p.missing))
+		return errors.New("this is an IP fragment, and fragments are not joined")
 	}
+	if p.missing > 0 {
+		return fmt.Errorf("the snap length is too short: the last %d octets of the packet are not in the capture", p.missing)
+	}
+	return nil
 }
 
 // emit passes on a packet that is not part of an ordered stream.
-func (p *packet) emit(sink Sink, octets []byte, at int) {
-	sink.Payload(Payload{Origin: p.Origin, Protocol: p.protocol, Octets: octets, At: at, Cut: p.isCut()})
-	p.reportLoss(sink)
+func (p *packet) emit(octets []byte, at int) {
+	p.sink.Payload(Payload{Origin: p.Origin, Protocol: p.protocol, Octets: octets, At: at, Cut: p.isCut()})
+	if err := p.loss(); err != nil {
+		p.lost(err)
+	}
 }
 
-// ipHeader is what the two versions have in common.
-type ipHeader struct {
-	src, dst netip.Addr
-	next     uint8
-	at, end  int // of the payload; end is 0 if a network card was left to fill it in
-	fragment bool
+// ports starts the packet of a TCP or UDP header.
+func (l layers) ports(h *ipHeader) (p packet, err error) {
+	if l.lacks(h.at, 4) {
+		return p, errShort
+	}
+	p.Src = netip.AddrPortFrom(h.src, be.Uint16(l.b[h.at:]))
+	p.Dst = netip.AddrPortFrom(h.dst, be.Uint16(l.b[h.at+2:]))
+	p.path, p.fragment = l.path, h.fragment
+	return p, nil
 }
 
-func ip(b []byte, at int) (packet, error) {
-	var h ipHeader
-	var err error
+func (p *packet) hasPort(port uint16) bool { return p.Src.Port() == port || p.Dst.Port() == port }
+
+func (l layers) udp(h *ipHeader) (packet, error) {
+	const size = 8
+	p, err := l.ports(h)
 	switch {
-	case at >= len(b):
-		err = errShort
-	case b[at]>>4 == 4:
-		h, err = ipv4(b, at)
-	case b[at]>>4 == 6:
-		h, err = ipv6(b, at)
-	default:
-		err = errOther
-	}
-	if err != nil {
+	case err != nil:
 		return packet{}, err
+	case p.hasPort(pingPort):
+		p.protocol = Ping
+	case p.Dst.Port() == ldpPort:
+		p.protocol = Hello
+	default:
+		read, err := udpTunnel(p.Dst.Port())
+		return l.carried(h, h.at+size, read, err)
 	}
-	p, err := transport(b, h)
-	if err == errOther && h.end == len(b) {
-		err = errOtherIP
-	}
+	err = l.setPayload(&p, h, h.at+size)
 	return p, err
 }
 
-func ipv4(b []byte, at int) (ipHeader, error) {
-	const least, moreFragments = 20, 1 << 13
-	if at+least > len(b) {
-		return ipHeader{}, errShort
-	}
-	header, fragment := b[at:], be.Uint16(b[at+6:])
-	h := ipHeader{src: netip.AddrFrom4([4]byte(header[12:])), dst: netip.AddrFrom4([4]byte(header[16:])), next: header[9],
-		at: at + 4*int(header[0]&0xf), fragment: fragment&moreFragments != 0}
-	if length := int(be.Uint16(header[2:])); length > 0 {
-		h.end = at + length
-	}
-	if h.at < at+least || fragment%moreFragments != 0 { // only the first fragment has the ports
-		return h, errOther
-	}
-	return h, nil
-}
-
-func ipv6(b []byte, at int) (ipHeader, error) {
-	const size, hopByHop, routing, fragment, authentication, destination = 40, 0, 43, 44, 51, 60
-	if at+size > len(b) {
-		return ipHeader{}, errShort
-	}
-	header := b[at:]
-	h := ipHeader{src: netip.AddrFrom16([16]byte(header[8:])), dst: netip.AddrFrom16([16]byte(header[24:])), next: header[6], at: at + size}
-	if length := int(be.Uint16(header[4:])); length > 0 {
-		h.end = h.at + length
-	}
-	for h.next == hopByHop || h.next == routing || h.next == fragment || h.next == authentication || h.next == destination {
-		if h.at+8 > len(b) {
-			return h, errShort
-		}
-		extension := b[h.at:]
-		switch {
-		case h.next == fragment && be.Uint16(extension[2:])>>3 != 0:
-			return h, errOther
-		case h.next == fragment:
-			h.at, h.fragment = h.at+8, extension[3]&1 != 0
-		case h.next == authentication:
-			h.at += 8 + 4*int(extension[1])
-		default:
-			h.at += 8 + 8*int(extension[1])
-		}
-		h.next = extension[0]
-	}
-	return h, nil
-}
-
-func transport(b []byte, h ipHeader) (packet, error) {
-	const ldpPort, bgpPort, pingPort = 646, 179, 3503
-	const udpHeader, leastTCP, tcpFields = 8, 20, 14
-	if h.next != protoTCP && h.next != protoUDP {
-		return packet{}, errOther
-	} else if h.at+4 > len(b) {
-		return packet{}, errShort
-	}
-	header := b[h.at:]
-	src, dst := be.Uint16(header), be.Uint16(header[2:])
-	p := packet{Origin: Origin{Src: netip.AddrPortFrom(h.src, src), Dst: netip.AddrPortFrom(h.dst, dst)}, fragment: h.fragment}
+func (l layers) tcp(h *ipHeader) (packet, error) {
+	const least, fields = 20, 14
+	p, err := l.ports(h)
 	switch {
-	case h.next == protoUDP && (src == pingPort || dst == pingPort):
-		p.protocol, p.at = Ping, h.at+udpHeader
-	case h.next == protoTCP && (src == ldpPort || dst == ldpPort):
+	case err != nil:
+		return packet{}, err
+	case p.hasPort(ldpPort):
 		p.protocol = LDP
-	case h.next == protoTCP && (src == bgpPort || dst == bgpPort):
+	case p.hasPort(bgpPort):
 		p.protocol = BGP
 	default:
 		return packet{}, errOther
 	}
-	if h.next == protoTCP {
-		if len(header) < tcpFields {
-			return packet{}, errShort
-		}
-		p.seq, p.ack, p.flags, p.at = be.Uint32(header[4:]), be.Uint32(header[8:]), header[13], h.at+4*int(header[12]>>4)
+	if l.lacks(h.at, fields) {
+		return packet{}, errShort
 	}
-	end := h.end
-	if p.unsized = end == 0; p.unsized {
-		end = len(b)
-	}
-	if p.at > end || h.next == protoTCP && p.at < h.at+leastTCP { // no host would take it
+	header := l.b[h.at:]
+	size := 4 * int(header[12]>>4)
+	if size < least { // no host would take it
 		return packet{}, errOther
 	}
-	// A frame may be padded past the packet, and a capture cut before its end.
-	p.missing = end - max(p.at, min(end, len(b)))
-	p.at = min(p.at, len(b))
-	p.data = b[p.at:min(end, len(b))]
-	return p, nil
+	p.seq, p.ack, p.flags = be.Uint32(header[4:]), be.Uint32(header[8:]), header[13]
+	if p.has(flagSYN) && size <= len(header) {
+		p.isSigned = hasSignature(header[least:size])
+	}
+	err = l.setPayload(&p, h, h.at+size)
+	return p, err
+}
+
+// hasSignature looks for the option of RFC 2385, or its successor of RFC 5925.
+func hasSignature(options []byte) bool {
+	const end, padding, md5, authentication = 0, 1, 19, 29
+	for at := 0; at+1 < len(options) && options[at] != end; {
+		switch options[at] {
+		case md5, authentication:
+			return true
+		case padding:
+			at++
+		default:
+			at += max(int(options[at+1]), 2)
+		}
+	}
+	return false
+}
+
+// setPayload gives p what starts at at. A frame may be padded past the packet, and a capture cut before its end.
+func (l layers) setPayload(p *packet, h *ipHeader, at int) error {
+	end := h.end
+	p.unsized = end == 0
+	if p.unsized {
+		end = len(l.b)
+	}
+	if at > end {
+		return errOther
+	}
+	kept := min(end, len(l.b))
+	p.at = min(at, kept)
+	p.data = l.b[p.at:kept]
+	p.missing = end - max(at, kept)
+	if l.isFragment && (p.missing > 0 || p.unsized) {
+		p.fragment = true
+	}
+	return nil
 }

@@ -38,7 +38,8 @@ func readPcap(s *source, magic string, each func(frame)) error {
 		if err != nil {
 			return err
 		}
-		each(frame{link, time.Unix(int64(order.Uint32(head)), unit*int64(order.Uint32(head[4:]))), data, wireSize(order.Uint32(head[12:]))})
+		at := time.Unix(int64(order.Uint32(head)), unit*int64(order.Uint32(head[4:])))
+		each(frame{link: link, time: at, data: data, size: wireSize(order.Uint32(head[12:]))})
 	}
 }
 

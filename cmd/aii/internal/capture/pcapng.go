@@ -172,6 +172,12 @@ func (f *pcapng) packet(typ uint32, body []byte) error {
 	ticks := uint64(f.order.Uint32(body[4:]))<<32 | uint64(f.order.Uint32(body[8:]))
 	high, low := bits.Mul64(ticks%d.ticks, 1e9)
 	nanoseconds, _ := bits.Div64(high, low, d.ticks)
-	f.each(frame{d.link, time.Unix(int64(ticks/d.ticks)+d.offset, int64(nanoseconds)), data[:kept], wireSize(f.order.Uint32(body[16:]))})
+	f.each(frame{
+		link:   d.link,
+		time:   time.Unix(int64(ticks/d.ticks)+d.offset, int64(nanoseconds)),
+		data:   data[:kept],
+		size:   wireSize(f.order.Uint32(body[16:])),
+		device: index,
+	})
 	return nil
 }

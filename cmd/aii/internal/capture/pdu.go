@@ -46,11 +46,43 @@ func likelyPDUSize(p Protocol, b []byte, isFirst bool) int {
 		return notYet
 	}
 	// Pseudowires use label space 0; any other must be proved by the whole PDU.
-	usual := be.Uint16(b[8:]) == 0
-	if isLDPMessage(be.Uint16(b[ldpHeader:])) && (usual && isFirst || (usual || size <= len(b)) && messagesFit(b, size)) {
+	isUsual := be.Uint16(b[8:]) == 0
+	if !isLDPMessage(be.Uint16(b[ldpHeader:])) || !isUsual && size > len(b) {
+		return noPDU
+	}
+	isFollowedWell := size >= len(b) || pduSize(p, b[size:]) != noPDU
+	if isUsual && isFirst && isFollowedWell || messagesFit(b, size) {
 		return size
 	}
 	return noPDU
+}
+
+// isCutPDU judges a likely LDP PDU of which b is all that there will be.
+func isCutPDU(b []byte, isFirst bool) bool {
+	if !messagesFit(b, frameEnd(b, 0)) {
+		return false
+	}
+	if isSoundMessage(b[ldpHeader:]) {
+		return true
+	}
+	if !isFirst {
+		return false
+	}
+	from, to := findMessages(b, false)
+	return from == to || from == frameEnd(b, ldpHeader)
+}
+
+// opensSession reports whether b starts with an LDP Initialization or a BGP OPEN.
+func opensSession(p Protocol, b []byte) bool {
+	const initialization, sessionParameters, open = 0x0200, 0x0500, 1
+	if pduSize(p, b) <= notYet {
+		return false
+	}
+	if p == BGP {
+		return b[bgpHeader-1] == open
+	}
+	const firstTLV = ldpHeader + ldpLeast
+	return len(b) >= firstTLV+2 && be.Uint16(b[ldpHeader:]) == initialization && be.Uint16(b[firstTLV:]) == sessionParameters
 }
 
 func isLDPMessage(t uint16) bool {
@@ -63,13 +95,15 @@ func isLDPMessage(t uint16) bool {
 	return false
 }
 
-// messagesFit follows the lengths of the first few messages, as far as b has them.
+// messagesFit follows the messages of a PDU of this size, as far as b has them.
 func messagesFit(b []byte, size int) bool {
-	for at, n := ldpHeader, 0; at < size && at+ldpFrame <= len(b) && n < 8; n++ {
-		length := ldpFrame + int(be.Uint16(b[at+2:]))
-		if at += length; length < ldpLeast || at > size {
+	const enough = 512 // more than fit 4,096 octets
+	at := ldpHeader
+	for n := 0; n < enough && at < size && at+ldpFrame <= len(b); n++ {
+		if !mayBeMessage(b[at:]) {
 			return false
 		}
+		at = frameEnd(b, at)
 	}
-	return true
+	return at == size || at+ldpLeast <= size
 }

@@ -13,30 +13,44 @@ import (
 // has acknowledged it and patience has passed: then only the capture lacks it.
 const (
 	maxHeld     = 4 << 20
-	segmentCost = 192 // counted for each segment held, beside its octets
+	segmentCost = 256 // counted for each segment held, beside its octets
 	patience    = 10 * time.Second
 )
 
 // segment is a packet at its place in a stream.
 type segment struct {
 	Origin
+	path     uint64
 	pos      int64
 	data     []byte
 	missing  int
 	fragment bool
+	loss     error // why its end is missing
 }
 
 // stream puts one direction of a TCP connection in order, for its cutter.
 // Positions count from the first octet seen, and so do not wrap.
 type stream struct {
 	cutter
-	started, sawSYN bool
-	first           uint32     // the sequence number at position 0
-	held            []*segment // ahead of a gap, by position
-	early           []*segment // from before position 0, after a late start
-	heldSize        int        // of both
-	furthest        segment    // the empty segment that shows how much was sent
-	explained       int64      // a hole that starts here has been reported, as a fragment
+	first     uint32     // the sequence number at position 0
+	reach     int64      // the furthest position that a packet has had
+	finAt     int64      // if sawFIN
+	held      []*segment // ahead of a gap, by position
+	early     []*segment // from before position 0, after a late start
+	heldSize  int        // of both
+	furthest  segment    // the empty segment that shows how much was sent
+	explained int64      // a hole that starts here has been reported, as a fragment
+	acks      acknowledgements
+
+	isHeard, started, hasData bool
+	sawSYN, sawFIN, sawReset  bool
+}
+
+// acknowledgements are the receiver's word on a stream.
+type acknowledgements struct {
+	isSeen      bool
+	first, last uint32
+	origin      Origin // of the last, turned round to the stream's direction
 }
 
 func (s *stream) size() int { return s.heldSize + s.cutter.size() }
@@ -45,42 +59,119 @@ func (s *stream) position(seq uint32) int64 {
 	return s.end() + int64(int32(seq-s.first-uint32(s.end())))
 }
 
-func (s *stream) add(p *packet) {
-	seq, isEmpty := p.seq, len(p.data) == 0 && !p.isCut()
-	if p.flags&flagSYN != 0 {
-		seq++
-		s.open(seq)
-	} else if p.flags&flagRST != 0 || !s.started && isEmpty {
-		return
-	} else if !s.started {
-		s.started, s.first, s.explained = true, seq, -1
-		s.startLate()
+// distance returns how far seq is from the part of the stream that has been seen.
+func (s *stream) distance(seq uint32) int64 {
+	pos := s.position(seq)
+	return max(pos-s.reach, -pos, 0)
+}
+
+// has reports whether seq is in that part, or just after a FIN at its end.
+func (s *stream) has(seq uint32) bool {
+	return s.started && 0 <= s.position(seq) && s.position(seq) <= s.reach+1
+}
+
+// rulesOut reports whether p can only be part of another connection.
+func (s *stream) rulesOut(p *packet) bool {
+	pos := s.position(p.seq)
+	if s.sawFIN && pos > s.finAt+1 {
+		return true
 	}
-	g := segment{p.Origin, s.position(seq), p.data, p.missing, p.fragment}
+	mayStartHere := pos == 0 || pos == s.end() || !s.hasData || pos < 0 && !s.sawSYN
+	return !mayStartHere && opensSession(s.protocol, p.data) && (pos < 0 || pos > s.end() || s.firstDifference(p) >= 0)
+}
+
+// firstDifference returns where p differs from the octets that are kept, or -1.
+func (s *stream) firstDifference(p *packet) int64 {
+	if !s.started || isKeepAliveProbe(p.data) {
+		return -1
+	}
+	pos := s.position(p.seq)
+	for at := max(pos, s.base); at < min(pos+int64(len(p.data)), s.end()); at++ {
+		if p.data[at-pos] != s.buf[at-s.base] {
+			return at
+		}
+	}
+	return -1
+}
+
+// isKeepAliveProbe is true of the octet that TCP may put before the next one, which is not the stream's.
+func isKeepAliveProbe(data []byte) bool { return string(data) == "\x00" }
+
+func (s *stream) add(p *packet) {
+	if !s.isHeard {
+		s.isHeard = true
+		p.event(Heard)
+	}
+	if p.has(flagRST) {
+		if !s.sawReset {
+			s.sawReset = true
+			p.event(Reset)
+		}
+		return
+	}
+	seq := p.seq
+	if p.has(flagSYN) {
+		seq++
+		s.takeSYN(p)
+	}
+	s.start(seq, p)
+	g := segment{
+		Origin:   p.Origin,
+		path:     p.path,
+		pos:      s.position(seq),
+		data:     p.data,
+		missing:  p.missing,
+		fragment: p.fragment,
+		loss:     p.loss(),
+	}
+	end := g.pos + int64(len(g.data)+g.missing)
+	s.reach = max(s.reach, end)
 	switch {
-	case isEmpty:
+	case p.isEmpty():
 		if g.pos > s.furthest.pos {
 			s.furthest = g
 		}
-	case g.pos == s.end()-1 && string(g.data) == "\x00": // a keepalive, whose octet is not the stream's
-	default:
+	case g.pos != s.end()-1 || !isKeepAliveProbe(g.data) || p.isCut():
+		s.hasData = true
 		s.place(g)
+	}
+	if p.has(flagFIN) && !s.sawFIN {
+		s.sawFIN, s.finAt = true, end
+		p.event(FIN)
 	}
 }
 
-// open takes a SYN, which may be a repeat, or have been overtaken by its data.
-func (s *stream) open(seq uint32) {
-	if pos := s.position(seq); s.started && (pos == 0 || !s.sawSYN && -maxHeld < pos && pos < 0) {
+func (s *stream) takeSYN(p *packet) {
+	if s.hasData {
 		return
 	}
-	s.close("a new connection starts")
-	*s = stream{cutter: s.fresh(), started: true, sawSYN: true, first: seq, explained: -1}
+	kind := SYN
+	if p.has(flagACK) {
+		kind = SYNACK
+	}
+	p.sink.Event(Event{Origin: p.Origin, Kind: kind, IsSigned: p.isSigned})
+}
+
+// start sets position 0. An empty packet does so only until data comes, as it may
+// be a probe that stands one octet early, or have overtaken that data.
+func (s *stream) start(seq uint32, p *packet) {
+	isTentative := s.started && !s.sawSYN && !s.hasData
+	isBetter := isTentative && (p.has(flagSYN) || !p.isEmpty()) && s.position(seq) <= 1
+	if s.started && !isBetter {
+		return
+	}
+	if isBetter {
+		shift := s.position(seq)
+		s.reach, s.finAt, s.furthest.pos = s.reach-shift, s.finAt-shift, s.furthest.pos-shift
+	}
+	s.started, s.sawSYN, s.first, s.explained = true, p.has(flagSYN), seq, -1
+	s.hunting, s.isLate = !s.sawSYN, !s.sawSYN
 }
 
 func (s *stream) place(g segment) {
 	if g.pos < 0 {
 		part := g
-		part.data = g.data[:min(int64(len(g.data)), -g.pos)]
+		part.data, part.loss = g.data[:min(int64(len(g.data)), -g.pos)], nil
 		s.early = append(s.early, s.keep(part))
 	}
 	if g.pos > s.end() {
@@ -94,23 +185,30 @@ func (s *stream) place(g segment) {
 		s.readEarly()
 	}
 	for s.heldSize > maxHeld {
-		s.skipHole(s.held[0])
+		s.skipToHeld()
 	}
 }
 
+func (g *segment) cost() int { return segmentCost + len(g.data) }
+
 func (s *stream) keep(g segment) *segment {
 	g.data = bytes.Clone(g.data)
-	s.heldSize += segmentCost + len(g.data)
+	s.heldSize += g.cost()
 	return &g
 }
 
 // take passes on a segment that leaves no gap.
 func (s *stream) take(g *segment) {
 	s.write(g.Origin, g.pos, g.data)
-	if end := g.pos + int64(len(g.data)); end+int64(g.missing) > s.end() {
-		s.jump(end + int64(g.missing))
-	} else if g.fragment && end == s.end() {
+	end := g.pos + int64(len(g.data))
+	switch {
+	case end+int64(g.missing) > s.end():
+		s.jump(g.Origin, end+int64(g.missing), g.loss)
+	case g.fragment && end == s.end():
 		s.explained = end
+		s.lose(g.Origin, g.loss)
+	case g.loss != nil:
+		g.lost(g.loss)
 	}
 }
 
@@ -118,24 +216,36 @@ func (s *stream) drain() {
 	for len(s.held) > 0 && s.held[0].pos <= s.end() {
 		g := s.held[0]
 		s.held[0], s.held = nil, s.held[1:]
-		s.heldSize -= segmentCost + len(g.data)
+		s.heldSize -= g.cost()
 		s.take(g)
 	}
 }
 
-// skipHole gives up on what comes before g.
-func (s *stream) skipHole(g *segment) {
-	size, isNews := g.pos-s.end(), s.end() != s.explained
-	if s.jump(g.pos); isNews {
-		s.sink.Lost(g.Frame, fmt.Errorf("a hole: the %d octets before this frame, from %v to %v, are not in the capture", size, g.Src, g.Dst))
+func (s *stream) skipToHeld() { s.skipHole(s.held[0].Origin, s.held[0].pos, "before this frame") }
+
+// skipHole gives up on what comes before pos, which the frame o has shown to be there.
+func (s *stream) skipHole(o Origin, pos int64, where string) {
+	var cause error
+	if s.end() != s.explained {
+		const format = "a hole: the %d octets %s, from %v to %v, are not in the capture"
+		cause = fmt.Errorf(format, pos-s.end(), where, o.Src, o.Dst)
 	}
+	s.jump(o, pos, cause)
+	s.reach = max(s.reach, pos)
 	s.drain()
 }
 
 // acknowledged takes the other direction's word on what has arrived.
-func (s *stream) acknowledged(ack uint32, now time.Time) {
-	for len(s.held) > 0 && s.position(ack) >= s.held[0].pos && now.Sub(s.held[0].Time) >= patience {
-		s.skipHole(s.held[0])
+func (s *stream) acknowledged(p *packet) {
+	a := &s.acks
+	if !a.isSeen {
+		a.isSeen, a.first, a.last, a.origin = true, p.ack, p.ack, p.reversed()
+	}
+	if int32(p.ack-a.last) > 0 {
+		a.last, a.origin = p.ack, p.reversed()
+	}
+	for len(s.held) > 0 && s.position(p.ack) >= s.held[0].pos && p.Time.Sub(s.held[0].Time) >= patience {
+		s.skipToHeld()
 	}
 }
 
@@ -146,31 +256,67 @@ func (s *stream) readEarly() {
 		return
 	}
 	for _, g := range s.early {
-		s.heldSize -= segmentCost + len(g.data)
+		s.heldSize -= g.cost()
 	}
 	slices.SortStableFunc(s.early, func(a, b *segment) int { return cmp.Compare(a.pos, b.pos) })
-	before, from := stream{cutter: s.fresh(), explained: -1}, s.early[0].pos
-	before.startLate()
-	if octets, origin := s.takePassed(); len(octets) > 0 {
-		s.early = append(s.early, &segment{Origin: origin, data: octets})
+	from, late := s.early[0].pos, s.takeLateStart()
+	before := stream{explained: -1}
+	before.cutter = cutter{protocol: s.protocol, peerMemo: s.peerMemo, ldpID: s.ldpID}
+	before.hunting, before.isLate = true, true
+	if len(late.octets) > 0 || late.isInsidePDU {
+		s.early = append(s.early, &segment{Origin: late.origin, data: late.octets})
 	}
 	for _, g := range s.early {
 		g.pos -= from
 		before.place(*g)
 	}
+	if late.isInsidePDU && len(before.held) == 0 { // the rest of that PDU has been read
+		before.explained = before.end()
+	}
+	s.early[0].event(Gap) // it comes out of order
 	before.close("what came from before the capture's start ends")
+	s.early[0].event(Gap)
 	s.early = nil
 }
 
 // close reads all that is still held. The stream ends for the reason given.
 func (s *stream) close(why string) {
 	for len(s.held) > 0 {
-		s.skipHole(s.held[0])
+		s.skipToHeld()
 	}
-	if s.furthest.pos > s.end()+1 { // a FIN takes one sequence number
-		s.skipHole(&s.furthest)
+	slack := int64(1) // a FIN takes one sequence number
+	if !s.sawSYN && !s.hasData {
+		slack++ // and the start may have been a probe
 	}
+	if s.furthest.pos > s.end()+slack {
+		s.skipHole(s.furthest.Origin, s.furthest.pos, "before this frame")
+	}
+	acknowledged := s.position(s.acks.last)
+	if s.started && s.acks.isSeen && acknowledged > s.end()+slack && s.distance(s.acks.last) <= window {
+		s.skipHole(s.acks.origin, acknowledged, "that this frame acknowledges")
+	}
+	s.hasEarlier = len(s.early) > 0
 	s.finish(why, s.end() == s.explained)
 	s.readEarly()
-	s.notePassed()
+	s.noteLateStart()
+}
+
+// clone returns a stream that shares no memory with s that either would change.
+func (s *stream) clone() stream {
+	c := *s
+	c.buf, c.shown, c.held = slices.Clone(s.buf), slices.Clone(s.shown), slices.Clone(s.held)
+	c.early, c.late, c.loss = nil, lateStart{}, nil // those stay the original's to report
+	c.acks, c.furthest = acknowledgements{}, segment{}
+	return c
+}
+
+// keepOnly drops the octets from pos on, and the segments held that isKept refuses.
+func (s *stream) keepOnly(pos int64, isKept func(*segment) bool) {
+	s.held = slices.DeleteFunc(s.held, func(g *segment) bool { return !isKept(g) })
+	s.heldSize = 0
+	for _, g := range slices.Concat(s.held, s.early) {
+		s.heldSize += g.cost()
+	}
+	s.acks, s.furthest = acknowledgements{}, segment{}
+	s.truncate(pos)
 }

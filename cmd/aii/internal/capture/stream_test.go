@@ -19,6 +19,8 @@ type recorder struct {
 }
 
 func (r *recorder) Payload(p Payload)           { r.pdus = append(r.pdus, bytes.Clone(p.Octets)) }
+func (r *recorder) Event(Event)                 {}
+func (r *recorder) End(Ending)                  {}
 func (r *recorder) Lost(frame int, err error)   { r.said = append(r.said, err.Error()) }
 func (r *recorder) Note(frame int, text string) { r.said = append(r.said, text) }
 
@@ -34,6 +36,19 @@ func numbered(p Protocol, n, padding int) []byte {
 func segmentOf(p Protocol, port int, seq uint32, data []byte) *packet {
 	host := netip.AddrFrom4([4]byte{192, 0, 2, 1})
 	return &packet{Origin: Origin{Src: netip.AddrPortFrom(host, uint16(1024+port)), Dst: netip.AddrPortFrom(host, 646)}, protocol: p, seq: seq, data: data}
+}
+
+// tableTo is connections whose packets all go to one sink.
+type tableTo struct {
+	connections
+	sink Sink
+}
+
+func newConnections(sink Sink) *tableTo { return &tableTo{sink: sink} }
+
+func (t *tableTo) add(p *packet) {
+	p.sink = t.sink
+	t.connections.add(p)
 }
 
 // checkShuffled cuts a stream, repeats parts of it with other cuts, shuffles all
@@ -69,7 +84,8 @@ func checkShuffled(choose func(n int) int) error {
 	for _, packet := range packets {
 		table.add(packet)
 	}
-	if table.closeAll(); !hasSYN { // what comes from before a late start is shown last
+	table.forgetAll()
+	if !hasSYN { // what comes from before a late start is shown last
 		slices.SortFunc(got.pdus, bytes.Compare)
 		slices.SortFunc(want, bytes.Compare)
 	}
@@ -112,16 +128,20 @@ func FuzzShuffledSegments(f *testing.F) {
 type sinkFunc func(Payload)
 
 func (f sinkFunc) Payload(p Payload) { f(p) }
+func (sinkFunc) Event(Event)         {}
+func (sinkFunc) End(Ending)          {}
 func (sinkFunc) Lost(int, error)     {}
 func (sinkFunc) Note(int, string)    {}
 
-// FuzzHostileSegments sends segments that contradict each other, with any flags and losses.
+// FuzzHostileSegments sends segments that contradict each other, on three paths, with any flags and losses.
 func FuzzHostileSegments(f *testing.F) {
 	f.Add([]byte("\x00\x00\x20\x00\x00\x00\x10\x05\x30\x00\x00\x03\x40\x00\x10\x02\x01\x00"))
 	stream := slices.Concat(numbered(LDP, 1, 0), numbered(LDP, 2, 30), numbered(LDP, 3, 5), numbered(LDP, 4, 200), make([]byte, 256))
 	f.Fuzz(func(t *testing.T, b []byte) {
 		table := newConnections(sinkFunc(func(p Payload) {
-			if size := pduSize(LDP, p.Octets); size != len(p.Octets) && !(p.Cut && (size == notYet || size > len(p.Octets))) {
+			size := pduSize(LDP, p.Octets)
+			isCutPDU := p.Cut && (size == notYet || size > len(p.Octets))
+			if size != len(p.Octets) && !isCutPDU && !p.IsLoose {
 				t.Fatalf("%x is no PDU", p.Octets)
 			}
 		}))
@@ -130,12 +150,14 @@ func FuzzHostileSegments(f *testing.F) {
 			p := segmentOf(LDP, 0, uint32(seq-100), stream[from:][:s.choose(256)])
 			p.flags, p.ack, p.missing, p.fragment = uint8(s.choose(32)), uint32(from), max(s.choose(256)-200, 0), s.choose(8) == 7
 			p.Time = p.Time.AddDate(0, 0, len(b)-len(s))
+			p.path = uint64(from % 3)
 			if p.flags&8 != 0 {
 				p.Src, p.Dst = p.Dst, p.Src
 			}
 			table.add(p)
 		}
-		if table.closeAll(); table.memory != 0 {
+		table.forgetAll()
+		if table.memory != 0 {
 			t.Fatalf("%d bytes are still counted", table.memory)
 		}
 	})
@@ -159,6 +181,11 @@ func TestMemoryIsBounded(t *testing.T) {
 		{"tiny segments behind gaps", 100_000, 5 << 20, func(i int) *packet { return segmentOf(LDP, 0, uint32(2*i), small[:1]) }},
 		{"ever earlier", 10_000, 6 << 20, func(i int) *packet { return segmentOf(LDP, 0, uint32(-i*len(small)), small) }},
 		{"gaps in many", 3_000, 75 << 20, func(i int) *packet { return segmentOf(LDP, i%100, uint32(i*len(large)), large) }},
+		{"many paths", 50_000, 20 << 20, func(i int) *packet {
+			p := segmentOf(LDP, 0, 0, numbered(LDP, i, 1400))
+			p.path = uint64(i)
+			return p
+		}},
 		{"many connections", 50_000, 20 << 20, func(i int) *packet { return segmentOf(LDP, i, 0, small) }},
 	} {
 		before, table := liveHeap(), newConnections(sinkFunc(func(Payload) {}))
@@ -168,7 +195,7 @@ func TestMemoryIsBounded(t *testing.T) {
 		if got := liveHeap() - before; got > c.limit {
 			t.Errorf("%s: %d bytes are held, over %d", c.name, got, c.limit)
 		}
-		table.closeAll()
+		table.forgetAll()
 	}
 }
 

@@ -62,8 +62,9 @@ type details struct {
 	NextHop   string  `json:"next_hop,omitzero"`
 	L2VPNID   string  `json:"l2vpn_id,omitzero"` // with commas between, if there are several
 
-	Sequence   *uint32 `json:"sequence,omitzero"`
-	ReturnCode *uint8  `json:"return_code,omitzero"`
+	Sequence       *uint32 `json:"sequence,omitzero"`
+	ReturnCode     *uint8  `json:"return_code,omitzero"`
+	ReturnCodeName string  `json:"return_code_name,omitzero"`
 }
 
 type optional interface {
@@ -105,6 +106,13 @@ func (c *context) setLDP(m *value.LDP) {
 		c.MACs = append(c.MACs, value.MAC(mac))
 	}
 	c.ExplicitRoute, c.SwitchingPoints, c.Other = m.ExplicitRoute, m.SwitchingPoints, m.Other
+}
+
+func (c *context) setEcho(e *value.Echo) {
+	c.Message, c.Sequence = e.Name(), &e.Sequence
+	if e.IsReply {
+		c.ReturnCode, c.ReturnCodeName = &e.ReturnCode, e.Result()
+	}
 }
 
 func (c *context) setUpdate(u *value.Update) {

@@ -14,10 +14,10 @@ import (
 	"github.com/aii/aii/cmd/aii/internal/value"
 )
 
-// notificationPDU is the reverse of setLDP.
+// notificationPDU is the reverse of setLDP. Without the PDU's LDP ID, it gives the message alone.
 func (c *context) notificationPDU() ([]byte, error) {
 	sender, err := netip.ParseAddrPort(c.Sender)
-	if err != nil || !sender.Addr().Is4() {
+	if c.Sender != value.UnknownSender && (err != nil || !sender.Addr().Is4()) {
 		return nil, errors.New(`type notification needs the key "ldp_id", such as "192.0.2.1:0"`)
 	}
 	m := aii.Message{Type: aii.Notification, HasMACs: c.MACs != nil, ExplicitRoute: c.ExplicitRoute, SwitchingPoints: c.SwitchingPoints, Other: c.Other}
@@ -33,6 +33,9 @@ func (c *context) notificationPDU() ([]byte, error) {
 			return nil, fmt.Errorf(`"macs": %s is no MAC address`, text.Quote(written))
 		}
 		m.MACs = append(m.MACs, [6]byte(mac))
+	}
+	if c.Sender == value.UnknownSender {
+		return m.MarshalBinary()
 	}
 	be := binary.BigEndian
 	pdu, err := m.AppendTo(be.AppendUint16(append([]byte{0, 1, 0, 0}, sender.Addr().AsSlice()...), sender.Port()))

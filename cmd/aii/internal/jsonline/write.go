@@ -32,13 +32,14 @@ func (w *Writer) Write(o value.Origin, r *value.Record) {
 	if o != w.origin {
 		w.origin, c.origin = o, originOf(o)
 	}
-	switch *c = (context{origin: c.origin, Note: r.Note}); {
+	*c = context{origin: c.origin, Note: r.Note}
+	switch {
 	case r.LDP != nil:
 		c.setLDP(r.LDP)
 	case r.Update != nil:
 		c.setUpdate(r.Update)
 	case r.Echo != nil:
-		c.Message, c.Sequence, c.ReturnCode = r.Echo.Name(), &r.Echo.Sequence, when(r.Echo.IsReply, &r.Echo.ReturnCode)
+		c.setEcho(r.Echo)
 	}
 	for _, it := range r.Items {
 		c.Legacy, c.PathID, c.Withdrawn = it.IsLegacy(), it.PathID, it.Withdrawn

@@ -53,6 +53,11 @@ func Table(w io.Writer, o value.Origin, r *value.Record) {
 	case r.Echo != nil:
 		s.field(value.EchoHeader, "LSP ping", r.Echo.Name())
 	}
+	if r.Echo != nil && r.Echo.IsMatched {
+		s.skipTo(r.End)
+		s.note("the pseudowire is that of the request with this handle and sequence number")
+		return
+	}
 	s.items(r.Items, r.End)
 }
 
@@ -68,7 +73,8 @@ func headline(r *value.Record) string {
 	case r.Update != nil:
 		return updateHeadline(r.Update, items)
 	case r.Echo != nil && r.Echo.IsReply:
-		return fmt.Sprintf("%s %d, return code %d: %s", r.Echo.Name(), r.Echo.Sequence, r.Echo.ReturnCode, items)
+		e := r.Echo
+		return fmt.Sprintf("%s %d, return code %d: %s (%s)", e.Name(), e.Sequence, e.ReturnCode, items, e.Result())
 	case r.Echo != nil:
 		return fmt.Sprintf("%s %d: %s", r.Echo.Name(), r.Echo.Sequence, items)
 	default:

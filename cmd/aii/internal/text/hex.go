@@ -27,9 +27,10 @@ func Values(r io.Reader) iter.Seq[Value] {
 		var d *dump // the dump being read
 		role := unrelated
 		emit := func(v Value, ok bool) bool { return !ok || yield(v) }
-		for l := range Lines(r) {
+		for l := range withoutPacketNumbers(Lines(r)) {
 			row := parseRow(l.Text)
-			if role = role.next(l, row); role == summary || role == commentary || !d.takes(l, row) {
+			role = role.next(l, row)
+			if role == summary || role == commentary || !d.takes(l, row) {
 				if !emit(d.finish()) {
 					return
 				}
@@ -55,6 +56,33 @@ func Values(r io.Reader) iter.Seq[Value] {
 		}
 		emit(d.finish())
 	}
+}
+
+// withoutPacketNumbers drops the line that IOS XE puts above each dump: a decimal number, before an indented "0000:".
+func withoutPacketNumbers(lines iter.Seq[Line]) iter.Seq[Line] {
+	return func(yield func(Line) bool) {
+		var number *Line // unless the next line shows otherwise
+		for l := range lines {
+			startsDump := l.indent != "" && strings.HasPrefix(l.Text, "0000: ")
+			if number != nil && !startsDump && !yield(*number) {
+				return
+			}
+			number = nil
+			if isPacketNumber(l.Text) {
+				number = &l
+			} else if !yield(l) {
+				return
+			}
+		}
+		if number != nil {
+			yield(*number)
+		}
+	}
+}
+
+func isPacketNumber(text string) bool {
+	isDecimal := text != "" && len(text) <= 7 && strings.Trim(text, "0123456789") == ""
+	return isDecimal && (text == "0" || text[0] != '0')
 }
 
 func plainValue(l Line, row row) Value {

@@ -85,25 +85,38 @@ func (r *Reader) PDUs(at int) {
 			r.malformed("LDP PDU", at, fmt.Sprintf("its version is %d, not 1", be.Uint16(b[at:])))
 			return
 		case pdu.End > len(b):
-			r.messages(pdu)
+			r.pdu(pdu)
 			r.cutShort("LDP PDU", at, pdu.overrun(b, "input; it may be cut by a TCP segment boundary, so decode the capture file itself"))
 			return
 		case pdu.End < at+pduHeader:
 			r.malformed("LDP PDU", at, fmt.Sprintf("its length is %d, but it takes at least 6", pdu.End-pdu.Body()))
 			return
 		default:
-			r.messages(pdu)
+			r.pdu(pdu)
 			at = pdu.End
 		}
 	}
 }
 
-// messages reads those of a PDU that are whole.
-func (r *Reader) messages(pdu Frame) {
-	b, sender := r.Octets[:min(pdu.End, len(r.Octets))], ""
-	for at := pdu.At + pduHeader; at < len(b); {
+// UnknownSender stands for the LDP ID of a message whose PDU's header was not captured.
+const UnknownSender = "unknown"
+
+// Messages reads LDP messages from Octets[at] on. They have lost their PDU's header, so the LDP ID may be nil.
+func (r *Reader) Messages(at int, ldpID []byte) { r.messages(at, len(r.Octets), ldpID) }
+
+// pdu reads the messages of a PDU that are whole.
+func (r *Reader) pdu(pdu Frame) {
+	if at := pdu.At + pduHeader; at <= len(r.Octets) {
+		r.messages(at, pdu.End, r.Octets[pdu.Body():at])
+	}
+}
+
+// messages reads those from at to end, which may be past the octets.
+func (r *Reader) messages(at, end int, ldpID []byte) {
+	b, sender := r.Octets[:min(end, len(r.Octets))], ""
+	for at < len(b) {
 		f := frameAt(b, at)
-		if f.End > len(b) && len(b) < pdu.End {
+		if f.End > len(b) && len(b) < end {
 			return
 		}
 		var m aii.Message
@@ -122,24 +135,33 @@ func (r *Reader) messages(pdu Frame) {
 		}
 		if err == nil || items != nil {
 			if sender == "" {
-				sender = ldpID(b[pdu.Body():])
+				sender = senderText(ldpID)
 			}
-			record := Record{Octets: b, At: at, End: f.End, Items: items, LDP: &LDP{Sender: sender, Message: m}}
-			for tlv := range TLVs(b[:f.End], at) {
-				record.LDP.HasParams = record.LDP.HasParams || tlv.TLVType() == tlvParams
-			}
-			if err := m.Check(); err != nil {
-				record.Note = err.Error()
-			}
-			r.Record(&record)
+			r.message(&Record{Octets: b, At: at, End: f.End, Items: items, LDP: &LDP{Sender: sender, Message: m}})
+		} else if r.Other != nil {
+			r.Other(f.Code & 0x7fff)
 		}
 		at = f.End
 	}
 }
 
-func ldpID(b []byte) string {
-	text := append(netip.AddrFrom4([4]byte(b)).AppendTo(make([]byte, 0, 24)), ':')
-	return string(strconv.AppendUint(text, uint64(be.Uint16(b[4:])), 10))
+func (r *Reader) message(record *Record) {
+	for tlv := range TLVs(record.Octets[:record.End], record.At) {
+		record.LDP.HasParams = record.LDP.HasParams || tlv.TLVType() == tlvParams
+	}
+	if err := record.LDP.Check(); err != nil {
+		record.Note = err.Error()
+	}
+	r.Record(record)
+}
+
+func senderText(ldpID []byte) string {
+	if ldpID == nil {
+		return UnknownSender
+	}
+	text := netip.AddrFrom4([4]byte(ldpID)).AppendTo(make([]byte, 0, 24))
+	text = append(text, ':')
+	return string(strconv.AppendUint(text, uint64(be.Uint16(ldpID[4:])), 10))
 }
 
 // MAC returns the usual text of a MAC address.

@@ -65,6 +65,8 @@ type Reader struct {
 	Cut    bool
 	Record func(*Record)
 	Fault  func(*aii.Error)
+	// Other, if set, gets the type of each LDP message that makes no record.
+	Other func(messageType uint16)
 }
 
 // Locate returns the library's error with its offset counted from base.

@@ -1,0 +1,122 @@
+package capture
+
+import (
+	"net/netip"
+	"slices"
+)
+
+// ipHeader is what the two versions have in common.
+type ipHeader struct {
+	src, dst netip.Addr
+	next     uint8
+	at, end  int // of the payload; end is 0 if a network card was left to fill it in
+	fragment bool
+}
+
+func (l layers) ip(at int) (packet, error) {
+	var h ipHeader
+	var err error
+	switch {
+	case l.lacks(at, 1):
+		err = errShort
+	case l.b[at]>>4 == 4:
+		h, err = ipv4(l.b, at)
+	case l.b[at]>>4 == 6:
+		h, err = ipv6(l.b, at)
+	default:
+		err = errOther
+	}
+	if err != nil {
+		return packet{}, err
+	}
+	p, err := l.ipPayload(&h)
+	if err == errOther && h.end == len(l.b) {
+		err = errOtherIP
+	}
+	return p, err
+}
+
+func (l layers) ipPayload(h *ipHeader) (packet, error) {
+	for h.next == protoAH { // which signs what follows, but does not hide it
+		if l.lacks(h.at, 8) {
+			return packet{}, errShort
+		}
+		h.next, h.at = l.b[h.at], h.at+8+4*int(l.b[h.at+1])
+	}
+	switch h.next {
+	case protoTCP:
+		return l.tcp(h)
+	case protoUDP:
+		return l.udp(h)
+	}
+	read, err := ipTunnel(h.next)
+	return l.carried(h, h.at, read, err)
+}
+
+// carried follows what ipTunnel or udpTunnel has returned.
+func (l layers) carried(h *ipHeader, at int, read reading, err error) (packet, error) {
+	if err != nil {
+		return packet{}, err
+	}
+	if read == nil {
+		return packet{}, errOther
+	}
+	return l.inside(h).tunnel(read, at)
+}
+
+func ipv4(b []byte, at int) (ipHeader, error) {
+	const least, moreFragments = 20, 1 << 13
+	if at+least > len(b) {
+		return ipHeader{}, errShort
+	}
+	header, fragment := b[at:], be.Uint16(b[at+6:])
+	h := ipHeader{
+		src:      netip.AddrFrom4([4]byte(header[12:])),
+		dst:      netip.AddrFrom4([4]byte(header[16:])),
+		next:     header[9],
+		at:       at + 4*int(header[0]&0xf),
+		fragment: fragment&moreFragments != 0,
+	}
+	if length := int(be.Uint16(header[2:])); length > 0 {
+		h.end = at + length
+	}
+	if h.at < at+least || fragment%moreFragments != 0 { // only the first fragment has the ports
+		return h, errOther
+	}
+	return h, nil
+}
+
+func ipv6(b []byte, at int) (ipHeader, error) {
+	const size, hopByHop, routing, fragment, destination = 40, 0, 43, 44, 60
+	if at+size > len(b) {
+		return ipHeader{}, errShort
+	}
+	header := b[at:]
+	h := ipHeader{
+		src:  netip.AddrFrom16([16]byte(header[8:])),
+		dst:  netip.AddrFrom16([16]byte(header[24:])),
+		next: header[6],
+		at:   at + size,
+	}
+	if length := int(be.Uint16(header[4:])); length > 0 {
+		h.end = h.at + length
+	}
+	for slices.Contains([]uint8{hopByHop, routing, fragment, protoAH, destination}, h.next) {
+		if h.at+8 > len(b) {
+			return h, errShort
+		}
+		extension := b[h.at:]
+		switch {
+		case h.next == fragment && be.Uint16(extension[2:])>>3 != 0:
+			return h, errOther
+		case h.next == fragment:
+			h.at, h.fragment = h.at+8, extension[3]&1 != 0
+		case h.next == protoAH:
+			h.at += 8 + 4*int(extension[1])
+		default:
+			h.at += 8 + 8*int(extension[1])
+		}
+		h.next = extension[0]
+	}
+	return h, nil
+}

@@ -1,0 +1,213 @@
+package capture
+
+import (
+	"fmt"
+	"net/netip"
+)
+
+// maxDepth is how many tunnels and mirrors may be inside each other.
+const maxDepth = 8
+
+// reading is a method of layers.
+type reading func(l layers, at int) (packet, error)
+
+// tunnel reads what a tunnel or a mirror carries.
+func (l layers) tunnel(read reading, at int) (packet, error) {
+	if l.depth == maxDepth {
+		return packet{}, unread(fmt.Sprint("more than ", maxDepth, " tunnels"))
+	}
+	l.depth++
+	return read(l, at)
+}
+
+// ipTunnel returns how to read what IP carries under this protocol number. Both results are nil if that is no tunnel.
+func ipTunnel(protocol uint8) (reading, error) {
+	switch protocol {
+	case 4, 41:
+		return layers.ip, nil
+	case 47:
+		return layers.gre, nil
+	case 137:
+		return layers.mpls, nil
+	case 143: // as SRv6 has it
+		return layers.ethernet, nil
+	case 50:
+		return nil, unread("ESP")
+	case 97:
+		return nil, unread("EtherIP")
+	case 108:
+		return nil, unread("IPComp")
+	case 115:
+		return nil, unread("L2TP")
+	}
+	return nil, nil
+}
+
+// udpTunnel is ipTunnel for a UDP destination port.
+func udpTunnel(port uint16) (reading, error) {
+	switch port {
+	case 4754:
+		return layers.gre, nil
+	case 4789, 8472: // IANA's, and Linux's
+		return layers.vxlan, nil
+	case 6635:
+		return layers.mpls, nil
+	case 37008:
+		return layers.tzsp, nil
+	case 1701:
+		return nil, unread("L2TP")
+	case 2152:
+		return nil, unread("GTP")
+	case 4500:
+		return nil, unread("ESP")
+	case 4790:
+		return nil, unread("VXLAN-GPE")
+	case 6081:
+		return nil, unread("Geneve")
+	case 51820:
+		return nil, unread("WireGuard")
+	}
+	return nil, nil
+}
+
+// inside returns l as the tunnel with this header has it. Its two directions get one path.
+func (l layers) inside(h *ipHeader) layers {
+	if 0 < h.end && h.end < len(l.b) {
+		l.b = l.b[:h.end]
+	}
+	l.isFragment = l.isFragment || h.fragment
+	return l.through(hashOf(h.src) + hashOf(h.dst))
+}
+
+func hashOf(addr netip.Addr) uint64 {
+	b := addr.As16()
+	return layers{}.through(be.Uint64(b[:])).through(be.Uint64(b[8:])).through(0).path
+}
+
+// gre reads the header of RFC 2784, with the fields of RFC 1701, 2637 and 2890.
+func (l layers) gre(at int) (packet, error) {
+	const checksum, routing, key, sequence, acknowledgement, version = 0x8000, 0x4000, 0x2000, 0x1000, 0x0080, 0x0007
+	if l.lacks(at, 4) {
+		return packet{}, errShort
+	}
+	flags, protocol := be.Uint16(l.b[at:]), be.Uint16(l.b[at+2:])
+	if flags&version > 1 {
+		return packet{}, unread(fmt.Sprint("GRE version ", flags&version))
+	}
+	at += 4
+	if flags&(checksum|routing) != 0 {
+		at += 4
+	}
+	if flags&key != 0 {
+		if l.lacks(at, 4) {
+			return packet{}, errShort
+		}
+		if flags&version == 0 { // version 1 has a length here
+			l = l.through(uint64(be.Uint32(l.b[at:])))
+		}
+		at += 4
+	}
+	if flags&sequence != 0 {
+		at += 4
+	}
+	if flags&version == 1 && flags&acknowledgement != 0 {
+		at += 4
+	}
+	for isRouting := flags&routing != 0; isRouting; { // entries, up to one of length 0
+		if l.lacks(at, 4) {
+			return packet{}, errShort
+		}
+		size := int(l.b[at+3])
+		at += 4 + size
+		isRouting = size > 0
+	}
+	return l.grePayload(protocol, flags&sequence != 0, at)
+}
+
+func (l layers) grePayload(protocol uint16, hasSequence bool, at int) (packet, error) {
+	switch protocol {
+	case etherIPv4, etherIPv6:
+		return l.ip(at)
+	case etherMPLS, etherMulticastMPLS:
+		return l.mpls(at)
+	case 0x6558:
+		return l.ethernet(at)
+	case 0x880b:
+		return l.ppp(at)
+	case 0x88be:
+		if hasSequence {
+			return l.erspan2(at)
+		}
+		return l.ethernet(at) // ERSPAN I has no header
+	case 0x22eb:
+		return l.erspan3(at)
+	case 0x0000, 0x00fe, 0x0806, 0x2000, 0x2001: // keepalives, IS-IS, ARP, CDP and NHRP
+		return packet{}, errOther
+	}
+	return packet{}, unread(fmt.Sprintf("GRE of type 0x%04x", protocol))
+}
+
+// erspanPath has the VLAN and the session ID of either header.
+const erspanPath = 0x0fff03ff
+
+func (l layers) erspan2(at int) (packet, error) {
+	const size = 8
+	if l.lacks(at, size) {
+		return packet{}, errShort
+	}
+	return l.through(uint64(be.Uint32(l.b[at:]) & erspanPath)).ethernet(at + size)
+}
+
+func (l layers) erspan3(at int) (packet, error) {
+	const size, subheader, ethernet, ip = 12, 8, 0, 2
+	if l.lacks(at, size) {
+		return packet{}, errShort
+	}
+	header := l.b[at:]
+	l = l.through(uint64(be.Uint32(header) & erspanPath))
+	at += size
+	if header[11]&1 != 0 {
+		at += subheader
+	}
+	switch header[10] >> 2 & 0x1f {
+	case ethernet:
+		return l.ethernet(at)
+	case ip:
+		return l.ip(at)
+	}
+	return packet{}, unread("ERSPAN of an unknown frame type")
+}
+
+// vxlan reads the header of RFC 7348.
+func (l layers) vxlan(at int) (packet, error) {
+	const size = 8
+	if l.lacks(at, size) {
+		return packet{}, errShort
+	}
+	return l.through(uint64(be.Uint32(l.b[at+4:]) >> 8)).ethernet(at + size)
+}
+
+// tzsp reads what MikroTik's sniffer sends: a version, a type, a link type, and tagged fields.
+func (l layers) tzsp(at int) (packet, error) {
+	const version, transmitted, ethernet, padding, end = 1, 1, 1, 0, 1
+	if l.lacks(at, 4) {
+		return packet{}, errShort
+	}
+	if l.b[at] != version || l.b[at+1] > transmitted {
+		return packet{}, errOther
+	}
+	if be.Uint16(l.b[at+2:]) != ethernet {
+		return packet{}, unread("TZSP of another link type")
+	}
+	for at += 4; !l.lacks(at, 2); {
+		switch l.b[at] {
+		case end:
+			return l.ethernet(at + 1)
+		case padding:
+			at++
+		default:
+			at += 2 + int(l.b[at+1])
+		}
+	}
+	return packet{}, errShort
+}
