@@ -29,7 +29,7 @@ cleanup() {
 trap cleanup EXIT
 trap 'exit 1' INT TERM
 
-go build -o "$dir/pe" ./examples/pe
+go build -o "$dir" ./examples/pe ./cmd/aii
 mkdir "$dir/run" "$dir/tmp"
 : >"$dir/vtysh.conf"
 echo 'hostname frr' >"$dir/zebra.conf"
@@ -64,6 +64,7 @@ await() {
 		if ((SECONDS > deadline)); then
 			echo "FAILED: $what"
 			echo "-- FRR" && frr 'show l2vpn atom vc' | head -n 5 && bindings | head -n 5
+			echo "-- aii status" && "$dir/aii" status "$dir/session.pcap" 2>&1 | head -n 5
 			echo "-- our log" && tail -n 20 "$log"
 			exit 1
 		fi
@@ -112,7 +113,11 @@ start_frr() {
 	await "FRR has started" frr_shows "$1" 'Local Label: [0-9]'
 }
 
+# start_pe FLAGS... also records the session, for "aii status".
 start_pe() {
+	: >"$dir/tcpdump.log"
+	ip netns exec "$ours" tcpdump -Z root -B 16384 --immediate-mode -U -i wire -w "$dir/session.pcap" 2>"$dir/tcpdump.log" 3>&- &
+	await "tcpdump has started" grep -q listening "$dir/tcpdump.log"
 	ip netns exec "$ours" "$dir/pe" -addr 10.0.0.1 -peer 10.0.0.2 "$@" <&3 2>"$log" &
 	pe=$!
 }

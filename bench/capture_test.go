@@ -10,6 +10,7 @@ import (
 	"os/exec"
 	"path/filepath"
 	"regexp"
+	"slices"
 	"strconv"
 	"testing"
 	"time"
@@ -17,27 +18,52 @@ import (
 	"github.com/aii/aii"
 )
 
-// writeCapture writes one LDP session with n FEC 128 mappings, in PDUs of perPDU
-// and segments of up to 1,448 octets.
-func writeCapture(path string, n, perPDU int) {
+// captureWriter writes one LDP session as raw IP, in segments of up to 1,448 octets.
+type captureWriter struct {
+	*bufio.Writer
+	frames uint32
+	seq    [2]uint32
+}
+
+var be = binary.BigEndian
+
+func (w *captureWriter) pdu(from int, messages []byte) {
+	hosts, ports := [2]string{"\xc0\x00\x02\x01", "\xc0\x00\x02\x02"}, [2]string{"\xc0\x00", "\x02\x86"}
+	pdu := be.AppendUint16([]byte{0, 1}, uint16(6+len(messages)))
+	pdu = slices.Concat(pdu, []byte(hosts[from]), []byte{0, 0}, messages)
+	for segment := range slices.Chunk(pdu, 1448) {
+		size := uint32(40 + len(segment))
+		w.frames++
+		var b []byte
+		for _, word := range []uint32{1_700_000_000 + w.frames/1e6, w.frames % 1e6, size, size, 0x4500<<16 | size, 0x4000, 0xff06 << 16} {
+			b = be.AppendUint32(b, word)
+		}
+		b = append(b, hosts[from]+hosts[1-from]+ports[from]+ports[1-from]...)
+		for _, word := range []uint32{w.seq[from], w.seq[1-from], 0x5018ffff, 0} {
+			b = be.AppendUint32(b, word)
+		}
+		w.Write(append(b, segment...))
+		w.seq[from] += uint32(len(segment))
+	}
+}
+
+// writeCapture has each of the first routers send n mappings, in PDUs of perPDU.
+func writeCapture(path string, routers, n, perPDU int, kind string) {
 	f := must(os.Create(path))
 	defer f.Close()
-	w, be := bufio.NewWriter(f), binary.BigEndian
+	w := captureWriter{Writer: bufio.NewWriter(f)}
 	defer w.Flush()
 	w.WriteString("\xa1\xb2\xc3\xd4\x00\x02\x00\x04\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\xff\xff\x00\x00\x00\x65")
-	mtu, seq := must(aii.InterfaceParams{}.WithMTU(1500)), uint32(0)
-	for id := 0; id < n; {
-		pdu := []byte{0, 1, 0, 0, 192, 0, 2, 1, 0, 0}
-		for end := min(id+perPDU, n); id < end; id++ {
-			fec := aii.PWidFEC{ControlWord: true, PWType: aii.PWTypeEthernet, PWID: uint32(1 + id), Params: mtu}.FEC()
-			pdu = must(aii.Message{Type: aii.LabelMapping, ID: uint32(id), FEC: fec, Label: uint32(16 + id%1_000_000), HasPWStatus: true}.AppendTo(pdu))
-		}
-		for be.PutUint16(pdu[2:], uint16(len(pdu)-4)); len(pdu) > 0; {
-			size := min(len(pdu), 1448)
-			b := be.AppendUint32(be.AppendUint32(be.AppendUint64(nil, 1_700_000_000<<32+uint64(id%1_000_000)), uint32(40+size)), uint32(40+size))
-			b = append(be.AppendUint16(append(b, 0x45, 0), uint16(40+size)), "\x00\x00\x40\x00\xff\x06\x00\x00\xc0\x00\x02\x01\xc0\x00\x02\x02\xc0\x00\x02\x86"...)
-			w.Write(append(append(be.AppendUint32(b, seq), "\x00\x00\x00\x00\x50\x08\xff\xff\x00\x00\x00\x00"...), pdu[:size]...))
-			pdu, seq = pdu[size:], seq+uint32(size)
+	for first := 0; first < n; first += perPDU {
+		for from := range routers {
+			var messages []byte
+			for i := first; i < min(first+perPDU, n); i++ {
+				end := pseudowireKinds[kind](from, 1-from, i)
+				m := aii.Message{Type: aii.LabelMapping, ID: uint32(i), FEC: end.FEC, Params: end.Params}
+				m.Label, m.HasPWStatus = uint32(16+i%1_000_000), true
+				messages = must(m.AppendTo(messages))
+			}
+			w.pdu(from, messages)
 		}
 	}
 }
@@ -77,31 +103,53 @@ func runToEnd(b *testing.B, out io.Writer, name string, args ...string) (peak fl
 	}
 }
 
+func buildCommand(b *testing.B) (command, capture string) {
+	command = filepath.Join(b.TempDir(), "aii")
+	runToEnd(b, nil, "go", "build", "-C", "..", "-o", command, "./cmd/aii")
+	return command, filepath.Join(b.TempDir(), "ldp.pcap")
+}
+
+// running returns the benchmark of a command that prints this many lines.
+func running(lines int, name string, args ...string) func(*testing.B) {
+	return func(b *testing.B) {
+		if _, err := exec.LookPath(name); err != nil {
+			b.Skip(err)
+		}
+		for range b.N {
+			got := counter{of: '\n'}
+			b.ReportMetric(runToEnd(b, &got, name, args...), "peak-MB")
+			if got.n != lines {
+				b.Fatalf("%d lines, want %d", got.n, lines)
+			}
+		}
+	}
+}
+
 // BenchmarkCapture has the command print all of each mapping as JSON, and tshark its PW ID and label.
 func BenchmarkCapture(b *testing.B) {
-	command, path := filepath.Join(b.TempDir(), "aii"), filepath.Join(b.TempDir(), "ldp.pcap")
-	runToEnd(b, nil, "go", "build", "-C", "..", "-o", command, "./cmd/aii")
+	command, path := buildCommand(b)
 	for _, c := range []struct{ n, perPDU int }{{300_000, 90}, {300_000, 1}, {3_000_000, 90}} {
 		b.Run(fmt.Sprintf("n=%d/per-pdu=%d", c.n, c.perPDU), func(b *testing.B) {
-			writeCapture(path, c.n, c.perPDU)
-			measure := func(want int, name string, args ...string) func(*testing.B) {
-				return func(b *testing.B) {
-					if _, err := exec.LookPath(name); err != nil {
-						b.Skip(err)
-					}
-					for range b.N {
-						lines := counter{of: '\n'}
-						if b.ReportMetric(runToEnd(b, &lines, name, args...), "peak-MB"); lines.n != want {
-							b.Fatalf("%d lines, want %d", lines.n, want)
-						}
-					}
-				}
-			}
-			if c.n == 300_000 { // tshark prints a line for each PDU
-				b.Run("impl=peer", measure((c.n+c.perPDU-1)/c.perPDU, "tshark", "-n", "-r", path, "-Y", "ldp", "-T", "fields",
+			writeCapture(path, 1, c.n, c.perPDU, "128")
+			if c.n == 300_000 {
+				pdus := (c.n + c.perPDU - 1) / c.perPDU
+				b.Run("impl=peer", running(pdus, "tshark", "-n", "-r", path, "-Y", "ldp", "-T", "fields",
 					"-e", "ldp.msg.tlv.fec.pw.pwid", "-e", "ldp.msg.tlv.generic.label"))
 			}
-			b.Run("impl=aii", measure(c.n, command, "decode", "--json", path))
+			b.Run("impl=aii", running(c.n, command, "decode", "--json", path))
 		})
+	}
+}
+
+// BenchmarkStatus has as its yardstick "decode --json" on the same capture, of pseudowires that are all up.
+func BenchmarkStatus(b *testing.B) {
+	const n = 100_000
+	command, path := buildCommand(b)
+	for _, kind := range []string{"128", "129"} {
+		writeCapture(path, 2, n, 50, kind)
+		b.Run("fec="+kind+"/impl=peer", running(2*n, command, "decode", "--json", path))
+		b.Run("fec="+kind+"/impl=aii", running(n+3, command, "status", path))
+		b.Run("fec="+kind+"/as=json/impl=aii", running(n+1, command, "status", "--json", path))
+		b.Run("fec="+kind+"/as=ladders/impl=aii", running(5*n+3, command, "status", "-v", path))
 	}
 }

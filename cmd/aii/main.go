@@ -1,9 +1,10 @@
-// Command aii decodes, encodes and summarizes pseudowire identifiers.
+// Command aii says why the pseudowires in a capture are down, and decodes, encodes
+// and summarizes their messages and identifiers.
 // Run "aii help" for its usage.
 //
 // This package parses flags and joins those under internal, through which data goes one way:
 //
-//	text, capture  ->  value  ->  show, jsonline
+//	text, capture  ->  value  ->  replay  ->  show, jsonline
 package main
 
 import (
@@ -33,6 +34,7 @@ func main() { os.Exit(run(os.Args[1:], os.Stdin, os.Stdout, os.Stderr)) }
 
 // commands return an error for bad usage only. They pass bad input to reject.
 var commands = map[string]func(*console, []string) error{
+	"status":    status,
 	"decode":    decode,
 	"encode":    encode,
 	"summarize": summarize,

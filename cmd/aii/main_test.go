@@ -217,10 +217,16 @@ func FuzzHexReader(f *testing.F) {
 }
 
 // wantConsistent checks that the output is safe for a terminal, and that only a note comes without exit status 1.
+// notes are what standard error may say with exit status 0.
+var notes = []string{
+	"nothing about a pseudowire", "there is no LDP", "the capture starts inside a PDU", "frames that may hide",
+	"the other direction, from", "starts on the same ports", "more notes are not printed",
+}
+
 func wantConsistent(t *testing.T, o outcome) {
 	faults := 0
 	for line := range strings.Lines(o.Errs) {
-		if !strings.Contains(line, "nothing about a pseudowire") && !strings.Contains(line, "the capture starts inside a PDU") {
+		if !slices.ContainsFunc(notes, func(note string) bool { return strings.Contains(line, note) }) {
 			faults++
 		}
 	}

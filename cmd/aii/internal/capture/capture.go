@@ -63,14 +63,19 @@ type Payload struct {
 	Memo, PeerMemo *uint8
 }
 
+// Path tells apart streams that have the same addresses. It holds hashes.
+type Path struct {
+	Whole   uint64 // of the interface, VLANs, tunnels and last label
+	Lasting uint64 // of the VLANs and tunnels alone, which outlast a session
+}
+
 // Event is something that happens to a TCP connection, in the direction of its Origin.
 type Event struct {
 	Origin
-	Kind EventKind
-	// For Opened: what the connection carries, and a hash of the interface, VLANs and tunnels that it is in.
-	Protocol Protocol
-	Path     uint64
-	IsSigned bool // a SYN has TCP's MD5 or authentication option
+	Kind     EventKind
+	Protocol Protocol // for Opened
+	Path     Path     // for Opened and NewPath
+	IsSigned bool     // a SYN has TCP's MD5 or authentication option
 }
 
 // EventKind says what has happened.
@@ -80,6 +85,7 @@ type EventKind uint8
 const (
 	Opened    EventKind = iota
 	Heard               // the first packet in this direction
+	NewPath             // the first packet on this path
 	SYN                 // without an ACK; each one, until data flows
 	SYNACK              // likewise
 	FIN                 // the first in this direction

@@ -34,7 +34,7 @@ type connection struct {
 
 // tap is a path on which a connection has been seen.
 type tap struct {
-	path  uint64
+	path  Path
 	reach [2]int64 // how far it has shown each stream
 }
 
@@ -48,7 +48,7 @@ func newConnection(f flow, p Protocol) *connection {
 
 func (c *connection) size() int { return c.streams[0].size() + c.streams[1].size() }
 
-func (c *connection) tapOf(path uint64) *tap {
+func (c *connection) tapOf(path Path) *tap {
 	for i := range c.taps {
 		if c.taps[i].path == path {
 			return &c.taps[i]
@@ -133,7 +133,7 @@ func (c *connection) isContradicted(p *packet, side int) bool {
 }
 
 // splitOff returns a connection with what this path has brought, and leaves c what the others have.
-func (c *connection) splitOff(path uint64) *connection {
+func (c *connection) splitOff(path Path) *connection {
 	own := &connection{flow: c.flow, taps: []tap{*c.tapOf(path)}, hasBegun: true}
 	c.taps = slices.DeleteFunc(c.taps, func(t tap) bool { return t.path == path })
 	for side := range c.streams {
@@ -178,6 +178,7 @@ func (c *connection) add(p *packet, side int) {
 	if t == nil {
 		c.taps = append(c.taps[max(len(c.taps)-maxTaps+1, 0):], tap{path: p.path})
 		t = &c.taps[len(c.taps)-1]
+		p.sink.Event(Event{Origin: p.Origin, Kind: NewPath, Path: p.path})
 	}
 	if len(p.data) > 0 && s.started {
 		t.reach[side] = max(t.reach[side], s.position(p.seq)+int64(len(p.data)))

@@ -24,7 +24,7 @@ type Dumps struct {
 
 type direction struct {
 	src, dst netip.AddrPort
-	path     uint64
+	path     Path
 }
 
 type unfinished struct {

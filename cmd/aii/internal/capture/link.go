@@ -55,22 +55,24 @@ func (u unread) Error() string { return string(u) + " is not read" }
 // takes the place of the next header, and follows that to the packet.
 type layers struct {
 	b          []byte
-	path       uint64 // a hash of the interface, VLANs and tunnels
-	depth      int    // in tunnels
-	isFragment bool   // a tunnel's packet goes on in later IP fragments
+	path       Path
+	depth      int  // in tunnels
+	isFragment bool // a tunnel's packet goes on in later IP fragments
 }
 
 // through returns l with one more thing in its path.
 func (l layers) through(id uint64) layers {
-	l.path = (l.path ^ id ^ l.path>>29 + 1) * 0x9e3779b97f4a7c15
+	l.path = Path{Whole: mix(l.path.Whole, id), Lasting: mix(l.path.Lasting, id)}
 	return l
 }
+
+func mix(hash, more uint64) uint64 { return (hash ^ more ^ hash>>29 + 1) * 0x9e3779b97f4a7c15 }
 
 func (l layers) lacks(at, n int) bool { return at+n > len(l.b) }
 
 // unwrap finds the LDP, BGP or LSP ping packet in a frame from this interface.
 func unwrap(link linkType, b []byte, device uint32) (packet, error) {
-	l := layers{b: b, path: uint64(device)}
+	l := layers{b: b, path: Path{Whole: uint64(device)}}
 	switch link {
 	case linkEthernet:
 		return l.ethernet(0)

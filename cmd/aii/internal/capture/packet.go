@@ -25,7 +25,7 @@ const (
 type packet struct {
 	Origin
 	protocol Protocol
-	path     uint64
+	path     Path
 	octets   []byte // the frame, up to the end of data
 	data     []byte // the payload, as far as the frame has it
 	at       int    // where that starts in the frame

@@ -20,7 +20,7 @@ const (
 // segment is a packet at its place in a stream.
 type segment struct {
 	Origin
-	path     uint64
+	path     Path
 	pos      int64
 	data     []byte
 	missing  int

@@ -150,7 +150,7 @@ func FuzzHostileSegments(f *testing.F) {
 			p := segmentOf(LDP, 0, uint32(seq-100), stream[from:][:s.choose(256)])
 			p.flags, p.ack, p.missing, p.fragment = uint8(s.choose(32)), uint32(from), max(s.choose(256)-200, 0), s.choose(8) == 7
 			p.Time = p.Time.AddDate(0, 0, len(b)-len(s))
-			p.path = uint64(from % 3)
+			p.path.Whole = uint64(from % 3)
 			if p.flags&8 != 0 {
 				p.Src, p.Dst = p.Dst, p.Src
 			}
@@ -183,7 +183,7 @@ func TestMemoryIsBounded(t *testing.T) {
 		{"gaps in many", 3_000, 75 << 20, func(i int) *packet { return segmentOf(LDP, i%100, uint32(i*len(large)), large) }},
 		{"many paths", 50_000, 20 << 20, func(i int) *packet {
 			p := segmentOf(LDP, 0, 0, numbered(LDP, i, 1400))
-			p.path = uint64(i)
+			p.path.Whole = uint64(i)
 			return p
 		}},
 		{"many connections", 50_000, 20 << 20, func(i int) *packet { return segmentOf(LDP, i, 0, small) }},

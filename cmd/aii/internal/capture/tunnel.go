@@ -81,7 +81,7 @@ func (l layers) inside(h *ipHeader) layers {
 
 func hashOf(addr netip.Addr) uint64 {
 	b := addr.As16()
-	return layers{}.through(be.Uint64(b[:])).through(be.Uint64(b[8:])).through(0).path
+	return mix(mix(mix(0, be.Uint64(b[:])), be.Uint64(b[8:])), 0)
 }
 
 // gre reads the header of RFC 2784, with the fields of RFC 1701, 2637 and 2890.

@@ -50,8 +50,12 @@ func (w *Writer) Write(o value.Origin, r *value.Record) {
 	}
 }
 
-func (w *Writer) begin(typ string) []byte {
-	return append(append(append(w.line[:0], `{"type":"`...), typ...), '"')
+func (w *Writer) begin(typ string) []byte { return appendType(w.line[:0], typ) }
+
+func appendType(b []byte, typ string) []byte {
+	b = append(b, `{"type":"`...)
+	b = append(b, typ...)
+	return append(b, '"')
 }
 
 func (w *Writer) finish(b []byte) {

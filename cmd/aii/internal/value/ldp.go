@@ -114,6 +114,8 @@ func (r *Reader) pdu(pdu Frame) {
 // messages reads those from at to end, which may be past the octets.
 func (r *Reader) messages(at, end int, ldpID []byte) {
 	b, sender := r.Octets[:min(end, len(r.Octets))], ""
+	var record Record
+	var ldp LDP
 	for at < len(b) {
 		f := frameAt(b, at)
 		if f.End > len(b) && len(b) < end {
@@ -137,8 +139,10 @@ func (r *Reader) messages(at, end int, ldpID []byte) {
 			if sender == "" {
 				sender = senderText(ldpID)
 			}
-			r.message(&Record{Octets: b, At: at, End: f.End, Items: items, LDP: &LDP{Sender: sender, Message: m}})
-		} else if r.Other != nil {
+			ldp = LDP{Sender: sender, Message: m}
+			record = Record{Octets: b, At: at, End: f.End, Items: items, LDP: &ldp}
+			r.message(&record)
+		} else if r.Other != nil && errors.Is(err, aii.ErrNotPseudowire) {
 			r.Other(f.Code & 0x7fff)
 		}
 		at = f.End

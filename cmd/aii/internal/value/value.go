@@ -63,9 +63,9 @@ type Reader struct {
 	// Cut says that the octets are known to end early. What is whole is read, and
 	// the end is not reported.
 	Cut    bool
-	Record func(*Record)
+	Record func(*Record) // which is valid only during the call
 	Fault  func(*aii.Error)
-	// Other, if set, gets the type of each LDP message that makes no record.
+	// Other, if set, gets the type of each LDP message that is about something else.
 	Other func(messageType uint16)
 }
 

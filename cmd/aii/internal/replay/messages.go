@@ -1,0 +1,205 @@
+package replay
+
+import (
+	"bytes"
+	"cmp"
+
+	"github.com/aii/aii"
+	"github.com/aii/aii/cmd/aii/internal/capture"
+	"github.com/aii/aii/internal/fit"
+)
+
+// arrival is a message on a session's current connection.
+type arrival struct {
+	*aii.Message
+	origin *capture.Origin
+	from   int
+}
+
+// isWildcard reports whether the message's FEC stands for many pseudowires.
+func (m *arrival) isWildcard() bool {
+	pwid, is128 := m.FEC.PWid()
+	if is128 {
+		return pwid.GroupWildcard
+	}
+	g, is129 := m.FEC.Generalized()
+	return !is129 || g.GroupWildcard
+}
+
+func (s *session) apply(m *arrival) {
+	switch {
+	case m.Type == aii.LabelMapping:
+		s.onMapping(s.pseudowireOf(m.FEC, m.from, true), m)
+	case m.Type == aii.LabelWithdraw:
+		s.each(m, m.from, s.onWithdraw)
+		if m.isWildcard() {
+			s.wildcardsOwed[m.from]++
+		}
+	case m.Type == aii.LabelRelease:
+		if m.isWildcard() && s.wildcardsOwed[1-m.from] > 0 { // it takes no mapping that has come since the withdraw
+			s.wildcardsOwed[1-m.from]--
+			return
+		}
+		s.each(m, 1-m.from, s.onRelease)
+	case m.Type == aii.Notification && m.Status.Code == aii.StatusPWStatus:
+		s.each(m, m.from, s.onStatus)
+	case m.Type == aii.Notification:
+		s.onObjection(m)
+	}
+}
+
+// each calls do for the pseudowires whose mapping from the side owner m is about.
+func (s *session) each(m *arrival, owner int, do func(*pseudowire, *arrival)) {
+	if !m.isWildcard() {
+		// Its mapping may have been lost. But a plain Release proves nothing: freeRtr's names another FEC.
+		mayAdd := !s.current.isComplete(owner) && (m.Type != aii.LabelRelease || m.HasStatus)
+		if pw := s.pseudowireOf(m.FEC, owner, mayAdd); pw != nil {
+			do(pw, m)
+		}
+		return
+	}
+	for _, pw := range s.pseudowires {
+		e := &pw.ends[owner]
+		if e.isMapped() && m.Covers(pw.standIn(e)) {
+			gaps := [...]int32{e.stateGaps, e.statusGaps}
+			do(pw, m)
+			if m.FEC.Type() != aii.FECWildcard && gaps[0] != s.current.directions[owner].gaps {
+				e.stateGaps, e.statusGaps = gaps[0], gaps[1] // its group may have changed in the gap
+			}
+		}
+	}
+}
+
+// standIn returns as much of e's mapping as a wildcard looks at.
+func (pw *pseudowire) standIn(e *end) aii.Message {
+	if pw.is128() {
+		return aii.Message{FEC: aii.PWidFEC{PWType: e.PWType, GroupID: e.group}.FEC(), Label: e.label}
+	}
+	return aii.Message{FEC: aii.GIDFEC{PWType: e.PWType}.FEC(), Label: e.label, GroupID: e.group, HasGroupID: e.hasGroup}
+}
+
+func (s *session) onMapping(pw *pseudowire, m *arrival) {
+	e, gaps := &pw.ends[m.from], s.current.directions[m.from].gaps
+	if s.byMessage[m.from][e.id] == pw {
+		delete(s.byMessage[m.from], e.id)
+	}
+	s.byMessage[m.from][m.ID] = pw
+	pwid, _ := m.FEC.PWid()
+	*e = end{
+		state:             standing,
+		Terms:             fit.TermsOf(m.FEC.PWType(), m.FEC.ControlWord(), m.InterfaceParams()),
+		wantedControlWord: m.FEC.ControlWord() || e.wantedControlWord && (e.isMapped() || fit.IsWrongCBit(e.code)),
+		hasGroup:          m.HasGroupID,
+		label:             m.Label,
+		id:                m.ID,
+		group:             m.GroupID | pwid.GroupID,
+		status:            m.PWStatus,
+		mappedAt:          m.origin.Serial,
+		statusAt:          m.origin.Serial,
+		stateGaps:         gaps,
+		statusGaps:        gaps,
+		switched:          switchedAt(m.SwitchingPoints),
+		unanswered:        e.unanswered,
+	}
+	if e.PWType != aii.PWTypeWildcard {
+		pw.pwType = e.PWType
+	}
+	s.record(pw, m.origin, Step{Kind: Mapped, From: uint8(m.from), Label: m.Label, Terms: e.Terms, Value: uint32(e.status)})
+}
+
+// switchedAt keeps the last few switching points.
+func switchedAt(points []aii.SwitchingPoint) *switched {
+	const most = 8
+	if len(points) == 0 {
+		return nil
+	}
+	s := new(switched)
+	if len(points) > most {
+		s.points, points = []string{"..."}, points[len(points)-most:]
+	}
+	for i := range points {
+		s.points = append(s.points, pointName(&points[i]))
+	}
+	return s
+}
+
+func pointName(p *aii.SwitchingPoint) string {
+	switch {
+	case p.Local.IsValid():
+		return p.Local.String()
+	case p.Address != aii.Type2{}:
+		return p.Address.String()
+	case p.Description != "":
+		return quote(p.Description)
+	}
+	return "a switching point"
+}
+
+func (s *session) onWithdraw(pw *pseudowire, m *arrival) {
+	e, gaps := &pw.ends[m.from], s.current.directions[m.from].gaps
+	label := e.label
+	if m.HasLabel {
+		label = m.Label
+	}
+	// Some answer a wildcard with one Release, and some with one for each label.
+	e.add(label, fit.IsWrongCBit(m.Status.Code) || m.isWildcard(), m.origin.Time)
+	if label != e.label && e.mappedAt != 0 && e.stateGaps == gaps { // of a label that it has replaced
+		return
+	}
+	// After a late start or a gap, it may be of an older label than the one that stands.
+	isSure := label == e.label || e.mappedAt == 0
+	if isSure {
+		e.stateGaps = gaps
+	}
+	e.state, e.changedAt, e.code = withdrawn, m.origin.Serial, m.Status.Code
+	s.record(pw, m.origin, Step{Kind: Withdrawn, From: uint8(m.from), Label: m.Label, Value: uint32(m.Status.Code)})
+}
+
+func (s *session) onRelease(pw *pseudowire, m *arrival) {
+	e, code := &pw.ends[1-m.from], m.Status.Code
+	isPlain := code == aii.StatusSuccess || fit.IsWrongCBit(code) || m.Status.MessageType == aii.LabelWithdraw
+	isAnswer := isPlain && !m.isWildcard() && e.isAnsweredBy(m.Message, e.label, m.origin.Time)
+	isOtherLabel := m.HasLabel && e.mappedAt != 0 && m.Label != e.label
+	if !isAnswer && !isOtherLabel && e.state != withdrawn {
+		e.state, e.changedAt, e.code = released, m.origin.Serial, code
+	}
+	s.record(pw, m.origin, Step{Kind: Released, From: uint8(m.from), Label: m.Label, Value: uint32(code)})
+}
+
+func (s *session) onStatus(pw *pseudowire, m *arrival) {
+	e := &pw.ends[m.from]
+	e.status, e.statusAt, e.statusGaps = m.PWStatus, m.origin.Serial, s.current.directions[m.from].gaps
+	if len(m.SwitchingPoints) > 0 {
+		e.switched = cmp.Or(e.switched, new(switched))
+		e.switched.reporter = pointName(&m.SwitchingPoints[0])
+	} else if e.switched != nil {
+		e.switched.reporter = ""
+	}
+	s.record(pw, m.origin, Step{Kind: Told, From: uint8(m.from), Value: uint32(m.PWStatus)})
+}
+
+// onObjection takes a Notification that may name a mapping.
+func (s *session) onObjection(m *arrival) {
+	status := &m.Status
+	pw := s.byMessage[1-m.from][status.MessageID]
+	namesMapping := status.MessageType == aii.LabelMapping || status.MessageType == 0 && status.MessageID != 0
+	if pw == nil || !namesMapping || status.Code == aii.StatusSuccess {
+		return
+	}
+	if e := &pw.ends[1-m.from]; e.state == standing {
+		e.state, e.changedAt, e.code = objected, m.origin.Serial, status.Code
+		e.isOverlooked = isOverlooked(m.Message)
+	}
+	s.record(pw, m.origin, Step{Kind: Objected, From: uint8(m.from), Value: uint32(status.Code)})
+}
+
+// isOverlooked is true of FRR's Unknown TLV for a PW status without the U bit, after which it uses the label.
+func isOverlooked(m *aii.Message) bool {
+	const returnedTLVs = 0x0304
+	for _, tlv := range m.Other {
+		if tlv.Type == returnedTLVs && !bytes.HasPrefix(tlv.Value, []byte{0x09, 0x6a}) {
+			return false
+		}
+	}
+	return m.Status.Code == aii.StatusUnknownTLV
+}

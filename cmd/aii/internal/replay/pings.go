@@ -1,0 +1,78 @@
+package replay
+
+import (
+	"fmt"
+	"net/netip"
+
+	"github.com/aii/aii"
+	"github.com/aii/aii/cmd/aii/internal/capture"
+	"github.com/aii/aii/cmd/aii/internal/value"
+)
+
+// pingID names the pseudowire of a ping. A PW ID is unique only between two routers;
+// a FEC 129 is the same on every segment, so it has no addresses here.
+type pingID struct {
+	key            string
+	sender, remote netip.Addr
+}
+
+// ping is the last request about a pseudowire, or its reply.
+type ping struct {
+	value.Echo
+	at int
+}
+
+// Ping takes an LSP ping. A reply has been given its request's FEC.
+func (n *Network) Ping(o *capture.Origin, r *value.Record) {
+	for _, item := range r.Items {
+		fec, ok := item.Value.(*aii.PingFEC)
+		if !ok {
+			continue
+		}
+		id := pingID{key: string(n.keyOf(fec.FEC, 0))}
+		if fec.FEC.Type() == aii.FECPWid {
+			id.sender, id.remote = fec.Sender, fec.Remote
+		}
+		last := n.pings[id]
+		isLateReply := last != nil && r.Echo.IsReply && r.Echo.Handle == last.Handle && r.Echo.Sequence < last.Sequence
+		if !isLateReply {
+			n.pings[id] = &ping{Echo: *r.Echo, at: o.Serial}
+		}
+	}
+}
+
+// pingText returns the result of the last ping about pw, from either end.
+func (s *session) pingText(pw *pseudowire) string {
+	n := s.network
+	if len(n.pings) == 0 {
+		return ""
+	}
+	var last *ping
+	for _, id := range s.pingIDs(pw) {
+		if p := n.pings[id]; p != nil && (last == nil || p.at > last.at) {
+			last = p
+		}
+	}
+	switch {
+	case last == nil:
+		return ""
+	case !last.IsReply:
+		return fmt.Sprintf("no reply was captured (%v)", n.place(last.at))
+	}
+	return fmt.Sprintf("return code %d, %s (%v)", last.ReturnCode, last.Result(), n.place(last.at))
+}
+
+func (s *session) pingIDs(pw *pseudowire) (ids []pingID) {
+	if !pw.is128() {
+		return []pingID{{key: pw.key}, {key: string(s.network.keyOf(pw.fec(), 1))}}
+	}
+	for side := range 2 {
+		key := string(s.network.keyOf(aii.PWidFEC{PWType: pw.typeAt(side), PWID: pw.pwID}.FEC(), 0))
+		for _, remote := range []netip.Addr{s.addresses[side], s.lsrIDs[side]} {
+			for _, sender := range []netip.Addr{s.addresses[1-side], s.lsrIDs[1-side], {}} {
+				ids = append(ids, pingID{key: key, sender: sender, remote: remote})
+			}
+		}
+	}
+	return ids
+}

@@ -1,0 +1,166 @@
+package replay
+
+import (
+	"cmp"
+	"fmt"
+	"iter"
+	"net/netip"
+	"slices"
+	"sort"
+
+	"github.com/aii/aii"
+)
+
+// Caveat goes with the verdict Up.
+const Caveat = "Up means signalled up: a capture of LDP cannot show the data plane."
+
+// State is a verdict.
+type State uint8
+
+// The states, in the order in which they are shown.
+const (
+	Down State = iota
+	Unknown
+	Up
+)
+
+func (s State) String() string { return [...]string{"down", "unknown", "up"}[s] }
+
+// Cause says why something is down.
+type Cause string
+
+// The causes.
+const (
+	SessionDown         Cause = "session-down"
+	CauseWithdrawn      Cause = "withdrawn"
+	TypeMismatch        Cause = "type-mismatch"
+	MTUMismatch         Cause = "mtu-mismatch"
+	Refused             Cause = "refused"
+	ControlWordMismatch Cause = "control-word-mismatch"
+	OneSided            Cause = "one-sided"
+	Fault               Cause = "fault"
+	Standby             Cause = "standby"
+)
+
+// Place is a frame. The file's name is there only if there are several.
+type Place struct {
+	File  string
+	Frame int // 0 for none
+}
+
+func (p Place) String() string {
+	if p.File == "" {
+		return fmt.Sprint("frame ", p.Frame)
+	}
+	return fmt.Sprintf("frame %d of %+q", p.Frame, p.File)
+}
+
+func (n *Network) place(serial int) Place {
+	i := sort.Search(len(n.files), func(i int) bool { return n.files[i].before >= serial }) - 1
+	if i < 0 {
+		return Place{}
+	}
+	return Place{File: n.files[i].name, Frame: serial - n.files[i].before}
+}
+
+// Verdict is what is said of a session or a pseudowire.
+type Verdict struct {
+	State  State
+	Cause  Cause
+	By     []netip.Addr // who has caused it, if anyone
+	Place  Place        // where that shows
+	Detail string       // in printable ASCII
+}
+
+// Session is a pair of routers.
+type Session struct {
+	A, B netip.Addr // their LSR IDs, the lesser first; or their addresses, if no PDU or hello has given those
+	Verdict
+	Counts   [Up + 1]int // of its pseudowires, by state
+	FECWidth int         // of the longest of their FECs
+
+	from    *session // nil if there were only hellos
+	sideOfA int
+	judged  []judged
+}
+
+// Pseudowire is the two directions of one FEC.
+type Pseudowire struct {
+	FEC string // a FEC 129 as A advertises it
+	Verdict
+	A, B End
+	Path []string // of a multi-segment one, from A's end to B's
+	Ping string   // the last one's result
+
+	Downs        int // how often it has gone down
+	History      []Rung
+	EarlierSteps int // that History lacks
+}
+
+// End is one router's mapping, if that stands.
+type End struct {
+	IsMapped bool
+	Label    uint32
+	MTU      uint16 // 0 for none
+	Status   aii.PWStatus
+}
+
+// Sessions returns the verdicts, those with something that is not up first. Call it once, at the end.
+func (n *Network) Sessions() []*Session {
+	routers := n.routers()
+	var all []*Session
+	for _, s := range n.sessions {
+		all = append(all, s.report(routers))
+	}
+	all = append(all, routers.withoutSession()...)
+	rank := func(s *Session) State {
+		if s.Counts[Down]+s.Counts[Unknown] > 0 {
+			return Down
+		}
+		return s.State
+	}
+	slices.SortStableFunc(all, func(s, t *Session) int {
+		return cmp.Or(cmp.Compare(rank(s), rank(t)), s.A.Compare(t.A), s.B.Compare(t.B))
+	})
+	return all
+}
+
+func (s *session) report(routers *routers) *Session {
+	for side, id := range s.lsrIDs {
+		if !id.IsValid() {
+			s.lsrIDs[side] = routers.lsrID(s.addresses[side])
+		}
+	}
+	r := &Session{from: s, Verdict: s.verdict(routers)}
+	if s.lsrIDs[1].Less(s.lsrIDs[0]) {
+		r.sideOfA = 1
+	}
+	r.A, r.B = s.lsrIDs[r.sideOfA], s.lsrIDs[1-r.sideOfA]
+	pseudowires := joinTypes(s.pseudowires)
+	s.byKey, s.byMessage = nil, [2]map[uint32]*pseudowire{} // which makes room for the verdicts
+	r.judged = make([]judged, 0, len(pseudowires))
+	for _, pw := range pseudowires {
+		j := r.judge(pw)
+		r.judged = append(r.judged, j)
+		r.Counts[j.state]++
+		if pw.is128() { // a FEC 129 is too long for a column
+			r.FECWidth = max(r.FECWidth, len(r.fecText(pw)))
+		}
+	}
+	findTwins(r.judged)
+	slices.SortStableFunc(r.judged, func(a, b judged) int { return cmp.Compare(a.state, b.state) })
+	return r
+}
+
+// Pseudowires returns the session's, those that are not up first.
+func (r *Session) Pseudowires() iter.Seq[*Pseudowire] {
+	return func(yield func(*Pseudowire) bool) {
+		for i := range r.judged {
+			if !yield(r.describe(&r.judged[i])) {
+				return
+			}
+		}
+	}
+}
+
+func quote(text string) string { return fmt.Sprintf("%+.80q", text) }

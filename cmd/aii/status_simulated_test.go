@@ -1,0 +1,165 @@
+package main
+
+import (
+	"encoding/json"
+	"fmt"
+	"math/rand/v2"
+	"net/netip"
+	"slices"
+	"strings"
+	"testing"
+
+	"github.com/aii/aii"
+	"github.com/aii/aii/internal/simnet"
+	"github.com/aii/aii/pwe3"
+	"pgregory.net/rapid"
+)
+
+// verdict has the keys of a line of "status --json".
+type verdict struct {
+	Type, A, B, State, FEC, Cause, By, Detail, Ping, File string
+	Frame                                                 int
+	Path                                                  []string
+	ALabel                                                uint32 `json:"a_label"`
+	BLabel                                                uint32 `json:"b_label"`
+	Downs                                                 int    `json:"went_down"`
+	Earlier                                               int    `json:"earlier_events"`
+	History                                               []struct{ From, Event string }
+}
+
+func verdictsOf(o outcome) (list []verdict) {
+	for line := range strings.Lines(o.Out) {
+		var v verdict
+		must(0, json.Unmarshal([]byte(line), &v))
+		list = append(list, v)
+	}
+	return list
+}
+
+// subject names a pseudowire on a session, whatever its PW type. The FEC is the one that a advertises.
+func subject(a, b netip.Addr, f aii.FEC) string {
+	if b.Less(a) {
+		a, b, f = b, a, f.Reverse()
+	}
+	if pwid, ok := f.PWid(); ok {
+		return fmt.Sprint(a, b, pwid.PWID)
+	}
+	return fmt.Sprint(a, b, f.Key())
+}
+
+func bySubject(file string) (map[string]verdict, outcome) {
+	all, o := map[string]verdict{}, runWith(file, "status", "--json")
+	for _, v := range verdictsOf(o) {
+		if v.Type == "session" {
+			all[v.A+" "+v.B] = v
+		} else {
+			all[subject(netip.MustParseAddr(v.A), netip.MustParseAddr(v.B), must(aii.ParseFEC(v.FEC)))] = v
+		}
+	}
+	return all, o
+}
+
+// causes has what status may say of a pseudowire that a PE has down for this reason.
+// It blames a withdraw first, of which a PE sees only that it has no label.
+var causes = map[pwe3.Reason]string{
+	pwe3.NoSession:     "session-down",
+	pwe3.TypeMismatch:  "type-mismatch withdrawn one-sided",
+	pwe3.MTUMismatch:   "mtu-mismatch withdrawn one-sided",
+	pwe3.LocalFault:    "fault withdrawn one-sided refused",
+	pwe3.Refused:       "refused withdrawn",
+	pwe3.NoRemoteLabel: "one-sided withdrawn",
+	pwe3.RemoteFault:   "fault withdrawn one-sided",
+	pwe3.Standby:       "standby withdrawn one-sided",
+}
+
+func checkAgainstPEs(t *rapid.T, s *simnet.Scenario, verdicts map[string]verdict) {
+	segmentsUp := 0
+	for _, c := range s.Circuits {
+		for side, node := range c.Nodes {
+			if !c.IsSet[side] {
+				continue
+			}
+			state := c.State(side)
+			v, isSeen := verdicts[subject(node.Addr, state.Via, state.FEC)]
+			labels := []uint32{v.ALabel, v.BLabel}
+			switch {
+			case state.Reason == pwe3.Up && v.State == "up" && slices.Contains(labels, state.Label):
+				segmentsUp += (len(s.Path(c, side)) - 1) * side
+			case state.Reason != pwe3.Up && !isSeen && state.Label == 0:
+			case v.State == "down" && slices.Contains(strings.Fields(causes[state.Reason]), v.Cause):
+			default:
+				t.Fatalf("%v is %v at %v, but status says %+v", state.FEC, state, node.Addr, v)
+			}
+		}
+	}
+	for _, v := range verdicts {
+		if v.Type == "pseudowire" && v.State == "up" {
+			segmentsUp--
+		}
+		if v.State == "unknown" {
+			t.Fatalf("nothing is lost, but status says %+v", v)
+		}
+	}
+	if segmentsUp != 0 {
+		t.Fatalf("status has %d segments too many up: %+v", -segmentsUp, verdicts)
+	}
+}
+
+// damages each return which frames of a recording a bad capture has.
+var damages = []func(r *recorder, choose simnet.Choose) func(int) bool{
+	func(r *recorder, choose simnet.Choose) func(int) bool { // a late start
+		from := choose(len(r.frames))
+		return func(i int) bool { return i >= from }
+	},
+	func(r *recorder, choose simnet.Choose) func(int) bool { // one hole
+		from, size := choose(len(r.frames)), 1+choose(12)
+		return func(i int) bool { return i < from || i >= from+size || r.frames[i].isLast }
+	},
+	func(r *recorder, choose simnet.Choose) func(int) bool { // many
+		rate := 3 + choose(30)
+		return func(i int) bool { return choose(rate) > 0 || r.frames[i].isLast }
+	},
+	func(r *recorder, choose simnet.Choose) func(int) bool { // one direction
+		const sourcePort = 20
+		fromServer := choose(2) == 0
+		return func(i int) bool { return (be.Uint16(r.frames[i].octets[sourcePort:]) == 646) == fromServer }
+	},
+}
+
+func TestStatusAgreesWithPEs(t *testing.T) {
+	rapid.Check(t, func(t *rapid.T) {
+		seed := rapid.Uint64().Draw(t, "seed")
+		choose, r := rand.New(rand.NewPCG(seed, 0)).IntN, newRecorder(seed)
+		newScenario := []func(simnet.T, simnet.Choose) *simnet.Scenario{simnet.NewRandomPair, simnet.NewRandomMesh}[choose(2)]
+		s := newScenario(t, choose)
+		s.Tap = r
+		s.Start()
+		for range rapid.IntRange(0, 150).Draw(t, "steps") {
+			s.Step(choose)
+		}
+		for _, c := range s.Circuits[:choose(len(s.Circuits)+1)] {
+			c.Operate(0, simnet.Operations-1)
+			c.Operate(1, simnet.Operations-1)
+		}
+		s.Settle()
+		r.finish()
+		whole, o := bySubject(r.file(10, nil))
+		if o.Errs != "" {
+			t.Fatalf("%s", o.Errs)
+		}
+		checkAgainstPEs(t, s, whole)
+
+		for i, damage := range slices.Concat(damages, damages) {
+			file := r.file(10, damage(r, choose))
+			partial, o := bySubject(file)
+			for name, v := range partial {
+				if truth := whole[name]; v.State != "unknown" && v.State != truth.State {
+					t.Fatalf("after damage %d, status says\n%+v, but it is\n%+v", i%len(damages), v, truth)
+				}
+			}
+			if want := runWith(file, "decode").Exit; o.Exit != want {
+				t.Fatalf("status exits %d, and decode %d", o.Exit, want)
+			}
+		}
+	})
+}
