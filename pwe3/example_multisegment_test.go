@@ -32,7 +32,9 @@ func Example_switchingPE() {
 		LSRID:   netip.MustParseAddr("192.0.2.9"),
 		Allow:   func(peer netip.Addr, f aii.GIDFEC) bool { return f.CheckSource(sources[peer]) == nil },
 		Route:   routes.Lookup,
-		Swapped: func(s pwe3.Swap, isInstalled bool) { fmt.Println("swap", s.In, "for", s.Out, "at", s.From, isInstalled) },
+		Swapped: func(s pwe3.Swap, isInstalled bool) {
+			fmt.Println("swap", s.In, "for", s.Out, "at", s.From, isInstalled)
+		},
 	})
 	pe.SessionUp(west)
 	pe.SessionUp(east)

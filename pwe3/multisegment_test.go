@@ -91,8 +91,16 @@ func TestPassiveEnd(t *testing.T) {
 			2> withdraw 9:5>1:5
 			2< release 9:5>1:5
 			2< withdraw 1:5>9:5 label=16
+			via 0 1:5>9:5 0
 			3> mapping 9:5>1:5 cw label=201
 			3< mapping 1:5>9:5 cw label=17`,
+		"a refusal goes with the mapping": `
+			via 0 1:5>9:5 2
+			2> release 1:5>9:5 status=0x39
+			state 0 1:5>9:5 refused
+			2> withdraw 9:5>1:5
+			2< release 9:5>1:5
+			state 0 1:5>9:5 no-remote-label`,
 		"its session ends": `
 			down 2
 			state 0 1:5>9:5 no-session
@@ -253,6 +261,11 @@ func TestSwitching(t *testing.T) {
 			down 3
 			2< release 7:1>8:1 cw label=100 status=0x39 for=mapping:9
 			2< notify - status=0x0d for=request:51`,
+		"it never answers": `
+			2> request 8:1>7:1 id=50
+			3< request 8:1>7:1 cw
+			tick 5
+			2< notify - status=0x0d for=request:50`,
 		"the identifiers pass as they were spelt": `
 			3> mapping 8:1>7:1 agi=0:0 label=200
 			2< mapping 8:1>7:1 agi=0:0 label=17`,
@@ -275,6 +288,19 @@ func TestSwitchingRefuses(t *testing.T) {
 			2< release 1:1>8:1 label=100 status=0x3a for=mapping:9
 			2> mapping 7:1>8:1 label=100 via=1 via=2
 			2< release 7:1>8:1 label=100 status=0x3a for=mapping:9`,
+		"no label for an answer": `
+			2> mapping 7:1>8:1 label=100
+			3< mapping 7:1>8:1 label=16
+			2> withdraw 7:1>8:1
+			2< release 7:1>8:1
+			3< withdraw 7:1>8:1 label=16
+			2> mapping 7:1>8:1 label=101
+			3> request 7:1>8:1 id=50
+			2< request 7:1>8:1
+			3> request 7:1>8:1 id=51
+			2< release 7:1>8:1 label=101 status=0x38 for=mapping:9
+			3< notify - status=0x0d for=request:50
+			3< notify - status=0x0d for=request:51`,
 		"no label for the way back": `
 			2> mapping 7:1>8:1 label=100
 			3< mapping 7:1>8:1 label=16
@@ -373,7 +399,7 @@ func TestWhatIsRelayedFitsAPDU(t *testing.T) {
 	expect("3", parse("request", "all129"), aii.Notification, aii.StatusNoRoute)
 	expect("2", padded(parse("notify", "7:1>8:1", "pw=1"), 5000), aii.Notification, aii.StatusPWStatus)
 
-	macs := parse("macs", "7:1>8:1")
+	macs := parse("macs", "7:1>8:1", "mac=1")
 	if err := s.pe.Receive(host("2"), padded(macs, 5000)); err == nil {
 		t.Error("a MAC withdraw that cannot be relayed is dropped in silence")
 	}

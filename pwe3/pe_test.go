@@ -240,3 +240,25 @@ func TestBytesForEachPseudowire(t *testing.T) {
 		runtime.KeepAlive(pe)
 	}
 }
+
+func TestNoLabelIsLeftByDefault(t *testing.T) {
+	if testing.Short() {
+		t.Skip("it sets a million pseudowires")
+	}
+	pe := pwe3.New(pwe3.Config{Send: func(netip.Addr, aii.Message) uint32 { return 0 }})
+	pe.SessionUp(host("2"))
+	w, starved := pseudowire("2", "1"), 0
+	pwid, _ := w.FEC.PWid()
+	for pwid.PWID = 1; pwid.PWID <= 1<<20; pwid.PWID++ {
+		w.FEC = pwid.FEC()
+		must(0, pe.Set(w))
+	}
+	for state := range pe.All() {
+		if state.Reason == pwe3.OutOfLabels {
+			starved++
+		}
+	}
+	if starved != 16 {
+		t.Errorf("%d are out of labels, want the 16 that MPLS reserves", starved)
+	}
+}

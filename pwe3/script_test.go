@@ -22,6 +22,7 @@ import (
 //	tick 5
 //	route 3 2          what is for 192.0.2.3 goes to 192.0.2.2
 //	state 2 PW TEXT    the reason, and then what String has after "up: " or "down: "
+//	via 0 PW 2         the peer that it is signalled to
 //	labels 2           how many are in use
 //	swaps 16>100 ...   all that are installed, as In>Out
 //
@@ -176,7 +177,8 @@ func parse(words ...string) aii.Message {
 		if !pwid.GroupWildcard {
 			pwid.PWID = number(pw)
 		}
-		d.FEC, d.GroupID, d.Params = pwid.FEC(), 0, aii.InterfaceParams{}
+		d.FEC, d.Params = pwid.FEC(), aii.InterfaceParams{}
+		d.GroupID, d.HasGroupID = 0, false
 	}
 	return d.Message
 }
@@ -196,7 +198,7 @@ func (d *draft) parseWord(word string) {
 	case "vccv":
 		d.Params = must(d.Params.With(aii.ParamVCCV, []byte{byte(number(value) >> 8), byte(number(value))}))
 	case "group":
-		d.GroupID = number(value)
+		d.GroupID, d.HasGroupID = number(value), true
 	case "label":
 		d.Label, d.HasLabel = number(value), true
 	case "no-pw":
@@ -291,6 +293,9 @@ func (s *script) step(verb string, args []string) (got, want string) {
 			got += " " + why
 		}
 		return got, strings.Join(args[2:], " ")
+	case "via":
+		state, _ := s.pe.State(host(args[0]), pseudowire(args[:2]...).FEC)
+		return state.Via.String(), host(args[2]).String()
 	case "labels":
 		return fmt.Sprint(len(s.labels.inUse)), args[0]
 	case "swaps":

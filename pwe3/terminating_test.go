@@ -152,6 +152,33 @@ func TestChanges(t *testing.T) {
 			state 2 1 up
 			down 2
 			labels 0`,
+		"the wait ends with the session": `
+			set 2 1 cw group=7
+			2< withdraw 1 cw label=16
+			tick 5
+			2< mapping 1 cw group=7 label=17
+			renegotiate 2 1
+			2< withdraw 1 cw group=7 label=17
+			2< release 1 cw label=100
+			2> release 1 label=17
+			2< request 1 cw group=7
+			down 2
+			up 2
+			2< mapping 1 cw group=7 label=18`,
+		"a refusal without a label may be of the mapping before": `
+			set 2 1 cw group=7
+			2< withdraw 1 cw label=16
+			tick 5
+			2< mapping 1 cw group=7 label=17
+			2> release 1 status=0x38
+			state 2 1 refused
+			remove 2 1
+			2< withdraw 1 cw group=7 label=17`,
+		"a wildcard Release lets the next mapping go": `
+			set 2 1 cw group=7
+			2< withdraw 1 cw label=16
+			2> release all
+			2< mapping 1 cw group=7 label=17`,
 		"a wildcard Release answers withdraws": `
 			remove 2 1
 			2< withdraw 1 cw label=16
@@ -258,6 +285,19 @@ func TestMismatches(t *testing.T) {
 			2> withdraw all128
 			2< release all128
 			state 2 1 no-remote-label`,
+		"the wildcard PW type goes to the pseudowire, not to a stray": `
+			2> mapping 1 type=ppp label=99
+			set 2 1
+			2< mapping 1 label=16
+			2> mapping 1 type=wildcard label=100
+			state 2 1 up`,
+		"group 0 is a group": `
+			set 2 1:1>2:1
+			2< mapping 1:1>2:1 label=16
+			2> mapping 2:1>1:1 group=0 label=100
+			2> withdraw group129 group=0
+			2< release group129 group=0
+			state 2 1:1>2:1 no-remote-label`,
 		"each end spells its null AGI its own way": `
 			set 2 1:1>2:1 agi=null:1 group=7
 			2< mapping 1:1>2:1 agi=null:1 group=7 label=16
@@ -461,6 +501,10 @@ func TestRefusals(t *testing.T) {
 			2< mapping 1 cw label=17
 			2> notify - status=0x0c for=mapping:1
 			state 2 1 up`,
+		"and on a change": `
+			2> release 1
+			set 2 1 cw group=7
+			2< mapping 1 cw group=7 label=17`,
 		"and on its request": `
 			2> release 1
 			2> request 1
