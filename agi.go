@@ -62,7 +62,7 @@ func ParseAGI(s string) (AGI, error) { return parseAGI(s) }
 func MustParseAGI(s string) AGI { return must(ParseAGI(s)) }
 
 func parseAGI[T text](in T) (AGI, error) {
-	s := scan(in)
+	s := newScanner(in)
 	return finish(&s, "AGI", s.agi())
 }
 
@@ -70,10 +70,10 @@ func (s *scanner[T]) agi() AGI {
 	if t, ok := s.raw(); ok {
 		return AGI{group: t}
 	}
-	if s.word("rd:") {
+	if s.Word("rd:") {
 		return agiOf(s.rd())
 	}
-	s.word("l2vpn-id:")
+	s.Word("l2vpn-id:")
 	c := s.assigned()
 	if c != (RD{}) {
 		c[0], c[1] = c[1], subTypeL2VPNID
@@ -107,6 +107,12 @@ func (g AGI) Community() ([8]byte, bool) {
 // AppendTo appends the TLV to b. It never fails.
 func (g AGI) AppendTo(b []byte) ([]byte, error) { return g.group.appendTo(b), nil }
 
+// AppendBinary is the same as AppendTo.
+func (g AGI) AppendBinary(b []byte) ([]byte, error) { return g.AppendTo(b) }
+
+// MarshalBinary returns what AppendTo appends.
+func (g AGI) MarshalBinary() ([]byte, error) { return own(g.AppendTo(make([]byte, 0, wireRoom))) }
+
 // Decode reads the TLV at the start of b and returns its size.
 func (g *AGI) Decode(b []byte) (n int, err error) { return g.group.decode("AGI", b) }
 
@@ -127,8 +133,14 @@ func (g AGI) appendText(b []byte) []byte {
 // String returns text from which [ParseAGI] gives g back, octet for octet.
 func (g AGI) String() string { return string(g.appendText(make([]byte, 0, textRoom))) }
 
+// Equal is ==, for packages such as go-cmp.
+func (g AGI) Equal(h AGI) bool { return g == h }
+
 // AppendText appends the text of String to b. It never fails.
 func (g AGI) AppendText(b []byte) ([]byte, error) { return g.appendText(b), nil }
+
+// MarshalText returns what AppendText appends.
+func (g AGI) MarshalText() ([]byte, error) { return own(g.AppendText(make([]byte, 0, textRoom))) }
 
 // UnmarshalText reads what [ParseAGI] does.
 func (g *AGI) UnmarshalText(b []byte) error {

@@ -3,6 +3,10 @@ package aii
 import (
 	"bytes"
 	"cmp"
+	"fmt"
+	"strconv"
+
+	"github.com/aii/aii/internal/scan"
 )
 
 // An AII on the wire (RFC 8077 6.2.2), with sizes in octets:
@@ -38,26 +42,26 @@ func Parse(s string) (AII, error) { return parseAII(s) }
 func MustParse(s string) AII { return must(Parse(s)) }
 
 func parseAII[T text](in T) (AII, error) {
-	s := scan(in)
+	s := newScanner(in)
 	return finish(&s, "AII", s.aii())
 }
 
 func (s *scanner[T]) aii() AII {
 	switch {
-	case isDigit(s.peek()) && s.ahead(':'):
+	case scan.IsDigit(s.Peek()) && s.Ahead(':'):
 		return s.type2(false).AII()
-	case isDigit(s.peek()):
+	case scan.IsDigit(s.Peek()):
 		return s.type1().AII()
-	case s.word("icc:"):
+	case s.Word("icc:"):
 		return s.icc().aii()
-	case s.word("short:"):
+	case s.Word("short:"):
 		return s.shortPrefix().aii()
-	case s.word("long:"):
+	case s.Word("long:"):
 		return s.longPrefix().aii()
 	}
 	t, ok := s.raw()
 	if !ok {
-		s.expected("AII", `an unsigned number, an address, "icc:", "short:", "long:", "raw:" or "null"`)
+		s.Expected("AII", `an unsigned number, an address, "icc:", "short:", "long:", "raw:" or "null"`)
 	}
 	return AII{t}
 }
@@ -79,6 +83,9 @@ func (a AII) Compare(b AII) int {
 	return cmp.Compare(a.id.long, b.id.long)
 }
 
+// Equal is ==, for packages such as go-cmp.
+func (a AII) Equal(b AII) bool { return a == b }
+
 // Kind returns the kind whose view succeeds. At most one does.
 func (a AII) Kind() Kind { return a.id.kind() }
 
@@ -99,6 +106,12 @@ func (a AII) canonical() AII {
 
 // AppendTo appends the TLV to b. It never fails.
 func (a AII) AppendTo(b []byte) ([]byte, error) { return a.id.appendTo(b), nil }
+
+// AppendBinary is the same as AppendTo.
+func (a AII) AppendBinary(b []byte) ([]byte, error) { return a.AppendTo(b) }
+
+// MarshalBinary returns what AppendTo appends.
+func (a AII) MarshalBinary() ([]byte, error) { return own(a.AppendTo(make([]byte, 0, wireRoom))) }
 
 // Decode reads the TLV at the start of b and returns its size.
 func (a *AII) Decode(b []byte) (n int, err error) { return a.id.decode("AII", b) }
@@ -131,8 +144,105 @@ func (a AII) String() string { return string(a.appendText(make([]byte, 0, textRo
 // AppendText appends the text of String to b. It never fails.
 func (a AII) AppendText(b []byte) ([]byte, error) { return a.appendText(b), nil }
 
+// MarshalText returns what AppendText appends.
+func (a AII) MarshalText() ([]byte, error) { return own(a.AppendText(make([]byte, 0, textRoom))) }
+
 // UnmarshalText reads what [Parse] does.
 func (a *AII) UnmarshalText(b []byte) error {
 	v, err := parseAII(b)
 	return store(a, v, err)
+}
+
+// Kind says which view an [AII] has.
+type Kind uint8
+
+// The kinds. An AII of the first two has no view.
+const (
+	KindNull   Kind = iota // length 0, of any type
+	KindOpaque             // none of the five formats
+	KindType1
+	KindType2
+	KindType3ICC
+	KindShortPrefix
+	KindLongPrefix
+)
+
+// The type codes. Each draft format shares its code with one of IANA's.
+const (
+	codeType1, codeShortPrefix = 1, 1
+	codeType2, codeLongPrefix  = 2, 2
+	codeICC                    = 3
+)
+
+// formats has what an error needs to say of each kind.
+var formats = [...]struct {
+	name    string
+	code    uint8
+	lengths string
+	slip    int // the length that the draft states by mistake
+}{
+	KindNull:        {name: "null"},
+	KindOpaque:      {name: "opaque"},
+	KindType1:       {"Type 1", codeType1, "4", -1},
+	KindType2:       {"Type 2", codeType2, "12 (or 8 without an AC ID)", -1},
+	KindType3ICC:    {"ICC", codeICC, "16", 14},
+	KindShortPrefix: {"Short Prefix", codeShortPrefix, "10 (or 14 with an AC ID)", 9},
+	KindLongPrefix:  {"Long Prefix", codeLongPrefix, "38", -1},
+}
+
+// String returns the format's name, such as "Type 2".
+func (k Kind) String() string {
+	if int(k) < len(formats) {
+		return formats[k].name
+	}
+	return "Kind(" + strconv.Itoa(int(k)) + ")"
+}
+
+// shape returns the kind that the type and length suggest.
+func (t *tlv) shape() Kind {
+	switch typ, n := t.typ(), t.len(); {
+	case typ == codeType2 && (n == type2Len || n == type2NoACLen):
+		return KindType2
+	case typ == codeType1 && n == type1Len:
+		return KindType1
+	case typ == codeICC && n == iccLen:
+		return KindType3ICC
+	case typ == codeShortPrefix && (n == shortLen || n == shortNoACLen):
+		return KindShortPrefix
+	case typ == codeLongPrefix && n == longLen:
+		return KindLongPrefix
+	case n == 0:
+		return KindNull
+	}
+	return KindOpaque
+}
+
+// kind returns the shape, if the fields are valid for it.
+func (t *tlv) kind() Kind {
+	switch k := t.shape(); {
+	case k == KindShortPrefix && t.head[prefixLenAt] > shortBits:
+		return KindOpaque
+	case k == KindType3ICC && !t.operator().isValid():
+		return KindOpaque
+	default:
+		return k
+	}
+}
+
+// notA explains why t is not of kind k.
+func (t *tlv) notA(k Kind) error {
+	f := formats[k]
+	switch {
+	case t.typ() != f.code:
+		return &Error{ErrKind, "AII type", 0, fmt.Sprintf("%s has type %d, not %d", f.name, f.code, t.typ())}
+	case t.shape() != k:
+		cause := fmt.Sprintf("%s has length %s, not %d", f.name, f.lengths, t.len())
+		if t.len() == f.slip {
+			cause += fmt.Sprintf("; the draft says %d, but its fields do not fit in that", f.slip)
+		}
+		return &Error{ErrKind, "AII length", 1, cause}
+	case k == KindShortPrefix:
+		return &Error{ErrKind, "prefix length", prefixLenAt, fmt.Sprintf("a Short Prefix has at most 32 bits, not %d", t.head[prefixLenAt])}
+	}
+	return &Error{ErrKind, "operator ID", tlvHeader, t.operator().fault()}
 }

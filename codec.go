@@ -38,3 +38,6 @@ func must[V comparable](v V, err error) V {
 	}
 	return v
 }
+
+// own moves a result from the stack to the heap, in one allocation of its size.
+func own(b []byte, err error) ([]byte, error) { return append([]byte(nil), b...), err }

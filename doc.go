@@ -27,7 +27,8 @@
 //
 //   - It never keeps or changes the caller's bytes. It is comparable, and so a map
 //     key, unless it holds slices, as Message, TLV and SwitchingPoint do. If valid,
-//     it survives JSON. It works in go-cmp.
+//     it survives JSON. It works in go-cmp, which would panic on hidden
+//     fields, net/netip's too, if it did not find an Equal method first.
 //   - AppendTo is the encoder. UnmarshalBinary takes exactly one value, while
 //     Decode takes the first of a row and returns its size. The wire form of an
 //     AII or AGI includes its type and length octets.

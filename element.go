@@ -1,6 +1,10 @@
 package aii
 
-import "fmt"
+import (
+	"fmt"
+
+	"github.com/aii/aii/internal/printer"
+)
 
 // The first octet of a FEC element says which it is. A [FEC] decodes any of these.
 const (
@@ -56,9 +60,74 @@ func appendFECHeader(b []byte, typ uint8, controlWord bool, t PWType, infoLen in
 
 // appendFECTitle starts an element's text, as in "fec129 ethernet cw".
 func appendFECTitle(b []byte, typ uint8, controlWord bool, t PWType) []byte {
-	b = t.appendText(append(appendNumber(b, "fec", uint32(typ)), ' '))
+	b = t.appendText(append(printer.Number(b, "fec", uint32(typ)), ' '))
 	if controlWord {
 		b = append(b, " cw"...)
 	}
 	return b
 }
+
+// ends points to the AGI, SAII and TAII of a FEC 129 element, a switching point
+// or a ping FEC. All three carry them as three TLVs in a row.
+type ends struct{ agi, saii, taii *tlv }
+
+func (f *GIDFEC) ends() ends { return ends{&f.AGI.group, &f.SAII.id, &f.TAII.id} }
+
+func (e ends) size() int { return e.agi.size() + e.saii.size() + e.taii.size() }
+
+func (e ends) isZero() bool { return *e.agi == tlv{} && *e.saii == tlv{} && *e.taii == tlv{} }
+
+func (e ends) appendTo(b []byte) []byte {
+	agi, saii, taii := e.agi.size(), e.saii.size(), e.taii.size()
+	if room := b[len(b):cap(b)]; len(room) >= agi+saii+taii && isSmall(agi) && isSmall(saii) && isSmall(taii) {
+		// What each of the first two writes past its size, the next overwrites.
+		*(*[maxSmall]byte)(room) = [maxSmall]byte(e.agi.head[:])
+		*(*[maxSmall]byte)(room[agi : agi+maxSmall]) = [maxSmall]byte(e.saii.head[:])
+		at, last := agi+saii, taii-8 // as copySmall, with fewer bounds checks
+		*(*[8]byte)(room[at : at+8]), *(*[8]byte)(room[at+last : at+last+8]) = [8]byte(e.taii.head[:]), [8]byte(e.taii.head[last:])
+		return b[:len(b)+at+taii]
+	}
+	return e.taii.appendTo(e.saii.appendTo(e.agi.appendTo(b)))
+}
+
+// areEnds reports whether three TLVs fill b exactly.
+func areEnds(b []byte) bool { return tlvEnd(b, tlvEnd(b, tlvEnd(b, 0))) == len(b) }
+
+// fill copies b, which has passed areEnds, into zero ends.
+func (e ends) fill(b []byte) {
+	saiiAt := tlvEnd(b, 0)
+	taiiAt := tlvEnd(b, saiiAt)
+	agi, saii, taii := b[:saiiAt], b[saiiAt:taiiAt], b[taiiAt:]
+	if isSmall(len(agi)) && isSmall(len(saii)) && isSmall(len(taii)) {
+		copySmall(e.agi.head[:], agi)
+		copySmall(e.saii.head[:], saii)
+		copySmall(e.taii.head[:], taii)
+	} else {
+		e.agi.fill(agi)
+		e.saii.fill(saii)
+		e.taii.fill(taii)
+	}
+}
+
+// notEnds explains why element[at:] failed areEnds. The element is called name,
+// and the field that gave its size is called length.
+func notEnds(name, length string, element []byte, at int) error {
+	for _, field := range [...]string{"AGI", "SAII", "TAII"} {
+		end := tlvEnd(element, at)
+		if at+tlvHeader > len(element) {
+			return &Error{ErrMalformed, field, at, "the element ends before its type and length"}
+		} else if end > len(element) {
+			return &Error{ErrMalformed, field, at, fmt.Sprintf("length %d runs %s past the element", element[at+1], octets(end-len(element)))}
+		}
+		at = end
+	}
+	return &Error{ErrMalformed, name, at, "the " + length + " covers " + octets(len(element)-at) + " after the TAII"}
+}
+
+func (e ends) appendText(b []byte) []byte {
+	b = AGI{group: *e.agi}.appendText(append(b, " agi="...))
+	b = AII{*e.saii}.appendText(append(b, " saii="...))
+	return AII{*e.taii}.appendText(append(b, " taii="...))
+}
+
+func isPWFEC(fecType uint8) bool { return fecType == FECPWid || fecType == FECGeneralized }

@@ -32,6 +32,14 @@ func (f GIDFEC) Reverse() GIDFEC {
 // the three TLVs take over 255 octets, or if a group wildcard has any.
 func (f GIDFEC) AppendTo(b []byte) ([]byte, error) { return f.appendTo(b) }
 
+// AppendBinary is the same as AppendTo.
+func (f GIDFEC) AppendBinary(b []byte) ([]byte, error) { return f.AppendTo(b) }
+
+// MarshalBinary returns what AppendTo appends.
+func (f GIDFEC) MarshalBinary() ([]byte, error) {
+	return own(f.AppendTo(make([]byte, 0, wireRoom)))
+}
+
 // appendTo takes a pointer: AppendTo then inlines, and callers copy f once, not twice.
 func (f *GIDFEC) appendTo(b []byte) ([]byte, error) {
 	// The usual case needs no call to size.

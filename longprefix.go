@@ -3,6 +3,9 @@ package aii
 import (
 	"fmt"
 	"net/netip"
+
+	"github.com/aii/aii/internal/printer"
+	"github.com/aii/aii/internal/scan"
 )
 
 // A Long Prefix AII on the wire, with sizes in octets:
@@ -61,38 +64,38 @@ func LongPrefixFromBytes(globalID uint32, prefix []byte, bits int) (LongPrefix, 
 func ParseLongPrefix(s string) (LongPrefix, error) { return parseLongPrefix(s) }
 
 func parseLongPrefix[T text](in T) (LongPrefix, error) {
-	s := scan(in)
-	s.expectWord(wholeText, "long:")
+	s := newScanner(in)
+	s.ExpectWord(scan.WholeText, "long:")
 	return finish(&s, "Long Prefix AII", s.longPrefix())
 }
 
 func (s *scanner[T]) longPrefix() LongPrefix {
 	p := LongPrefix{GlobalID: s.globalID()}
-	s.expect("prefix", ':')
+	s.Expect("prefix", ':')
 	var given int // octets
 	switch {
-	case s.word("0x"):
-		if given = s.hex("prefix", p.Prefix[:]); given == 0 {
-			s.expected("prefix", "hex digits")
+	case s.Word("0x"):
+		if given = s.Hex("prefix", p.Prefix[:]); given == 0 {
+			s.Expected("prefix", "hex digits")
 		}
-	case s.ahead(':'):
-		addr := s.ipv6()
+	case s.Ahead(':'):
+		addr := s.IPv6("prefix")
 		given = copy(p.Prefix[:], addr[:])
 	default:
-		v, how := s.dotted("prefix")
-		if how != quad {
-			s.fail("prefix", `expected an IP address, or "0x" and hex digits`)
+		v, how := s.Dotted("prefix")
+		if how != scan.Quad {
+			s.Fail("prefix", `expected an IP address, or "0x" and hex digits`)
 		}
 		be.PutUint32(p.Prefix[:], v)
 		given = 4
 	}
 	switch p.PrefixLen = uint16(s.length(longBits)); {
 	case int(p.PrefixLen) > 8*given:
-		s.fail("prefix length", "longer than the "+octets(given)+" given")
+		s.Fail("prefix length", "longer than the "+octets(given)+" given")
 	case p.masked() != p:
 		s.spareBits()
 	case p.isAllZero256():
-		s.fail("prefix", allZero256)
+		s.Fail("prefix", allZero256)
 	}
 	return p
 }
@@ -178,15 +181,23 @@ func (p LongPrefix) AppendTo(b []byte) ([]byte, error) {
 	return p.aii().AppendTo(b)
 }
 
+// AppendBinary is the same as AppendTo.
+func (p LongPrefix) AppendBinary(b []byte) ([]byte, error) { return p.AppendTo(b) }
+
+// MarshalBinary returns what AppendTo appends.
+func (p LongPrefix) MarshalBinary() ([]byte, error) {
+	return own(p.AppendTo(make([]byte, 0, wireRoom)))
+}
+
 // UnmarshalBinary reads b, which must be exactly one TLV of this format.
 func (p *LongPrefix) UnmarshalBinary(b []byte) error { return unmarshalView(p, b, AII.LongPrefix) }
 
 func (p LongPrefix) appendText(b []byte) []byte {
 	p = p.masked()
 	significant := min(max((int(p.PrefixLen)+7)/8, 1), len(p.Prefix))
-	b = appendDecimal(append(b, "long:"...), p.GlobalID)
-	b = appendHex(append(b, ":0x"...), p.Prefix[:significant])
-	return appendDecimal(append(b, '/'), uint32(p.PrefixLen))
+	b = printer.Decimal(append(b, "long:"...), p.GlobalID)
+	b = printer.Hex(append(b, ":0x"...), p.Prefix[:significant])
+	return printer.Decimal(append(b, '/'), uint32(p.PrefixLen))
 }
 
 // String returns text such as "long:3:0x20010db8/32".
@@ -198,6 +209,11 @@ func (p LongPrefix) AppendText(b []byte) ([]byte, error) {
 		return b, err
 	}
 	return p.appendText(b), nil
+}
+
+// MarshalText returns what AppendText appends.
+func (p LongPrefix) MarshalText() ([]byte, error) {
+	return own(p.AppendText(make([]byte, 0, textRoom)))
 }
 
 // UnmarshalText reads what [ParseLongPrefix] does.

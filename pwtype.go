@@ -1,5 +1,10 @@
 package aii
 
+import (
+	"github.com/aii/aii/internal/printer"
+	"github.com/aii/aii/internal/scan"
+)
+
 // PWType says what a pseudowire carries (RFC 4446 3.2). It is valid up to 0x7FFF.
 //
 // Its text is its name in IANA's YANG module iana-pseudowire-types, such as
@@ -108,23 +113,24 @@ func (t PWType) check() error {
 
 // pwType reads a PW type, which is all of the text if alone is set.
 func (s *scanner[T]) pwType(alone bool) PWType {
-	if c := toUpper(s.peek()); !isUpper(c) {
-		return PWType(s.code("PW type", maxPWType))
+	if c := scan.ToUpper(s.Peek()); !scan.IsUpper(c) {
+		return PWType(s.Code("PW type", maxPWType))
 	}
 	// The longest name wins, as "ethernet vlan" starts with "ethernet".
 	var best pwTypeName
 	for t, name := range pwTypeNames {
-		if len(name) > len(best.name) && s.hasName(name) {
+		if len(name) > len(best.name) && s.HasName(name) {
 			best = pwTypeName{name, PWType(t)}
 		}
 	}
 	for _, other := range otherPWTypeNames {
-		if len(other.name) > len(best.name) && s.hasName(other.name) {
+		if len(other.name) > len(best.name) && s.HasName(other.name) {
 			best = other
 		}
 	}
-	if s.pos += len(best.name); best.name == "" || alone && !s.done() {
-		s.fail("PW type", `unknown name; expected one such as "ethernet" (raw, 5) or "ethernet-tagged-mode" (4), or a number`)
+	s.Advance(len(best.name))
+	if best.name == "" || alone && !s.Done() {
+		s.Fail("PW type", `unknown name; expected one such as "ethernet" (raw, 5) or "ethernet-tagged-mode" (4), or a number`)
 	}
 	return best.value
 }
@@ -136,7 +142,7 @@ func (t PWType) appendText(b []byte) []byte {
 	case t > 0 && int(t) < len(pwTypeNames):
 		return append(b, pwTypeNames[t]...)
 	}
-	return appendHex16(b, uint16(t))
+	return printer.Hex16(b, uint16(t))
 }
 
 // String returns the name, or else hex.
@@ -150,11 +156,16 @@ func (t PWType) AppendText(b []byte) ([]byte, error) {
 	return t.appendText(b), nil
 }
 
+// MarshalText returns what AppendText appends.
+func (t PWType) MarshalText() ([]byte, error) {
+	return own(t.AppendText(make([]byte, 0, textRoom)))
+}
+
 // UnmarshalText reads a number in decimal or hex, or a name, in which a space,
 // "_" and "-" are alike. It knows routers' names for the two Ethernet types too,
 // such as "vlan" and "ether".
 func (t *PWType) UnmarshalText(b []byte) error {
-	s := scan(b)
+	s := newScanner(b)
 	v, err := finish(&s, "PW type", s.pwType(true))
 	return store(t, v, err)
 }

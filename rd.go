@@ -1,6 +1,11 @@
 package aii
 
-import "math"
+import (
+	"math"
+
+	"github.com/aii/aii/internal/printer"
+	"github.com/aii/aii/internal/scan"
+)
 
 // A route distinguisher on the wire, with sizes in octets:
 //
@@ -29,36 +34,36 @@ type RD [8]byte
 func ParseRD(s string) (RD, error) { return parseRD(s) }
 
 func parseRD[T text](in T) (RD, error) {
-	s := scan(in)
+	s := newScanner(in)
 	return finish(&s, "RD", s.rd())
 }
 
 func (s *scanner[T]) rd() (r RD) {
-	if !s.word("0x") {
+	if !s.Word("0x") {
 		return s.assigned()
 	}
-	if s.hex("RD", r[:]) < len(r) {
-		s.fail("RD", "expected 16 hex digits")
+	if s.Hex("RD", r[:]) < len(r) {
+		s.Fail("RD", "expected 16 hex digits")
 	}
 	return r
 }
 
 // assigned reads "administrator:number", whose spelling selects the type.
 func (s *scanner[T]) assigned() (r RD) {
-	admin, how := s.dotted("administrator")
+	admin, how := s.Dotted("administrator")
 	switch {
-	case how == quad:
+	case how == scan.Quad:
 		r[1] = rdIPv4
-	case how == asdot, s.word("l"), admin > math.MaxUint16:
+	case how == scan.ASDot, s.Word("l"), admin > math.MaxUint16:
 		r[1] = rdAS4
 	}
-	s.expect("assigned number", ':')
+	s.Expect("assigned number", ':')
 	if r[1] == rdAS2 {
 		be.PutUint16(r[2:], uint16(admin))
-		be.PutUint32(r[4:], s.number("assigned number", math.MaxUint32))
+		be.PutUint32(r[4:], s.Number("assigned number", math.MaxUint32))
 	} else {
 		be.PutUint32(r[2:], admin)
-		be.PutUint16(r[6:], uint16(s.number("assigned number", math.MaxUint16)))
+		be.PutUint16(r[6:], uint16(s.Number("assigned number", math.MaxUint16)))
 	}
 	return r
 }
@@ -69,17 +74,17 @@ func (r RD) appendText(b []byte) []byte {
 	admin, number := be.Uint32(r[2:]), uint32(be.Uint16(r[6:]))
 	switch be.Uint16(r[:]) {
 	case rdAS2:
-		b, number = appendDecimal(b, admin>>16), be.Uint32(r[4:])
+		b, number = printer.Decimal(b, admin>>16), be.Uint32(r[4:])
 	case rdIPv4:
-		b = appendQuad(b, admin)
+		b = printer.Quad(b, admin)
 	case rdAS4:
-		if b = appendDecimal(b, admin); admin <= math.MaxUint16 {
+		if b = printer.Decimal(b, admin); admin <= math.MaxUint16 {
 			b = append(b, 'L') // or it would read back as type 0
 		}
 	default:
-		return appendHex(append(b, "0x"...), r[:])
+		return printer.Hex(append(b, "0x"...), r[:])
 	}
-	return appendDecimal(append(b, ':'), number)
+	return printer.Decimal(append(b, ':'), number)
 }
 
 // String returns text such as "65000:100".
@@ -87,6 +92,9 @@ func (r RD) String() string { return string(r.appendText(make([]byte, 0, textRoo
 
 // AppendText appends the text of String to b. It never fails.
 func (r RD) AppendText(b []byte) ([]byte, error) { return r.appendText(b), nil }
+
+// MarshalText returns what AppendText appends.
+func (r RD) MarshalText() ([]byte, error) { return own(r.AppendText(make([]byte, 0, textRoom))) }
 
 // UnmarshalText reads what [ParseRD] does.
 func (r *RD) UnmarshalText(b []byte) error {

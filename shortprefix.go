@@ -1,6 +1,11 @@
 package aii
 
-import "net/netip"
+import (
+	"net/netip"
+
+	"github.com/aii/aii/internal/printer"
+	"github.com/aii/aii/internal/scan"
+)
 
 // A Short Prefix AII on the wire, with sizes in octets:
 //
@@ -33,7 +38,7 @@ type ShortPrefix struct {
 // ShortPrefixFromPrefix returns the ShortPrefix for an IPv4 prefix, less its host bits.
 func ShortPrefixFromPrefix(globalID uint32, p netip.Prefix, acID uint32) (ShortPrefix, error) {
 	if !p.IsValid() || !p.Addr().Is4() {
-		return ShortPrefix{}, invalid("prefix", quote(p.String())+" is not an IPv4 prefix")
+		return ShortPrefix{}, invalid("prefix", scan.Quote(p.String())+" is not an IPv4 prefix")
 	}
 	b := p.Addr().As4()
 	return ShortPrefix{globalID, uint8(p.Bits()), be.Uint32(b[:]), acID}.masked(), nil
@@ -52,14 +57,14 @@ func ShortPrefixFromPWID(id uint32) (ShortPrefix, error) {
 func ParseShortPrefix(s string) (ShortPrefix, error) { return parseShortPrefix(s) }
 
 func parseShortPrefix[T text](in T) (ShortPrefix, error) {
-	s := scan(in)
-	s.expectWord(wholeText, "short:")
+	s := newScanner(in)
+	s.ExpectWord(scan.WholeText, "short:")
 	return finish(&s, "Short Prefix AII", s.shortPrefix())
 }
 
 func (s *scanner[T]) shortPrefix() ShortPrefix {
 	p := ShortPrefix{GlobalID: s.globalID(), Prefix: s.prefix(), PrefixLen: uint8(s.length(shortBits))}
-	if s.peek() == ':' {
+	if s.Peek() == ':' {
 		p.ACID = s.acID()
 	}
 	if p.masked() != p {
@@ -131,15 +136,23 @@ func (p ShortPrefix) AppendTo(b []byte) ([]byte, error) {
 	return p.aii().AppendTo(b)
 }
 
+// AppendBinary is the same as AppendTo.
+func (p ShortPrefix) AppendBinary(b []byte) ([]byte, error) { return p.AppendTo(b) }
+
+// MarshalBinary returns what AppendTo appends.
+func (p ShortPrefix) MarshalBinary() ([]byte, error) {
+	return own(p.AppendTo(make([]byte, 0, wireRoom)))
+}
+
 // UnmarshalBinary reads b, which must be exactly one TLV of this format.
 func (p *ShortPrefix) UnmarshalBinary(b []byte) error { return unmarshalView(p, b, AII.ShortPrefix) }
 
 func (p ShortPrefix) appendText(b []byte) []byte {
-	b = appendDecimal(append(b, "short:"...), p.GlobalID)
-	b = appendQuad(append(b, ':'), p.masked().Prefix)
-	b = appendDecimal(append(b, '/'), uint32(p.PrefixLen))
+	b = printer.Decimal(append(b, "short:"...), p.GlobalID)
+	b = printer.Quad(append(b, ':'), p.masked().Prefix)
+	b = printer.Decimal(append(b, '/'), uint32(p.PrefixLen))
 	if p.ACID != 0 {
-		b = appendDecimal(append(b, ':'), p.ACID)
+		b = printer.Decimal(append(b, ':'), p.ACID)
 	}
 	return b
 }
@@ -153,6 +166,11 @@ func (p ShortPrefix) AppendText(b []byte) ([]byte, error) {
 		return b, err
 	}
 	return p.appendText(b), nil
+}
+
+// MarshalText returns what AppendText appends.
+func (p ShortPrefix) MarshalText() ([]byte, error) {
+	return own(p.AppendText(make([]byte, 0, textRoom)))
 }
 
 // UnmarshalText reads what [ParseShortPrefix] does.

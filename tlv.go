@@ -1,6 +1,10 @@
 package aii
 
-import "math"
+import (
+	"math"
+
+	"github.com/aii/aii/internal/printer"
+)
 
 const (
 	tlvHeader = 2 // the type and length octets
@@ -117,28 +121,28 @@ func (t *tlv) appendRaw(b []byte) []byte {
 	case *t == tlv{}:
 		return append(b, "null"...)
 	case t.len() == 0:
-		return appendDecimal(append(b, "null:"...), uint32(t.typ()))
+		return printer.Decimal(append(b, "null:"...), uint32(t.typ()))
 	}
-	b = append(appendDecimal(append(b, "raw:"...), uint32(t.typ())), ':')
+	b = append(printer.Decimal(append(b, "raw:"...), uint32(t.typ())), ':')
 	if t.isLong() {
-		return appendHex(b, t.long)
+		return printer.Hex(b, t.long)
 	}
-	return appendHex(b, t.inline())
+	return printer.Hex(b, t.inline())
 }
 
 // raw reads what appendRaw writes, and reports false if the text is in another form.
 func (s *scanner[T]) raw() (t tlv, ok bool) {
 	switch {
-	case s.word("null"):
-		if s.skip(':') {
-			t.head[0] = uint8(s.number("type", math.MaxUint8))
+	case s.Word("null"):
+		if s.Skip(':') {
+			t.head[0] = uint8(s.Number("type", math.MaxUint8))
 		}
 		return t, true
-	case s.word("raw:"):
-		typ := uint8(s.number("type", math.MaxUint8))
-		s.expect("value", ':')
+	case s.Word("raw:"):
+		typ := uint8(s.Number("type", math.MaxUint8))
+		s.Expect("value", ':')
 		var value [maxValue]byte
-		return makeTLV(typ, value[:s.hex("value", value[:])]), true
+		return makeTLV(typ, value[:s.Hex("value", value[:])]), true
 	}
 	return t, false
 }

@@ -1,6 +1,10 @@
 package aii
 
-import "net/netip"
+import (
+	"net/netip"
+
+	"github.com/aii/aii/internal/printer"
+)
 
 // A Type 1 AII on the wire, with sizes in octets:
 //
@@ -25,11 +29,11 @@ func Type1FromAddr(addr netip.Addr) (Type1, error) {
 func ParseType1(s string) (Type1, error) { return parseType1(s) }
 
 func parseType1[T text](in T) (Type1, error) {
-	s := scan(in)
+	s := newScanner(in)
 	return finish(&s, "Type 1 AII", s.type1())
 }
 
-func (s *scanner[T]) type1() Type1 { return Type1{s.address("ID")} }
+func (s *scanner[T]) type1() Type1 { return Type1{s.Address("ID")} }
 
 // Type1 views a as a Type 1 AII, or says why it is none with [ErrKind].
 func (a AII) Type1() (Type1, error) {
@@ -54,16 +58,25 @@ func (t Type1) AII() (a AII) {
 // AppendTo appends the TLV to b. It never fails.
 func (t Type1) AppendTo(b []byte) ([]byte, error) { return t.AII().AppendTo(b) }
 
+// AppendBinary is the same as AppendTo.
+func (t Type1) AppendBinary(b []byte) ([]byte, error) { return t.AppendTo(b) }
+
+// MarshalBinary returns what AppendTo appends.
+func (t Type1) MarshalBinary() ([]byte, error) { return own(t.AppendTo(make([]byte, 0, wireRoom))) }
+
 // UnmarshalBinary reads b, which must be exactly one TLV of this format.
 func (t *Type1) UnmarshalBinary(b []byte) error { return unmarshalView(t, b, AII.Type1) }
 
-func (t Type1) appendText(b []byte) []byte { return appendQuad(b, t.ID) }
+func (t Type1) appendText(b []byte) []byte { return printer.Quad(b, t.ID) }
 
 // String returns text such as "192.0.2.1".
 func (t Type1) String() string { return string(t.appendText(make([]byte, 0, textRoom))) }
 
 // AppendText appends the text of String to b. It never fails.
 func (t Type1) AppendText(b []byte) ([]byte, error) { return t.appendText(b), nil }
+
+// MarshalText returns what AppendText appends.
+func (t Type1) MarshalText() ([]byte, error) { return own(t.AppendText(make([]byte, 0, textRoom))) }
 
 // UnmarshalText reads what [ParseType1] does.
 func (t *Type1) UnmarshalText(b []byte) error {

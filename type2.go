@@ -4,6 +4,8 @@ import (
 	"cmp"
 	"math"
 	"net/netip"
+
+	"github.com/aii/aii/internal/printer"
 )
 
 // A Type 2 AII on the wire, with sizes in octets:
@@ -41,27 +43,27 @@ func Type2FromAddr(globalID uint32, loopback netip.Addr, acID uint32) (Type2, er
 func ParseType2(s string) (Type2, error) { return parseType2(s) }
 
 func parseType2[T text](in T) (Type2, error) {
-	s := scan(in)
+	s := newScanner(in)
 	return finish(&s, "Type 2 AII", s.type2(true))
 }
 
 func (s *scanner[T]) type2(junos bool) (t Type2) {
-	if junos && s.peek() == ':' && s.word("::") {
-		return Type2{ACID: s.number("AC ID", math.MaxUint32)}
+	if junos && s.Peek() == ':' && s.Word("::") {
+		return Type2{ACID: s.Number("AC ID", math.MaxUint32)}
 	}
 	t.GlobalID = s.globalID()
-	switch s.expect("prefix", ':'); {
-	case !s.skip(':'):
-		t.Prefix = s.address("prefix")
+	switch s.Expect("prefix", ':'); {
+	case !s.Skip(':'):
+		t.Prefix = s.Address("prefix")
 		t.ACID = s.acID()
 		return t
-	case s.ahead(':'):
-		t.Prefix = s.address("prefix")
-		s.expectWord("AC ID", "::")
+	case s.Ahead(':'):
+		t.Prefix = s.Address("prefix")
+		s.ExpectWord("AC ID", "::")
 	case !junos:
-		s.fail("prefix", "missing; write Global ID:prefix:AC ID, or long:Global ID:address/length for IPv6")
+		s.Fail("prefix", "missing; write Global ID:prefix:AC ID, or long:Global ID:address/length for IPv6")
 	}
-	t.ACID = s.number("AC ID", math.MaxUint32)
+	t.ACID = s.Number("AC ID", math.MaxUint32)
 	return t
 }
 
@@ -110,11 +112,17 @@ func (t Type2) AII() (a AII) {
 // AppendTo appends the TLV to b. It never fails.
 func (t Type2) AppendTo(b []byte) ([]byte, error) { return t.AII().AppendTo(b) }
 
+// AppendBinary is the same as AppendTo.
+func (t Type2) AppendBinary(b []byte) ([]byte, error) { return t.AppendTo(b) }
+
+// MarshalBinary returns what AppendTo appends.
+func (t Type2) MarshalBinary() ([]byte, error) { return own(t.AppendTo(make([]byte, 0, wireRoom))) }
+
 // UnmarshalBinary reads b, which must be exactly one TLV of this format.
 func (t *Type2) UnmarshalBinary(b []byte) error { return unmarshalView(t, b, AII.Type2) }
 
 func (t Type2) appendText(b []byte) []byte {
-	return appendCircuit(appendDecimal(b, t.GlobalID), t.Prefix, t.ACID)
+	return appendCircuit(printer.Decimal(b, t.GlobalID), t.Prefix, t.ACID)
 }
 
 // String returns text such as "65000:192.0.2.1:100".
@@ -122,6 +130,9 @@ func (t Type2) String() string { return string(t.appendText(make([]byte, 0, text
 
 // AppendText appends the text of String to b. It never fails.
 func (t Type2) AppendText(b []byte) ([]byte, error) { return t.appendText(b), nil }
+
+// MarshalText returns what AppendText appends.
+func (t Type2) MarshalText() ([]byte, error) { return own(t.AppendText(make([]byte, 0, textRoom))) }
 
 // UnmarshalText reads what [ParseType2] does.
 func (t *Type2) UnmarshalText(b []byte) error {

@@ -1,6 +1,12 @@
 package aii
 
-import "net/netip"
+import (
+	"net/netip"
+	"strconv"
+
+	"github.com/aii/aii/internal/printer"
+	"github.com/aii/aii/internal/scan"
+)
 
 // An ICC_Operator_ID AII on the wire, with sizes in octets:
 //
@@ -36,8 +42,8 @@ func Type3ICCFromAddr(op OperatorID, loopback netip.Addr, acID uint32) (Type3ICC
 func ParseType3ICC(s string) (Type3ICC, error) { return parseType3ICC(s) }
 
 func parseType3ICC[T text](in T) (Type3ICC, error) {
-	s := scan(in)
-	s.expectWord(wholeText, "icc:")
+	s := newScanner(in)
+	s.ExpectWord(scan.WholeText, "icc:")
 	return finish(&s, "ICC AII", s.icc())
 }
 
@@ -82,6 +88,14 @@ func (t Type3ICC) AppendTo(b []byte) ([]byte, error) {
 	return t.aii().AppendTo(b)
 }
 
+// AppendBinary is the same as AppendTo.
+func (t Type3ICC) AppendBinary(b []byte) ([]byte, error) { return t.AppendTo(b) }
+
+// MarshalBinary returns what AppendTo appends.
+func (t Type3ICC) MarshalBinary() ([]byte, error) {
+	return own(t.AppendTo(make([]byte, 0, wireRoom)))
+}
+
 // UnmarshalBinary reads b, which must be exactly one TLV of this format.
 func (t *Type3ICC) UnmarshalBinary(b []byte) error { return unmarshalView(t, b, AII.Type3ICC) }
 
@@ -100,8 +114,138 @@ func (t Type3ICC) AppendText(b []byte) ([]byte, error) {
 	return t.appendText(b), nil
 }
 
+// MarshalText returns what AppendText appends.
+func (t Type3ICC) MarshalText() ([]byte, error) {
+	return own(t.AppendText(make([]byte, 0, textRoom)))
+}
+
 // UnmarshalText reads what [ParseType3ICC] does.
 func (t *Type3ICC) UnmarshalText(b []byte) error {
 	v, err := parseType3ICC(b)
 	return store(t, v, err)
+}
+
+const (
+	countryLen   = 2
+	operatorRule = "2 letters, then 1 to 6 letters or digits"
+)
+
+// OperatorID is an ICC_Operator_ID (RFC 6923 3): a country code of two capitals
+// and a carrier code of one to six letters or digits, with zero octets in front.
+// A lower-case carrier code counts as its capitals. The zero value is invalid.
+type OperatorID [8]byte
+
+// ParseOperatorID reads "USACME" or "US::ACME".
+func ParseOperatorID(s string) (OperatorID, error) { return parseOperatorID(s) }
+
+func parseOperatorID[T text](in T) (OperatorID, error) {
+	s := newScanner(in)
+	return finish(&s, "operator ID", s.operator(true))
+}
+
+// operator reads an operator ID, and a "::" inside it if split is set.
+func (s *scanner[T]) operator(split bool) (o OperatorID) {
+	for n := 0; ; n++ {
+		if split && n == countryLen {
+			s.Word("::")
+		}
+		c := scan.ToUpper(s.Peek())
+		if !scan.IsUpper(c) && !scan.IsDigit(c) {
+			break
+		}
+		if n == len(o) {
+			s.Fail("operator ID", "too long for "+operatorRule)
+			return o
+		}
+		copy(o[:], o[1:])
+		o[len(o)-1] = c
+		s.Advance(1)
+	}
+	if !o.isValid() {
+		s.Fail("operator ID", "expected "+operatorRule)
+	}
+	return o
+}
+
+// start returns the index of the country code.
+func (o OperatorID) start() (i int) {
+	for i < len(o) && o[i] == 0 {
+		i++
+	}
+	return i
+}
+
+func (o OperatorID) isValid() bool {
+	code := o[o.start():]
+	for i, c := range code {
+		if !scan.IsUpper(c) && (i < countryLen || !scan.IsDigit(c) && !scan.IsLower(c)) {
+			return false
+		}
+	}
+	return len(code) > countryLen
+}
+
+// fault describes an invalid o.
+func (o OperatorID) fault() string {
+	return strconv.QuoteToASCII(string(o[:])) + " is not zero octets, then 2 capitals, then 1 to 6 letters or digits"
+}
+
+func (o OperatorID) check() error {
+	if !o.isValid() {
+		return invalid("operator ID", o.fault())
+	}
+	return nil
+}
+
+func (o OperatorID) upper() OperatorID {
+	for i, c := range o {
+		o[i] = scan.ToUpper(c)
+	}
+	return o
+}
+
+// Country returns the country code, or "" if o is invalid.
+func (o OperatorID) Country() string {
+	if !o.isValid() {
+		return ""
+	}
+	return o.String()[:countryLen]
+}
+
+// Carrier returns the carrier code, or "" if o is invalid.
+func (o OperatorID) Carrier() string {
+	if !o.isValid() {
+		return ""
+	}
+	return o.String()[countryLen:]
+}
+
+func (o OperatorID) appendText(b []byte) []byte {
+	if !o.isValid() {
+		return printer.Hex(append(b, "0x"...), o[:])
+	}
+	o = o.upper()
+	return append(b, o[o.start():]...)
+}
+
+// String returns text such as "USACME", or the octets in hex if o is invalid.
+func (o OperatorID) String() string { return string(o.appendText(make([]byte, 0, textRoom))) }
+
+// AppendText appends the text of String to b. An invalid o is [ErrInvalid].
+func (o OperatorID) AppendText(b []byte) ([]byte, error) {
+	if err := o.check(); err != nil {
+		return b, err
+	}
+	return o.appendText(b), nil
+}
+
+// MarshalText returns what AppendText appends.
+func (o OperatorID) MarshalText() ([]byte, error) {
+	return own(o.AppendText(make([]byte, 0, textRoom)))
+}
+
+// UnmarshalText reads what [ParseOperatorID] does.
+func (o *OperatorID) UnmarshalText(b []byte) error {
+	v, err := parseOperatorID(b)
+	return store(o, v, err)
 }

@@ -1,0 +1,121 @@
+package aii
+
+import "net/netip"
+
+// A hop is a TLV inside the Explicit Route TLV, with sizes in octets:
+//
+//	+--------------------------+--------+-----------------+---------------+--------------------------+
+//	| 0x0801, 0x0802 or 0x0805 | length | L bit, reserved | prefix length | IPv4, IPv6 or Type 2 TLV |
+//	+--------------------------+--------+-----------------+---------------+--------------------------+
+//	             2                 2             3                1               4, 16 or 14
+
+const (
+	tlvExplicitRoute = 0x0800
+	tlvHopIPv4       = 0x0801
+	tlvHopIPv6       = 0x0802
+	tlvHopL2PW       = 0x0805
+
+	hopHeader = 4
+	looseBit  = 1 << 31
+)
+
+// Hop is a step of a multi-segment pseudowire's explicit route (RFC 7392 3): a set
+// of switching PEs, named by either Aggregate or Prefix. The one that is set
+// has a length of at least 1.
+type Hop struct {
+	Loose     bool         `json:"loose"`              // other PEs may come before it
+	Aggregate Aggregate    `json:"aggregate,omitzero"` // of Type 2
+	Prefix    netip.Prefix `json:"prefix,omitzero"`
+}
+
+// length returns the size of the TLV's value, or 0 if h does not encode.
+func (h *Hop) length() int {
+	switch {
+	case h.Aggregate.kind == KindType2 && h.Aggregate.bits > 0 && h.Prefix == netip.Prefix{}:
+		return hopHeader + tlvHeader + type2Len
+	case h.Prefix.Bits() > 0 && !h.Aggregate.IsValid():
+		return hopHeader + h.Prefix.Addr().BitLen()/8
+	}
+	return 0
+}
+
+// routeLength returns the size of an Explicit Route TLV's value, or why it does not encode.
+func routeLength(route []Hop) (n int, err error) {
+	for i := 0; i < len(route) && n <= maxMessage; i++ {
+		if route[i].length() == 0 {
+			return 0, invalid("hop", "it needs either a Type 2 aggregate or an IP prefix, longer than /0, but is "+route[i].String())
+		}
+		n += frameHeader + route[i].length()
+	}
+	return n, nil
+}
+
+func appendRoute(b []byte, route []Hop) []byte {
+	at := len(b)
+	b = appendFrame(b, tlvExplicitRoute, 0)
+	for i := range route {
+		b = route[i].appendTo(b)
+	}
+	endFrame(b, at)
+	return b
+}
+
+func (h *Hop) appendTo(b []byte) []byte {
+	var flags uint32
+	if h.Loose {
+		flags = looseBit
+	}
+	if h.Aggregate.IsValid() {
+		b = be.AppendUint32(appendFrame(b, tlvHopL2PW, h.length()), flags|uint32(h.Aggregate.bits))
+		return h.Aggregate.type2().appendValue(append(b, codeType2, type2Len))
+	}
+	code := uint16(tlvHopIPv6)
+	if h.Prefix.Addr().Is4() {
+		code = tlvHopIPv4
+	}
+	return appendIP(be.AppendUint32(appendFrame(b, code, h.length()), flags|uint32(h.Prefix.Bits())), h.Prefix.Addr())
+}
+
+// routeOf reads an Explicit Route TLV's value. It returns nil unless it can read every hop.
+func routeOf(b []byte) (route []Hop) {
+	for at, end := 0, 0; at < len(b); at = end {
+		if end = frameEnd(b, at); end > len(b) || end-at < frameHeader+hopHeader {
+			return nil
+		}
+		value := b[at+frameHeader : end]
+		h, bits, address := Hop{Loose: be.Uint32(value)&looseBit != 0}, int(value[hopHeader-1]), value[hopHeader:]
+		switch t := be.Uint16(b[at:]) & maxTLVType; {
+		case t == tlvHopL2PW && isType2TLV(address) && bits <= spans[KindType2].end:
+			h.Aggregate = readType2(address[tlvHeader:]).aggregate().widen(bits)
+		case t == tlvHopIPv4 && len(address) == 4, t == tlvHopIPv6 && len(address) == 16:
+			ip, _ := netip.AddrFromSlice(address)
+			h.Prefix = netip.PrefixFrom(ip, bits)
+		}
+		if h.length() == 0 {
+			return nil
+		}
+		route = append(route, h)
+	}
+	return route
+}
+
+// String returns text for logs, such as "strict 64500:192.0.2.9:0/64" or "loose 192.0.2.0/24".
+func (h Hop) String() string { return string(h.appendText(make([]byte, 0, lineRoom))) }
+
+// Equal is ==, for packages such as go-cmp.
+func (h Hop) Equal(i Hop) bool { return h == i }
+
+func (h *Hop) appendText(b []byte) []byte {
+	if h.Loose {
+		b = append(b, "loose"...)
+	} else {
+		b = append(b, "strict"...)
+	}
+	if h.Aggregate.IsValid() {
+		b = h.Aggregate.appendText(append(b, ' '))
+	}
+	if h.Prefix != (netip.Prefix{}) {
+		b = h.Prefix.AppendTo(append(b, ' '))
+	}
+	return b
+}

@@ -1,0 +1,217 @@
+package aii
+
+import (
+	"fmt"
+	"slices"
+)
+
+// StatusOf knows the two errors that have a status of their own by these fields.
+const (
+	messageLength = "message length"
+	tlvLength     = "TLV length"
+)
+
+// errNotPseudowire is made once, as most LDP traffic gets it.
+var errNotPseudowire = &Error{ErrNotPseudowire, "message", 0, "it is not about a pseudowire"}
+
+// Decode reads the message at the start of b and returns its size. It takes the
+// TLVs in any order, and does not judge which are there: see [Message.Check].
+//
+// A message of another type, or without a pseudowire's element first in its FEC
+// TLV, is [ErrNotPseudowire]. Its size is returned too, so that the caller can go
+// on. A Notification without a FEC does decode. Every other error is fatal to the
+// session, with the status that [StatusOf] gives.
+func (m *Message) Decode(b []byte) (n int, err error) {
+	if n, err = messageEnd(b); err != nil {
+		return 0, err
+	}
+	if err = m.decode(b[:n]); err != nil && err != error(errNotPseudowire) {
+		return 0, err
+	}
+	return n, err
+}
+
+// UnmarshalBinary reads b, which must be exactly one message.
+func (m *Message) UnmarshalBinary(b []byte) error {
+	var v Message
+	n, err := v.Decode(b)
+	return store(m, v, whole("message", b, n, err))
+}
+
+func messageEnd(b []byte) (int, error) {
+	switch n := frameEnd(b, 0); {
+	case n > len(b):
+		return 0, truncated(messageLength, 0, n, len(b))
+	case n < messageHeader:
+		return 0, &Error{ErrMalformed, messageLength, 0, fmt.Sprintf("%d leaves no room for the message ID", n-frameHeader)}
+	case n > maxMessage:
+		return 0, &Error{ErrMalformed, messageLength, 0, octets(n) + " fit in no PDU"}
+	default:
+		return n, nil
+	}
+}
+
+func tlvOverrun(b []byte, at int) error {
+	return &Error{ErrMalformed, tlvLength, at, "the TLV runs " + octets(frameEnd(b, at)-len(b)) + " past the message"}
+}
+
+// checkOurs looks no further than the FEC TLV, as the rest of another FEC's
+// message is not ours to judge.
+func checkOurs(t MessageType, b []byte) error {
+	if !t.isOurs() {
+		return errNotPseudowire
+	}
+	for at, end := messageHeader, 0; at < len(b); at = end {
+		if end = frameEnd(b, at); end > len(b) {
+			return tlvOverrun(b, at)
+		}
+		if be.Uint16(b[at:])&maxTLVType != tlvFEC {
+			continue
+		}
+		if v := b[at+frameHeader : end]; len(v) == 0 || isPWFEC(v[0]) || v[0] == FECWildcard || v[0] == FECTypedWildcard && (len(v) == 1 || isPWFEC(v[1])) {
+			return nil
+		}
+		return errNotPseudowire
+	}
+	if t != Notification {
+		return errNotPseudowire
+	}
+	return nil
+}
+
+// decode reads b, which is exactly one message.
+func (m *Message) decode(b []byte) error {
+	t := MessageType(be.Uint16(b) &^ uBit)
+	if err := checkOurs(t, b); err != nil {
+		return err
+	}
+	var v Message
+	v.Type, v.ID = t, be.Uint32(b[frameHeader:])
+	if err := v.readTLVs(b); err != nil {
+		return err
+	}
+	*m = v
+	return nil
+}
+
+// readTLVs has those of an ordinary mapping in its loop, which spares a call for each.
+func (m *Message) readTLVs(b []byte) (err error) {
+	for rest := b[messageHeader:]; len(rest) > 0; {
+		at, end := len(b)-len(rest), frameEnd(rest, 0)
+		if end > len(rest) {
+			return tlvOverrun(b, at)
+		}
+		code, value := be.Uint16(rest), rest[frameHeader:end]
+		switch t := code & maxTLVType; {
+		case t == tlvFEC && m.FEC.typ == 0:
+			err = m.readFEC(value)
+		case t == tlvLabel && !m.HasLabel && len(value) == numberLen && be.Uint32(value) <= maxLabel:
+			m.Label, m.HasLabel = be.Uint32(value), true
+		case t == tlvPWStatus && !m.HasPWStatus && len(value) == numberLen:
+			m.PWStatus, m.HasPWStatus = PWStatus(be.Uint32(value)), true
+		case t == tlvParams && !m.hasParams():
+			err = checkParams(value, 0, ErrMalformed)
+			m.Params.row.set(0, value)
+		default:
+			err = m.readRarer(code, value)
+		}
+		if err != nil {
+			return shift(err, at+frameHeader)
+		}
+		rest = rest[end:]
+	}
+	return nil
+}
+
+// readRarer stores any other TLV. Here and below, an error's offset counts from the value.
+func (m *Message) readRarer(code uint16, value []byte) error {
+	switch t := code & maxTLVType; {
+	case t == tlvLabel && !m.HasLabel && len(value) == numberLen:
+		return &Error{ErrMalformed, "label", 0, fmt.Sprintf("0x%08x has over 20 bits", be.Uint32(value))}
+	case t == tlvLabel && !m.HasLabel:
+		return badLength("label TLV", value, "4")
+	case t == tlvPWStatus && !m.HasPWStatus:
+		return badLength("PW status TLV", value, "4")
+	case t == tlvGroupID && !m.HasGroupID:
+		return readNumber("PW group ID TLV", value, &m.GroupID, &m.HasGroupID)
+	case t == tlvRequestID && !m.HasRequestID:
+		return readNumber("request ID TLV", value, &m.RequestID, &m.HasRequestID)
+	case t == tlvStatus && !m.HasStatus:
+		return m.readStatus(value)
+	case t == tlvMACs && !m.HasMACs:
+		return m.readMACs(value)
+	case t == tlvAddressList && m.Type == AddressWithdraw && string(value) == noIPv4Addresses:
+		// AppendTo puts it back.
+	case t == tlvSwitchingPoint && len(value) > 0 && cutSubTLV(value, 0) == len(value):
+		m.SwitchingPoints = append(m.SwitchingPoints, switchingPointOf(value))
+	case t == tlvExplicitRoute && m.readRoute(value):
+	default:
+		m.Other = append(m.Other, TLV{t, code&uBit != 0, code&fBit != 0, append([]byte(nil), value...)})
+	}
+	return nil
+}
+
+// readRoute reports whether value has become the explicit route: the first that parses does.
+func (m *Message) readRoute(value []byte) bool {
+	if m.ExplicitRoute != nil {
+		return false
+	}
+	m.ExplicitRoute = routeOf(value)
+	return m.ExplicitRoute != nil
+}
+
+// badLength reports a TLV whose value has the wrong size, at the TLV's header.
+func badLength(field string, value []byte, want string) error {
+	return &Error{ErrMalformed, field, -frameHeader, fmt.Sprintf("its length is %d, not %s", len(value), want)}
+}
+
+func readNumber(field string, value []byte, into *uint32, has *bool) error {
+	if len(value) != numberLen {
+		return badLength(field, value, "4")
+	}
+	*into, *has = be.Uint32(value), true
+	return nil
+}
+
+func (m *Message) readFEC(value []byte) error {
+	// m is new, so the usual FEC 129 need not have its place cleared first.
+	if n, ok := elementEnd(value, FECGeneralized, infoLenAt, fecHeader); ok && n == len(value) && areEnds(value[fecHeader:]) {
+		m.FEC.typ = FECGeneralized
+		m.FEC.gid.ControlWord, m.FEC.gid.PWType = readPWType(value[1:])
+		m.FEC.gid.ends().fill(value[fecHeader:])
+		return nil
+	}
+	if len(value) == 0 {
+		return &Error{ErrMalformed, "FEC TLV", -frameHeader, "it has no element"}
+	}
+	n, err := m.FEC.Decode(value)
+	if e, ok := err.(*Error); ok && e.Err == ErrTruncated { // more input would not help
+		e.Err, e.Detail = ErrMalformed, "it runs past its TLV, of "+octets(len(value))
+	}
+	// RFC 5918 4 has what follows a typed wildcard ignored.
+	if err == nil && n < len(value) && m.FEC.typ != FECTypedWildcard {
+		return &Error{ErrMalformed, "FEC TLV", n, "the element must stand alone, but is followed by " + octets(len(value)-n)}
+	}
+	return err
+}
+
+func (m *Message) readStatus(value []byte) error {
+	if len(value) != statusLen {
+		return badLength("status TLV", value, "10")
+	}
+	code := be.Uint32(value)
+	m.Status = StatusTLV{Status(code & maxStatus), code&fatalBit != 0, code&forwardBit != 0, be.Uint32(value[4:]), MessageType(be.Uint16(value[8:]))}
+	m.HasStatus = true
+	return nil
+}
+
+func (m *Message) readMACs(value []byte) error {
+	if len(value)%macLen != 0 {
+		return badLength("MAC list TLV", value, "a multiple of 6")
+	}
+	m.MACs, m.HasMACs = slices.Grow(m.MACs, len(value)/macLen), true
+	for ; len(value) > 0; value = value[macLen:] {
+		m.MACs = append(m.MACs, [macLen]byte(value))
+	}
+	return nil
+}

@@ -1,0 +1,290 @@
+package aii
+
+import (
+	"bytes"
+	"encoding/json"
+	"fmt"
+	"net/netip"
+	"slices"
+	"strconv"
+	"unicode/utf8"
+
+	"github.com/aii/aii/internal/printer"
+)
+
+// A PW Switching Point PE TLV on the wire, with sizes in octets:
+//
+//	+-----------+--------+----------+     +------+--------+-------+
+//	| U, 0x096D | length | sub-TLVs |     | type | length | value |
+//	+-----------+--------+----------+     +------+--------+-------+
+//	      2         2                        1       1
+//
+// A sub-TLV's length counts its value alone, unlike an interface parameter's.
+
+const (
+	pointName         = "switching point"
+	tlvSwitchingPoint = 0x096D
+
+	subPWID        = 1
+	subDescription = 2
+	subLocal       = 3
+	subRemote      = 4
+	subEnds        = 5
+	subAddress     = 6
+)
+
+// SwitchingPoint is what a switching PE adds to each mapping that it relays
+// (RFC 6073 7.4, RFC 7267 6). A zero field is absent. Its wire form is the whole TLV.
+type SwitchingPoint struct {
+	PWID        uint32     `json:"pw_id,omitzero"`       // of the last segment, if that is a FEC 128
+	Description string     `json:"description,omitzero"` // as the peer sent it, so quote it in a log
+	Local       netip.Addr `json:"local,omitzero"`       // the switching PE
+	Remote      netip.Addr `json:"remote,omitzero"`      // the PE before it
+	AGI         AGI        `json:"agi,omitzero"`         // with SAII and TAII, the last segment's FEC 129
+	SAII        AII        `json:"saii,omitzero"`
+	TAII        AII        `json:"taii,omitzero"`
+	Address     Type2      `json:"address,omitzero"` // the switching PE, with AC ID 0
+	// Other has the sub-TLVs that are unknown, repeated, of another length, or
+	// whose field would be zero, as they came.
+	Other []byte `json:"other,omitempty"`
+}
+
+func (p *SwitchingPoint) ends() ends { return ends{&p.AGI.group, &p.SAII.id, &p.TAII.id} }
+
+// PassedThrough reports whether a switching point of m has this address, or one of
+// ips as its local or remote address. If they are the caller's own, the mapping
+// has looped: release it with [StatusPWLoop] (RFC 6073 7.6). Zero values match nothing.
+func (m Message) PassedThrough(address Type2, ips ...netip.Addr) bool {
+	for i := range m.SwitchingPoints {
+		p := &m.SwitchingPoints[i]
+		if p.isAt(address, ips) {
+			return true
+		}
+		// A PE with two addresses repeats a sub-TLV.
+		for at := 0; tlvEnd(p.Other, at) <= len(p.Other); at = tlvEnd(p.Other, at) {
+			var repeat SwitchingPoint
+			if repeat.readAddress(p.Other[at], p.Other[at+tlvHeader:tlvEnd(p.Other, at)]) && repeat.isAt(address, ips) {
+				return true
+			}
+		}
+	}
+	return false
+}
+
+func (p *SwitchingPoint) isAt(address Type2, ips []netip.Addr) bool {
+	return address != Type2{} && address == p.Address || slices.ContainsFunc(ips, func(ip netip.Addr) bool {
+		ip = ip.WithZone("").Unmap() // as a socket gives it
+		return ip.IsValid() && (ip == p.Local.Unmap() || ip == p.Remote.Unmap())
+	})
+}
+
+// UnmarshalBinary reads b, which must be exactly one TLV of type 0x096D.
+func (p *SwitchingPoint) UnmarshalBinary(b []byte) error {
+	switch n := frameEnd(b, 0); {
+	case n > len(b):
+		return truncated(pointName, 0, n, len(b))
+	case be.Uint16(b)&maxTLVType != tlvSwitchingPoint:
+		return &Error{ErrKind, "TLV type", 0, fmt.Sprintf("a switching point has type 0x096d, not 0x%04x", be.Uint16(b)&maxTLVType)}
+	case n == frameHeader:
+		return &Error{ErrMalformed, pointName, 0, "it has no sub-TLV"}
+	case cutSubTLV(b[:n], frameHeader) < n:
+		return &Error{ErrMalformed, pointName + " sub-TLV", cutSubTLV(b[:n], frameHeader), "it runs past the TLV"}
+	case n < len(b):
+		return trailing(pointName, n, len(b))
+	}
+	*p = switchingPointOf(b[frameHeader:])
+	return nil
+}
+
+// cutSubTLV returns where the sub-TLV starts that runs past the end of b, or else len(b).
+func cutSubTLV(b []byte, at int) int {
+	for tlvEnd(b, at) <= len(b) {
+		at = tlvEnd(b, at)
+	}
+	return at
+}
+
+// switchingPointOf reads whole sub-TLVs.
+func switchingPointOf(b []byte) (p SwitchingPoint) {
+	for at, end := 0, 0; at < len(b); at = end {
+		if end = tlvEnd(b, at); !p.read(b[at], b[at+tlvHeader:end]) {
+			p.Other = append(p.Other, b[at:end]...)
+		}
+	}
+	return p
+}
+
+// read reports whether the sub-TLV has gone into a field.
+func (p *SwitchingPoint) read(typ uint8, value []byte) bool {
+	switch {
+	case typ == subPWID && p.PWID == 0 && len(value) == numberLen:
+		p.PWID = be.Uint32(value)
+		return p.PWID != 0
+	case typ == subDescription && p.Description == "":
+		p.Description = string(value)
+		return p.Description != ""
+	case typ == subEnds && p.ends().isZero() && areEnds(value):
+		p.ends().fill(value)
+		return !p.ends().isZero()
+	}
+	return p.readAddress(typ, value)
+}
+
+func (p *SwitchingPoint) readAddress(typ uint8, value []byte) (ok bool) {
+	switch {
+	case typ == subLocal && !p.Local.IsValid():
+		p.Local, ok = netip.AddrFromSlice(value)
+	case typ == subRemote && !p.Remote.IsValid():
+		p.Remote, ok = netip.AddrFromSlice(value)
+	case typ == subAddress && p.Address == Type2{}:
+		if isType2TLV(value) { // RFC 7267's 14 octets; RFC 6073's 12 are the value alone
+			value = value[tlvHeader:]
+		}
+		if len(value) == type2Len {
+			p.Address = readType2(value)
+		}
+		ok = p.Address != Type2{}
+	}
+	return ok
+}
+
+// length returns the size of the sub-TLVs, or why p does not encode.
+func (p *SwitchingPoint) length() (n int, err error) {
+	switch {
+	case len(p.Description) > maxValue:
+		return 0, overLimit("description length", len(p.Description), maxValue)
+	case p.ends().size() > maxValue:
+		return 0, overLimit("size of the AGI, SAII and TAII", p.ends().size(), maxValue)
+	case p.Local.Zone() != "" || p.Remote.Zone() != "":
+		return 0, invalid(pointName, noZones)
+	case len(p.Other) > maxMessage || cutSubTLV(p.Other, 0) < len(p.Other):
+		return 0, invalid(pointName, "Other is not whole sub-TLVs of up to 65535 octets")
+	}
+	add := func(there bool, length int) {
+		if there {
+			n += tlvHeader + length
+		}
+	}
+	add(p.PWID != 0, numberLen)
+	add(p.Description != "", len(p.Description))
+	add(p.Local.IsValid(), p.Local.BitLen()/8)
+	add(p.Remote.IsValid(), p.Remote.BitLen()/8)
+	add(!p.ends().isZero(), p.ends().size())
+	add(p.Address != Type2{}, tlvHeader+type2Len)
+	if n += len(p.Other); n == 0 || n > maxMessage {
+		return 0, invalid(pointName, "its sub-TLVs take "+octets(n)+", not 1 to 65535")
+	}
+	return n, nil
+}
+
+// AppendTo appends the TLV to b: the fields in their order, then Other. It is
+// [ErrInvalid] if p is empty, if a sub-TLV's value takes over 255 octets, if an
+// address has a zone, or if Other is not whole sub-TLVs.
+func (p SwitchingPoint) AppendTo(b []byte) ([]byte, error) {
+	if _, err := p.length(); err != nil {
+		return b, err
+	}
+	return p.appendTo(b), nil
+}
+
+// AppendBinary is the same as AppendTo.
+func (p SwitchingPoint) AppendBinary(b []byte) ([]byte, error) { return p.AppendTo(b) }
+
+// MarshalBinary returns what AppendTo appends.
+func (p SwitchingPoint) MarshalBinary() ([]byte, error) {
+	return own(p.AppendTo(make([]byte, 0, wireRoom)))
+}
+
+func (p *SwitchingPoint) appendTo(b []byte) []byte {
+	at := len(b)
+	b = appendFrame(b, uBit|tlvSwitchingPoint, 0)
+	if p.PWID != 0 {
+		b = be.AppendUint32(append(b, subPWID, numberLen), p.PWID)
+	}
+	if p.Description != "" {
+		b = append(append(b, subDescription, uint8(len(p.Description))), p.Description...)
+	}
+	if p.Local.IsValid() {
+		b = appendIP(append(b, subLocal, uint8(p.Local.BitLen()/8)), p.Local)
+	}
+	if p.Remote.IsValid() {
+		b = appendIP(append(b, subRemote, uint8(p.Remote.BitLen()/8)), p.Remote)
+	}
+	if !p.ends().isZero() {
+		b = p.ends().appendTo(append(b, subEnds, uint8(p.ends().size())))
+	}
+	if p.Address != (Type2{}) {
+		b = p.Address.appendValue(append(b, subAddress, tlvHeader+type2Len, codeType2, type2Len))
+	}
+	b = append(b, p.Other...)
+	endFrame(b, at)
+	return b
+}
+
+// String returns text that is safe to log, such as
+// `description="spe1" local=192.0.2.9 address=64500:192.0.2.9:0`.
+func (p SwitchingPoint) String() string { return string(p.appendText(make([]byte, 0, lineRoom))) }
+
+// Equal reports whether all fields are equal, for packages such as go-cmp.
+func (p SwitchingPoint) Equal(q SwitchingPoint) bool {
+	return p.PWID == q.PWID && p.Description == q.Description && p.Local == q.Local && p.Remote == q.Remote &&
+		p.AGI == q.AGI && p.SAII == q.SAII && p.TAII == q.TAII && p.Address == q.Address && bytes.Equal(p.Other, q.Other)
+}
+
+func (p *SwitchingPoint) appendText(b []byte) []byte {
+	start := len(b)
+	if p.PWID != 0 {
+		b = printer.Number(b, " pw-id=", p.PWID)
+	}
+	if p.Description != "" {
+		b = strconv.AppendQuoteToASCII(append(b, " description="...), p.Description)
+	}
+	if p.Local.IsValid() {
+		b = appendIPText(append(b, " local="...), p.Local)
+	}
+	if p.Remote.IsValid() {
+		b = appendIPText(append(b, " remote="...), p.Remote)
+	}
+	if !p.ends().isZero() {
+		b = p.ends().appendText(b)
+	}
+	if p.Address != (Type2{}) {
+		b = p.Address.appendText(append(b, " address="...))
+	}
+	if len(p.Other) > 0 {
+		b = printer.Hex(append(b, " other="...), p.Other)
+	}
+	return append(b[:start], bytes.TrimPrefix(b[start:], []byte(" "))...)
+}
+
+// pointFields is a SwitchingPoint without its methods.
+type pointFields SwitchingPoint
+
+type pointJSON struct {
+	pointFields
+	Octets []byte `json:"description_octets,omitempty"`
+}
+
+// MarshalJSON writes the fields. A description that is not UTF-8, which a JSON
+// string would change, goes under the key "description_octets" in base64.
+func (p SwitchingPoint) MarshalJSON() ([]byte, error) {
+	v := pointJSON{pointFields: pointFields(p)}
+	if !utf8.ValidString(p.Description) {
+		v.Description, v.Octets = "", []byte(p.Description)
+	}
+	return json.Marshal(v)
+}
+
+// UnmarshalJSON reads what MarshalJSON writes.
+func (p *SwitchingPoint) UnmarshalJSON(b []byte) error {
+	if string(b) == "null" {
+		return nil
+	}
+	var v pointJSON
+	if err := json.Unmarshal(b, &v); err != nil {
+		return &Error{ErrSyntax, pointName, noOffset, strconv.Quote(err.Error())}
+	}
+	v.Description += string(v.Octets)
+	*p = SwitchingPoint(v.pointFields)
+	return nil
+}

@@ -1,0 +1,87 @@
+package aii
+
+import "fmt"
+
+// A typed wildcard for pseudowires on the wire, with sizes in octets:
+//
+//	+------+--------------+----------+-----------------------+
+//	| 0x05 | 0x80 or 0x81 | length 2 | reserved bit, PW type |
+//	+------+--------------+----------+-----------------------+
+//	   1          1            1                 2
+
+const (
+	typedName   = "typed wildcard"
+	typedLenAt  = 2
+	typedHeader = 3
+	typedLen    = 2
+)
+
+// TypedWildcard is the FEC element for all FEC 128 or all FEC 129 of one PW
+// type (RFC 6667). The reserved bit is ignored, and sent as zero.
+type TypedWildcard struct {
+	FECType uint8  `json:"fec_type"` // FECPWid or FECGeneralized
+	PWType  PWType `json:"pw_type"`  // PWTypeWildcard for all types
+}
+
+func notPWFEC(fecType uint8) string {
+	return fmt.Sprintf("0x%02x is not a pseudowire's, 0x80 or 0x81", fecType)
+}
+
+// Matches reports whether w stands for the elements of this FEC type and PW type.
+func (w TypedWildcard) Matches(fecType uint8, t PWType) bool {
+	return isPWFEC(fecType) && w.FECType == fecType && (w.PWType == PWTypeWildcard || w.PWType == t)
+}
+
+func (w TypedWildcard) check() error {
+	if !isPWFEC(w.FECType) {
+		return invalid("FEC type", notPWFEC(w.FECType))
+	}
+	return w.PWType.check()
+}
+
+// AppendTo appends the element to b. It is [ErrInvalid] if either field is.
+func (w TypedWildcard) AppendTo(b []byte) ([]byte, error) {
+	if err := w.check(); err != nil {
+		return b, err
+	}
+	return be.AppendUint16(append(b, FECTypedWildcard, w.FECType, typedLen), uint16(w.PWType)), nil
+}
+
+// AppendBinary is the same as AppendTo.
+func (w TypedWildcard) AppendBinary(b []byte) ([]byte, error) { return w.AppendTo(b) }
+
+// MarshalBinary returns what AppendTo appends.
+func (w TypedWildcard) MarshalBinary() ([]byte, error) {
+	return own(w.AppendTo(make([]byte, 0, wireRoom)))
+}
+
+// Decode reads the element at the start of b and returns its size. A typed
+// wildcard for other FECs than pseudowires is [ErrUnknownFEC].
+func (w *TypedWildcard) Decode(b []byte) (n int, err error) {
+	n, ok := elementEnd(b, FECTypedWildcard, typedLenAt, typedHeader)
+	switch {
+	case !ok:
+		return 0, notElement(typedName, b, FECTypedWildcard, n)
+	case !isPWFEC(b[1]):
+		return 0, &Error{ErrUnknownFEC, "FEC type", 1, notPWFEC(b[1])}
+	case n != typedHeader+typedLen:
+		return 0, &Error{ErrMalformed, typedName + " length", typedLenAt, fmt.Sprintf("a PW type takes 2 octets, not %d", b[typedLenAt])}
+	}
+	w.FECType = b[1]
+	_, w.PWType = readPWType(b[typedHeader:])
+	return n, nil
+}
+
+// UnmarshalBinary reads b, which must be exactly one element.
+func (w *TypedWildcard) UnmarshalBinary(b []byte) error {
+	var v TypedWildcard
+	n, err := v.Decode(b)
+	return store(w, v, whole(typedName, b, n, err))
+}
+
+// String returns text for logs, such as "typed-wildcard fec129 ethernet".
+func (w TypedWildcard) String() string { return string(w.appendText(make([]byte, 0, textRoom))) }
+
+func (w TypedWildcard) appendText(b []byte) []byte {
+	return appendFECTitle(append(b, "typed-wildcard "...), w.FECType, false, w.PWType)
+}

@@ -1,0 +1,188 @@
+package aii
+
+import (
+	"fmt"
+	"net/netip"
+)
+
+// The pseudowire sub-TLVs of LSP ping's Target FEC Stack, with sizes in octets:
+//
+//	+----------+--------+---------+---------+-------+---------+---------+
+//	| 10 or 24 | length | sender  | remote  | PW ID | PW type | padding |   FEC 128; 9 has no sender
+//	+----------+--------+---------+---------+-------+---------+---------+
+//	     2         2      4 or 16   4 or 16     4        2         2
+//
+//	+----------+--------+---------+---------+---------+-----------------+---------+
+//	| 11 or 25 | length | sender  | remote  | PW type | AGI, SAII, TAII | padding |   FEC 129
+//	+----------+--------+---------+---------+---------+-----------------+---------+
+//	     2         2      4 or 16   4 or 16      2                        0 to 3
+//
+// The length leaves out the padding, which ends each sub-TLV at a multiple of 4.
+
+const (
+	pingName   = "ping FEC"
+	pwTypeSize = 2
+)
+
+// pingForm is one of the five sub-TLVs.
+type pingForm struct {
+	code           uint16
+	fecType        uint8
+	sender, remote int // the sizes of the addresses
+}
+
+var pingForms = [...]pingForm{
+	{9, FECPWid, 0, 4},
+	{10, FECPWid, 4, 4},
+	{11, FECGeneralized, 4, 4},
+	{24, FECPWid, 16, 16},
+	{25, FECGeneralized, 16, 16},
+}
+
+// PingFEC names a signalled pseudowire in an LSP ping (RFC 8029 3.2). Its wire form
+// is a whole sub-TLV of the Target FEC Stack: type 9, 10, 11, 24 or 25.
+type PingFEC struct {
+	// The two ends of the LDP session. The deprecated type 9 has no sender.
+	Sender netip.Addr `json:"sender,omitzero"`
+	Remote netip.Addr `json:"remote"`
+	// FEC is a FEC 128 or 129. A ping has no C bit, group ID or parameters, so
+	// they are ignored; compare by [FEC.Key].
+	FEC FEC `json:"fec"`
+}
+
+func padded(n int) int { return (n + 3) &^ 3 }
+
+// form returns the sub-TLV for p, or why it has none.
+func (p *PingFEC) form() (pingForm, error) {
+	bare := p.FEC.withoutParams()
+	if !bare.namesOne() {
+		return pingForm{}, invalid(pingName, `it names one pseudowire, which "`+bare.String()+`" does not`)
+	}
+	if _, err := bare.size(); err != nil {
+		return pingForm{}, err
+	}
+	if p.Sender.Zone() != "" || p.Remote.Zone() != "" {
+		return pingForm{}, invalid(pingName, noZones)
+	}
+	for _, f := range &pingForms {
+		if f.fecType == bare.typ && f.sender > 0 && 8*f.sender == p.Sender.BitLen() && 8*f.remote == p.Remote.BitLen() {
+			return f, nil
+		}
+	}
+	return pingForm{}, invalid(pingName, "it needs a sender and a remote address of one family")
+}
+
+// AppendTo appends the sub-TLV and its padding to b. It is [ErrInvalid] unless FEC
+// names one pseudowire and both addresses are of one family, without a zone.
+func (p PingFEC) AppendTo(b []byte) ([]byte, error) {
+	form, err := p.form()
+	if err != nil {
+		return b, err
+	}
+	at := len(b)
+	b = appendIP(appendIP(appendFrame(b, form.code, 0), p.Sender), p.Remote)
+	if form.fecType == FECPWid {
+		b = be.AppendUint32(b, p.FEC.pwID)
+	}
+	if b = be.AppendUint16(b, uint16(p.FEC.gid.PWType)); form.fecType == FECGeneralized {
+		b = p.FEC.gid.ends().appendTo(b)
+	}
+	endFrame(b, at)
+	return append(b, "\x00\x00\x00"[:padded(len(b)-at)-(len(b)-at)]...), nil
+}
+
+// AppendBinary is the same as AppendTo.
+func (p PingFEC) AppendBinary(b []byte) ([]byte, error) { return p.AppendTo(b) }
+
+// MarshalBinary returns what AppendTo appends.
+func (p PingFEC) MarshalBinary() ([]byte, error) {
+	return own(p.AppendTo(make([]byte, 0, wireRoom)))
+}
+
+// pingSubTLV returns the sub-TLV that starts b without its padding, and its size with it.
+func pingSubTLV(field string, b []byte) (sub []byte, size int, err error) {
+	end := frameEnd(b, 0)
+	if size = padded(end); size > len(b) {
+		return nil, 0, truncated(field, 0, size, len(b))
+	}
+	return b[:end], size, nil
+}
+
+func otherSubTLV(field, types string, sub []byte) error {
+	return &Error{ErrKind, "sub-TLV type", 0, fmt.Sprintf("a %s has type %s, not %d", field, types, be.Uint16(sub))}
+}
+
+// Decode reads the sub-TLV at the start of b and returns its size, padding and all.
+// One of another type is [ErrKind]; its size is returned too, so that a stack can be walked.
+func (p *PingFEC) Decode(b []byte) (n int, err error) {
+	sub, n, err := pingSubTLV(pingName, b)
+	if err != nil {
+		return 0, err
+	}
+	for _, form := range &pingForms {
+		if form.code != be.Uint16(sub) {
+			continue
+		}
+		if err := form.check(sub); err != nil {
+			return 0, err
+		}
+		*p = form.read(sub[frameHeader:])
+		return n, nil
+	}
+	return n, otherSubTLV(pingName, "9, 10, 11, 24 or 25", sub)
+}
+
+func (f pingForm) check(sub []byte) error {
+	length, fixed := len(sub)-frameHeader, f.sender+f.remote+pwTypeSize
+	var cause string
+	switch {
+	case f.fecType == FECPWid && length != fixed+pwIDSize && length != padded(fixed+pwIDSize): // some count the padding
+		cause = fmt.Sprintf("type %d has length %d, not %d", f.code, fixed+pwIDSize, length)
+	case f.fecType == FECPWid:
+		return nil
+	case length < fixed:
+		cause = fmt.Sprintf("%d leaves no room for two addresses and a PW type", length)
+	case !areEnds(sub[frameHeader+fixed:]):
+		return notEnds(pingName, "length", sub, frameHeader+fixed)
+	case length-fixed > maxInfoLen:
+		cause = "the AGI, SAII and TAII take " + octets(length-fixed) + ", more than any FEC 129 has"
+	default:
+		return nil
+	}
+	return &Error{ErrMalformed, pingName + " length", 2, cause}
+}
+
+// read takes the value of a sub-TLV that has passed check.
+func (f pingForm) read(value []byte) (p PingFEC) {
+	p.Sender, _ = netip.AddrFromSlice(value[:f.sender])
+	p.Remote, _ = netip.AddrFromSlice(value[f.sender:][:f.remote])
+	value = value[f.sender+f.remote:]
+	if p.FEC.typ = f.fecType; f.fecType == FECPWid {
+		p.FEC.pwID, value = be.Uint32(value), value[pwIDSize:]
+	} else {
+		p.FEC.gid.ends().fill(value[pwTypeSize:])
+	}
+	_, p.FEC.gid.PWType = readPWType(value)
+	return p
+}
+
+// UnmarshalBinary reads b, which must be exactly one sub-TLV and its padding.
+func (p *PingFEC) UnmarshalBinary(b []byte) error {
+	var v PingFEC
+	n, err := v.Decode(b)
+	return store(p, v, whole(pingName, b, n, err))
+}
+
+// String returns text for logs, such as
+// "sender=192.0.2.1 remote=192.0.2.2 fec128 ethernet group=0 id=100".
+func (p PingFEC) String() string {
+	b := make([]byte, 0, lineRoom)
+	if p.Sender.IsValid() {
+		b = append(appendIPText(append(b, "sender="...), p.Sender), ' ')
+	}
+	b = append(appendIPText(append(b, "remote="...), p.Remote), ' ')
+	return string(p.FEC.appendText(b))
+}
+
+// Equal is ==, for packages such as go-cmp.
+func (p PingFEC) Equal(q PingFEC) bool { return p == q }

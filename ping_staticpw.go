@@ -1,0 +1,79 @@
+package aii
+
+import (
+	"fmt"
+
+	"github.com/aii/aii/internal/scan"
+)
+
+// The Static Pseudowire sub-TLV of LSP ping, with sizes in octets:
+//
+//	+---------+-----------+------------+--------------+--------------+
+//	| type 23 | length 32 | service ID | source       | target       |
+//	+---------+-----------+------------+--------------+--------------+
+//	     2          2           8        12, a Type 2   12, a Type 2
+
+const (
+	staticName    = "static pseudowire"
+	staticType    = 23
+	serviceIDSize = 8
+	staticLen     = serviceIDSize + 2*type2Len
+)
+
+// StaticPW names a pseudowire that is not signalled, in an LSP ping (RFC 6426
+// 2.3.2). Its wire form is a whole sub-TLV of the Target FEC Stack.
+type StaticPW struct {
+	AGI    AGI   `json:"agi"` // the service ID: type 1 with 8 octets, or null
+	Source Type2 `json:"source"`
+	Target Type2 `json:"target"`
+}
+
+// AppendTo appends the sub-TLV to b. A null AGI is written as zeros; any other
+// that is not of type 1 and length 8 is [ErrInvalid].
+func (s StaticPW) AppendTo(b []byte) ([]byte, error) {
+	id, ok := s.AGI.type1()
+	if !ok && !s.AGI.IsNull() {
+		return b, invalid("service ID", "it is an AGI of type 1 and length 8, or null, not "+scan.Quote(s.AGI.String()))
+	}
+	return s.Target.appendValue(s.Source.appendValue(append(appendFrame(b, staticType, staticLen), id[:]...))), nil
+}
+
+// AppendBinary is the same as AppendTo.
+func (s StaticPW) AppendBinary(b []byte) ([]byte, error) { return s.AppendTo(b) }
+
+// MarshalBinary returns what AppendTo appends.
+func (s StaticPW) MarshalBinary() ([]byte, error) {
+	return own(s.AppendTo(make([]byte, 0, wireRoom)))
+}
+
+// Decode reads the sub-TLV at the start of b and returns its size. One of another
+// type is [ErrKind]; its size, padding and all, is returned too.
+func (s *StaticPW) Decode(b []byte) (n int, err error) {
+	sub, n, err := pingSubTLV(staticName, b)
+	switch {
+	case err != nil:
+		return 0, err
+	case be.Uint16(sub) != staticType:
+		return n, otherSubTLV(staticName, "23", sub)
+	case len(sub) != frameHeader+staticLen:
+		return 0, &Error{ErrMalformed, staticName + " length", 2, fmt.Sprintf("it is 32, not %d", len(sub)-frameHeader)}
+	}
+	ids := sub[frameHeader+serviceIDSize:]
+	*s = StaticPW{agiOf([serviceIDSize]byte(sub[frameHeader:])), readType2(ids), readType2(ids[type2Len:])}
+	return n, nil
+}
+
+// UnmarshalBinary reads b, which must be exactly one sub-TLV.
+func (s *StaticPW) UnmarshalBinary(b []byte) error {
+	var v StaticPW
+	n, err := v.Decode(b)
+	return store(s, v, whole(staticName, b, n, err))
+}
+
+// String returns text for logs, such as
+// "static agi=65000:100 source=64496:192.0.2.1:101 target=64497:192.0.2.2:102".
+func (s StaticPW) String() string {
+	b := s.AGI.appendText(append(make([]byte, 0, lineRoom), "static agi="...))
+	b = s.Source.appendText(append(b, " source="...))
+	return string(s.Target.appendText(append(b, " target="...)))
+}

@@ -1,0 +1,349 @@
+package aii
+
+import (
+	"cmp"
+	"fmt"
+	"math/bits"
+	"slices"
+
+	"github.com/aii/aii/internal/lpm"
+	"github.com/aii/aii/internal/printer"
+	"github.com/aii/aii/internal/scan"
+)
+
+// Aggregate is a set of identifiers of one kind that start with the same bits
+// (RFC 7267 4.1.1), as a [net/netip.Prefix] is of addresses. The kind is Type 2,
+// ICC, Short Prefix or Long Prefix, and kinds never match each other. Global ID 0
+// is a number like any other. The zero value is invalid and contains nothing.
+type Aggregate struct {
+	addr address // zero beyond bits, so that == works
+	bits uint16
+	kind Kind
+}
+
+// Aggregate returns the aggregate of the first bits of t, from 0 to 96.
+func (t Type2) Aggregate(bits int) (Aggregate, error) {
+	if bits < 0 || bits > spans[KindType2].end {
+		return Aggregate{}, invalid("aggregate length", fmt.Sprintf("%d is outside 0 to 96", bits))
+	}
+	return t.aggregate().widen(bits), nil
+}
+
+// Aggregate returns the aggregate of the first bits of t: 0, or 64 to 128,
+// since a part of an operator ID names nobody.
+func (t Type3ICC) Aggregate(bits int) (Aggregate, error) {
+	if bits == 0 {
+		return Aggregate{kind: KindType3ICC}, nil
+	}
+	if s := spans[KindType3ICC]; bits < s.prefixFrom || bits > s.end {
+		return Aggregate{}, invalid("aggregate length", fmt.Sprintf("%d is neither 0 nor 64 to 128", bits))
+	}
+	if err := t.Operator.check(); err != nil {
+		return Aggregate{}, err
+	}
+	return t.aggregate().widen(bits), nil
+}
+
+// Aggregate returns exactly what a names. It is [ErrKind] if a is not of the four
+// kinds, or is a Short Prefix with an AC ID under a prefix shorter than /32.
+func (a AII) Aggregate() (Aggregate, error) {
+	var p Aggregate
+	switch p.place(&a.id); {
+	case !p.IsValid():
+		return Aggregate{}, &Error{ErrKind, "AII", 0, fmt.Sprintf("its kind is %v, and only Type 2, ICC, Short Prefix and Long Prefix aggregate", a.Kind())}
+	case p.kind == KindShortPrefix && p.shortPrefix() != a.id.shortPrefix():
+		return Aggregate{}, &Error{ErrKind, "prefix length", prefixLenAt, "an AC ID under a prefix shorter than /32 has no aggregate of its own"}
+	}
+	return p, nil
+}
+
+// place sets a zero p to the narrowest aggregate that contains t, if there is one.
+func (p *Aggregate) place(t *tlv) {
+	switch t.kind() {
+	case KindType2:
+		// Field by field: copying a value just built stalls the CPU, on every lookup.
+		v := t.type2()
+		p.addr[0], p.addr[1], p.addr[2], p.bits, p.kind = v.GlobalID, v.Prefix, v.ACID, 96, KindType2
+	case KindType3ICC:
+		*p = t.icc().aggregate()
+	case KindShortPrefix:
+		*p = t.shortPrefix().aggregate()
+	case KindLongPrefix:
+		*p = t.longPrefix().aggregate()
+	}
+}
+
+// Each kind's fields into an address, and out again.
+
+func (t Type2) aggregate() Aggregate {
+	return Aggregate{address{t.GlobalID, t.Prefix, t.ACID}, 96, KindType2}
+}
+
+func (p Aggregate) type2() Type2 { return Type2{p.addr[0], p.addr[1], p.addr[2]} }
+
+func (t Type3ICC) aggregate() Aggregate {
+	o := t.Operator.upper()
+	return Aggregate{address{be.Uint32(o[:]), be.Uint32(o[4:]), t.Prefix, t.ACID}, 128, KindType3ICC}
+}
+
+func (p Aggregate) icc() Type3ICC {
+	t := Type3ICC{Prefix: p.addr[2], ACID: p.addr[3]}
+	be.PutUint64(t.Operator[:], uint64(p.addr[0])<<32|uint64(p.addr[1]))
+	return t
+}
+
+func (p ShortPrefix) aggregate() Aggregate {
+	if p.PrefixLen == shortBits && p.ACID != 0 {
+		return Aggregate{address{p.GlobalID, p.Prefix, p.ACID}, 96, KindShortPrefix}
+	}
+	return Aggregate{address{p.GlobalID, p.Prefix}, 32 + uint16(p.PrefixLen), KindShortPrefix}
+}
+
+func (p Aggregate) shortPrefix() ShortPrefix {
+	return ShortPrefix{p.addr[0], uint8(min(p.bits-32, shortBits)), p.addr[1], p.addr[2]}
+}
+
+func (p LongPrefix) aggregate() Aggregate {
+	q := Aggregate{address{p.GlobalID}, 32 + p.PrefixLen, KindLongPrefix}
+	for i := range len(p.Prefix) / 4 {
+		q.addr[1+i] = be.Uint32(p.Prefix[4*i:])
+	}
+	return q
+}
+
+func (p Aggregate) longPrefix() LongPrefix {
+	l := LongPrefix{GlobalID: p.addr[0], PrefixLen: p.bits - 32}
+	for i, word := range p.addr[1:] {
+		be.PutUint32(l.Prefix[4*i:], word)
+	}
+	return l
+}
+
+// widen returns the aggregate of p's first bits.
+func (p Aggregate) widen(bits int) Aggregate {
+	p.bits = uint16(bits)
+	p.addr.keep(bits)
+	return p
+}
+
+// IsValid reports whether p is not the zero value.
+func (p Aggregate) IsValid() bool { return p.kind != KindNull }
+
+func (p Aggregate) check() error {
+	if !p.IsValid() {
+		return invalid("aggregate", "the zero Aggregate names nothing")
+	}
+	return nil
+}
+
+// Kind returns the kind of the identifiers in p, or [KindNull] if p is invalid.
+func (p Aggregate) Kind() Kind { return p.kind }
+
+// Bits returns the length, counted from the first bit of the Global ID or operator
+// ID. A Short or Long Prefix has 32 more than its PrefixLen, and a Short Prefix
+// with an AC ID has 96.
+func (p Aggregate) Bits() int { return int(p.bits) }
+
+// AII returns a Short or Long Prefix's own TLV, and a Type 2 or ICC aggregate's
+// first address. The ICC default route has no operator, so it is [ErrInvalid].
+func (p Aggregate) AII() (AII, error) {
+	switch p.kind {
+	case KindType2:
+		return p.type2().AII(), nil
+	case KindType3ICC:
+		return p.icc().AII()
+	case KindShortPrefix:
+		return p.shortPrefix().AII()
+	case KindLongPrefix:
+		return p.longPrefix().AII()
+	}
+	return AII{}, p.check()
+}
+
+// Contains reports whether all that a names is in p. A Short Prefix with an AC ID
+// under a prefix shorter than /32 is judged by its prefix alone.
+func (p Aggregate) Contains(a AII) bool {
+	var q Aggregate
+	q.place(&a.id)
+	return p.Covers(q)
+}
+
+// Covers reports whether all of q is in p. A valid aggregate covers itself.
+func (p Aggregate) Covers(q Aggregate) bool { return p.IsValid() && p.kind == q.kind && p.leads(&q) }
+
+// leads reports whether q starts with p's bits, whatever their kinds.
+func (p *Aggregate) leads(q *Aggregate) bool {
+	return p.bits <= q.bits && p.addr.common(&q.addr, int(p.bits)) == int(p.bits)
+}
+
+// Compare returns -1, 0 or +1, ordering by kind, then address, then length.
+// An aggregate thus comes just before those that it covers.
+func (p Aggregate) Compare(q Aggregate) int {
+	if p.kind != q.kind {
+		return cmp.Compare(p.kind, q.kind)
+	}
+	return cmp.Or(slices.Compare(p.addr[:], q.addr[:]), cmp.Compare(p.bits, q.bits))
+}
+
+// Equal is ==, for packages such as go-cmp.
+func (p Aggregate) Equal(q Aggregate) bool { return p == q }
+
+// CheckSource returns [ErrSource] unless one of allowed contains the SAII
+// (RFC 5003 5). A group wildcard has no SAII, so it never passes.
+func (f GIDFEC) CheckSource(allowed ...Aggregate) error {
+	if f.GroupWildcard {
+		return &Error{ErrSource, "SAII", noOffset, "a group wildcard has none"}
+	}
+	var source Aggregate
+	if source.place(&f.SAII.id); source.within(allowed) {
+		return nil
+	}
+	return notAllowed("SAII", f.SAII.String())
+}
+
+func (p Aggregate) within(allowed []Aggregate) bool {
+	return slices.ContainsFunc(allowed, func(q Aggregate) bool { return q.Covers(p) })
+}
+
+func notAllowed(field, source string) error {
+	return &Error{ErrSource, field, noOffset, source + " is outside what the peer may claim"}
+}
+
+// address is the bit string by which identifiers aggregate: the Global ID or
+// operator ID, then the prefix, then the AC ID. A Long Prefix fills all of it.
+type address [lpm.MaxWords]uint32
+
+// span says at which bits of an address a kind's prefix field starts and ends,
+// and where the address ends.
+type span struct{ prefixFrom, prefixTo, end int }
+
+// spans has a zero entry for each kind that does not aggregate.
+var spans = [...]span{
+	KindType2:       {32, 64, 96},
+	KindType3ICC:    {64, 96, 128},
+	KindShortPrefix: {32, 64, 96},
+	KindLongPrefix:  {32, 288, 288},
+}
+
+// keep clears all but the first n bits.
+func (a *address) keep(n int) {
+	if i := n >> 5; i < len(a) {
+		a[i] = keepBits(a[i], n&31)
+		clear(a[i+1:])
+	}
+}
+
+// common returns how many leading bits a and b share, up to limit.
+func (a *address) common(b *address, limit int) int {
+	for i := 0; i<<5 < limit; i++ {
+		if diff := a[i] ^ b[i]; diff != 0 {
+			return min(i<<5+bits.LeadingZeros32(diff), limit)
+		}
+	}
+	return limit
+}
+
+// ParseAggregate reads an aggregate in one of these forms:
+//
+//	65000:192.0.2.0:0/56        Type 2; the length counts from the Global ID
+//	65000:192.0.2.0/24          the same; with two fields it counts in the prefix
+//	65000:192.0.2.1             one PE, a /64; the prefix must be an address
+//	icc:USACME:192.0.2.0:0/88   ICC, which also has the forms with two fields
+//	icc::0.0.0.0:0/0            the ICC default route
+//	65000:192.0.2.1:100         any AII that Parse reads, as by AII.Aggregate;
+//	short:2:192.0.2.0/24        this is the form for Short and Long Prefix
+func ParseAggregate(s string) (Aggregate, error) { return parseAggregate(s) }
+
+// MustParseAggregate is like [ParseAggregate] but panics on an error. It is for
+// constants and tests.
+func MustParseAggregate(s string) Aggregate { return must(ParseAggregate(s)) }
+
+func parseAggregate[T text](in T) (Aggregate, error) {
+	s := newScanner(in)
+	return finish(&s, "aggregate", s.aggregate())
+}
+
+func (s *scanner[T]) aggregate() Aggregate {
+	switch hasLength, colons := s.Ahead('/'), s.Count(':'); {
+	case scan.IsDigit(s.Peek()) && (hasLength || colons == 1):
+		t := Type2{GlobalID: s.globalID()}
+		isNumber := !s.Ahead('.')
+		if t.Prefix = s.prefix(); isNumber && s.Done() {
+			s.Fail("prefix", `two plain numbers could be a VPLS ID; for a PE, add "/32"`)
+		}
+		return s.aggregateTail(t.aggregate())
+	case (hasLength || colons == 2) && s.Word("icc:"):
+		var t Type3ICC
+		if s.Peek() != ':' {
+			t.Operator = s.operator(false)
+		}
+		t.Prefix = s.prefix()
+		p := s.aggregateTail(t.aggregate())
+		if _, err := t.Aggregate(p.Bits()); err != nil {
+			s.Fail("prefix length", "an ICC aggregate has length 0 and no operator ID, or an operator ID and 64 to 128")
+		}
+		return p
+	}
+	p, err := s.aii().Aggregate()
+	if e, ok := err.(*Error); ok {
+		s.Fail(scan.WholeText, e.Detail)
+	}
+	return p
+}
+
+// aggregateTail reads what follows the prefix of p: ":0/56", "/24" or nothing.
+func (s *scanner[T]) aggregateTail(p Aggregate) Aggregate {
+	span := spans[p.kind]
+	bits := span.prefixTo
+	if s.Peek() == ':' {
+		p.addr[span.prefixTo/32] = s.acID()
+		bits = s.length(span.end)
+	} else if !s.Done() {
+		bits = span.prefixFrom + s.length(span.prefixTo-span.prefixFrom)
+	}
+	wide := p.widen(bits)
+	if wide.addr != p.addr {
+		s.spareBits()
+	}
+	return wide
+}
+
+func (p Aggregate) appendText(b []byte) []byte {
+	switch {
+	case p.kind == KindShortPrefix:
+		return p.shortPrefix().appendText(b)
+	case p.kind == KindLongPrefix:
+		return p.longPrefix().appendText(b)
+	case p.kind == KindType2:
+		b = p.type2().appendText(b)
+	case p.kind == KindType3ICC && p.bits == 0:
+		b = appendCircuit(append(b, "icc:"...), 0, 0)
+	case p.kind == KindType3ICC:
+		b = p.icc().appendText(b)
+	default:
+		return append(b, "invalid Aggregate"...)
+	}
+	return printer.Decimal(append(b, '/'), uint32(p.bits))
+}
+
+// String returns text such as "65000:192.0.2.0:0/56", or "invalid Aggregate".
+func (p Aggregate) String() string { return string(p.appendText(make([]byte, 0, textRoom))) }
+
+// AppendText appends the text of String to b. An invalid p is [ErrInvalid].
+func (p Aggregate) AppendText(b []byte) ([]byte, error) {
+	if err := p.check(); err != nil {
+		return b, err
+	}
+	return p.appendText(b), nil
+}
+
+// MarshalText returns what AppendText appends.
+func (p Aggregate) MarshalText() ([]byte, error) {
+	return own(p.AppendText(make([]byte, 0, textRoom)))
+}
+
+// UnmarshalText reads what [ParseAggregate] does.
+func (p *Aggregate) UnmarshalText(b []byte) error {
+	v, err := parseAggregate(b)
+	return store(p, v, err)
+}

@@ -1,0 +1,112 @@
+package aii
+
+import (
+	"iter"
+	"slices"
+
+	"github.com/aii/aii/internal/lpm"
+)
+
+// Table maps aggregates to values and finds the longest match, as the PW AII
+// routing table of RFC 7267 4.1 does. Each kind is routed apart from the others.
+//
+// The zero value is ready. It is shared like a map: any number of readers, or
+// one writer. To copy a Table, use [Table.Clone]. No lookup allocates, and
+// deleting gives memory back.
+type Table[V any] struct {
+	kinds [len(spans)]lpm.Table[V]
+	count int
+}
+
+// find returns where the value of exactly p is, or nil.
+func (t *Table[V]) find(p *Aggregate) *V { return t.kinds[p.kind].Find(p.addr[:], p.Bits()) }
+
+// Insert adds p with the value v, or replaces its value. An invalid p is [ErrInvalid].
+func (t *Table[V]) Insert(p Aggregate, v V) error {
+	if err := p.check(); err != nil {
+		return err
+	}
+	if old := t.find(&p); old != nil {
+		*old = v
+		return nil
+	}
+	t.kinds[p.kind].Add(p.addr[:], p.Bits(), v)
+	t.count++
+	return nil
+}
+
+// Delete removes exactly p, and reports whether it was there.
+func (t *Table[V]) Delete(p Aggregate) (found bool) {
+	if t.find(&p) == nil {
+		return false
+	}
+	t.kinds[p.kind].Remove(p.addr[:], p.Bits())
+	t.count--
+	return true
+}
+
+func valueAt[V any](where *V) (v V, ok bool) {
+	if where == nil {
+		return v, false
+	}
+	return *where, true
+}
+
+// Get returns the value of exactly p.
+func (t *Table[V]) Get(p Aggregate) (V, bool) { return valueAt(t.find(&p)) }
+
+// Lookup returns the value of the longest entry that contains a. On a miss, a
+// switching PE sends [StatusAIIUnreachable].
+func (t *Table[V]) Lookup(a AII) (V, bool) {
+	var p Aggregate
+	p.place(&a.id)
+	where, _ := t.longest(&p)
+	return valueAt(where)
+}
+
+// Match is like [Table.Lookup], and also returns the entry that matched.
+func (t *Table[V]) Match(a AII) (entry Aggregate, v V, ok bool) {
+	var p Aggregate
+	p.place(&a.id)
+	if where, bits := t.longest(&p); where != nil {
+		return p.widen(bits), *where, true
+	}
+	return entry, v, false
+}
+
+func (t *Table[V]) longest(p *Aggregate) (where *V, bits int) {
+	return t.kinds[p.kind].Longest((*[lpm.MaxWords]uint32)(&p.addr), int(p.bits))
+}
+
+// Len returns the number of entries.
+func (t *Table[V]) Len() int { return t.count }
+
+// Clone returns a table with the same entries, which shares nothing with t but what
+// the values point to. Publish one through an atomic.Pointer, and readers need no lock.
+func (t *Table[V]) Clone() *Table[V] {
+	c := &Table[V]{count: t.count}
+	for kind := range t.kinds {
+		c.kinds[kind] = t.kinds[kind].Clone()
+	}
+	return c
+}
+
+// All returns the entries in [Aggregate.Compare] order. Each iteration first
+// sorts a copy of the keys. The loop may change the table: it skips entries that
+// have been deleted, and does not see new ones.
+func (t *Table[V]) All() iter.Seq2[Aggregate, V] {
+	return func(yield func(Aggregate, V) bool) {
+		keys := make([]Aggregate, 0, t.count)
+		for kind := range t.kinds {
+			t.kinds[kind].Each(func(key [lpm.MaxWords]uint32, bits int) {
+				keys = append(keys, Aggregate{addr: key, bits: uint16(bits), kind: Kind(kind)})
+			})
+		}
+		slices.SortFunc(keys, Aggregate.Compare)
+		for _, p := range keys {
+			if v, ok := t.Get(p); ok && !yield(p, v) {
+				return
+			}
+		}
+	}
+}

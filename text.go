@@ -1,0 +1,88 @@
+package aii
+
+import (
+	"cmp"
+	"math"
+
+	"github.com/aii/aii/internal/printer"
+	"github.com/aii/aii/internal/scan"
+)
+
+// This file has what the types' text forms share. Each type's own is in its file.
+
+// Room on the stack, so that String and the Marshal methods allocate only their result.
+const (
+	textRoom = 96   // the text of any of the five formats
+	lineRoom = 1024 // the text of any element that encodes
+	wireRoom = 512  // any element, and an ordinary message around it
+)
+
+type text = scan.Text
+
+// scanner has a method for each thing that it can read.
+type scanner[T text] struct{ scan.Scanner[T] }
+
+// newScanner refuses text over 1,024 bytes.
+func newScanner[T text](in T) scanner[T] { return scanner[T]{scan.New(in)} }
+
+// finish returns v, which is called name, if s has read all its text without a failure.
+func finish[T text, V comparable](s *scanner[T], name string, v V) (V, error) {
+	if !s.Done() {
+		s.Expected(scan.WholeText, "the end")
+	}
+	if !s.HasFailed() {
+		return v, nil
+	}
+	field, cause := s.Failure()
+	var zero V
+	return zero, &Error{ErrSyntax, cmp.Or(field, name), noOffset, cause}
+}
+
+func (s *scanner[T]) globalID() uint32 {
+	v, how := s.Dotted("Global ID")
+	if how == scan.Quad {
+		s.Fail("Global ID", "expected an AS number but found an address")
+	}
+	return v
+}
+
+// prefix reads a colon and the prefix field.
+func (s *scanner[T]) prefix() uint32 {
+	s.Expect("prefix", ':')
+	return s.Address("prefix")
+}
+
+// acID reads a colon and the AC ID field.
+func (s *scanner[T]) acID() uint32 {
+	s.Expect("AC ID", ':')
+	return s.Number("AC ID", math.MaxUint32)
+}
+
+// length reads a slash and a prefix length.
+func (s *scanner[T]) length(limit int) int {
+	s.Expect("prefix length", '/')
+	return int(s.Number("prefix length", uint32(limit)))
+}
+
+func (s *scanner[T]) spareBits() { s.Fail("prefix", "bits are set beyond the length") }
+
+// appendCircuit appends ":192.0.2.1:100", the end of a Type 2 and of an ICC.
+func appendCircuit(b []byte, prefix, acID uint32) []byte {
+	return printer.Decimal(append(printer.Quad(append(b, ':'), prefix), ':'), acID)
+}
+
+// agiWord reads an AGI that more text may follow.
+func (s *scanner[T]) agiWord() AGI {
+	w := scanner[T]{s.UntilSpace()}
+	g := w.agi()
+	s.Rejoin(&w.Scanner)
+	return g
+}
+
+// aiiWord reads an AII that more text may follow.
+func (s *scanner[T]) aiiWord() AII {
+	w := scanner[T]{s.UntilSpace()}
+	a := w.aii()
+	s.Rejoin(&w.Scanner)
+	return a
+}
