@@ -8,17 +8,21 @@ import (
 	"testing"
 
 	"github.com/aii/aii"
+	"github.com/aii/aii/internal/test/check"
+	"github.com/aii/aii/internal/test/contract"
+	"github.com/aii/aii/internal/test/ref"
+	"github.com/aii/aii/internal/test/sample"
 )
 
 func wireSeeds(f *testing.F) (seeds [][]byte) {
-	for _, row := range rows(f, "tlvs.tsv") {
-		seeds = append(seeds, unhex(row[1]), message(0x0301, row[1], fec128TLV))
+	for _, row := range check.Rows(f, "tlvs.tsv") {
+		seeds = append(seeds, check.Unhex(row[1]), message(0x0301, row[1], fec128TLV))
 	}
-	for _, row := range rows(f, "peers.tsv") {
-		seeds = append(seeds, unhex(row[2])[10:])
+	for _, row := range check.Rows(f, "peers.tsv") {
+		seeds = append(seeds, check.Unhex(row[2])[10:])
 	}
-	for _, row := range append(rows(f, "wire.tsv"), rows(f, "reject.tsv")...) {
-		seeds = append(seeds, unhex(row[1]))
+	for _, row := range append(check.Rows(f, "wire.tsv"), check.Rows(f, "reject.tsv")...) {
+		seeds = append(seeds, check.Unhex(row[1]))
 	}
 	return seeds
 }
@@ -36,35 +40,35 @@ func addSeeds[S string | []byte](f *testing.F, seeds []S, isValid func(S) bool) 
 
 // fuzzDecoders holds each decoder to the reference and to the rules of contract_test.go.
 func fuzzDecoders(f *testing.F, names ...string) {
-	check := func(t tester, b []byte) (isValid bool) {
+	holds := func(t check.T, b []byte) (isValid bool) {
 		for _, name := range names {
-			_, _, err := wireTypes[name].unmarshal(t, b)
+			_, _, err := contract.WireTypes[name].Unmarshal(t, b)
 			isValid = isValid || err == nil
 		}
 		return isValid
 	}
-	addSeeds(f, wireSeeds(f), func(b []byte) bool { return check(f, b) })
-	f.Fuzz(func(t *testing.T, b []byte) { check(t, b) })
+	addSeeds(f, wireSeeds(f), func(b []byte) bool { return holds(f, b) })
+	f.Fuzz(func(t *testing.T, b []byte) { holds(t, b) })
 }
 
 // fuzzParsers checks that whatever a parser takes has a text that gives the same value.
 func fuzzParsers(f *testing.F, names ...string) {
-	check := func(t tester, s string) (isValid bool) {
+	holds := func(t check.T, s string) (isValid bool) {
 		for _, name := range names {
-			_, err := textTypes[name].read(t, s)
+			_, err := contract.TextTypes[name].Read(t, s)
 			isValid = isValid || err == nil
 		}
 		return isValid
 	}
 	var seeds []string
-	for _, row := range rows(f, "text.tsv") {
+	for _, row := range check.Rows(f, "text.tsv") {
 		seeds = append(seeds, row[1])
 	}
-	for _, c := range spellings {
-		seeds = append(seeds, c.in)
+	for _, c := range sample.Spellings {
+		seeds = append(seeds, c.In)
 	}
-	addSeeds(f, seeds, func(s string) bool { return check(f, s) })
-	f.Fuzz(func(t *testing.T, s string) { check(t, s) })
+	addSeeds(f, seeds, func(s string) bool { return holds(f, s) })
+	f.Fuzz(func(t *testing.T, s string) { holds(t, s) })
 }
 
 func FuzzDecodeTLV(f *testing.F) { fuzzDecoders(f, "AII", "AGI") }
@@ -93,14 +97,14 @@ func FuzzParseFECFields(f *testing.F)     { fuzzParsers(f, "PWType", "InterfaceP
 
 // FuzzPrint starts from octets, to reach values that no parser would make first.
 func FuzzPrint(f *testing.F) {
-	addSeeds(f, wireSeeds(f), func(b []byte) bool { return refTLV(b).n == len(b) })
+	addSeeds(f, wireSeeds(f), func(b []byte) bool { return ref.TLV(b).N == len(b) })
 	f.Fuzz(func(t *testing.T, b []byte) {
 		if len(b) < 2 || len(b) > 257 {
 			return
 		}
-		checkViews(t, must(aii.New(b[0], b[2:])))
-		g := must(aii.NewAGI(b[0], b[2:]))
-		equal(t, "the AGI read back from its text", aii.MustParseAGI(g.String()), g)
+		contract.CheckViews(t, check.Must(aii.New(b[0], b[2:])))
+		g := check.Must(aii.NewAGI(b[0], b[2:]))
+		check.Equal(t, "the AGI read back from its text", aii.MustParseAGI(g.String()), g)
 	})
 }
 
@@ -117,9 +121,9 @@ func FuzzIPv6(f *testing.F) {
 			return
 		}
 		addr, netipErr := netip.ParseAddr(s)
-		equal(t, "accepted", err == nil, netipErr == nil && addr.Is6() && addr.Zone() == "")
+		check.Equal(t, "accepted", err == nil, netipErr == nil && addr.Is6() && addr.Zone() == "")
 		if err == nil {
-			equal(t, "the address", [16]byte(got.Prefix[:16]), addr.As16())
+			check.Equal(t, "the address", [16]byte(got.Prefix[:16]), addr.As16())
 		}
 	})
 }
@@ -154,18 +158,18 @@ func refParseType2(s string) (v aii.Type2, ok bool) {
 }
 
 func FuzzType2Reference(f *testing.F) {
-	for _, c := range spellings {
-		f.Add(c.in)
+	for _, c := range sample.Spellings {
+		f.Add(c.In)
 	}
-	for _, c := range misspellings {
-		f.Add(c.in)
+	for _, c := range sample.Misspellings {
+		f.Add(c.In)
 	}
 	f.Fuzz(func(t *testing.T, s string) {
 		got, err := aii.ParseType2(s)
 		want, ok := refParseType2(s)
-		equal(t, "accepted", err == nil, ok)
+		check.Equal(t, "accepted", err == nil, ok)
 		if ok {
-			equal(t, "the value", got, want)
+			check.Equal(t, "the value", got, want)
 		}
 	})
 }

@@ -7,7 +7,7 @@ import (
 	"testing"
 
 	"github.com/aii/aii"
-	"github.com/aii/aii/internal/simnet"
+	"github.com/aii/aii/internal/test/simnet"
 	"github.com/aii/aii/pwe3"
 )
 

@@ -7,7 +7,7 @@ import (
 	"slices"
 	"testing"
 
-	"github.com/aii/aii/internal/simnet"
+	"github.com/aii/aii/internal/test/simnet"
 )
 
 var searchEvents = flag.Int("search-events", 2, "how many events TestEveryReachableState combines")

@@ -52,15 +52,18 @@ func wantFailure(t *testing.T, got outcome, exit int, out, cause string) {
 }
 
 // vectors returns the rows of one of the library's files.
-func vectors(t testing.TB, name string) (rows [][]string) {
-	data, err := os.ReadFile(filepath.Join("..", "..", "testdata", name))
-	if err != nil {
-		t.Fatal(err)
-	}
-	for line := range strings.Lines(string(data)) {
+func vectors(t testing.TB, name string) [][]string {
+	return rowsOf(t, filepath.Join("..", "..", "testdata", name))
+}
+
+func rowsOf(t testing.TB, path string) (rows [][]string) {
+	for line := range strings.Lines(string(must(os.ReadFile(path)))) {
 		if line[0] != '#' {
-			rows = append(rows, strings.Split(line, "\t"))
+			rows = append(rows, strings.Split(strings.TrimSuffix(line, "\n"), "\t"))
 		}
+	}
+	if len(rows) == 0 {
+		t.Fatalf("%s has no rows", path)
 	}
 	return rows
 }

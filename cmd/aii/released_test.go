@@ -2,35 +2,63 @@ package main
 
 import (
 	"encoding/json"
-	"os"
+	"slices"
 	"strings"
 	"testing"
 )
 
-func TestReleasedOutputHolds(t *testing.T) {
-	rows := 0
-	for line := range strings.Lines(string(must(os.ReadFile("testdata/released.tsv")))) {
-		if line[0] == '#' {
-			continue
+// keepsKeys reports whether the JSON object now has all that then had.
+func keepsKeys(then, now string) bool {
+	var old, current map[string]json.RawMessage
+	must(0, json.Unmarshal([]byte(then), &old))
+	must(0, json.Unmarshal([]byte(now), &current))
+	for key, value := range old {
+		if string(current[key]) != string(value) {
+			return false
 		}
-		rows++
-		row := strings.Split(strings.TrimSuffix(line, "\n"), "\t")
+	}
+	return true
+}
+
+func TestReleasedOutputHolds(t *testing.T) {
+	for _, row := range rowsOf(t, "testdata/released.tsv") {
 		args := append([]string{"decode"}, strings.Fields(row[0])...)
 		wantOutput(t, runWith(row[1], "encode"), row[2]+"\n")
-
-		var then, now map[string]json.RawMessage
-		must(0, json.Unmarshal([]byte(row[1]), &then))
-		must(0, json.Unmarshal([]byte(runWith("", append(args, "--json")...).Out), &now))
-		for key, value := range then {
-			if string(now[key]) != string(value) {
-				t.Errorf("%s: %s is %s, but was %s", row[0], key, now[key], value)
-			}
+		if now := runWith("", append(args, "--json")...).Out; !keepsKeys(row[1], now) {
+			t.Errorf("%s: it is %s, but was %s", row[0], now, row[1])
 		}
 		if o := runWith("", args...); !strings.HasPrefix(o.Out, row[3]) || o.Exit != 0 {
 			t.Errorf("%s: %+v, want the title to start with %q", row[0], o, row[3])
 		}
 	}
-	if rows == 0 {
-		t.Error("the file has no rows")
+}
+
+// Each line that the second release wrote is still written, in its order.
+func TestSecondReleasesOutputHolds(t *testing.T) {
+	left := map[string][]string{} // of each command's output
+	for _, row := range rowsOf(t, "testdata/released-2.tsv") {
+		command, then, holds := "decode "+row[0], row[2], func(then, now string) bool { return strings.HasPrefix(now, then) }
+		if row[1] == "json" {
+			command, holds = command+" --json --all", keepsKeys
+			wantOutput(t, runWith(then, "encode"), row[3]+"\n")
+		}
+		if _, hasRun := left[command]; !hasRun {
+			o := runWith("", strings.Fields(command)...)
+			wantSaid(t, o, exitOK)
+			left[command] = slices.DeleteFunc(slices.Collect(strings.Lines(o.Out)), isOfATable)
+		}
+		if len(left[command]) == 0 || !holds(then, left[command][0]) {
+			t.Fatalf("%s wrote %s, and now %q", command, then, left[command])
+		}
+		left[command] = left[command][1:]
 	}
+	for command, lines := range left {
+		if len(lines) > 0 {
+			t.Errorf("%s now also writes %q", command, lines)
+		}
+	}
+}
+
+func isOfATable(line string) bool {
+	return line == "\n" || strings.HasPrefix(line, " ") || strings.HasPrefix(line, "offset")
 }

@@ -1,0 +1,169 @@
+// Package check has the assertions that the codec's tests share.
+package check
+
+import (
+	"bytes"
+	"encoding"
+	"encoding/hex"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"os"
+	"path/filepath"
+	"reflect"
+	"strconv"
+	"strings"
+	"testing"
+
+	"github.com/aii/aii"
+)
+
+// Append checks that appendTo adds want and touches nothing around it, with any room.
+func Append(t T, appendTo func([]byte) ([]byte, error), want []byte) {
+	t.Helper()
+	for _, room := range []int{0, len(want) / 2, len(want), len(want) + 50} {
+		buf := bytes.Repeat([]byte{0xa5}, 3+room)
+		got := Must(appendTo(buf[:3:len(buf)]))
+		Equal(t, "the buffer", string(got), "\xa5\xa5\xa5"+string(want))
+		if room >= len(want) {
+			Equal(t, "the buffer and its spare room", string(buf), string(got)+strings.Repeat("\xa5", room-len(want)))
+		}
+	}
+}
+
+func JSON[V any](t T, v V) {
+	var back V
+	NoError(t, json.Unmarshal(Must(json.Marshal(v)), &back))
+	Same(t, "the value read back from JSON", back, v)
+}
+
+// Unencodable checks that appendTo refuses, and leaves the buffer alone.
+func Unencodable(t *testing.T, appendTo func([]byte) ([]byte, error)) {
+	t.Helper()
+	buf := append([]byte("kept"), make([]byte, 600)...)
+	got, err := appendTo(buf[:4])
+	Equal(t, "the offset", Error(t, err, aii.ErrInvalid).Offset, -1)
+	Equal(t, "the buffer after an error", string(got), "kept")
+	Equal(t, "its spare room", strings.Trim(string(buf[4:]), "\x00"), "")
+}
+
+func Octets(t *testing.T, v encoding.BinaryMarshaler, want string) {
+	t.Helper()
+	Equal(t, fmt.Sprint("the octets of ", v), hex.EncodeToString(Must(v.MarshalBinary())), hex.EncodeToString(Unhex(want)))
+}
+
+// T is what *testing.T and *rapid.T have in common. Helper walks the stack,
+// which takes longer than most checks, so what the fuzzers run calls it only on a failure.
+type T interface {
+	Helper()
+	Fatalf(format string, args ...any)
+}
+
+var Sentinels = map[string]error{
+	"ErrTruncated": aii.ErrTruncated, "ErrTrailing": aii.ErrTrailing, "ErrMalformed": aii.ErrMalformed,
+	"ErrUnknownFEC": aii.ErrUnknownFEC, "ErrKind": aii.ErrKind, "ErrUnknownTAI": aii.ErrUnknownTAI,
+	"ErrSource": aii.ErrSource, "ErrInvalid": aii.ErrInvalid, "ErrSyntax": aii.ErrSyntax,
+	"ErrNotPseudowire": aii.ErrNotPseudowire, "ErrMissing": aii.ErrMissing,
+}
+
+func SentinelName(sentinel error) string {
+	for name, s := range Sentinels {
+		if s == sentinel {
+			return name
+		}
+	}
+	return ""
+}
+
+func Must[V any](v V, err error) V {
+	if err != nil {
+		panic(err)
+	}
+	return v
+}
+
+func ErrOf[V any](_ V, err error) error { return err }
+
+func Unhex(s string) []byte { return Must(hex.DecodeString(strings.ReplaceAll(s, " ", ""))) }
+
+func Equal[V comparable](t T, what string, got, want V) {
+	if got != want {
+		t.Helper()
+		t.Fatalf("%s = %v, want %v", what, got, want)
+	}
+}
+
+// Same is equal for values that hold slices. A nil slice differs from an empty one.
+func Same[V any](t T, what string, got, want V) {
+	if !reflect.DeepEqual(got, want) {
+		t.Helper()
+		t.Fatalf("%s = %v, want %v", what, got, want)
+	}
+}
+
+func NoError(t T, err error) {
+	if err != nil {
+		t.Helper()
+		t.Fatalf("unexpected error: %v", err)
+	}
+}
+
+// Error checks that err is an *aii.Error fit for a log, with this sentinel and no other.
+func Error(t T, err, sentinel error) *aii.Error {
+	e, ok := err.(*aii.Error)
+	if !ok {
+		t.Helper()
+		t.Fatalf("error = %#v, want an *aii.Error with %q", err, sentinel)
+	}
+	for name, s := range Sentinels {
+		if errors.Is(err, s) != (s == sentinel) {
+			t.Helper()
+			t.Fatalf("error %q: Is(%s) = %v, want only %q", err, name, s != sentinel, sentinel)
+		}
+	}
+	line := err.Error()
+	if e.Field == "" || e.Detail == "" || len(line) > 700 || strings.ContainsFunc(line, func(r rune) bool { return !strconv.IsPrint(r) }) {
+		t.Helper()
+		t.Fatalf("error %q is not a short printable line with a field and a cause", line)
+	}
+	return e
+}
+
+func IsPlain(line string) bool {
+	return !strings.ContainsFunc(line, func(r rune) bool { return r < ' ' || r > '~' })
+}
+
+func Mention(t T, err error, words string) {
+	t.Helper()
+	if !strings.Contains(err.Error(), words) {
+		t.Fatalf("error %q does not say %q", err, words)
+	}
+}
+
+// Root returns the module's folder, at or above that of the test.
+func Root() string {
+	dir := Must(os.Getwd())
+	for dir != filepath.Dir(dir) {
+		if _, err := os.Stat(filepath.Join(dir, "go.mod")); err == nil {
+			break
+		}
+		dir = filepath.Dir(dir)
+	}
+	return dir
+}
+
+// Rows returns the fields of each line of a file in testdata.
+func Rows(t testing.TB, name string) (all [][]string) {
+	t.Helper()
+	data, err := os.ReadFile(filepath.Join(Root(), "testdata", name))
+	NoError(t, err)
+	for line := range strings.Lines(string(data)) {
+		if !strings.HasPrefix(line, "#") {
+			all = append(all, strings.Split(strings.TrimSuffix(line, "\n"), "\t"))
+		}
+	}
+	if len(all) == 0 {
+		t.Fatalf("%s has no rows", name)
+	}
+	return all
+}
