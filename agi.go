@@ -36,7 +36,8 @@ func NewAGI(typ uint8, value []byte) (AGI, error) {
 // which IANA has not assigned. Any other community is [ErrKind].
 func AGIFromCommunity(c [8]byte) (AGI, error) {
 	if !isL2VPNID(c) {
-		return AGI{}, &Error{ErrKind, "community type", 0, fmt.Sprintf("0x%04x is not an L2VPN Identifier: 0x000a, 0x010a or 0x020a", be.Uint16(c[:]))}
+		detail := fmt.Sprintf("0x%04x is not an L2VPN Identifier: 0x000a, 0x010a or 0x020a", be.Uint16(c[:]))
+		return AGI{}, wrongKind("community type", 0, detail)
 	}
 	return agiOf(c), nil
 }
@@ -122,7 +123,8 @@ func (g *AGI) UnmarshalBinary(b []byte) error { return g.group.unmarshal("AGI", 
 func (g AGI) appendText(b []byte) []byte {
 	switch v, ok := g.type1(); {
 	case ok && RD(v).hasKnownType():
-		return RD(v).appendText(append(b, "rd:"...))
+		b = append(b, "rd:"...)
+		return RD(v).appendText(b)
 	case ok && isL2VPNID(v) && v != [8]byte{rdAS2, subTypeL2VPNID}: // "0:0" means eight zero octets
 		v[0], v[1] = 0, v[0]
 		return RD(v).appendText(b)

@@ -183,11 +183,11 @@ var formats = [...]struct {
 }{
 	KindNull:        {name: "null"},
 	KindOpaque:      {name: "opaque"},
-	KindType1:       {"Type 1", codeType1, "4", -1},
-	KindType2:       {"Type 2", codeType2, "12 (or 8 without an AC ID)", -1},
-	KindType3ICC:    {"ICC", codeICC, "16", 14},
-	KindShortPrefix: {"Short Prefix", codeShortPrefix, "10 (or 14 with an AC ID)", 9},
-	KindLongPrefix:  {"Long Prefix", codeLongPrefix, "38", -1},
+	KindType1:       {name: "Type 1", code: codeType1, lengths: "4", slip: -1},
+	KindType2:       {name: "Type 2", code: codeType2, lengths: "12 (or 8 without an AC ID)", slip: -1},
+	KindType3ICC:    {name: "ICC", code: codeICC, lengths: "16", slip: 14},
+	KindShortPrefix: {name: "Short Prefix", code: codeShortPrefix, lengths: "10 (or 14 with an AC ID)", slip: 9},
+	KindLongPrefix:  {name: "Long Prefix", code: codeLongPrefix, lengths: "38", slip: -1},
 }
 
 // String returns the format's name, such as "Type 2".
@@ -234,15 +234,16 @@ func (t *tlv) notA(k Kind) error {
 	f := formats[k]
 	switch {
 	case t.typ() != f.code:
-		return &Error{ErrKind, "AII type", 0, fmt.Sprintf("%s has type %d, not %d", f.name, f.code, t.typ())}
+		return wrongKind("AII type", 0, fmt.Sprintf("%s has type %d, not %d", f.name, f.code, t.typ()))
 	case t.shape() != k:
 		cause := fmt.Sprintf("%s has length %s, not %d", f.name, f.lengths, t.len())
 		if t.len() == f.slip {
 			cause += fmt.Sprintf("; the draft says %d, but its fields do not fit in that", f.slip)
 		}
-		return &Error{ErrKind, "AII length", 1, cause}
+		return wrongKind("AII length", 1, cause)
 	case k == KindShortPrefix:
-		return &Error{ErrKind, "prefix length", prefixLenAt, fmt.Sprintf("a Short Prefix has at most 32 bits, not %d", t.head[prefixLenAt])}
+		detail := fmt.Sprintf("a Short Prefix has at most 32 bits, not %d", t.head[prefixLenAt])
+		return wrongKind("prefix length", prefixLenAt, detail)
 	}
-	return &Error{ErrKind, "operator ID", tlvHeader, t.operator().fault()}
+	return wrongKind("operator ID", tlvHeader, t.operator().fault())
 }

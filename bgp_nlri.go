@@ -58,7 +58,8 @@ func (n MSPWNLRI) AppendTo(b []byte) ([]byte, error) {
 		return b, invalid(mspwName, fmt.Sprintf("an aggregate of %d bits is not 0, 32 to 64, or 96", bits))
 	}
 	first := n.Aggregate.type2().AII()
-	b = append(append(b, uint8(rdBits+bits)), n.RD[:]...)
+	b = append(b, uint8(rdBits+bits))
+	b = append(b, n.RD[:]...)
 	return append(b, first.id.inline()[:(bits+7)/8]...), nil
 }
 
@@ -78,13 +79,15 @@ func (n *MSPWNLRI) Decode(b []byte) (size int, err error) {
 	if len(b) > 0 {
 		bits = int(b[0])
 	}
-	switch size = 1 + (bits+7)/8; {
+	size = 1 + (bits+7)/8
+	switch {
 	case size > len(b):
 		return 0, truncated(mspwName, 0, size, len(b))
 	case bits == 0:
 		*n = MSPWNLRI{Aggregate: Aggregate{kind: KindType2}}
 	case !isRouteLength(bits - rdBits):
-		return size, &Error{ErrMalformed, mspwName + " length", 0, fmt.Sprintf("%d bits is not 0, 96 to 128, or 160", bits)}
+		detail := fmt.Sprintf("%d bits is not 0, 96 to 128, or 160", bits)
+		return size, malformed(mspwName+" length", 0, detail)
 	default:
 		first := makeTLV(codeType2, b[1+rdSize:size])
 		*n = MSPWNLRI{RD(b[1:]), first.type2().aggregate().widen(bits - rdBits)}
@@ -103,7 +106,10 @@ func (n *MSPWNLRI) UnmarshalBinary(b []byte) error {
 func (n MSPWNLRI) String() string { return string(n.appendText(make([]byte, 0, lineRoom))) }
 
 func (n MSPWNLRI) appendText(b []byte) []byte {
-	return n.Aggregate.appendText(append(n.RD.appendText(append(b, "rd="...)), ' '))
+	b = append(b, "rd="...)
+	b = n.RD.appendText(b)
+	b = append(b, ' ')
+	return n.Aggregate.appendText(b)
 }
 
 // ADNLRI is a BGP route for VPLS auto-discovery (RFC 6074 3.2.2; AFI 25, SAFI 65).
@@ -114,7 +120,8 @@ type ADNLRI struct {
 
 // AppendTo appends the NLRI to b, with RFC 6074's two octets of length. It never fails.
 func (n ADNLRI) AppendTo(b []byte) ([]byte, error) {
-	return n.appendBody(append(b, 0, byte(adLen))), nil
+	b = append(b, 0, byte(adLen))
+	return n.appendBody(b), nil
 }
 
 // AppendBinary is the same as AppendTo.
@@ -126,10 +133,14 @@ func (n ADNLRI) MarshalBinary() ([]byte, error) {
 }
 
 // AppendLegacy appends the NLRI to b, with Cisco IOS's one-octet length in bits.
-func (n ADNLRI) AppendLegacy(b []byte) []byte { return n.appendBody(append(b, byte(adLegacyLen))) }
+func (n ADNLRI) AppendLegacy(b []byte) []byte {
+	b = append(b, byte(adLegacyLen))
+	return n.appendBody(b)
+}
 
 func (n ADNLRI) appendBody(b []byte) []byte {
-	return be.AppendUint32(be.AppendUint64(b, be.Uint64(n.RD[:])), n.PE.ID)
+	b = be.AppendUint64(b, be.Uint64(n.RD[:]))
+	return be.AppendUint32(b, n.PE.ID)
 }
 
 // Decode reads the NLRI at the start of b, in either length form, and returns its
@@ -138,12 +149,14 @@ func (n ADNLRI) appendBody(b []byte) []byte {
 // with [ErrTruncated] the size is 0. Use [Routes] to read a row.
 func (n *ADNLRI) Decode(b []byte) (size int, err error) {
 	head, length := 2, adLen
-	if len(b) > 0 && b[0] == byte(adLegacyLen) { // as two octets it would be over 24,000
+	switch {
+	case len(b) > 0 && b[0] == byte(adLegacyLen): // as two octets it would be over 24,000
 		head = 1
-	} else if len(b) >= head {
+	case len(b) >= head:
 		length = int(be.Uint16(b))
 	}
-	switch size = head + length; {
+	size = head + length
+	switch {
 	case size > len(b):
 		return 0, truncated(adName, 0, size, len(b))
 	case length != adLen:
@@ -155,9 +168,11 @@ func (n *ADNLRI) Decode(b []byte) (size int, err error) {
 
 func notADLength(length int) error {
 	if length > adLen {
-		return &Error{ErrKind, adName + " length", 0, fmt.Sprintf("%d is over 12, so this is another route, such as RFC 4761's VPLS", length)}
+		detail := fmt.Sprintf("%d is over 12, so this is another route, such as RFC 4761's VPLS", length)
+		return wrongKind(adName+" length", 0, detail)
 	}
-	return &Error{ErrMalformed, adName + " length", 0, fmt.Sprintf("%d is less than the 12 octets of an RD and a PE address", length)}
+	detail := fmt.Sprintf("%d is less than the 12 octets of an RD and a PE address", length)
+	return malformed(adName+" length", 0, detail)
 }
 
 // UnmarshalBinary reads b, which must be exactly one NLRI.
@@ -171,5 +186,8 @@ func (n *ADNLRI) UnmarshalBinary(b []byte) error {
 func (n ADNLRI) String() string { return string(n.appendText(make([]byte, 0, textRoom))) }
 
 func (n ADNLRI) appendText(b []byte) []byte {
-	return n.PE.appendText(append(n.RD.appendText(append(b, "rd="...)), " pe="...))
+	b = append(b, "rd="...)
+	b = n.RD.appendText(b)
+	b = append(b, " pe="...)
+	return n.PE.appendText(b)
 }

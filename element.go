@@ -41,7 +41,8 @@ func elementEnd(b []byte, typ uint8, lenAt, fixed int) (end int, ok bool) {
 // notElement explains why elementEnd reported false.
 func notElement(field string, b []byte, typ uint8, end int) error {
 	if len(b) > 0 && b[0] != typ {
-		return &Error{ErrUnknownFEC, "FEC element type", 0, fmt.Sprintf("a %s has type 0x%02x, not 0x%02x", field, typ, b[0])}
+		detail := fmt.Sprintf("a %s has type 0x%02x, not 0x%02x", field, typ, b[0])
+		return &Error{Err: ErrUnknownFEC, Field: "FEC element type", Detail: detail}
 	}
 	return truncated(field, 0, end, len(b))
 }
@@ -60,7 +61,9 @@ func appendFECHeader(b []byte, typ uint8, controlWord bool, t PWType, infoLen in
 
 // appendFECTitle starts an element's text, as in "fec129 ethernet cw".
 func appendFECTitle(b []byte, typ uint8, controlWord bool, t PWType) []byte {
-	b = t.appendText(append(printer.Number(b, "fec", uint32(typ)), ' '))
+	b = printer.Number(b, "fec", uint32(typ))
+	b = append(b, ' ')
+	b = t.appendText(b)
 	if controlWord {
 		b = append(b, " cw"...)
 	}
@@ -78,16 +81,21 @@ func (e ends) size() int { return e.agi.size() + e.saii.size() + e.taii.size() }
 func (e ends) isZero() bool { return *e.agi == tlv{} && *e.saii == tlv{} && *e.taii == tlv{} }
 
 func (e ends) appendTo(b []byte) []byte {
-	agi, saii, taii := e.agi.size(), e.saii.size(), e.taii.size()
+	agi := e.agi.size()
+	saii := e.saii.size()
+	taii := e.taii.size()
 	if room := b[len(b):cap(b)]; len(room) >= agi+saii+taii && isSmall(agi) && isSmall(saii) && isSmall(taii) {
 		// What each of the first two writes past its size, the next overwrites.
 		*(*[maxSmall]byte)(room) = [maxSmall]byte(e.agi.head[:])
 		*(*[maxSmall]byte)(room[agi : agi+maxSmall]) = [maxSmall]byte(e.saii.head[:])
 		at, last := agi+saii, taii-8 // as copySmall, with fewer bounds checks
-		*(*[8]byte)(room[at : at+8]), *(*[8]byte)(room[at+last : at+last+8]) = [8]byte(e.taii.head[:]), [8]byte(e.taii.head[last:])
+		*(*[8]byte)(room[at : at+8]) = [8]byte(e.taii.head[:])
+		*(*[8]byte)(room[at+last : at+last+8]) = [8]byte(e.taii.head[last:])
 		return b[:len(b)+at+taii]
 	}
-	return e.taii.appendTo(e.saii.appendTo(e.agi.appendTo(b)))
+	b = e.agi.appendTo(b)
+	b = e.saii.appendTo(b)
+	return e.taii.appendTo(b)
 }
 
 // areEnds reports whether three TLVs fill b exactly.
@@ -97,7 +105,9 @@ func areEnds(b []byte) bool { return tlvEnd(b, tlvEnd(b, tlvEnd(b, 0))) == len(b
 func (e ends) fill(b []byte) {
 	saiiAt := tlvEnd(b, 0)
 	taiiAt := tlvEnd(b, saiiAt)
-	agi, saii, taii := b[:saiiAt], b[saiiAt:taiiAt], b[taiiAt:]
+	agi := b[:saiiAt]
+	saii := b[saiiAt:taiiAt]
+	taii := b[taiiAt:]
 	if isSmall(len(agi)) && isSmall(len(saii)) && isSmall(len(taii)) {
 		copySmall(e.agi.head[:], agi)
 		copySmall(e.saii.head[:], saii)
@@ -115,19 +125,24 @@ func notEnds(name, length string, element []byte, at int) error {
 	for _, field := range [...]string{"AGI", "SAII", "TAII"} {
 		end := tlvEnd(element, at)
 		if at+tlvHeader > len(element) {
-			return &Error{ErrMalformed, field, at, "the element ends before its type and length"}
-		} else if end > len(element) {
-			return &Error{ErrMalformed, field, at, fmt.Sprintf("length %d runs %s past the element", element[at+1], octets(end-len(element)))}
+			return malformed(field, at, "the element ends before its type and length")
+		}
+		if end > len(element) {
+			detail := fmt.Sprintf("length %d runs %s past the element", element[at+1], octets(end-len(element)))
+			return malformed(field, at, detail)
 		}
 		at = end
 	}
-	return &Error{ErrMalformed, name, at, "the " + length + " covers " + octets(len(element)-at) + " after the TAII"}
+	return malformed(name, at, "the "+length+" covers "+octets(len(element)-at)+" after the TAII")
 }
 
 func (e ends) appendText(b []byte) []byte {
-	b = AGI{group: *e.agi}.appendText(append(b, " agi="...))
-	b = AII{*e.saii}.appendText(append(b, " saii="...))
-	return AII{*e.taii}.appendText(append(b, " taii="...))
+	b = append(b, " agi="...)
+	b = AGI{group: *e.agi}.appendText(b)
+	b = append(b, " saii="...)
+	b = AII{*e.saii}.appendText(b)
+	b = append(b, " taii="...)
+	return AII{*e.taii}.appendText(b)
 }
 
 func isPWFEC(fecType uint8) bool { return fecType == FECPWid || fecType == FECGeneralized }

@@ -61,7 +61,17 @@ func (e *Error) Error() string {
 // Unwrap returns e.Err.
 func (e *Error) Unwrap() error { return e.Err }
 
-func invalid(field, detail string) error { return &Error{ErrInvalid, field, noOffset, detail} }
+func malformed(field string, offset int, detail string) error {
+	return &Error{Err: ErrMalformed, Field: field, Offset: offset, Detail: detail}
+}
+
+func wrongKind(field string, offset int, detail string) error {
+	return &Error{Err: ErrKind, Field: field, Offset: offset, Detail: detail}
+}
+
+func invalid(field, detail string) error {
+	return &Error{Err: ErrInvalid, Field: field, Offset: noOffset, Detail: detail}
+}
 
 func overLimit(field string, got, limit int) error {
 	return invalid(field, fmt.Sprintf("%d is over the limit of %d", got, limit))
@@ -69,12 +79,13 @@ func overLimit(field string, got, limit int) error {
 
 // truncated reports a field that takes need octets where only have are left.
 func truncated(field string, offset, need, have int) error {
-	return &Error{ErrTruncated, field, offset, "needs " + octets(need) + ", but the input ends after " + strconv.Itoa(have)}
+	detail := "needs " + octets(need) + ", but the input ends after " + strconv.Itoa(have)
+	return &Error{Err: ErrTruncated, Field: field, Offset: offset, Detail: detail}
 }
 
 // trailing reports the octets between a value of n octets and the input's end.
 func trailing(field string, n, end int) error {
-	return &Error{ErrTrailing, field, n, octets(end-n) + " left over after its end"}
+	return &Error{Err: ErrTrailing, Field: field, Offset: n, Detail: octets(end-n) + " left over after its end"}
 }
 
 // shift moves the offset of an error just made, from a part to the whole that has it at this place.

@@ -44,7 +44,8 @@ func (f GIDFEC) MarshalBinary() ([]byte, error) {
 func (f *GIDFEC) appendTo(b []byte) ([]byte, error) {
 	// The usual case needs no call to size.
 	if infoLen := f.ends().size(); infoLen <= maxInfoLen && f.PWType <= maxPWType && !f.GroupWildcard {
-		return f.ends().appendTo(appendFECHeader(b, FECGeneralized, f.ControlWord, f.PWType, infoLen)), nil
+		b = appendFECHeader(b, FECGeneralized, f.ControlWord, f.PWType, infoLen)
+		return f.ends().appendTo(b), nil
 	}
 	if _, err := f.size(); err != nil {
 		return b, err
@@ -92,7 +93,8 @@ func (f *GIDFEC) decode(b []byte, exact bool) (int, error) {
 	}
 	*f = GIDFEC{}
 	f.ControlWord, f.PWType = readPWType(b[1:])
-	if f.GroupWildcard = len(info) == 0; !f.GroupWildcard {
+	f.GroupWildcard = len(info) == 0
+	if !f.GroupWildcard {
 		f.ends().fill(info)
 	}
 	return n, nil

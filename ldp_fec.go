@@ -26,8 +26,17 @@ func (f GIDFEC) FEC() FEC { return FEC{typ: FECGeneralized, gid: f} }
 
 // FEC returns f as a [FEC].
 func (f PWidFEC) FEC() FEC {
-	return FEC{typ: FECPWid, groupID: f.GroupID, pwID: f.PWID,
-		gid: GIDFEC{ControlWord: f.ControlWord, PWType: f.PWType, GroupWildcard: f.GroupWildcard, AGI: AGI{group: f.Params.row}}}
+	return FEC{
+		typ:     FECPWid,
+		groupID: f.GroupID,
+		pwID:    f.PWID,
+		gid: GIDFEC{
+			ControlWord:   f.ControlWord,
+			PWType:        f.PWType,
+			GroupWildcard: f.GroupWildcard,
+			AGI:           AGI{group: f.Params.row},
+		},
+	}
 }
 
 // FEC returns w as a [FEC].
@@ -58,7 +67,14 @@ func (f FEC) PWid() (PWidFEC, bool) {
 }
 
 func (f *FEC) pwid() PWidFEC {
-	return PWidFEC{f.gid.ControlWord, f.gid.PWType, f.gid.GroupWildcard, f.groupID, f.pwID, InterfaceParams{f.gid.AGI.group}}
+	return PWidFEC{
+		ControlWord:   f.gid.ControlWord,
+		PWType:        f.gid.PWType,
+		GroupWildcard: f.gid.GroupWildcard,
+		GroupID:       f.groupID,
+		PWID:          f.pwID,
+		Params:        InterfaceParams{f.gid.AGI.group},
+	}
 }
 
 // TypedWildcard returns the typed wildcard, if f is one.
@@ -115,7 +131,10 @@ func (f *FEC) hasKeyOf(g *FEC) bool {
 		return f.pwID == g.pwID && f.gid.PWType == g.gid.PWType
 	}
 	a, b := &f.gid, &g.gid
-	return areAlike(&a.TAII, &b.TAII) && areAlike(&a.SAII, &b.SAII) && (a.AGI == b.AGI || a.AGI.IsNull() && b.AGI.IsNull())
+	if !areAlike(&a.TAII, &b.TAII) || !areAlike(&a.SAII, &b.SAII) {
+		return false
+	}
+	return a.AGI == b.AGI || a.AGI.IsNull() && b.AGI.IsNull()
 }
 
 // withoutParams returns f as it stands in any message but a mapping.
@@ -190,7 +209,8 @@ func (f *FEC) Decode(b []byte) (n int, err error) {
 		*f = WildcardFEC()
 		return 1, nil
 	}
-	return 0, &Error{ErrUnknownFEC, "FEC element type", 0, fmt.Sprintf("0x%02x is not about pseudowires, as 0x01, 0x05, 0x80 and 0x81 are", b[0])}
+	detail := fmt.Sprintf("0x%02x is not about pseudowires, as 0x01, 0x05, 0x80 and 0x81 are", b[0])
+	return 0, &Error{Err: ErrUnknownFEC, Field: "FEC element type", Detail: detail}
 }
 
 // UnmarshalBinary reads b, which must be exactly one element.
@@ -229,9 +249,10 @@ func (s *scanner[T]) fec() FEC {
 		return s.fec128().FEC()
 	case s.Name("typed-wildcard"):
 		w := TypedWildcard{FECType: FECPWid}
-		if s.Next("fec129") {
+		switch {
+		case s.Next("fec129"):
 			w.FECType = FECGeneralized
-		} else if !s.Next("fec128") {
+		case !s.Next("fec128"):
 			s.Expected("FEC type", `" fec128" or " fec129"`)
 		}
 		w.PWType = s.nextPWType()
@@ -269,11 +290,13 @@ func (s *scanner[T]) fec128() PWidFEC {
 	if s.Next("group=") {
 		f.GroupID = s.Number("group ID", math.MaxUint32)
 	}
-	if f.GroupWildcard = s.Next("group-wildcard"); f.GroupWildcard {
+	f.GroupWildcard = s.Next("group-wildcard")
+	if f.GroupWildcard {
 		return f
 	}
 	s.Key("PW ID", "id=")
-	if f.PWID = s.Number("PW ID", math.MaxUint32); s.Space() {
+	f.PWID = s.Number("PW ID", math.MaxUint32)
+	if s.Space() {
 		f.Params = s.params()
 	}
 	return f

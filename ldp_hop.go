@@ -43,7 +43,8 @@ func (h *Hop) length() int {
 func routeLength(route []Hop) (n int, err error) {
 	for i := 0; i < len(route) && n <= maxMessage; i++ {
 		if route[i].length() == 0 {
-			return 0, invalid("hop", "it needs either a Type 2 aggregate or an IP prefix, longer than /0, but is "+route[i].String())
+			const need = "it needs either a Type 2 aggregate or an IP prefix, longer than /0, but is "
+			return 0, invalid("hop", need+route[i].String())
 		}
 		n += frameHeader + route[i].length()
 	}
@@ -66,24 +67,31 @@ func (h *Hop) appendTo(b []byte) []byte {
 		flags = looseBit
 	}
 	if h.Aggregate.IsValid() {
-		b = be.AppendUint32(appendFrame(b, tlvHopL2PW, h.length()), flags|uint32(h.Aggregate.bits))
-		return h.Aggregate.type2().appendValue(append(b, codeType2, type2Len))
+		b = appendFrame(b, tlvHopL2PW, h.length())
+		b = be.AppendUint32(b, flags|uint32(h.Aggregate.bits))
+		b = append(b, codeType2, type2Len)
+		return h.Aggregate.type2().appendValue(b)
 	}
 	code := uint16(tlvHopIPv6)
 	if h.Prefix.Addr().Is4() {
 		code = tlvHopIPv4
 	}
-	return appendIP(be.AppendUint32(appendFrame(b, code, h.length()), flags|uint32(h.Prefix.Bits())), h.Prefix.Addr())
+	b = appendFrame(b, code, h.length())
+	b = be.AppendUint32(b, flags|uint32(h.Prefix.Bits()))
+	return appendIP(b, h.Prefix.Addr())
 }
 
 // routeOf reads an Explicit Route TLV's value. It returns nil unless it can read every hop.
 func routeOf(b []byte) (route []Hop) {
 	for at, end := 0, 0; at < len(b); at = end {
-		if end = frameEnd(b, at); end > len(b) || end-at < frameHeader+hopHeader {
+		end = frameEnd(b, at)
+		if end > len(b) || end-at < frameHeader+hopHeader {
 			return nil
 		}
 		value := b[at+frameHeader : end]
-		h, bits, address := Hop{Loose: be.Uint32(value)&looseBit != 0}, int(value[hopHeader-1]), value[hopHeader:]
+		h := Hop{Loose: be.Uint32(value)&looseBit != 0}
+		bits := int(value[hopHeader-1])
+		address := value[hopHeader:]
 		switch t := be.Uint16(b[at:]) & maxTLVType; {
 		case t == tlvHopL2PW && isType2TLV(address) && bits <= spans[KindType2].end:
 			h.Aggregate = readType2(address[tlvHeader:]).aggregate().widen(bits)
@@ -112,10 +120,12 @@ func (h *Hop) appendText(b []byte) []byte {
 		b = append(b, "strict"...)
 	}
 	if h.Aggregate.IsValid() {
-		b = h.Aggregate.appendText(append(b, ' '))
+		b = append(b, ' ')
+		b = h.Aggregate.appendText(b)
 	}
 	if h.Prefix != (netip.Prefix{}) {
-		b = h.Prefix.AppendTo(append(b, ' '))
+		b = append(b, ' ')
+		b = h.Prefix.AppendTo(b)
 	}
 	return b
 }

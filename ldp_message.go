@@ -214,9 +214,12 @@ func (s *scanner[T]) messageType() MessageType {
 func (m Message) String() string { return string(m.appendText(make([]byte, 0, lineRoom))) }
 
 func (m *Message) appendText(b []byte) []byte {
-	b = append(printer.Number(m.Type.appendText(b), " ", m.ID), ':')
+	b = m.Type.appendText(b)
+	b = printer.Number(b, " ", m.ID)
+	b = append(b, ':')
 	if m.FEC.typ != 0 {
-		b = m.FEC.appendText(append(b, ' '))
+		b = append(b, ' ')
+		b = m.FEC.appendText(b)
 	}
 	if m.hasLabel() {
 		b = printer.Number(b, " label=", m.Label)
@@ -229,24 +232,35 @@ func (m *Message) appendText(b []byte) []byte {
 		b = printer.Number(b, " group=", m.GroupID)
 	}
 	if m.hasPWStatus() {
-		b = m.PWStatus.appendText(append(b, " pw-status="...))
+		b = append(b, " pw-status="...)
+		b = m.PWStatus.appendText(b)
 	}
 	if m.hasStatus() {
-		b = append(m.Status.appendText(append(b, " status=("...)), ')')
+		b = append(b, " status=("...)
+		b = m.Status.appendText(b)
+		b = append(b, ')')
 	}
-	if m.FlushesFromSender() {
+	switch {
+	case m.FlushesFromSender():
 		b = append(b, " macs=from-sender"...)
-	} else if m.hasMACs() {
-		b = appendMACs(append(b, " macs="...), m.MACs)
+	case m.hasMACs():
+		b = append(b, " macs="...)
+		b = appendMACs(b, m.MACs)
 	}
 	for i := range m.ExplicitRoute {
-		b = append(m.ExplicitRoute[i].appendText(append(b, " hop=("...)), ')')
+		b = append(b, " hop=("...)
+		b = m.ExplicitRoute[i].appendText(b)
+		b = append(b, ')')
 	}
 	for i := range m.SwitchingPoints {
-		b = append(m.SwitchingPoints[i].appendText(append(b, " switching-point=("...)), ')')
+		b = append(b, " switching-point=("...)
+		b = m.SwitchingPoints[i].appendText(b)
+		b = append(b, ')')
 	}
 	for i := range m.Other {
-		b = append(m.Other[i].appendText(append(b, " tlv=("...)), ')')
+		b = append(b, " tlv=("...)
+		b = m.Other[i].appendText(b)
+		b = append(b, ')')
 	}
 	return b
 }
@@ -261,7 +275,8 @@ func appendMACs(b []byte, macs [][macLen]byte) []byte {
 		}
 		b = printer.Hex(b, mac[:1])
 		for j := 1; j < macLen; j++ {
-			b = printer.Hex(append(b, ':'), mac[j:j+1])
+			b = append(b, ':')
+			b = printer.Hex(b, mac[j:j+1])
 		}
 	}
 	return b
@@ -279,7 +294,9 @@ func (s StatusTLV) appendText(b []byte) []byte {
 		b = append(b, ", forward"...)
 	}
 	if s.MessageID != 0 || s.MessageType != 0 {
-		b = printer.Number(s.MessageType.appendText(append(b, ", for "...)), " ", s.MessageID)
+		b = append(b, ", for "...)
+		b = s.MessageType.appendText(b)
+		b = printer.Number(b, " ", s.MessageID)
 	}
 	return b
 }
@@ -296,7 +313,8 @@ func (t *TLV) appendText(b []byte) []byte {
 		b = append(b, " F"...)
 	}
 	if len(t.Value) > 0 {
-		b = printer.Hex(append(b, ' '), t.Value)
+		b = append(b, ' ')
+		b = printer.Hex(b, t.Value)
 	}
 	return b
 }

@@ -12,7 +12,7 @@ const (
 )
 
 // errNotPseudowire is made once, as most LDP traffic gets it.
-var errNotPseudowire = &Error{ErrNotPseudowire, "message", 0, "it is not about a pseudowire"}
+var errNotPseudowire = &Error{Err: ErrNotPseudowire, Field: "message", Detail: "it is not about a pseudowire"}
 
 // Decode reads the message at the start of b and returns its size. It takes the
 // TLVs in any order, and does not judge which are there: see [Message.Check].
@@ -22,10 +22,12 @@ var errNotPseudowire = &Error{ErrNotPseudowire, "message", 0, "it is not about a
 // on. A Notification without a FEC does decode. Every other error is fatal to the
 // session, with the status that [StatusOf] gives.
 func (m *Message) Decode(b []byte) (n int, err error) {
-	if n, err = messageEnd(b); err != nil {
+	n, err = messageEnd(b)
+	if err != nil {
 		return 0, err
 	}
-	if err = m.decode(b[:n]); err != nil && err != error(errNotPseudowire) {
+	err = m.decode(b[:n])
+	if err != nil && err != error(errNotPseudowire) {
 		return 0, err
 	}
 	return n, err
@@ -43,16 +45,17 @@ func messageEnd(b []byte) (int, error) {
 	case n > len(b):
 		return 0, truncated(messageLength, 0, n, len(b))
 	case n < messageHeader:
-		return 0, &Error{ErrMalformed, messageLength, 0, fmt.Sprintf("%d leaves no room for the message ID", n-frameHeader)}
+		detail := fmt.Sprintf("%d leaves no room for the message ID", n-frameHeader)
+		return 0, malformed(messageLength, 0, detail)
 	case n > maxMessage:
-		return 0, &Error{ErrMalformed, messageLength, 0, octets(n) + " fit in no PDU"}
+		return 0, malformed(messageLength, 0, octets(n)+" fit in no PDU")
 	default:
 		return n, nil
 	}
 }
 
 func tlvOverrun(b []byte, at int) error {
-	return &Error{ErrMalformed, tlvLength, at, "the TLV runs " + octets(frameEnd(b, at)-len(b)) + " past the message"}
+	return malformed(tlvLength, at, "the TLV runs "+octets(frameEnd(b, at)-len(b))+" past the message")
 }
 
 // checkOurs looks no further than the FEC TLV, as the rest of another FEC's
@@ -62,13 +65,14 @@ func checkOurs(t MessageType, b []byte) error {
 		return errNotPseudowire
 	}
 	for at, end := messageHeader, 0; at < len(b); at = end {
-		if end = frameEnd(b, at); end > len(b) {
+		end = frameEnd(b, at)
+		if end > len(b) {
 			return tlvOverrun(b, at)
 		}
 		if be.Uint16(b[at:])&maxTLVType != tlvFEC {
 			continue
 		}
-		if v := b[at+frameHeader : end]; len(v) == 0 || isPWFEC(v[0]) || v[0] == FECWildcard || v[0] == FECTypedWildcard && (len(v) == 1 || isPWFEC(v[1])) {
+		if mayNamePseudowire(b[at+frameHeader : end]) {
 			return nil
 		}
 		return errNotPseudowire
@@ -77,6 +81,17 @@ func checkOurs(t MessageType, b []byte) error {
 		return errNotPseudowire
 	}
 	return nil
+}
+
+// mayNamePseudowire reports whether a FEC TLV's value names pseudowires, or ends before it tells.
+func mayNamePseudowire(fec []byte) bool {
+	switch {
+	case len(fec) == 0 || fec[0] == FECWildcard:
+		return true
+	case fec[0] == FECTypedWildcard:
+		return len(fec) == 1 || isPWFEC(fec[1])
+	}
+	return isPWFEC(fec[0])
 }
 
 // decode reads b, which is exactly one message.
@@ -127,7 +142,7 @@ func (m *Message) readTLVs(b []byte) (err error) {
 func (m *Message) readRarer(code uint16, value []byte) error {
 	switch t := code & maxTLVType; {
 	case t == tlvLabel && !m.HasLabel && len(value) == numberLen:
-		return &Error{ErrMalformed, "label", 0, fmt.Sprintf("0x%08x has over 20 bits", be.Uint32(value))}
+		return malformed("label", 0, fmt.Sprintf("0x%08x has over 20 bits", be.Uint32(value)))
 	case t == tlvLabel && !m.HasLabel:
 		return badLength("label TLV", value, "4")
 	case t == tlvPWStatus && !m.HasPWStatus:
@@ -146,7 +161,12 @@ func (m *Message) readRarer(code uint16, value []byte) error {
 		m.SwitchingPoints = append(m.SwitchingPoints, switchingPointOf(value))
 	case t == tlvExplicitRoute && m.readRoute(value):
 	default:
-		m.Other = append(m.Other, TLV{t, code&uBit != 0, code&fBit != 0, append([]byte(nil), value...)})
+		m.Other = append(m.Other, TLV{
+			Type:  t,
+			U:     code&uBit != 0,
+			F:     code&fBit != 0,
+			Value: append([]byte(nil), value...),
+		})
 	}
 	return nil
 }
@@ -162,7 +182,7 @@ func (m *Message) readRoute(value []byte) bool {
 
 // badLength reports a TLV whose value has the wrong size, at the TLV's header.
 func badLength(field string, value []byte, want string) error {
-	return &Error{ErrMalformed, field, -frameHeader, fmt.Sprintf("its length is %d, not %s", len(value), want)}
+	return malformed(field, -frameHeader, fmt.Sprintf("its length is %d, not %s", len(value), want))
 }
 
 func readNumber(field string, value []byte, into *uint32, has *bool) error {
@@ -175,14 +195,15 @@ func readNumber(field string, value []byte, into *uint32, has *bool) error {
 
 func (m *Message) readFEC(value []byte) error {
 	// m is new, so the usual FEC 129 need not have its place cleared first.
-	if n, ok := elementEnd(value, FECGeneralized, infoLenAt, fecHeader); ok && n == len(value) && areEnds(value[fecHeader:]) {
+	n, ok := elementEnd(value, FECGeneralized, infoLenAt, fecHeader)
+	if ok && n == len(value) && areEnds(value[fecHeader:]) {
 		m.FEC.typ = FECGeneralized
 		m.FEC.gid.ControlWord, m.FEC.gid.PWType = readPWType(value[1:])
 		m.FEC.gid.ends().fill(value[fecHeader:])
 		return nil
 	}
 	if len(value) == 0 {
-		return &Error{ErrMalformed, "FEC TLV", -frameHeader, "it has no element"}
+		return malformed("FEC TLV", -frameHeader, "it has no element")
 	}
 	n, err := m.FEC.Decode(value)
 	if e, ok := err.(*Error); ok && e.Err == ErrTruncated { // more input would not help
@@ -190,7 +211,8 @@ func (m *Message) readFEC(value []byte) error {
 	}
 	// RFC 5918 4 has what follows a typed wildcard ignored.
 	if err == nil && n < len(value) && m.FEC.typ != FECTypedWildcard {
-		return &Error{ErrMalformed, "FEC TLV", n, "the element must stand alone, but is followed by " + octets(len(value)-n)}
+		detail := "the element must stand alone, but is followed by " + octets(len(value)-n)
+		return malformed("FEC TLV", n, detail)
 	}
 	return err
 }
@@ -200,7 +222,13 @@ func (m *Message) readStatus(value []byte) error {
 		return badLength("status TLV", value, "10")
 	}
 	code := be.Uint32(value)
-	m.Status = StatusTLV{Status(code & maxStatus), code&fatalBit != 0, code&forwardBit != 0, be.Uint32(value[4:]), MessageType(be.Uint16(value[8:]))}
+	m.Status = StatusTLV{
+		Code:        Status(code & maxStatus),
+		Fatal:       code&fatalBit != 0,
+		Forward:     code&forwardBit != 0,
+		MessageID:   be.Uint32(value[4:]),
+		MessageType: MessageType(be.Uint16(value[8:])),
+	}
 	m.HasStatus = true
 	return nil
 }

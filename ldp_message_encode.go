@@ -28,13 +28,16 @@ func (m *Message) appendTo(b []byte) ([]byte, error) {
 	if err != nil {
 		return b, err
 	}
-	b = be.AppendUint32(appendFrame(slices.Grow(b, size), uint16(m.Type), size-frameHeader), m.ID)
+	b = appendFrame(slices.Grow(b, size), uint16(m.Type), size-frameHeader)
+	b = be.AppendUint32(b, m.ID)
 	other := m.Other
 	switch {
 	case m.Type == Notification:
-		b = m.appendPWStatus(m.appendStatus(b, 0))
+		b = m.appendStatus(b, 0)
+		b = m.appendPWStatus(b)
 	case m.needsAddressList():
-		b = append(appendFrame(b, tlvAddressList, len(noIPv4Addresses)), noIPv4Addresses...)
+		b = appendFrame(b, tlvAddressList, len(noIPv4Addresses))
+		b = append(b, noIPv4Addresses...)
 	case m.Type == AddressWithdraw && other[0].Type == tlvAddressList: // RFC 5036 3.5.6 has it first
 		b, other = other[0].appendTo(b), other[1:]
 	}
@@ -50,13 +53,15 @@ func (m *Message) appendTo(b []byte) ([]byte, error) {
 		b = appendNumberTLV(b, tlvRequestID, m.RequestID)
 	}
 	if m.hasParams() {
-		b = m.Params.row.appendValue(appendFrame(b, tlvParams, m.Params.size()))
+		b = appendFrame(b, tlvParams, m.Params.size())
+		b = m.Params.row.appendValue(b)
 	}
 	if m.hasGroupID() {
 		b = appendNumberTLV(b, tlvGroupID, m.GroupID)
 	}
 	if m.Type != Notification {
-		b = m.appendStatus(m.appendPWStatus(b), uBit)
+		b = m.appendPWStatus(b)
+		b = m.appendStatus(b, uBit)
 	}
 	if m.hasMACs() {
 		b = appendFrame(b, uBit|tlvMACs, macLen*len(m.MACs))
@@ -164,8 +169,10 @@ func (m *Message) appendStatus(b []byte, flags uint16) []byte {
 	if m.Status.Forward { // RFC 5036 3.4.6 has the TLV's F bit follow the code's
 		code, flags = code|forwardBit, flags|fBit
 	}
-	b = be.AppendUint32(appendFrame(b, flags|tlvStatus, statusLen), code)
-	return be.AppendUint16(be.AppendUint32(b, m.Status.MessageID), uint16(m.Status.MessageType))
+	b = appendFrame(b, flags|tlvStatus, statusLen)
+	b = be.AppendUint32(b, code)
+	b = be.AppendUint32(b, m.Status.MessageID)
+	return be.AppendUint16(b, uint16(m.Status.MessageType))
 }
 
 func (t *TLV) appendTo(b []byte) []byte {
@@ -176,5 +183,6 @@ func (t *TLV) appendTo(b []byte) []byte {
 	if t.F {
 		code |= fBit
 	}
-	return append(appendFrame(b, code, len(t.Value)), t.Value...)
+	b = appendFrame(b, code, len(t.Value))
+	return append(b, t.Value...)
 }

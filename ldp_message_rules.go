@@ -8,7 +8,8 @@ package aii
 // and that lacks the U bit, with [StatusUnknownTLV].
 func (m Message) Check() error {
 	if field := m.missing(); field != "" {
-		return &Error{ErrMissing, field, noOffset, "this " + m.Type.String() + " must have one"}
+		detail := "this " + m.Type.String() + " must have one"
+		return &Error{Err: ErrMissing, Field: field, Offset: noOffset, Detail: detail}
 	}
 	if _, err := m.size(); err != nil {
 		return err
@@ -131,7 +132,8 @@ func (m Message) Notify(s PWStatus) Message {
 func (m Message) Release(s Status) Message {
 	answer := m.about(LabelRelease)
 	if s != StatusSuccess {
-		answer.Status, answer.HasStatus = StatusTLV{Code: s, Fatal: s.Fatal(), MessageID: m.ID, MessageType: m.Type}, true
+		answer.Status = StatusTLV{Code: s, Fatal: s.Fatal(), MessageID: m.ID, MessageType: m.Type}
+		answer.HasStatus = true
 	}
 	return answer
 }

@@ -57,11 +57,14 @@ func checkParams(b []byte, at int, cut error) error {
 	for at < len(b) {
 		switch left := len(b) - at; {
 		case left < tlvHeader:
-			return &Error{cut, paramName, at, "the parameters end before its length"}
+			detail := "the parameters end before its length"
+			return &Error{Err: cut, Field: paramName, Offset: at, Detail: detail}
 		case b[at+1] < tlvHeader:
-			return &Error{ErrMalformed, paramName, at, fmt.Sprintf("length %d is less than its own ID and length take", b[at+1])}
+			detail := fmt.Sprintf("length %d is less than its own ID and length take", b[at+1])
+			return malformed(paramName, at, detail)
 		case int(b[at+1]) > left:
-			return &Error{cut, paramName, at, fmt.Sprintf("length %d runs %s past the parameters", b[at+1], octets(int(b[at+1])-left))}
+			detail := fmt.Sprintf("length %d runs %s past the parameters", b[at+1], octets(int(b[at+1])-left))
+			return &Error{Err: cut, Field: paramName, Offset: at, Detail: detail}
 		}
 		at += int(b[at+1])
 	}
@@ -188,7 +191,7 @@ func (p InterfaceParams) MarshalBinary() ([]byte, error) { return p.AppendTo(nil
 // UnmarshalBinary reads b, which must be whole sub-TLVs, or empty.
 func (p *InterfaceParams) UnmarshalBinary(b []byte) error {
 	if len(b) > maxParams {
-		return &Error{ErrMalformed, paramsName, 0, octets(len(b)) + " are more than a TLV can hold"}
+		return malformed(paramsName, 0, octets(len(b))+" are more than a TLV can hold")
 	}
 	if err := checkParams(b, 0, ErrTruncated); err != nil {
 		return err
@@ -204,10 +207,13 @@ func appendParams[T text](b []byte, row T) []byte {
 		}
 		if isMTU(row) {
 			mtu, _ := findWord(row, ParamMTU)
-			b = printer.Decimal(append(b, "mtu="...), uint32(mtu))
+			b = append(b, "mtu="...)
+			b = printer.Decimal(b, uint32(mtu))
 		} else {
-			b = printer.Hex(append(b, "0x"...), row[:1])
-			b = printer.Hex(append(b, '='), row[tlvHeader:row[1]])
+			b = append(b, "0x"...)
+			b = printer.Hex(b, row[:1])
+			b = append(b, '=')
+			b = printer.Hex(b, row[tlvHeader:row[1]])
 		}
 	}
 	return b
@@ -224,7 +230,8 @@ func (p InterfaceParams) appendAfterSpace(b []byte) []byte {
 	if p.size() == 0 {
 		return b
 	}
-	return p.appendText(append(b, ' '))
+	b = append(b, ' ')
+	return p.appendText(b)
 }
 
 // String returns text such as "mtu=1500 0x0c=0302".
@@ -252,7 +259,8 @@ func (p *InterfaceParams) UnmarshalText(b []byte) error {
 func (s *scanner[T]) params() InterfaceParams {
 	row := make([]byte, 0, maxInline)
 	for !s.Done() {
-		if row = s.appendParam(row); len(row) > maxParams {
+		row = s.appendParam(row)
+		if len(row) > maxParams {
 			s.Fail(scan.WholeText, "over 65535 octets")
 		}
 		if !s.Space() && !s.Done() {
@@ -265,7 +273,8 @@ func (s *scanner[T]) params() InterfaceParams {
 // appendParam reads one sub-TLV's text and appends its octets to row.
 func (s *scanner[T]) appendParam(row []byte) []byte {
 	if s.Word("mtu=") {
-		return be.AppendUint16(append(row, ParamMTU, wordParamSize), uint16(s.Number("MTU", math.MaxUint16)))
+		row = append(row, ParamMTU, wordParamSize)
+		return be.AppendUint16(row, uint16(s.Number("MTU", math.MaxUint16)))
 	}
 	if !s.Word("0x") || !scan.IsHex(s.Peek()) {
 		s.Expected(paramName, `"mtu=" or an ID such as "0x0c="`)
@@ -274,5 +283,6 @@ func (s *scanner[T]) appendParam(row []byte) []byte {
 	s.Expect(paramName, '=')
 	var value [maxParamValue]byte
 	n := s.Hex(paramName, value[:])
-	return append(append(row, uint8(id), uint8(tlvHeader+n)), value[:n]...)
+	row = append(row, uint8(id), uint8(tlvHeader+n))
+	return append(row, value[:n]...)
 }

@@ -78,11 +78,13 @@ func (f *PWidFEC) appendTo(b []byte) ([]byte, error) {
 	if err != nil {
 		return b, err
 	}
-	b = be.AppendUint32(appendFECHeader(b, FECPWid, f.ControlWord, f.PWType, size-pwIDAt), f.GroupID)
+	b = appendFECHeader(b, FECPWid, f.ControlWord, f.PWType, size-pwIDAt)
+	b = be.AppendUint32(b, f.GroupID)
 	if f.GroupWildcard {
 		return b, nil
 	}
-	return f.Params.row.appendValue(be.AppendUint32(b, f.PWID)), nil
+	b = be.AppendUint32(b, f.PWID)
+	return f.Params.row.appendValue(b), nil
 }
 
 // size returns the size on the wire, or why f does not encode.
@@ -105,7 +107,8 @@ func (f *PWidFEC) Decode(b []byte) (n int, err error) {
 	}
 	element := b[:n]
 	if pwIDAt < n && n < paramsAt {
-		return 0, &Error{ErrMalformed, "PW info length", infoLenAt, fmt.Sprintf("%d is neither 0 nor enough for a PW ID", n-pwIDAt)}
+		detail := fmt.Sprintf("%d is neither 0 nor enough for a PW ID", n-pwIDAt)
+		return 0, malformed("PW info length", infoLenAt, detail)
 	}
 	if err := checkParams(element, paramsAt, ErrMalformed); err != nil {
 		return 0, err
@@ -113,7 +116,8 @@ func (f *PWidFEC) Decode(b []byte) (n int, err error) {
 	*f = PWidFEC{GroupWildcard: n == pwIDAt, GroupID: be.Uint32(element[fecHeader:])}
 	f.ControlWord, f.PWType = readPWType(element[1:])
 	if !f.GroupWildcard {
-		f.PWID, f.Params = be.Uint32(element[pwIDAt:]), paramsOf(element[paramsAt:])
+		f.PWID = be.Uint32(element[pwIDAt:])
+		f.Params = paramsOf(element[paramsAt:])
 	}
 	return n, nil
 }
@@ -129,9 +133,11 @@ func (f *PWidFEC) UnmarshalBinary(b []byte) error {
 func (f PWidFEC) String() string { return string(f.appendText(make([]byte, 0, lineRoom))) }
 
 func (f PWidFEC) appendText(b []byte) []byte {
-	b = printer.Number(appendFECTitle(b, FECPWid, f.ControlWord, f.PWType), " group=", f.GroupID)
+	b = appendFECTitle(b, FECPWid, f.ControlWord, f.PWType)
+	b = printer.Number(b, " group=", f.GroupID)
 	if f.GroupWildcard {
 		return append(b, " group-wildcard"...)
 	}
-	return f.Params.appendAfterSpace(printer.Number(b, " id=", f.PWID))
+	b = printer.Number(b, " id=", f.PWID)
+	return f.Params.appendAfterSpace(b)
 }

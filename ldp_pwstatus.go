@@ -27,7 +27,13 @@ const (
 const forwardingName = "forwarding"
 
 var pwStatusNames = [...]string{
-	"not-forwarding", "ac-receive-fault", "ac-transmit-fault", "psn-receive-fault", "psn-transmit-fault", "standby", "switchover",
+	"not-forwarding",
+	"ac-receive-fault",
+	"ac-transmit-fault",
+	"psn-receive-fault",
+	"psn-transmit-fault",
+	"standby",
+	"switchover",
 }
 
 func (s PWStatus) appendText(b []byte) []byte {
@@ -36,13 +42,16 @@ func (s PWStatus) appendText(b []byte) []byte {
 	}
 	for i, name := range &pwStatusNames {
 		if bit := PWStatus(1) << i; s&bit != 0 {
-			if b, s = append(b, name...), s&^bit; s == 0 {
+			b = append(b, name...)
+			s &^= bit
+			if s == 0 {
 				return b
 			}
 			b = append(b, ',')
 		}
 	}
-	return printer.Hex(printer.Hex16(b, uint16(s>>16)), []byte{byte(s >> 8), byte(s)})
+	b = printer.Hex16(b, uint16(s>>16))
+	return printer.Hex(b, []byte{byte(s >> 8), byte(s)})
 }
 
 // String returns text such as "forwarding" or "ac-receive-fault,standby".

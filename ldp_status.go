@@ -83,7 +83,9 @@ type statusEntry struct {
 
 // entry returns the zero value for a code that is not assigned.
 func (s Status) entry() statusEntry {
-	i, found := slices.BinarySearchFunc(statuses[:], s, func(e statusEntry, s Status) int { return cmp.Compare(e.code, s) })
+	i, found := slices.BinarySearchFunc(statuses[:], s, func(e statusEntry, s Status) int {
+		return cmp.Compare(e.code, s)
+	})
 	if !found {
 		return statusEntry{}
 	}

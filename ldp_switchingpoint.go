@@ -84,11 +84,12 @@ func (p *SwitchingPoint) UnmarshalBinary(b []byte) error {
 	case n > len(b):
 		return truncated(pointName, 0, n, len(b))
 	case be.Uint16(b)&maxTLVType != tlvSwitchingPoint:
-		return &Error{ErrKind, "TLV type", 0, fmt.Sprintf("a switching point has type 0x096d, not 0x%04x", be.Uint16(b)&maxTLVType)}
+		detail := fmt.Sprintf("a switching point has type 0x096d, not 0x%04x", be.Uint16(b)&maxTLVType)
+		return wrongKind("TLV type", 0, detail)
 	case n == frameHeader:
-		return &Error{ErrMalformed, pointName, 0, "it has no sub-TLV"}
+		return malformed(pointName, 0, "it has no sub-TLV")
 	case cutSubTLV(b[:n], frameHeader) < n:
-		return &Error{ErrMalformed, pointName + " sub-TLV", cutSubTLV(b[:n], frameHeader), "it runs past the TLV"}
+		return malformed(pointName+" sub-TLV", cutSubTLV(b[:n], frameHeader), "it runs past the TLV")
 	case n < len(b):
 		return trailing(pointName, n, len(b))
 	}
@@ -107,7 +108,8 @@ func cutSubTLV(b []byte, at int) int {
 // switchingPointOf reads whole sub-TLVs.
 func switchingPointOf(b []byte) (p SwitchingPoint) {
 	for at, end := 0, 0; at < len(b); at = end {
-		if end = tlvEnd(b, at); !p.read(b[at], b[at+tlvHeader:end]) {
+		end = tlvEnd(b, at)
+		if !p.read(b[at], b[at+tlvHeader:end]) {
 			p.Other = append(p.Other, b[at:end]...)
 		}
 	}
@@ -171,7 +173,8 @@ func (p *SwitchingPoint) length() (n int, err error) {
 	add(p.Remote.IsValid(), p.Remote.BitLen()/8)
 	add(!p.ends().isZero(), p.ends().size())
 	add(p.Address != Type2{}, tlvHeader+type2Len)
-	if n += len(p.Other); n == 0 || n > maxMessage {
+	n += len(p.Other)
+	if n == 0 || n > maxMessage {
 		return 0, invalid(pointName, "its sub-TLVs take "+octets(n)+", not 1 to 65535")
 	}
 	return n, nil
@@ -199,22 +202,28 @@ func (p *SwitchingPoint) appendTo(b []byte) []byte {
 	at := len(b)
 	b = appendFrame(b, uBit|tlvSwitchingPoint, 0)
 	if p.PWID != 0 {
-		b = be.AppendUint32(append(b, subPWID, numberLen), p.PWID)
+		b = append(b, subPWID, numberLen)
+		b = be.AppendUint32(b, p.PWID)
 	}
 	if p.Description != "" {
-		b = append(append(b, subDescription, uint8(len(p.Description))), p.Description...)
+		b = append(b, subDescription, uint8(len(p.Description)))
+		b = append(b, p.Description...)
 	}
 	if p.Local.IsValid() {
-		b = appendIP(append(b, subLocal, uint8(p.Local.BitLen()/8)), p.Local)
+		b = append(b, subLocal, uint8(p.Local.BitLen()/8))
+		b = appendIP(b, p.Local)
 	}
 	if p.Remote.IsValid() {
-		b = appendIP(append(b, subRemote, uint8(p.Remote.BitLen()/8)), p.Remote)
+		b = append(b, subRemote, uint8(p.Remote.BitLen()/8))
+		b = appendIP(b, p.Remote)
 	}
 	if !p.ends().isZero() {
-		b = p.ends().appendTo(append(b, subEnds, uint8(p.ends().size())))
+		b = append(b, subEnds, uint8(p.ends().size()))
+		b = p.ends().appendTo(b)
 	}
 	if p.Address != (Type2{}) {
-		b = p.Address.appendValue(append(b, subAddress, tlvHeader+type2Len, codeType2, type2Len))
+		b = append(b, subAddress, tlvHeader+type2Len, codeType2, type2Len)
+		b = p.Address.appendValue(b)
 	}
 	b = append(b, p.Other...)
 	endFrame(b, at)
@@ -228,7 +237,8 @@ func (p SwitchingPoint) String() string { return string(p.appendText(make([]byte
 // Equal reports whether all fields are equal, for packages such as go-cmp.
 func (p SwitchingPoint) Equal(q SwitchingPoint) bool {
 	return p.PWID == q.PWID && p.Description == q.Description && p.Local == q.Local && p.Remote == q.Remote &&
-		p.AGI == q.AGI && p.SAII == q.SAII && p.TAII == q.TAII && p.Address == q.Address && bytes.Equal(p.Other, q.Other)
+		p.AGI == q.AGI && p.SAII == q.SAII && p.TAII == q.TAII &&
+		p.Address == q.Address && bytes.Equal(p.Other, q.Other)
 }
 
 func (p *SwitchingPoint) appendText(b []byte) []byte {
@@ -237,22 +247,27 @@ func (p *SwitchingPoint) appendText(b []byte) []byte {
 		b = printer.Number(b, " pw-id=", p.PWID)
 	}
 	if p.Description != "" {
-		b = strconv.AppendQuoteToASCII(append(b, " description="...), p.Description)
+		b = append(b, " description="...)
+		b = strconv.AppendQuoteToASCII(b, p.Description)
 	}
 	if p.Local.IsValid() {
-		b = appendIPText(append(b, " local="...), p.Local)
+		b = append(b, " local="...)
+		b = appendIPText(b, p.Local)
 	}
 	if p.Remote.IsValid() {
-		b = appendIPText(append(b, " remote="...), p.Remote)
+		b = append(b, " remote="...)
+		b = appendIPText(b, p.Remote)
 	}
 	if !p.ends().isZero() {
 		b = p.ends().appendText(b)
 	}
 	if p.Address != (Type2{}) {
-		b = p.Address.appendText(append(b, " address="...))
+		b = append(b, " address="...)
+		b = p.Address.appendText(b)
 	}
 	if len(p.Other) > 0 {
-		b = printer.Hex(append(b, " other="...), p.Other)
+		b = append(b, " other="...)
+		b = printer.Hex(b, p.Other)
 	}
 	return append(b[:start], bytes.TrimPrefix(b[start:], []byte(" "))...)
 }
@@ -282,7 +297,7 @@ func (p *SwitchingPoint) UnmarshalJSON(b []byte) error {
 	}
 	var v pointJSON
 	if err := json.Unmarshal(b, &v); err != nil {
-		return &Error{ErrSyntax, pointName, noOffset, strconv.Quote(err.Error())}
+		return &Error{Err: ErrSyntax, Field: pointName, Offset: noOffset, Detail: strconv.Quote(err.Error())}
 	}
 	v.Description += string(v.Octets)
 	*p = SwitchingPoint(v.pointFields)

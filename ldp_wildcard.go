@@ -44,7 +44,8 @@ func (w TypedWildcard) AppendTo(b []byte) ([]byte, error) {
 	if err := w.check(); err != nil {
 		return b, err
 	}
-	return be.AppendUint16(append(b, FECTypedWildcard, w.FECType, typedLen), uint16(w.PWType)), nil
+	b = append(b, FECTypedWildcard, w.FECType, typedLen)
+	return be.AppendUint16(b, uint16(w.PWType)), nil
 }
 
 // AppendBinary is the same as AppendTo.
@@ -63,9 +64,10 @@ func (w *TypedWildcard) Decode(b []byte) (n int, err error) {
 	case !ok:
 		return 0, notElement(typedName, b, FECTypedWildcard, n)
 	case !isPWFEC(b[1]):
-		return 0, &Error{ErrUnknownFEC, "FEC type", 1, notPWFEC(b[1])}
+		return 0, &Error{Err: ErrUnknownFEC, Field: "FEC type", Offset: 1, Detail: notPWFEC(b[1])}
 	case n != typedHeader+typedLen:
-		return 0, &Error{ErrMalformed, typedName + " length", typedLenAt, fmt.Sprintf("a PW type takes 2 octets, not %d", b[typedLenAt])}
+		detail := fmt.Sprintf("a PW type takes 2 octets, not %d", b[typedLenAt])
+		return 0, malformed(typedName+" length", typedLenAt, detail)
 	}
 	w.FECType = b[1]
 	_, w.PWType = readPWType(b[typedHeader:])
@@ -83,5 +85,6 @@ func (w *TypedWildcard) UnmarshalBinary(b []byte) error {
 func (w TypedWildcard) String() string { return string(w.appendText(make([]byte, 0, textRoom))) }
 
 func (w TypedWildcard) appendText(b []byte) []byte {
-	return appendFECTitle(append(b, "typed-wildcard "...), w.FECType, false, w.PWType)
+	b = append(b, "typed-wildcard "...)
+	return appendFECTitle(b, w.FECType, false, w.PWType)
 }

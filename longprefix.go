@@ -54,7 +54,8 @@ func LongPrefixFromBytes(globalID uint32, prefix []byte, bits int) (LongPrefix, 
 		return LongPrefix{}, overLimit("prefix size", len(prefix), len(p.Prefix))
 	}
 	if bits < 0 || bits > 8*len(prefix) {
-		return LongPrefix{}, invalid("prefix length", fmt.Sprintf("%d is outside 0 to %d, the bits given", bits, 8*len(prefix)))
+		detail := fmt.Sprintf("%d is outside 0 to %d, the bits given", bits, 8*len(prefix))
+		return LongPrefix{}, invalid("prefix length", detail)
 	}
 	return p.masked().checked()
 }
@@ -75,7 +76,8 @@ func (s *scanner[T]) longPrefix() LongPrefix {
 	var given int // octets
 	switch {
 	case s.Word("0x"):
-		if given = s.Hex("prefix", p.Prefix[:]); given == 0 {
+		given = s.Hex("prefix", p.Prefix[:])
+		if given == 0 {
 			s.Expected("prefix", "hex digits")
 		}
 	case s.Ahead(':'):
@@ -89,7 +91,8 @@ func (s *scanner[T]) longPrefix() LongPrefix {
 		be.PutUint32(p.Prefix[:], v)
 		given = 4
 	}
-	switch p.PrefixLen = uint16(s.length(longBits)); {
+	p.PrefixLen = uint16(s.length(longBits))
+	switch {
 	case int(p.PrefixLen) > 8*given:
 		s.Fail("prefix length", "longer than the "+octets(given)+" given")
 	case p.masked() != p:
@@ -111,7 +114,11 @@ func (a AII) LongPrefix() (LongPrefix, error) {
 }
 
 func (t *tlv) longPrefix() LongPrefix {
-	p := LongPrefix{be.Uint32(t.head[globalIDAt:]), uint16(t.head[prefixLenAt]), [32]byte(t.head[prefixAt:])}
+	p := LongPrefix{
+		GlobalID:  be.Uint32(t.head[globalIDAt:]),
+		PrefixLen: uint16(t.head[prefixLenAt]),
+		Prefix:    [32]byte(t.head[prefixAt:]),
+	}
 	if p.PrefixLen == 0 && p.Prefix != [32]byte{} {
 		p.PrefixLen = longBits
 	}
@@ -149,7 +156,8 @@ func (p LongPrefix) checked() (LongPrefix, error) {
 // last 64 bits. PrefixLen must be at most 192.
 func (p LongPrefix) WithCircuit(id uint64) (LongPrefix, error) {
 	if p.PrefixLen > 8*circuitAt {
-		return LongPrefix{}, invalid("prefix length", fmt.Sprintf("%d leaves no room for a circuit ID; the limit is 192", p.PrefixLen))
+		detail := fmt.Sprintf("%d leaves no room for a circuit ID; the limit is 192", p.PrefixLen)
+		return LongPrefix{}, invalid("prefix length", detail)
 	}
 	p = p.masked()
 	p.PrefixLen = longBits
@@ -167,7 +175,9 @@ func (p LongPrefix) AII() (AII, error) {
 
 func (p LongPrefix) aii() (a AII) {
 	h := &a.id.head
-	h[0], h[1], h[prefixLenAt] = codeLongPrefix, longLen, uint8(p.PrefixLen%longBits)
+	h[0] = codeLongPrefix
+	h[1] = longLen
+	h[prefixLenAt] = uint8(p.PrefixLen % longBits)
 	be.PutUint32(h[globalIDAt:], p.GlobalID)
 	*(*[32]byte)(h[prefixAt:]) = p.masked().Prefix
 	return a
@@ -195,9 +205,12 @@ func (p *LongPrefix) UnmarshalBinary(b []byte) error { return unmarshalView(p, b
 func (p LongPrefix) appendText(b []byte) []byte {
 	p = p.masked()
 	significant := min(max((int(p.PrefixLen)+7)/8, 1), len(p.Prefix))
-	b = printer.Decimal(append(b, "long:"...), p.GlobalID)
-	b = printer.Hex(append(b, ":0x"...), p.Prefix[:significant])
-	return printer.Decimal(append(b, '/'), uint32(p.PrefixLen))
+	b = append(b, "long:"...)
+	b = printer.Decimal(b, p.GlobalID)
+	b = append(b, ":0x"...)
+	b = printer.Hex(b, p.Prefix[:significant])
+	b = append(b, '/')
+	return printer.Decimal(b, uint32(p.PrefixLen))
 }
 
 // String returns text such as "long:3:0x20010db8/32".

@@ -32,11 +32,11 @@ type pingForm struct {
 }
 
 var pingForms = [...]pingForm{
-	{9, FECPWid, 0, 4},
-	{10, FECPWid, 4, 4},
-	{11, FECGeneralized, 4, 4},
-	{24, FECPWid, 16, 16},
-	{25, FECGeneralized, 16, 16},
+	{code: 9, fecType: FECPWid, sender: 0, remote: 4},
+	{code: 10, fecType: FECPWid, sender: 4, remote: 4},
+	{code: 11, fecType: FECGeneralized, sender: 4, remote: 4},
+	{code: 24, fecType: FECPWid, sender: 16, remote: 16},
+	{code: 25, fecType: FECGeneralized, sender: 16, remote: 16},
 }
 
 // PingFEC names a signalled pseudowire in an LSP ping (RFC 8029 3.2). Its wire form
@@ -80,11 +80,14 @@ func (p PingFEC) AppendTo(b []byte) ([]byte, error) {
 		return b, err
 	}
 	at := len(b)
-	b = appendIP(appendIP(appendFrame(b, form.code, 0), p.Sender), p.Remote)
+	b = appendFrame(b, form.code, 0)
+	b = appendIP(b, p.Sender)
+	b = appendIP(b, p.Remote)
 	if form.fecType == FECPWid {
 		b = be.AppendUint32(b, p.FEC.pwID)
 	}
-	if b = be.AppendUint16(b, uint16(p.FEC.gid.PWType)); form.fecType == FECGeneralized {
+	b = be.AppendUint16(b, uint16(p.FEC.gid.PWType))
+	if form.fecType == FECGeneralized {
 		b = p.FEC.gid.ends().appendTo(b)
 	}
 	endFrame(b, at)
@@ -102,14 +105,15 @@ func (p PingFEC) MarshalBinary() ([]byte, error) {
 // pingSubTLV returns the sub-TLV that starts b without its padding, and its size with it.
 func pingSubTLV(field string, b []byte) (sub []byte, size int, err error) {
 	end := frameEnd(b, 0)
-	if size = padded(end); size > len(b) {
+	size = padded(end)
+	if size > len(b) {
 		return nil, 0, truncated(field, 0, size, len(b))
 	}
 	return b[:end], size, nil
 }
 
 func otherSubTLV(field, types string, sub []byte) error {
-	return &Error{ErrKind, "sub-TLV type", 0, fmt.Sprintf("a %s has type %s, not %d", field, types, be.Uint16(sub))}
+	return wrongKind("sub-TLV type", 0, fmt.Sprintf("a %s has type %s, not %d", field, types, be.Uint16(sub)))
 }
 
 // Decode reads the sub-TLV at the start of b and returns its size, padding and all.
@@ -149,7 +153,7 @@ func (f pingForm) check(sub []byte) error {
 	default:
 		return nil
 	}
-	return &Error{ErrMalformed, pingName + " length", 2, cause}
+	return malformed(pingName+" length", 2, cause)
 }
 
 // read takes the value of a sub-TLV that has passed check.
@@ -157,7 +161,8 @@ func (f pingForm) read(value []byte) (p PingFEC) {
 	p.Sender, _ = netip.AddrFromSlice(value[:f.sender])
 	p.Remote, _ = netip.AddrFromSlice(value[f.sender:][:f.remote])
 	value = value[f.sender+f.remote:]
-	if p.FEC.typ = f.fecType; f.fecType == FECPWid {
+	p.FEC.typ = f.fecType
+	if f.fecType == FECPWid {
 		p.FEC.pwID, value = be.Uint32(value), value[pwIDSize:]
 	} else {
 		p.FEC.gid.ends().fill(value[pwTypeSize:])
@@ -178,9 +183,13 @@ func (p *PingFEC) UnmarshalBinary(b []byte) error {
 func (p PingFEC) String() string {
 	b := make([]byte, 0, lineRoom)
 	if p.Sender.IsValid() {
-		b = append(appendIPText(append(b, "sender="...), p.Sender), ' ')
+		b = append(b, "sender="...)
+		b = appendIPText(b, p.Sender)
+		b = append(b, ' ')
 	}
-	b = append(appendIPText(append(b, "remote="...), p.Remote), ' ')
+	b = append(b, "remote="...)
+	b = appendIPText(b, p.Remote)
+	b = append(b, ' ')
 	return string(p.FEC.appendText(b))
 }
 

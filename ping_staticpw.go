@@ -35,7 +35,10 @@ func (s StaticPW) AppendTo(b []byte) ([]byte, error) {
 	if !ok && !s.AGI.IsNull() {
 		return b, invalid("service ID", "it is an AGI of type 1 and length 8, or null, not "+scan.Quote(s.AGI.String()))
 	}
-	return s.Target.appendValue(s.Source.appendValue(append(appendFrame(b, staticType, staticLen), id[:]...))), nil
+	b = appendFrame(b, staticType, staticLen)
+	b = append(b, id[:]...)
+	b = s.Source.appendValue(b)
+	return s.Target.appendValue(b), nil
 }
 
 // AppendBinary is the same as AppendTo.
@@ -56,10 +59,14 @@ func (s *StaticPW) Decode(b []byte) (n int, err error) {
 	case be.Uint16(sub) != staticType:
 		return n, otherSubTLV(staticName, "23", sub)
 	case len(sub) != frameHeader+staticLen:
-		return 0, &Error{ErrMalformed, staticName + " length", 2, fmt.Sprintf("it is 32, not %d", len(sub)-frameHeader)}
+		return 0, malformed(staticName+" length", 2, fmt.Sprintf("it is 32, not %d", len(sub)-frameHeader))
 	}
 	ids := sub[frameHeader+serviceIDSize:]
-	*s = StaticPW{agiOf([serviceIDSize]byte(sub[frameHeader:])), readType2(ids), readType2(ids[type2Len:])}
+	*s = StaticPW{
+		AGI:    agiOf([serviceIDSize]byte(sub[frameHeader:])),
+		Source: readType2(ids),
+		Target: readType2(ids[type2Len:]),
+	}
 	return n, nil
 }
 
@@ -74,6 +81,7 @@ func (s *StaticPW) UnmarshalBinary(b []byte) error {
 // "static agi=65000:100 source=64496:192.0.2.1:101 target=64497:192.0.2.2:102".
 func (s StaticPW) String() string {
 	b := s.AGI.appendText(append(make([]byte, 0, lineRoom), "static agi="...))
-	b = s.Source.appendText(append(b, " source="...))
+	b = append(b, " source="...)
+	b = s.Source.appendText(b)
 	return string(s.Target.appendText(append(b, " target="...)))
 }

@@ -130,7 +130,8 @@ func (s *scanner[T]) pwType(alone bool) PWType {
 	}
 	s.Advance(len(best.name))
 	if best.name == "" || alone && !s.Done() {
-		s.Fail("PW type", `unknown name; expected one such as "ethernet" (raw, 5) or "ethernet-tagged-mode" (4), or a number`)
+		const examples = `"ethernet" (raw, 5) or "ethernet-tagged-mode" (4)`
+		s.Fail("PW type", "unknown name; expected one such as "+examples+", or a number")
 	}
 	return best.value
 }

@@ -78,13 +78,16 @@ func (r RD) appendText(b []byte) []byte {
 	case rdIPv4:
 		b = printer.Quad(b, admin)
 	case rdAS4:
-		if b = printer.Decimal(b, admin); admin <= math.MaxUint16 {
+		b = printer.Decimal(b, admin)
+		if admin <= math.MaxUint16 {
 			b = append(b, 'L') // or it would read back as type 0
 		}
 	default:
-		return printer.Hex(append(b, "0x"...), r[:])
+		b = append(b, "0x"...)
+		return printer.Hex(b, r[:])
 	}
-	return printer.Decimal(append(b, ':'), number)
+	b = append(b, ':')
+	return printer.Decimal(b, number)
 }
 
 // String returns text such as "65000:100".

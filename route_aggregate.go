@@ -48,11 +48,14 @@ func (t Type3ICC) Aggregate(bits int) (Aggregate, error) {
 // kinds, or is a Short Prefix with an AC ID under a prefix shorter than /32.
 func (a AII) Aggregate() (Aggregate, error) {
 	var p Aggregate
-	switch p.place(&a.id); {
+	p.place(&a.id)
+	switch {
 	case !p.IsValid():
-		return Aggregate{}, &Error{ErrKind, "AII", 0, fmt.Sprintf("its kind is %v, and only Type 2, ICC, Short Prefix and Long Prefix aggregate", a.Kind())}
+		detail := fmt.Sprintf("its kind is %v, and only Type 2, ICC, Short Prefix and Long Prefix aggregate", a.Kind())
+		return Aggregate{}, wrongKind("AII", 0, detail)
 	case p.kind == KindShortPrefix && p.shortPrefix() != a.id.shortPrefix():
-		return Aggregate{}, &Error{ErrKind, "prefix length", prefixLenAt, "an AC ID under a prefix shorter than /32 has no aggregate of its own"}
+		detail := "an AC ID under a prefix shorter than /32 has no aggregate of its own"
+		return Aggregate{}, wrongKind("prefix length", prefixLenAt, detail)
 	}
 	return p, nil
 }
@@ -63,7 +66,11 @@ func (p *Aggregate) place(t *tlv) {
 	case KindType2:
 		// Field by field: copying a value just built stalls the CPU, on every lookup.
 		v := t.type2()
-		p.addr[0], p.addr[1], p.addr[2], p.bits, p.kind = v.GlobalID, v.Prefix, v.ACID, 96, KindType2
+		p.addr[0] = v.GlobalID
+		p.addr[1] = v.Prefix
+		p.addr[2] = v.ACID
+		p.bits = 96
+		p.kind = KindType2
 	case KindType3ICC:
 		*p = t.icc().aggregate()
 	case KindShortPrefix:
@@ -76,14 +83,16 @@ func (p *Aggregate) place(t *tlv) {
 // Each kind's fields into an address, and out again.
 
 func (t Type2) aggregate() Aggregate {
-	return Aggregate{address{t.GlobalID, t.Prefix, t.ACID}, 96, KindType2}
+	return Aggregate{addr: address{t.GlobalID, t.Prefix, t.ACID}, bits: 96, kind: KindType2}
 }
 
-func (p Aggregate) type2() Type2 { return Type2{p.addr[0], p.addr[1], p.addr[2]} }
+func (p Aggregate) type2() Type2 {
+	return Type2{GlobalID: p.addr[0], Prefix: p.addr[1], ACID: p.addr[2]}
+}
 
 func (t Type3ICC) aggregate() Aggregate {
 	o := t.Operator.upper()
-	return Aggregate{address{be.Uint32(o[:]), be.Uint32(o[4:]), t.Prefix, t.ACID}, 128, KindType3ICC}
+	return Aggregate{addr: address{be.Uint32(o[:]), be.Uint32(o[4:]), t.Prefix, t.ACID}, bits: 128, kind: KindType3ICC}
 }
 
 func (p Aggregate) icc() Type3ICC {
@@ -94,17 +103,22 @@ func (p Aggregate) icc() Type3ICC {
 
 func (p ShortPrefix) aggregate() Aggregate {
 	if p.PrefixLen == shortBits && p.ACID != 0 {
-		return Aggregate{address{p.GlobalID, p.Prefix, p.ACID}, 96, KindShortPrefix}
+		return Aggregate{addr: address{p.GlobalID, p.Prefix, p.ACID}, bits: 96, kind: KindShortPrefix}
 	}
-	return Aggregate{address{p.GlobalID, p.Prefix}, 32 + uint16(p.PrefixLen), KindShortPrefix}
+	return Aggregate{addr: address{p.GlobalID, p.Prefix}, bits: 32 + uint16(p.PrefixLen), kind: KindShortPrefix}
 }
 
 func (p Aggregate) shortPrefix() ShortPrefix {
-	return ShortPrefix{p.addr[0], uint8(min(p.bits-32, shortBits)), p.addr[1], p.addr[2]}
+	return ShortPrefix{
+		GlobalID:  p.addr[0],
+		PrefixLen: uint8(min(p.bits-32, shortBits)),
+		Prefix:    p.addr[1],
+		ACID:      p.addr[2],
+	}
 }
 
 func (p LongPrefix) aggregate() Aggregate {
-	q := Aggregate{address{p.GlobalID}, 32 + p.PrefixLen, KindLongPrefix}
+	q := Aggregate{addr: address{p.GlobalID}, bits: 32 + p.PrefixLen, kind: KindLongPrefix}
 	for i := range len(p.Prefix) / 4 {
 		q.addr[1+i] = be.Uint32(p.Prefix[4*i:])
 	}
@@ -192,10 +206,11 @@ func (p Aggregate) Equal(q Aggregate) bool { return p == q }
 // (RFC 5003 5). A group wildcard has no SAII, so it never passes.
 func (f GIDFEC) CheckSource(allowed ...Aggregate) error {
 	if f.GroupWildcard {
-		return &Error{ErrSource, "SAII", noOffset, "a group wildcard has none"}
+		return &Error{Err: ErrSource, Field: "SAII", Offset: noOffset, Detail: "a group wildcard has none"}
 	}
 	var source Aggregate
-	if source.place(&f.SAII.id); source.within(allowed) {
+	source.place(&f.SAII.id)
+	if source.within(allowed) {
 		return nil
 	}
 	return notAllowed("SAII", f.SAII.String())
@@ -206,7 +221,8 @@ func (p Aggregate) within(allowed []Aggregate) bool {
 }
 
 func notAllowed(field, source string) error {
-	return &Error{ErrSource, field, noOffset, source + " is outside what the peer may claim"}
+	detail := source + " is outside what the peer may claim"
+	return &Error{Err: ErrSource, Field: field, Offset: noOffset, Detail: detail}
 }
 
 // address is the bit string by which identifiers aggregate: the Global ID or
@@ -219,10 +235,10 @@ type span struct{ prefixFrom, prefixTo, end int }
 
 // spans has a zero entry for each kind that does not aggregate.
 var spans = [...]span{
-	KindType2:       {32, 64, 96},
-	KindType3ICC:    {64, 96, 128},
-	KindShortPrefix: {32, 64, 96},
-	KindLongPrefix:  {32, 288, 288},
+	KindType2:       {prefixFrom: 32, prefixTo: 64, end: 96},
+	KindType3ICC:    {prefixFrom: 64, prefixTo: 96, end: 128},
+	KindShortPrefix: {prefixFrom: 32, prefixTo: 64, end: 96},
+	KindLongPrefix:  {prefixFrom: 32, prefixTo: 288, end: 288},
 }
 
 // keep clears all but the first n bits.
@@ -268,7 +284,8 @@ func (s *scanner[T]) aggregate() Aggregate {
 	case scan.IsDigit(s.Peek()) && (hasLength || colons == 1):
 		t := Type2{GlobalID: s.globalID()}
 		isNumber := !s.Ahead('.')
-		if t.Prefix = s.prefix(); isNumber && s.Done() {
+		t.Prefix = s.prefix()
+		if isNumber && s.Done() {
 			s.Fail("prefix", `two plain numbers could be a VPLS ID; for a PE, add "/32"`)
 		}
 		return s.aggregateTail(t.aggregate())
@@ -295,10 +312,11 @@ func (s *scanner[T]) aggregate() Aggregate {
 func (s *scanner[T]) aggregateTail(p Aggregate) Aggregate {
 	span := spans[p.kind]
 	bits := span.prefixTo
-	if s.Peek() == ':' {
+	switch {
+	case s.Peek() == ':':
 		p.addr[span.prefixTo/32] = s.acID()
 		bits = s.length(span.end)
-	} else if !s.Done() {
+	case !s.Done():
 		bits = span.prefixFrom + s.length(span.prefixTo-span.prefixFrom)
 	}
 	wide := p.widen(bits)
@@ -317,13 +335,15 @@ func (p Aggregate) appendText(b []byte) []byte {
 	case p.kind == KindType2:
 		b = p.type2().appendText(b)
 	case p.kind == KindType3ICC && p.bits == 0:
-		b = appendCircuit(append(b, "icc:"...), 0, 0)
+		b = append(b, "icc:"...)
+		b = appendCircuit(b, 0, 0)
 	case p.kind == KindType3ICC:
 		b = p.icc().appendText(b)
 	default:
 		return append(b, "invalid Aggregate"...)
 	}
-	return printer.Decimal(append(b, '/'), uint32(p.bits))
+	b = append(b, '/')
+	return printer.Decimal(b, uint32(p.bits))
 }
 
 // String returns text such as "65000:192.0.2.0:0/56", or "invalid Aggregate".

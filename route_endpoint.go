@@ -43,7 +43,8 @@ func NewEndpoint(g AGI, a AII) (e Endpoint) {
 // set fills a zero e.
 func (e *Endpoint) set(g *AGI, a *AII) {
 	if g.group.size() <= maxSmall && a.id.hasOneEncoding() {
-		if e.aiiStart = headStart(a.id.head[:]); !g.group.isNullAGI() {
+		e.aiiStart = headStart(a.id.head[:])
+		if !g.group.isNullAGI() {
 			e.agiStart = headStart(g.group.head[:])
 		}
 		return
@@ -69,7 +70,8 @@ func (g AGI) normal() AGI {
 func (a AII) normal() AII {
 	if a.id.hasOneEncoding() {
 		return a
-	} else if a.IsNull() {
+	}
+	if a.IsNull() {
 		return AII{}
 	}
 	return a.canonical()
@@ -128,14 +130,17 @@ func (m Forwarders[V]) resolve(f *GIDFEC) (v V, err error) {
 
 func (f *GIDFEC) unknownTarget() error {
 	if f.GroupWildcard {
-		return &Error{ErrUnknownTAI, "TAII", noOffset, "a group wildcard has none"}
+		return &Error{Err: ErrUnknownTAI, Field: "TAII", Offset: noOffset, Detail: "a group wildcard has none"}
 	}
-	return &Error{ErrUnknownTAI, "TAII", noOffset, "no forwarder has agi=" + f.AGI.String() + " aii=" + f.TAII.String()}
+	detail := "no forwarder has agi=" + f.AGI.String() + " aii=" + f.TAII.String()
+	return &Error{Err: ErrUnknownTAI, Field: "TAII", Offset: noOffset, Detail: detail}
 }
 
 func (e Endpoint) appendText(b []byte) []byte {
-	b = e.AGI().appendText(append(b, "agi="...))
-	return e.AII().appendText(append(b, " aii="...))
+	b = append(b, "agi="...)
+	b = e.AGI().appendText(b)
+	b = append(b, " aii="...)
+	return e.AII().appendText(b)
 }
 
 // String returns text such as "agi=65000:100 aii=192.0.2.1".
@@ -173,7 +178,8 @@ func (e *Endpoint) UnmarshalJSON(b []byte) error {
 		*e = Endpoint{}
 		return nil
 	case json.Unmarshal(b, &text) != nil:
-		return &Error{ErrSyntax, "endpoint", noOffset, "expected a JSON string but found " + scan.Quote(b)}
+		detail := "expected a JSON string but found " + scan.Quote(b)
+		return &Error{Err: ErrSyntax, Field: "endpoint", Offset: noOffset, Detail: detail}
 	}
 	return e.UnmarshalText([]byte(text))
 }

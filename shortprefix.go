@@ -41,7 +41,8 @@ func ShortPrefixFromPrefix(globalID uint32, p netip.Prefix, acID uint32) (ShortP
 		return ShortPrefix{}, invalid("prefix", scan.Quote(p.String())+" is not an IPv4 prefix")
 	}
 	b := p.Addr().As4()
-	return ShortPrefix{globalID, uint8(p.Bits()), be.Uint32(b[:]), acID}.masked(), nil
+	short := ShortPrefix{GlobalID: globalID, PrefixLen: uint8(p.Bits()), Prefix: be.Uint32(b[:]), ACID: acID}
+	return short.masked(), nil
 }
 
 // ShortPrefixFromPWID returns the form that stands for a FEC 128 PW ID: an AC ID
@@ -85,7 +86,12 @@ func (a AII) ShortPrefix() (ShortPrefix, error) {
 // shortPrefix relies on the zeros after the value for an absent AC ID.
 func (t *tlv) shortPrefix() ShortPrefix {
 	h := &t.head
-	return ShortPrefix{be.Uint32(h[globalIDAt:]), h[prefixLenAt], be.Uint32(h[prefixAt:]), be.Uint32(h[prefixAt+4:])}.masked()
+	return ShortPrefix{
+		GlobalID:  be.Uint32(h[globalIDAt:]),
+		PrefixLen: h[prefixLenAt],
+		Prefix:    be.Uint32(h[prefixAt:]),
+		ACID:      be.Uint32(h[prefixAt+4:]),
+	}.masked()
 }
 
 func (p ShortPrefix) masked() ShortPrefix {
@@ -118,7 +124,9 @@ func (p ShortPrefix) AII() (AII, error) {
 
 func (p ShortPrefix) aii() (a AII) {
 	h := &a.id.head
-	h[0], h[1], h[prefixLenAt] = codeShortPrefix, shortLen, p.PrefixLen
+	h[0] = codeShortPrefix
+	h[1] = shortLen
+	h[prefixLenAt] = p.PrefixLen
 	if p.ACID == 0 {
 		h[1] = shortNoACLen
 	}
@@ -148,11 +156,15 @@ func (p ShortPrefix) MarshalBinary() ([]byte, error) {
 func (p *ShortPrefix) UnmarshalBinary(b []byte) error { return unmarshalView(p, b, AII.ShortPrefix) }
 
 func (p ShortPrefix) appendText(b []byte) []byte {
-	b = printer.Decimal(append(b, "short:"...), p.GlobalID)
-	b = printer.Quad(append(b, ':'), p.masked().Prefix)
-	b = printer.Decimal(append(b, '/'), uint32(p.PrefixLen))
+	b = append(b, "short:"...)
+	b = printer.Decimal(b, p.GlobalID)
+	b = append(b, ':')
+	b = printer.Quad(b, p.masked().Prefix)
+	b = append(b, '/')
+	b = printer.Decimal(b, uint32(p.PrefixLen))
 	if p.ACID != 0 {
-		b = printer.Decimal(append(b, ':'), p.ACID)
+		b = append(b, ':')
+		b = printer.Decimal(b, p.ACID)
 	}
 	return b
 }

@@ -35,7 +35,7 @@ func finish[T text, V comparable](s *scanner[T], name string, v V) (V, error) {
 	}
 	field, cause := s.Failure()
 	var zero V
-	return zero, &Error{ErrSyntax, cmp.Or(field, name), noOffset, cause}
+	return zero, &Error{Err: ErrSyntax, Field: cmp.Or(field, name), Offset: noOffset, Detail: cause}
 }
 
 func (s *scanner[T]) globalID() uint32 {
@@ -68,7 +68,10 @@ func (s *scanner[T]) spareBits() { s.Fail("prefix", "bits are set beyond the len
 
 // appendCircuit appends ":192.0.2.1:100", the end of a Type 2 and of an ICC.
 func appendCircuit(b []byte, prefix, acID uint32) []byte {
-	return printer.Decimal(append(printer.Quad(append(b, ':'), prefix), ':'), acID)
+	b = append(b, ':')
+	b = printer.Quad(b, prefix)
+	b = append(b, ':')
+	return printer.Decimal(b, acID)
 }
 
 // agiWord reads an AGI that more text may follow.

@@ -64,7 +64,8 @@ func (t *tlv) appendValue(b []byte) []byte {
 
 func (t *tlv) appendTo(b []byte) []byte {
 	if t.isLong() {
-		return append(append(b, t.head[:tlvHeader]...), t.long...)
+		b = append(b, t.head[:tlvHeader]...)
+		return append(b, t.long...)
 	}
 	return append(b, t.head[:t.size()]...)
 }
@@ -94,7 +95,8 @@ func isSmall(n int) bool { return 8 <= n && n <= maxSmall }
 // that copy makes costs more than the copying.
 func copySmall(dst, src []byte) {
 	last := len(src) - 8
-	*(*[8]byte)(dst), *(*[8]byte)(dst[last:]) = [8]byte(src), [8]byte(src[last:])
+	*(*[8]byte)(dst) = [8]byte(src)
+	*(*[8]byte)(dst[last:]) = [8]byte(src[last:])
 }
 
 func (t *tlv) decode(field string, b []byte) (int, error) {
@@ -121,9 +123,12 @@ func (t *tlv) appendRaw(b []byte) []byte {
 	case *t == tlv{}:
 		return append(b, "null"...)
 	case t.len() == 0:
-		return printer.Decimal(append(b, "null:"...), uint32(t.typ()))
+		b = append(b, "null:"...)
+		return printer.Decimal(b, uint32(t.typ()))
 	}
-	b = append(printer.Decimal(append(b, "raw:"...), uint32(t.typ())), ':')
+	b = append(b, "raw:"...)
+	b = printer.Decimal(b, uint32(t.typ()))
+	b = append(b, ':')
 	if t.isLong() {
 		return printer.Hex(b, t.long)
 	}

@@ -33,7 +33,7 @@ func Type2FromAddr(globalID uint32, loopback netip.Addr, acID uint32) (Type2, er
 	if err != nil {
 		return Type2{}, err
 	}
-	return Type2{globalID, prefix, acID}, nil
+	return Type2{GlobalID: globalID, Prefix: prefix, ACID: acID}, nil
 }
 
 // ParseType2 reads "65000:192.0.2.1:100". The Global ID may be in asdot and the
@@ -52,7 +52,8 @@ func (s *scanner[T]) type2(junos bool) (t Type2) {
 		return Type2{ACID: s.Number("AC ID", math.MaxUint32)}
 	}
 	t.GlobalID = s.globalID()
-	switch s.Expect("prefix", ':'); {
+	s.Expect("prefix", ':')
+	switch {
 	case !s.Skip(':'):
 		t.Prefix = s.Address("prefix")
 		t.ACID = s.acID()
@@ -81,10 +82,14 @@ func (t *tlv) type2() Type2 { return readType2(t.head[tlvHeader:]) }
 
 // readType2 and appendValue are for the 12 octets alone, which other structures embed.
 
-func readType2(b []byte) Type2 { return Type2{be.Uint32(b), be.Uint32(b[4:]), be.Uint32(b[8:])} }
+func readType2(b []byte) Type2 {
+	return Type2{GlobalID: be.Uint32(b), Prefix: be.Uint32(b[4:]), ACID: be.Uint32(b[8:])}
+}
 
 func (t Type2) appendValue(b []byte) []byte {
-	return be.AppendUint32(be.AppendUint32(be.AppendUint32(b, t.GlobalID), t.Prefix), t.ACID)
+	b = be.AppendUint32(b, t.GlobalID)
+	b = be.AppendUint32(b, t.Prefix)
+	return be.AppendUint32(b, t.ACID)
 }
 
 func isType2TLV(b []byte) bool {
@@ -122,7 +127,8 @@ func (t Type2) MarshalBinary() ([]byte, error) { return own(t.AppendTo(make([]by
 func (t *Type2) UnmarshalBinary(b []byte) error { return unmarshalView(t, b, AII.Type2) }
 
 func (t Type2) appendText(b []byte) []byte {
-	return appendCircuit(printer.Decimal(b, t.GlobalID), t.Prefix, t.ACID)
+	b = printer.Decimal(b, t.GlobalID)
+	return appendCircuit(b, t.Prefix, t.ACID)
 }
 
 // String returns text such as "65000:192.0.2.1:100".

@@ -35,7 +35,7 @@ func Type3ICCFromAddr(op OperatorID, loopback netip.Addr, acID uint32) (Type3ICC
 	if err != nil {
 		return Type3ICC{}, err
 	}
-	return Type3ICC{op.upper(), prefix, acID}, nil
+	return Type3ICC{Operator: op.upper(), Prefix: prefix, ACID: acID}, nil
 }
 
 // ParseType3ICC reads "icc:USACME:192.0.2.1:100".
@@ -47,7 +47,9 @@ func parseType3ICC[T text](in T) (Type3ICC, error) {
 	return finish(&s, "ICC AII", s.icc())
 }
 
-func (s *scanner[T]) icc() Type3ICC { return Type3ICC{s.operator(false), s.prefix(), s.acID()} }
+func (s *scanner[T]) icc() Type3ICC {
+	return Type3ICC{Operator: s.operator(false), Prefix: s.prefix(), ACID: s.acID()}
+}
 
 // Type3ICC views a as an ICC_Operator_ID AII, or says why it is none with
 // [ErrKind]. It raises a lower-case carrier code.
@@ -61,7 +63,7 @@ func (a AII) Type3ICC() (Type3ICC, error) {
 func (t *tlv) operator() OperatorID { return OperatorID(t.head[2:]) }
 
 func (t *tlv) icc() Type3ICC {
-	return Type3ICC{t.operator().upper(), be.Uint32(t.head[10:]), be.Uint32(t.head[14:])}
+	return Type3ICC{Operator: t.operator().upper(), Prefix: be.Uint32(t.head[10:]), ACID: be.Uint32(t.head[14:])}
 }
 
 // AII returns t encoded. An invalid t is [ErrInvalid].
@@ -100,7 +102,9 @@ func (t Type3ICC) MarshalBinary() ([]byte, error) {
 func (t *Type3ICC) UnmarshalBinary(b []byte) error { return unmarshalView(t, b, AII.Type3ICC) }
 
 func (t Type3ICC) appendText(b []byte) []byte {
-	return appendCircuit(t.Operator.appendText(append(b, "icc:"...)), t.Prefix, t.ACID)
+	b = append(b, "icc:"...)
+	b = t.Operator.appendText(b)
+	return appendCircuit(b, t.Prefix, t.ACID)
 }
 
 // String returns text such as "icc:USACME:192.0.2.1:100".
@@ -222,7 +226,8 @@ func (o OperatorID) Carrier() string {
 
 func (o OperatorID) appendText(b []byte) []byte {
 	if !o.isValid() {
-		return printer.Hex(append(b, "0x"...), o[:])
+		b = append(b, "0x"...)
+		return printer.Hex(b, o[:])
 	}
 	o = o.upper()
 	return append(b, o[o.start():]...)

@@ -23,7 +23,7 @@ type router struct {
 	addr   netip.Addr
 	routes aii.Table[netip.Addr]
 	out    [8][]byte // by the receiver's number
-	up     int // pseudowires
+	up     int       // pseudowires
 	swaps  int
 }
 

@@ -52,7 +52,9 @@ func vet(m *aii.Message) (aii.Status, error) {
 		m.Params = aii.InterfaceParams{}
 		if pwid, ok := m.FEC.PWid(); ok {
 			pwid.Params = aii.InterfaceParams{}
-			m.FEC, m.GroupID, m.HasGroupID = pwid.FEC(), 0, false
+			m.FEC = pwid.FEC()
+			m.GroupID = 0
+			m.HasGroupID = false
 		}
 	}
 	for _, tlv := range m.Other {

@@ -69,7 +69,9 @@ func (e *end) outlook() outlook {
 		o.refusal = e.refusal
 	}
 	if s.holds() {
-		o.remoteLabel, o.remoteType, o.remoteStatus = s.held.label, s.heldType(), s.held.status
+		o.remoteLabel = s.held.label
+		o.remoteType = s.heldType()
+		o.remoteStatus = s.held.status
 		o.controlWord = s.sent.isStanding && s.sent.controlWord && s.held.controlWord
 	}
 	if twin := s.mistypedTwin(); twin != nil {

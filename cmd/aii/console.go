@@ -17,7 +17,8 @@ type console struct {
 
 // say writes to standard error, after the results that came before.
 func (c *console) say(where, text string) {
-	if c.out.Flush(); !c.hasFailed {
+	c.out.Flush()
+	if !c.hasFailed {
 		fmt.Fprintf(c.errs, "aii: %s: %s\n", where, text)
 	}
 }

@@ -69,7 +69,8 @@ func (in *input) readValue(v text.Value) {
 	if f == nil {
 		f = value.Recognise(v.Octets)
 	}
-	r, before := in.reader(&capture.Origin{Frame: v.Line}, v.Octets), in.answers()
+	r := in.reader(&capture.Origin{Frame: v.Line}, v.Octets)
+	before := in.answers()
 	switch f {
 	case value.LDPPDU:
 		in.Payload(capture.Payload{Origin: capture.Origin{Frame: v.Line}, Protocol: capture.LDP, Octets: v.Octets})

@@ -16,7 +16,12 @@ func encode(c *console, args []string) error {
 	// The texts are parsed later, since a bad one is bad input, not bad usage.
 	var flags flag.FlagSet
 	fec := aii.GIDFEC{PWType: aii.PWTypeEthernet}
-	fields := map[string]encoding.TextUnmarshaler{"agi": &fec.AGI, "saii": &fec.SAII, "taii": &fec.TAII, "pw-type": &fec.PWType}
+	fields := map[string]encoding.TextUnmarshaler{
+		"agi":     &fec.AGI,
+		"saii":    &fec.SAII,
+		"taii":    &fec.TAII,
+		"pw-type": &fec.PWType,
+	}
 	for name := range fields {
 		flags.String(name, "", "")
 	}
@@ -52,7 +57,9 @@ func encode(c *console, args []string) error {
 
 // encodeText reads an element or an AII.
 func encodeText(arg string) ([]byte, error) {
-	if word := strings.ToLower(strings.TrimSpace(arg)); strings.HasPrefix(word, "fec1") && strings.Contains(word, " ") || strings.Contains(word, "wildcard") {
+	word := strings.ToLower(strings.TrimSpace(arg))
+	isElement := strings.HasPrefix(word, "fec1") && strings.Contains(word, " ")
+	if isElement || strings.Contains(word, "wildcard") {
 		f, err := aii.ParseFEC(arg)
 		if err != nil {
 			return nil, err

@@ -56,9 +56,10 @@ func run(args []string, stdin io.Reader, stdout, stderr io.Writer) int {
 	if command, ok := commands[args[0]]; ok {
 		err = command(c, args[1:])
 	}
-	if errors.Is(err, flag.ErrHelp) {
+	switch {
+	case errors.Is(err, flag.ErrHelp):
 		c.out.WriteString(helpText)
-	} else if err != nil {
+	case err != nil:
 		fmt.Fprintf(stderr, "aii: %v\nRun \"aii help\" for usage.\n", err)
 		return exitBadUsage
 	}

@@ -98,7 +98,8 @@ func (r *replayer) argument(name string) {
 	r.file(name, f)
 }
 
-var errNoCapture = errors.New(`it is neither pcap nor pcapng; status needs whole sessions, so read hex with "aii decode"`)
+var errNoCapture = errors.New(
+	`it is neither pcap nor pcapng; status needs whole sessions, so read hex with "aii decode"`)
 
 func (r *replayer) file(name string, in io.Reader) {
 	sink := &replaySink{report: &report{console: r.console, name: name}, replayer: r}

@@ -33,12 +33,15 @@ func summarize(c *console, args []string) error {
 	for _, name := range files {
 		if name == "-" {
 			s.read(c.in, "")
-		} else if f, err := os.Open(name); err != nil {
-			c.reject(name, errors.Unwrap(err))
-		} else {
-			s.read(f, name+", ")
-			f.Close()
+			continue
 		}
+		f, err := os.Open(name)
+		if err != nil {
+			c.reject(name, errors.Unwrap(err))
+			continue
+		}
+		s.read(f, name+", ")
+		f.Close()
 	}
 	if c.faults == 0 { // a partial answer would look like a whole one
 		for _, p := range aii.Summarize(s.all) {
@@ -56,7 +59,8 @@ func (s *summarizer) read(r io.Reader, file string) {
 			continue
 		}
 		where := fmt.Sprint(file, "line ", l.Number)
-		if s.reject(where, err); s.faults >= maxFaults {
+		s.reject(where, err)
+		if s.faults >= maxFaults {
 			s.reject(where, errors.New("too many errors; the rest is not read"))
 			return
 		}

@@ -62,7 +62,8 @@ func (s *speaker) each(text string, do func(*circuit) error) error {
 		if !scope.Covers(aii.Message{FEC: c.FEC}) {
 			continue
 		}
-		if err = do(c); err != nil {
+		err = do(c)
+		if err != nil {
 			break
 		}
 	}

@@ -108,7 +108,8 @@ func (s *speaker) logSwap(swap pwe3.Swap, isInstalled bool) {
 	if isInstalled {
 		verb = "installed"
 	}
-	s.log.Printf("swap %s: label %d from %v to label %d at %v, for %v", verb, swap.In, swap.To, swap.Out, swap.From, swap.FEC)
+	s.log.Printf("swap %s: label %d from %v to label %d at %v, for %v",
+		verb, swap.In, swap.To, swap.Out, swap.From, swap.FEC)
 }
 
 func (s *speaker) send(peer netip.Addr, m aii.Message) uint32 {

@@ -144,7 +144,8 @@ func (o *options) parsePseudowire(text string) (w pwe3.Pseudowire, err error) {
 	if err != nil {
 		return w, err
 	}
-	if w.FEC, w.Params, err = parseFEC(text); err != nil {
+	w.FEC, w.Params, err = parseFEC(text)
+	if err != nil {
 		return w, err
 	}
 	if t := w.FEC.PWType(); t != aii.PWTypeEthernet && t != aii.PWTypeEthernetTaggedMode {
@@ -158,11 +159,13 @@ func parseFEC(text string) (f aii.FEC, params aii.InterfaceParams, err error) {
 	mtu := uint64(1500)
 	if before, number, ok := strings.Cut(text, " mtu="); ok && strings.Contains(before, "taii=") {
 		text = before
-		if mtu, err = strconv.ParseUint(number, 10, 16); err != nil {
+		mtu, err = strconv.ParseUint(number, 10, 16)
+		if err != nil {
 			return f, params, fmt.Errorf("the MTU is %q, not a number up to 65535", number)
 		}
 	}
-	if f, err = aii.ParseFEC(text); err != nil {
+	f, err = aii.ParseFEC(text)
+	if err != nil {
 		return f, params, err
 	}
 	pwid, isPWid := f.PWid()

@@ -72,7 +72,8 @@ func NeedsControlWord(t aii.PWType) bool {
 	switch t {
 	case aii.PWTypeFrameRelay, aii.PWTypeDLCI: // RFC 4619 7.3
 		return true
-	case aii.PWTypeATMAAL5, aii.PWTypeATMAAL5VCC, aii.PWTypeATMOneToOneVCC, aii.PWTypeATMOneToOneVPC: // RFC 4717 9 to 11
+	case aii.PWTypeATMAAL5, aii.PWTypeATMAAL5VCC,
+		aii.PWTypeATMOneToOneVCC, aii.PWTypeATMOneToOneVPC: // RFC 4717 9 to 11
 		return true
 	case aii.PWTypeCircuitEmulationPacket: // RFC 4842 12
 		return true

@@ -139,5 +139,7 @@ func (h *hashTable[V]) each(f func(key []uint32, v *V)) {
 
 // detach gives a copy of a hashTable slots of its own.
 func (h *hashTable[V]) detach() {
-	h.tags, h.keys, h.values = slices.Clone(h.tags), slices.Clone(h.keys), slices.Clone(h.values)
+	h.tags = slices.Clone(h.tags)
+	h.keys = slices.Clone(h.keys)
+	h.values = slices.Clone(h.values)
 }

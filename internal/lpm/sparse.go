@@ -37,7 +37,8 @@ func (s *sparse[T]) add(i uint8, item T) {
 // remove takes an i that is there.
 func (s *sparse[T]) remove(i uint8) {
 	s.items = slices.Delete(s.items, s.rank(i), s.rank(i)+1)
-	if s.flip(i); len(s.items) <= cap(s.items)/2 {
+	s.flip(i)
+	if len(s.items) <= cap(s.items)/2 {
 		s.resize(len(s.items))
 	}
 }

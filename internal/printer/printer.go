@@ -40,9 +40,12 @@ func Hex16(b []byte, v uint16) []byte {
 
 // Quad appends v in the form of an IPv4 address.
 func Quad(b []byte, v uint32) []byte {
-	b = append(appendUnder1000(b, v>>24), '.')
-	b = append(appendUnder1000(b, v>>16&0xff), '.')
-	b = append(appendUnder1000(b, v>>8&0xff), '.')
+	b = appendUnder1000(b, v>>24)
+	b = append(b, '.')
+	b = appendUnder1000(b, v>>16&0xff)
+	b = append(b, '.')
+	b = appendUnder1000(b, v>>8&0xff)
+	b = append(b, '.')
 	return appendUnder1000(b, v&0xff)
 }
 

@@ -76,7 +76,8 @@ func (s *Scanner[T]) UntilSpace() Scanner[T] {
 
 // Rejoin goes on where w, which UntilSpace has returned, has stopped.
 func (s *Scanner[T]) Rejoin(w *Scanner[T]) {
-	if s.pos = w.pos; w.cause != "" {
+	s.pos = w.pos
+	if w.cause != "" {
 		s.Fail(strings.Clone(w.field), strings.Clone(w.cause)) // see Failure
 	}
 }

@@ -68,7 +68,8 @@ func (l *Link) Open() {
 	if l.IsUp {
 		return
 	}
-	for l.Deliver() || l.Reverse.Deliver() { // both ends must have seen the last session end
+	for isBusy := true; isBusy; { // both ends must have seen the last session end
+		isBusy = l.Deliver() || l.Reverse.Deliver()
 	}
 	if l.IsUp {
 		return

@@ -193,7 +193,8 @@ func (c *connection) close(why string) {
 		sent := int32(s.acks.last - s.acks.first)
 		if !s.started && sent > 1 && !c.saidOneWay { // a FIN takes one sequence number
 			c.saidOneWay = true
-			const format = "the other direction, from %v to %v, was not captured; at least %d octets of it are acknowledged"
+			const format = "the other direction, from %v to %v, was not captured; " +
+				"at least %d octets of it are acknowledged"
 			o := s.acks.origin
 			o.sink.Note(0, fmt.Sprintf(format, o.Src, o.Dst, sent-1))
 			o.event(Gap)

@@ -100,7 +100,8 @@ func (t *connections) open(c *connection, p *packet) *connection {
 		t.byFlow = map[flow][]*connection{}
 	}
 	if others := t.byFlow[c.flow]; len(others) == maxPerFlow {
-		t.forget(slices.MinFunc(others, func(a, b *connection) int { return a.last.Serial - b.last.Serial }), whyDropped)
+		idlest := slices.MinFunc(others, func(a, b *connection) int { return a.last.Serial - b.last.Serial })
+		t.forget(idlest, whyDropped)
 	}
 	t.opened++
 	c.number, c.age = t.opened, t.byAge.PushBack(c)

@@ -132,7 +132,8 @@ func (c *cutter) step(isLast bool) bool {
 		return false
 	}
 	if size == noPDU {
-		c.lose(c.pending, fmt.Errorf("what should start a PDU, %x, does not; reading resumes at the next one", rest[:4]))
+		const format = "what should start a PDU, %x, does not; reading resumes at the next one"
+		c.lose(c.pending, fmt.Errorf(format, rest[:4]))
 		c.pending.event(Gap)
 		c.huntAt(c.at)
 		return true
@@ -203,7 +204,10 @@ func (c *cutter) jump(o Origin, pos int64, cause error) {
 		c.lose(o, cause)
 	}
 	o.event(Gap)
-	c.buf, c.shown, c.base, c.isLate = c.buf[:0], c.shown[:0], pos, false
+	c.buf = c.buf[:0]
+	c.shown = c.shown[:0]
+	c.base = pos
+	c.isLate = false
 	c.huntAt(pos)
 }
 

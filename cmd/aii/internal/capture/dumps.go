@@ -60,7 +60,7 @@ func (d *Dumps) Add(frame int, b []byte) (isOurs, isOther bool) {
 }
 
 func (d *Dumps) add(p *packet, b []byte) {
-	key, at := direction{p.Src, p.Dst, p.path}, p.at
+	key, at := direction{src: p.Src, dst: p.Dst, path: p.path}, p.at
 	if u, ok := d.unfinished[key]; ok && len(p.data) > 0 {
 		delete(d.unfinished, key)
 		if u.next == p.seq {

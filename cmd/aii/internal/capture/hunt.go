@@ -29,7 +29,10 @@ type lateStart struct {
 	isInsidePDU bool // messages were found before the first PDU
 }
 
-func (c *cutter) huntAt(pos int64) { c.at, c.huntFrom, c.hunting = pos, pos, true }
+func (c *cutter) huntAt(pos int64) {
+	c.at, c.huntFrom = pos, pos
+	c.hunting = true
+}
 
 // pass goes over n octets in which no PDU starts.
 func (c *cutter) pass(n int) {
@@ -85,7 +88,9 @@ func (c *cutter) endHunt(isAtPDU bool) {
 	if found.to < c.at {
 		c.huntedIn.event(Gap)
 	}
-	c.huntFrom, c.hunting, c.isLate = c.at, !isAtPDU, false
+	c.huntFrom = c.at
+	c.hunting = !isAtPDU
+	c.isLate = false
 }
 
 func (c *cutter) lose(o Origin, cause error) {
@@ -120,7 +125,8 @@ func (c *cutter) takeLateStart() lateStart {
 
 func (c *cutter) noteLateStart() {
 	late := c.takeLateStart()
-	if o := &late.origin; late.passed > 0 {
+	if late.passed > 0 {
+		o := &late.origin
 		o.note(fmt.Sprintf("from %v to %v, the capture starts inside a PDU; %s", o.Src, o.Dst, passedOver(late.passed)))
 	}
 }

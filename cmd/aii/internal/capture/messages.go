@@ -129,7 +129,8 @@ func isReturned(b []byte, at int) bool {
 	}
 	switch be.Uint16(b[at-ldpFrame:]) & 0x3fff {
 	case tlvReturnedPDU:
-		return frameEnd(b, at-ldpFrame) == frameEnd(b, at) && be.Uint16(b[at:]) == ldpVersion && frameEnd(b, at) <= len(b)
+		end := frameEnd(b, at)
+		return frameEnd(b, at-ldpFrame) == end && be.Uint16(b[at:]) == ldpVersion && end <= len(b)
 	case tlvReturnedMessage:
 		return frameEnd(b, at-ldpFrame) == frameEnd(b, at) && isSoundMessage(b[at:])
 	}

@@ -47,7 +47,8 @@ func (l layers) isPlainlyEthernet(at int) bool {
 	if l.lacks(at, 3) {
 		return false
 	}
-	switch next := l.b[at+2]; be.Uint16(l.b[at:]) {
+	next := l.b[at+2]
+	switch be.Uint16(l.b[at:]) {
 	case etherIPv4:
 		return 0x45 <= next && next <= 0x4f
 	case etherIPv6:

@@ -50,7 +50,8 @@ func (p *packet) loss() error {
 		return errors.New("this is an IP fragment, and fragments are not joined")
 	}
 	if p.missing > 0 {
-		return fmt.Errorf("the snap length is too short: the last %d octets of the packet are not in the capture", p.missing)
+		const format = "the snap length is too short: the last %d octets of the packet are not in the capture"
+		return fmt.Errorf(format, p.missing)
 	}
 	return nil
 }
@@ -115,7 +116,9 @@ func (l layers) tcp(h *ipHeader) (packet, error) {
 	if size < least { // no host would take it
 		return packet{}, errOther
 	}
-	p.seq, p.ack, p.flags = be.Uint32(header[4:]), be.Uint32(header[8:]), header[13]
+	p.seq = be.Uint32(header[4:])
+	p.ack = be.Uint32(header[8:])
+	p.flags = header[13]
 	if p.has(flagSYN) && size <= len(header) {
 		p.isSigned = hasSignature(header[least:size])
 	}

@@ -114,12 +114,15 @@ func (f *pcapng) addInterface(body []byte) error {
 	}
 	d := device{link: linkType(f.order.Uint16(body)), snap: f.order.Uint32(body[4:]), ticks: 1e6}
 	for options := body[8:]; len(options) >= 4; {
-		code, size, value := f.order.Uint16(options), int(f.order.Uint16(options[2:])), options[4:]
+		code := f.order.Uint16(options)
+		size := int(f.order.Uint16(options[2:]))
+		value := options[4:]
 		switch {
 		case size > len(value):
 			return damaged("an option's length", uint32(size))
 		case code == resolution && size == 1:
-			if d.ticks = ticksPerSecond(value[0]); d.ticks == 0 {
+			d.ticks = ticksPerSecond(value[0])
+			if d.ticks == 0 {
 				return damaged("the time resolution", uint32(value[0]))
 			}
 		case code == offset && size == 8:
@@ -135,7 +138,8 @@ func (f *pcapng) addInterface(body []byte) error {
 func ticksPerSecond(resolution byte) uint64 {
 	if resolution >= 0x80 {
 		return 1 << (resolution - 0x80)
-	} else if resolution > 19 {
+	}
+	if resolution > 19 {
 		return 0
 	}
 	ticks := uint64(1)
@@ -147,9 +151,10 @@ func ticksPerSecond(resolution byte) uint64 {
 
 func (f *pcapng) packet(typ uint32, body []byte) error {
 	var index uint32
-	if typ == blockPacket {
+	switch typ {
+	case blockPacket:
 		index = f.order.Uint32(body)
-	} else if typ == blockOldPacket {
+	case blockOldPacket:
 		index = uint32(f.order.Uint16(body))
 	}
 	if index >= uint32(len(f.interfaces)) {

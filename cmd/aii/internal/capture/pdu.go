@@ -82,11 +82,15 @@ func opensSession(p Protocol, b []byte) bool {
 		return b[bgpHeader-1] == open
 	}
 	const firstTLV = ldpHeader + ldpLeast
-	return len(b) >= firstTLV+2 && be.Uint16(b[ldpHeader:]) == initialization && be.Uint16(b[firstTLV:]) == sessionParameters
+	if len(b) < firstTLV+2 {
+		return false
+	}
+	return be.Uint16(b[ldpHeader:]) == initialization && be.Uint16(b[firstTLV:]) == sessionParameters
 }
 
 func isLDPMessage(t uint16) bool {
-	switch t &^= 0x8000; {
+	t &^= 0x8000
+	switch {
 	case t == 0x0001, t == 0x0100, 0x0200 <= t && t <= 0x0202, t == 0x0300, t == 0x0301, 0x0400 <= t && t <= 0x0404:
 		return true
 	case 0x0700 <= t && t <= 0x0703, 0x3e00 <= t && t <= 0x3fff: // ICCP; vendors' and experimental

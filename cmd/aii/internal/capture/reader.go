@@ -74,7 +74,9 @@ func (r *Reader) decide(goesOn bool) {
 	r.last.ending.GoesOn = goesOn
 	r.last.sink.End(r.last.ending)
 	waiting := r.waiting
-	r.last, r.waiting, r.waitingSize = nil, nil, 0
+	r.last = nil
+	r.waiting = nil
+	r.waitingSize = 0
 	for _, p := range waiting {
 		r.take(p)
 	}
@@ -84,7 +86,10 @@ func (r *Reader) frame(f *file, fr frame) {
 	r.serial++
 	f.ending.Frames++
 	p, err := unwrap(fr.link, fr.data, fr.device)
-	p.Frame, p.Serial, p.Time, p.sink = f.ending.Frames, r.serial, fr.time, f.sink
+	p.Frame = f.ending.Frames
+	p.Serial = r.serial
+	p.Time = fr.time
+	p.sink = f.sink
 	if err != nil {
 		f.passOver(&fr, err)
 		return

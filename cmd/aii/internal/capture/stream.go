@@ -162,9 +162,14 @@ func (s *stream) start(seq uint32, p *packet) {
 	}
 	if isBetter {
 		shift := s.position(seq)
-		s.reach, s.finAt, s.furthest.pos = s.reach-shift, s.finAt-shift, s.furthest.pos-shift
+		s.reach = s.reach - shift
+		s.finAt = s.finAt - shift
+		s.furthest.pos = s.furthest.pos - shift
 	}
-	s.started, s.sawSYN, s.first, s.explained = true, p.has(flagSYN), seq, -1
+	s.started = true
+	s.sawSYN = p.has(flagSYN)
+	s.first = seq
+	s.explained = -1
 	s.hunting, s.isLate = !s.sawSYN, !s.sawSYN
 }
 
@@ -239,7 +244,10 @@ func (s *stream) skipHole(o Origin, pos int64, where string) {
 func (s *stream) acknowledged(p *packet) {
 	a := &s.acks
 	if !a.isSeen {
-		a.isSeen, a.first, a.last, a.origin = true, p.ack, p.ack, p.reversed()
+		a.isSeen = true
+		a.first = p.ack
+		a.last = p.ack
+		a.origin = p.reversed()
 	}
 	if int32(p.ack-a.last) > 0 {
 		a.last, a.origin = p.ack, p.reversed()
@@ -304,8 +312,13 @@ func (s *stream) close(why string) {
 // clone returns a stream that shares no memory with s that either would change.
 func (s *stream) clone() stream {
 	c := *s
-	c.buf, c.shown, c.held = slices.Clone(s.buf), slices.Clone(s.shown), slices.Clone(s.held)
-	c.early, c.late, c.loss = nil, lateStart{}, nil // those stay the original's to report
+	c.buf = slices.Clone(s.buf)
+	c.shown = slices.Clone(s.shown)
+	c.held = slices.Clone(s.held)
+	// These stay the original's to report.
+	c.early = nil
+	c.late = lateStart{}
+	c.loss = nil
 	c.acks, c.furthest = acknowledgements{}, segment{}
 	return c
 }

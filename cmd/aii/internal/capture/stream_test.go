@@ -66,7 +66,8 @@ func checkShuffled(choose func(n int) int) error {
 		packets = append(packets, segmentOf(p, 0, first+uint32(at), stream[at:end]))
 		return end
 	}
-	for at := 0; at < len(stream); at = add(at) {
+	for at := 0; at < len(stream); {
+		at = add(at)
 	}
 	for range choose(10) {
 		add(choose(len(stream)))

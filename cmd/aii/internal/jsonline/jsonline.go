@@ -79,7 +79,8 @@ func when[V optional](there bool, v *V) *V {
 }
 
 func originOf(o value.Origin) (c origin) {
-	if c.File, c.Frame = o.File, o.Frame; !o.Time.IsZero() {
+	c.File, c.Frame = o.File, o.Frame
+	if !o.Time.IsZero() {
 		c.Time = string(o.AppendTime(make([]byte, 0, 40)))
 	}
 	if o.Src.IsValid() {
@@ -89,14 +90,23 @@ func originOf(o value.Origin) (c origin) {
 }
 
 func (c *context) setLDP(m *value.LDP) {
-	c.Message, c.MessageID, c.Sender = m.Type.String(), &m.ID, m.Sender
-	c.Label, c.RequestID, c.GroupID = when(m.HasLabel, &m.Label), when(m.HasRequestID, &m.RequestID), when(m.HasGroupID, &m.GroupID)
+	c.Message = m.Type.String()
+	c.MessageID = &m.ID
+	c.Sender = m.Sender
+	c.Label = when(m.HasLabel, &m.Label)
+	c.RequestID = when(m.HasRequestID, &m.RequestID)
+	c.GroupID = when(m.HasGroupID, &m.GroupID)
 	c.Params = when(m.HasParams, &m.Params)
-	if c.PWStatus = when(m.HasPWStatus, (*uint32)(&m.PWStatus)); m.PWStatus != 0 {
+	c.PWStatus = when(m.HasPWStatus, (*uint32)(&m.PWStatus))
+	if m.PWStatus != 0 {
 		c.PWStatusBits = strings.Split(m.PWStatus.String(), ",")
 	}
-	if s := &m.Status; m.HasStatus {
-		c.Status, c.StatusName, c.Fatal, c.Forward = (*uint32)(&s.Code), s.Code.String(), &s.Fatal, s.Forward
+	if m.HasStatus {
+		s := &m.Status
+		c.Status = (*uint32)(&s.Code)
+		c.StatusName = s.Code.String()
+		c.Fatal = &s.Fatal
+		c.Forward = s.Forward
 		c.StatusMessageID, c.StatusMessageType = s.MessageID, s.MessageType
 	}
 	if m.HasMACs {
@@ -105,7 +115,9 @@ func (c *context) setLDP(m *value.LDP) {
 	for _, mac := range m.MACs {
 		c.MACs = append(c.MACs, value.MAC(mac))
 	}
-	c.ExplicitRoute, c.SwitchingPoints, c.Other = m.ExplicitRoute, m.SwitchingPoints, m.Other
+	c.ExplicitRoute = m.ExplicitRoute
+	c.SwitchingPoints = m.SwitchingPoints
+	c.Other = m.Other
 }
 
 func (c *context) setEcho(e *value.Echo) {
@@ -116,7 +128,8 @@ func (c *context) setEcho(e *value.Echo) {
 }
 
 func (c *context) setUpdate(u *value.Update) {
-	if c.Message = "UPDATE"; u.NextHop.IsValid() {
+	c.Message = "UPDATE"
+	if u.NextHop.IsValid() {
 		c.NextHop = u.NextHop.String()
 	}
 	var ids []string

@@ -20,13 +20,22 @@ func (c *context) notificationPDU() ([]byte, error) {
 	if c.Sender != value.UnknownSender && (err != nil || !sender.Addr().Is4()) {
 		return nil, errors.New(`type notification needs the key "ldp_id", such as "192.0.2.1:0"`)
 	}
-	m := aii.Message{Type: aii.Notification, HasMACs: c.MACs != nil, ExplicitRoute: c.ExplicitRoute, SwitchingPoints: c.SwitchingPoints, Other: c.Other}
+	m := aii.Message{
+		Type:            aii.Notification,
+		HasMACs:         c.MACs != nil,
+		ExplicitRoute:   c.ExplicitRoute,
+		SwitchingPoints: c.SwitchingPoints,
+		Other:           c.Other,
+	}
 	m.Status = aii.StatusTLV{Forward: c.Forward, MessageID: c.StatusMessageID, MessageType: c.StatusMessageType}
 	take(c.MessageID, &m.ID)
 	take(c.Fatal, &m.Status.Fatal)
 	take(c.Params, &m.Params)
-	m.HasLabel, m.HasRequestID, m.HasGroupID = take(c.Label, &m.Label), take(c.RequestID, &m.RequestID), take(c.GroupID, &m.GroupID)
-	m.HasPWStatus, m.HasStatus = take(c.PWStatus, (*uint32)(&m.PWStatus)), take(c.Status, (*uint32)(&m.Status.Code))
+	m.HasLabel = take(c.Label, &m.Label)
+	m.HasRequestID = take(c.RequestID, &m.RequestID)
+	m.HasGroupID = take(c.GroupID, &m.GroupID)
+	m.HasPWStatus = take(c.PWStatus, (*uint32)(&m.PWStatus))
+	m.HasStatus = take(c.Status, (*uint32)(&m.Status.Code))
 	for _, written := range c.MACs {
 		mac, err := hex.DecodeString(strings.ReplaceAll(written, ":", ""))
 		if err != nil || len(mac) != 6 {

@@ -92,14 +92,16 @@ var errUnknownKey = errors.New("unknown key")
 
 // fromJSON refuses a missing or unknown key, which would silently leave a field zero.
 func fromJSON(f *value.Format, members object) (value.Wire, error) {
-	v, isText := f.New(), f == value.AII || f == value.AGI
+	v := f.New()
+	isText := f == value.AII || f == value.AGI
 	for _, key := range slices.Sorted(maps.Keys(members)) {
 		var err error
-		if isText && key == f.Name {
+		switch {
+		case isText && key == f.Name:
 			err = json.Unmarshal(members[key], v)
-		} else if isText {
+		case isText:
 			err = errUnknownKey
-		} else {
+		default:
 			err = setMember(v, key, members[key])
 		}
 		if err != nil {
@@ -139,7 +141,8 @@ func readObject(line string) (object, error) {
 		token, _ := in.Token()
 		key := strings.ToLower(fmt.Sprint(token))
 		var value json.RawMessage
-		if in.Decode(&value); members[key] != nil || string(value) == "null" {
+		in.Decode(&value)
+		if members[key] != nil || string(value) == "null" {
 			return nil, fmt.Errorf("the key %s is repeated or null", text.Quote(key))
 		}
 		members[key] = value

@@ -51,7 +51,8 @@ func (w *Status) begin(typ, fec string, v *replay.Verdict) []byte {
 	}
 	b = appendPlain(b, "by", strings.Join(by, ","))
 	if v.Place.Frame != 0 {
-		b = strconv.AppendInt(appendKey(b, "frame"), int64(v.Place.Frame), 10)
+		b = appendKey(b, "frame")
+		b = strconv.AppendInt(b, int64(v.Place.Frame), 10)
 	}
 	return appendPlain(b, "detail", quotesEscaper.Replace(v.Detail))
 }
@@ -83,7 +84,9 @@ func (w *Status) Pseudowire(p *replay.Pseudowire) {
 		e.Note, w.saidCaveat = replay.Caveat, true
 	}
 	if w.WithHistory {
-		e.Downs, e.EarlierSteps, e.History = &p.Downs, p.EarlierSteps, w.history(p)
+		e.Downs = &p.Downs
+		e.EarlierSteps = p.EarlierSteps
+		e.History = w.history(p)
 	}
 	w.finish(b, e)
 }

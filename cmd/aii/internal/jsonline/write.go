@@ -42,7 +42,9 @@ func (w *Writer) Write(o value.Origin, r *value.Record) {
 		c.setEcho(r.Echo)
 	}
 	for _, it := range r.Items {
-		c.Legacy, c.PathID, c.Withdrawn = it.IsLegacy(), it.PathID, it.Withdrawn
+		c.Legacy = it.IsLegacy()
+		c.PathID = it.PathID
+		c.Withdrawn = it.Withdrawn
 		w.finish(appendItem(w.begin(it.Format.Name), it))
 	}
 	if r.LDP != nil && len(r.Items) == 0 {
@@ -59,7 +61,8 @@ func appendType(b []byte, typ string) []byte {
 }
 
 func (w *Writer) finish(b []byte) {
-	w.line = append(w.context.appendTo(b), "}\n"...)
+	w.line = w.context.appendTo(b)
+	w.line = append(w.line, "}\n"...)
 	w.out.Write(w.line)
 }
 
@@ -67,11 +70,14 @@ func appendItem(b []byte, it value.Item) []byte {
 	switch v := it.Value.(type) {
 	case *aii.PWidFEC:
 		b = appendElement(b, v.ControlWord, v.PWType, v.GroupWildcard)
-		b = appendNumber(appendNumber(b, "group_id", &v.GroupID), "pw_id", &v.PWID)
+		b = appendNumber(b, "group_id", &v.GroupID)
+		b = appendNumber(b, "pw_id", &v.PWID)
 		return appendText(b, "params", &v.Params)
 	case *aii.GIDFEC:
 		b = appendElement(b, v.ControlWord, v.PWType, v.GroupWildcard)
-		return appendText(appendText(appendText(b, "agi", &v.AGI), "saii", &v.SAII), "taii", &v.TAII)
+		b = appendText(b, "agi", &v.AGI)
+		b = appendText(b, "saii", &v.SAII)
+		return appendText(b, "taii", &v.TAII)
 	case *aii.AII:
 		return appendText(b, it.Format.Name, v)
 	case *aii.AGI:
@@ -83,8 +89,11 @@ func appendItem(b []byte, it value.Item) []byte {
 }
 
 func appendElement(b []byte, controlWord bool, t aii.PWType, groupWildcard bool) []byte {
-	b = strconv.AppendBool(appendKey(b, "control_word"), controlWord)
-	return strconv.AppendBool(appendKey(appendText(b, "pw_type", t), "group_wildcard"), groupWildcard)
+	b = appendKey(b, "control_word")
+	b = strconv.AppendBool(b, controlWord)
+	b = appendText(b, "pw_type", t)
+	b = appendKey(b, "group_wildcard")
+	return strconv.AppendBool(b, groupWildcard)
 }
 
 // appendTo appends the members that encoding/json would.
@@ -93,27 +102,38 @@ func (c *context) appendTo(b []byte) []byte {
 		return appendMembers(b, c)
 	}
 	if c.Frame != 0 {
-		b = strconv.AppendInt(appendKey(b, "frame"), int64(c.Frame), 10)
+		b = appendKey(b, "frame")
+		b = strconv.AppendInt(b, int64(c.Frame), 10)
 	}
-	b = appendPlain(appendPlain(appendPlain(b, "time", c.Time), "src", c.Src), "dst", c.Dst)
-	b = appendPlain(appendNumber(appendPlain(b, "message", c.Message), "message_id", c.MessageID), "ldp_id", c.Sender)
-	if b = appendNumber(b, "label", c.Label); c.Params != nil {
+	b = appendPlain(b, "time", c.Time)
+	b = appendPlain(b, "src", c.Src)
+	b = appendPlain(b, "dst", c.Dst)
+	b = appendPlain(b, "message", c.Message)
+	b = appendNumber(b, "message_id", c.MessageID)
+	b = appendPlain(b, "ldp_id", c.Sender)
+	b = appendNumber(b, "label", c.Label)
+	if c.Params != nil {
 		b = appendText(b, "interface_params", c.Params)
 	}
-	return appendNumber(appendNumber(appendNumber(b, "pw_group_id", c.GroupID), "pw_status", c.PWStatus), "status", c.Status)
+	b = appendNumber(b, "pw_group_id", c.GroupID)
+	b = appendNumber(b, "pw_status", c.PWStatus)
+	return appendNumber(b, "status", c.Status)
 }
 
 func (d *details) isZero() bool { return reflect.ValueOf(d).Elem().IsZero() }
 
 func appendKey(b []byte, key string) []byte {
-	return append(append(append(b, ',', '"'), key...), '"', ':')
+	b = append(b, ',', '"')
+	b = append(b, key...)
+	return append(b, '"', ':')
 }
 
 func appendNumber(b []byte, key string, n *uint32) []byte {
 	if n == nil {
 		return b
 	}
-	return strconv.AppendUint(appendKey(b, key), uint64(*n), 10)
+	b = appendKey(b, key)
+	return strconv.AppendUint(b, uint64(*n), 10)
 }
 
 // appendPlain and appendText are for strings that need no escapes.
@@ -122,7 +142,10 @@ func appendPlain(b []byte, key, text string) []byte {
 	if text == "" {
 		return b
 	}
-	return append(append(append(appendKey(b, key), '"'), text...), '"')
+	b = appendKey(b, key)
+	b = append(b, '"')
+	b = append(b, text...)
+	return append(b, '"')
 }
 
 func appendText[V encoding.TextAppender](b []byte, key string, v V) []byte {
@@ -133,7 +156,8 @@ func appendText[V encoding.TextAppender](b []byte, key string, v V) []byte {
 // appendMembers appends those of the object that v marshals to, which has some.
 func appendMembers[V any](b []byte, v V) []byte {
 	object, _ := json.Marshal(v)
-	return appendEscaped(append(b, ','), object[1:len(object)-1])
+	b = append(b, ',')
+	return appendEscaped(b, object[1:len(object)-1])
 }
 
 // appendEscaped keeps a peer's text from steering a terminal.

@@ -60,13 +60,16 @@ func (r *Session) describe(j *judged) *Pseudowire {
 	}
 	switch {
 	case j.cause == SessionDown:
-		p.By, p.Place, p.Detail = r.By, r.Place, "session down: "+r.from.endingText(&r.from.current.ending)
+		p.By = r.By
+		p.Place = r.Place
+		p.Detail = "session down: " + r.from.endingText(&r.from.current.ending)
 		p.A, p.B = End{}, End{}
 	case j.state == Unknown:
 		p.Detail = joinClauses(r.seenText(j), r.doubtText(), captureAgain)
 	default:
 		detail, at := r.causeText(j)
-		p.Place, p.Detail = r.frame(at), joinClauses(detail, r.twinText(j), r.remarks(j))
+		p.Place = r.frame(at)
+		p.Detail = joinClauses(detail, r.twinText(j), r.remarks(j))
 	}
 	return p
 }
@@ -148,7 +151,8 @@ func (r *Session) refusalText(pw *pseudowire, side int) (string, int) {
 	if e.state == objected {
 		format = "%s answered the mapping of %s%s (%v)"
 	}
-	return fmt.Sprintf(format, r.name(side), r.name(1-side), withStatus(" with ", e.code), r.frame(e.changedAt)), e.changedAt
+	status := withStatus(" with ", e.code)
+	return fmt.Sprintf(format, r.name(side), r.name(1-side), status, r.frame(e.changedAt)), e.changedAt
 }
 
 func (r *Session) silenceText(pw *pseudowire, side int) (string, int) {

@@ -51,7 +51,9 @@ func (n *Network) routers() *routers {
 	}
 	r.all = slices.SortedFunc(maps.Values(n.hellos), func(a, b *hellos) int { return cmp.Compare(a.lastAt, b.lastAt) })
 	for _, h := range r.all {
-		r.byAddr[h.LSRID], r.byAddr[h.src], r.byAddr[h.Transport] = h, h, h
+		r.byAddr[h.LSRID] = h
+		r.byAddr[h.src] = h
+		r.byAddr[h.Transport] = h
 	}
 	for _, h := range r.all {
 		if h.dst.IsMulticast() {
@@ -84,7 +86,8 @@ func (r *routers) heard(from, to netip.Addr) *hellos {
 
 // between says how hellos pass between two transport addresses.
 func (r *routers) between(addresses [2]netip.Addr) string {
-	there, back := r.heard(addresses[0], addresses[1]), r.heard(addresses[1], addresses[0])
+	there := r.heard(addresses[0], addresses[1])
+	back := r.heard(addresses[1], addresses[0])
 	switch {
 	case there != nil && back != nil:
 		return "hellos pass both ways"
@@ -143,7 +146,9 @@ func (r *routers) verdict(h *hellos, to netip.Addr) Verdict {
 	case to.IsMulticast():
 		v.State, v.Cause = Down, SessionDown
 	default:
-		v.State, v.Cause, v.By = Down, SessionDown, []netip.Addr{r.lsrID(to)}
+		v.State = Down
+		v.Cause = SessionDown
+		v.By = []netip.Addr{r.lsrID(to)}
 	}
 	return v
 }

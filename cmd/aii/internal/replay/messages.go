@@ -75,7 +75,8 @@ func (pw *pseudowire) standIn(e *end) aii.Message {
 	if pw.is128() {
 		return aii.Message{FEC: aii.PWidFEC{PWType: e.PWType, GroupID: e.group}.FEC(), Label: e.label}
 	}
-	return aii.Message{FEC: aii.GIDFEC{PWType: e.PWType}.FEC(), Label: e.label, GroupID: e.group, HasGroupID: e.hasGroup}
+	fec := aii.GIDFEC{PWType: e.PWType}.FEC()
+	return aii.Message{FEC: fec, Label: e.label, GroupID: e.group, HasGroupID: e.hasGroup}
 }
 
 func (s *session) onMapping(pw *pseudowire, m *arrival) {
@@ -104,7 +105,8 @@ func (s *session) onMapping(pw *pseudowire, m *arrival) {
 	if e.PWType != aii.PWTypeWildcard {
 		pw.pwType = e.PWType
 	}
-	s.record(pw, m.origin, Step{Kind: Mapped, From: uint8(m.from), Label: m.Label, Terms: e.Terms, Value: uint32(e.status)})
+	step := Step{Kind: Mapped, From: uint8(m.from), Label: m.Label, Terms: e.Terms, Value: uint32(e.status)}
+	s.record(pw, m.origin, step)
 }
 
 // switchedAt keeps the last few switching points.
@@ -151,7 +153,9 @@ func (s *session) onWithdraw(pw *pseudowire, m *arrival) {
 	if isSure {
 		e.stateGaps = gaps
 	}
-	e.state, e.changedAt, e.code = withdrawn, m.origin.Serial, m.Status.Code
+	e.state = withdrawn
+	e.changedAt = m.origin.Serial
+	e.code = m.Status.Code
 	s.record(pw, m.origin, Step{Kind: Withdrawn, From: uint8(m.from), Label: m.Label, Value: uint32(m.Status.Code)})
 }
 
@@ -161,14 +165,18 @@ func (s *session) onRelease(pw *pseudowire, m *arrival) {
 	isAnswer := isPlain && !m.isWildcard() && e.isAnsweredBy(m.Message, e.label, m.origin.Time)
 	isOtherLabel := m.HasLabel && e.mappedAt != 0 && m.Label != e.label
 	if !isAnswer && !isOtherLabel && e.state != withdrawn {
-		e.state, e.changedAt, e.code = released, m.origin.Serial, code
+		e.state = released
+		e.changedAt = m.origin.Serial
+		e.code = code
 	}
 	s.record(pw, m.origin, Step{Kind: Released, From: uint8(m.from), Label: m.Label, Value: uint32(code)})
 }
 
 func (s *session) onStatus(pw *pseudowire, m *arrival) {
 	e := &pw.ends[m.from]
-	e.status, e.statusAt, e.statusGaps = m.PWStatus, m.origin.Serial, s.current.directions[m.from].gaps
+	e.status = m.PWStatus
+	e.statusAt = m.origin.Serial
+	e.statusGaps = s.current.directions[m.from].gaps
 	if len(m.SwitchingPoints) > 0 {
 		e.switched = cmp.Or(e.switched, new(switched))
 		e.switched.reporter = pointName(&m.SwitchingPoints[0])
@@ -187,7 +195,9 @@ func (s *session) onObjection(m *arrival) {
 		return
 	}
 	if e := &pw.ends[1-m.from]; e.state == standing {
-		e.state, e.changedAt, e.code = objected, m.origin.Serial, status.Code
+		e.state = objected
+		e.changedAt = m.origin.Serial
+		e.code = status.Code
 		e.isOverlooked = isOverlooked(m.Message)
 	}
 	s.record(pw, m.origin, Step{Kind: Objected, From: uint8(m.from), Value: uint32(status.Code)})

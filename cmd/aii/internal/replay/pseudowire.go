@@ -59,7 +59,8 @@ const (
 type unanswered struct {
 	all, ofLast int32
 	lastLabel   uint32
-	// A wildcard or a Wrong C-bit withdraw (RFC 8077 7.2) may get no such Release, so that is waited for only until then.
+	// A wildcard or a Wrong C-bit withdraw (RFC 8077 7.2) may get no such Release,
+	// so that is waited for only until then.
 	optionalUntil int64
 }
 
@@ -104,7 +105,9 @@ func (u *unanswered) add(label uint32, isOptional bool, now time.Time) {
 // isAnsweredBy counts a Release without a status, and reports whether it is for a withdraw.
 func (u *unanswered) isAnsweredBy(m *aii.Message, standingLabel uint32, now time.Time) bool {
 	if u.optionalUntil != 0 && now.UnixNano() > u.optionalUntil && u.ofLast > 0 {
-		u.all, u.ofLast, u.optionalUntil = u.all-1, u.ofLast-1, 0
+		u.all = u.all - 1
+		u.ofLast = u.ofLast - 1
+		u.optionalUntil = 0
 	}
 	isForLast := m.HasLabel && m.Label == u.lastLabel && u.ofLast > 0
 	if u.all == 0 || m.HasLabel && m.Label == standingLabel && !isForLast {

@@ -66,7 +66,9 @@ func (s *session) addPath(p capture.Path) {
 
 // restart forgets the last connection's mappings.
 func (s *session) restart(c *connection, o *capture.Origin) {
-	s.current, s.attempts, s.wildcardsOwed = c, 0, [2]int{}
+	s.current = c
+	s.attempts = 0
+	s.wildcardsOwed = [2]int{}
 	clear(s.byMessage[0])
 	clear(s.byMessage[1])
 	for _, pw := range s.pseudowires {

@@ -79,7 +79,8 @@ func (s *session) currentVerdict() Verdict {
 		v := s.down(c.ending.by, c.ending.at, s.endingText(&c.ending))
 		if other := &c.directions[1-c.ending.by]; c.ending.how != notified && (!other.isHeard || other.endsInGap) {
 			v.By = nil
-			v.Detail += fmt.Sprintf(", perhaps in answer to something of %v that was not captured", s.lsrIDs[1-c.ending.by])
+			const format = ", perhaps in answer to something of %v that was not captured"
+			v.Detail += fmt.Sprintf(format, s.lsrIDs[1-c.ending.by])
 		}
 		return v
 	}
@@ -114,7 +115,8 @@ func (s *session) doubts() string {
 			clauses = append(clauses, fmt.Sprintf("nothing from %v was captured", s.lsrIDs[side]))
 			continue
 		case d.gaps > 0:
-			clauses = append(clauses, fmt.Sprintf("some of what %v sent is lost (%v)", s.lsrIDs[side], s.frame(d.gapAt)))
+			lost := fmt.Sprintf("some of what %v sent is lost (%v)", s.lsrIDs[side], s.frame(d.gapAt))
+			clauses = append(clauses, lost)
 		}
 		isLate = isLate || d.initAt == 0 && d.syns+d.synAck == 0
 	}
@@ -146,7 +148,8 @@ func (s *session) attemptVerdict(c *connection) Verdict {
 	case calls.syns > 0 && !answers.isHeard && !hasData:
 		return s.unansweredVerdict(c, caller)
 	case answers.synAck > 1 && !hasData:
-		detail := fmt.Sprintf("%v answers, but %v does not complete the connection (%v)", whom, who, s.frame(c.openedAt))
+		const format = "%v answers, but %v does not complete the connection (%v)"
+		detail := fmt.Sprintf(format, whom, who, s.frame(c.openedAt))
 		return s.down(caller, c.openedAt, detail)
 	}
 	const format = "a connection is open (%v), but no message shows a session; " + captureAgain + ", and for longer"
@@ -179,7 +182,8 @@ func (s *session) unansweredVerdict(c *connection, caller int) Verdict {
 	calls := &c.directions[caller]
 	detail := fmt.Sprintf("the SYN of %v gets no answer (%v)", s.lsrIDs[caller], s.frame(c.openedAt))
 	if calls.syns > 1 {
-		detail = fmt.Sprintf("%d SYNs of %v get no answer (the first in %v)", calls.syns, s.lsrIDs[caller], s.frame(c.openedAt))
+		const format = "%d SYNs of %v get no answer (the first in %v)"
+		detail = fmt.Sprintf(format, calls.syns, s.lsrIDs[caller], s.frame(c.openedAt))
 	}
 	detail += signedText(calls, "; the caller has an MD5 option, so the other may lack that password")
 	if calls.syns == 1 && s.attempts == 1 && s.network.now.time.Sub(c.openedTime) < synPatience {

@@ -18,21 +18,35 @@ var opaqueTypes = map[uint8]string{
 func (s *sheet) aii(role string, a aii.AII) {
 	n := len(a.Value())
 	s.field(2, role, fmt.Sprintf("type %d, length %d: %v", a.Type(), n, a.Kind()))
-	if v, err := a.Type1(); err == nil {
+	// Each conversion fails only for another kind.
+	switch a.Kind() {
+	case aii.KindType1:
+		v, _ := a.Type1()
 		s.field(4, "  ID", fmt.Sprintf("%v (%d)", v, v.ID))
-	} else if v, err := a.Type2(); err == nil {
+	case aii.KindType2:
+		v, _ := a.Type2()
 		s.type2(v, n)
-	} else if v, err := a.Type3ICC(); err == nil {
-		s.field(8, "  operator ID", fmt.Sprintf("%v: country %s, carrier %s", v.Operator, v.Operator.Country(), v.Operator.Carrier()))
-		s.circuit(v.Prefix, v.ACID, true)
-		s.draft(v, "draft-chen-pwe3-mpls-tp-aii-icc", opaqueTypes[3])
-	} else if v, err := a.ShortPrefix(); err == nil {
+	case aii.KindType3ICC:
+		v, _ := a.Type3ICC()
+		s.icc(v)
+	case aii.KindShortPrefix:
+		v, _ := a.ShortPrefix()
 		s.shortPrefix(v, n)
-	} else if v, err := a.LongPrefix(); err == nil {
+	case aii.KindLongPrefix:
+		v, _ := a.LongPrefix()
 		s.longPrefix(v)
-	} else if !a.IsNull() {
-		s.opaque(a)
+	default:
+		if !a.IsNull() {
+			s.opaque(a)
+		}
 	}
+}
+
+func (s *sheet) icc(v aii.Type3ICC) {
+	op := v.Operator
+	s.field(8, "  operator ID", fmt.Sprintf("%v: country %s, carrier %s", op, op.Country(), op.Carrier()))
+	s.circuit(v.Prefix, v.ACID, true)
+	s.draft(v, "draft-chen-pwe3-mpls-tp-aii-icc", opaqueTypes[3])
 }
 
 func (s *sheet) type2(v aii.Type2, length int) {
@@ -101,10 +115,12 @@ func failure[V comparable](_ V, err error) error { return err }
 
 func (s *sheet) agi(g aii.AGI) {
 	n := len(g.Value())
-	head, meaning := fmt.Sprintf("type %d, length %d", g.Type(), n), g.String()
+	head := fmt.Sprintf("type %d, length %d", g.Type(), n)
+	meaning := g.String()
 	if g.IsNull() {
 		head += ": null"
-	} else if _, ok := g.Community(); ok {
+	}
+	if _, ok := g.Community(); ok {
 		meaning += ", an L2VPN Identifier"
 	}
 	s.field(2, "AGI", head)

@@ -62,13 +62,17 @@ func parameter(id uint8, octets []byte) (name, meaning string) {
 	p, _ := aii.InterfaceParams{}.With(id, octets) // it came from a row, so it fits one
 	if mtu, ok := p.MTU(); ok {
 		return "MTU", fmt.Sprint(mtu)
-	} else if text, ok := p.Description(); ok {
+	}
+	if text, ok := p.Description(); ok {
 		return "description", fmt.Sprintf("%+q", text)
-	} else if vlan, ok := p.VLAN(); ok {
+	}
+	if vlan, ok := p.VLAN(); ok {
 		return "VLAN", fmt.Sprint(vlan)
-	} else if cc, cv, ok := p.VCCV(); ok {
+	}
+	if cc, cv, ok := p.VCCV(); ok {
 		return "VCCV", fmt.Sprintf("CC types 0x%02x, CV types 0x%02x", cc, cv)
-	} else if transmit, receive, ok := p.FlowLabel(); ok {
+	}
+	if transmit, receive, ok := p.FlowLabel(); ok {
 		return "flow label", fmt.Sprintf("transmit %v, receive %v", transmit, receive)
 	}
 	return unknownParameter, fmt.Sprintf("ID 0x%02x, kept as it is", id)

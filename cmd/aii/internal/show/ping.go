@@ -8,7 +8,9 @@ import (
 )
 
 func (s *sheet) subTLV(name string) {
-	s.field(value.FrameHeader, "ping sub-TLV", fmt.Sprintf("type %d, length %d: %s", be.Uint16(s.octets[s.at:]), be.Uint16(s.octets[s.at+2:]), name))
+	typ := be.Uint16(s.octets[s.at:])
+	length := be.Uint16(s.octets[s.at+2:])
+	s.field(value.FrameHeader, "ping sub-TLV", fmt.Sprintf("type %d, length %d: %s", typ, length, name))
 }
 
 func (s *sheet) pingFEC(p aii.PingFEC, size int) {

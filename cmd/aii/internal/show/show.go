@@ -23,10 +23,14 @@ func Line(w io.Writer, o value.Origin, r *value.Record) {
 		b = fmt.Append(b, o.Frame, " ")
 	}
 	if !o.Time.IsZero() {
-		b = append(o.AppendTime(b), ' ')
+		b = o.AppendTime(b)
+		b = append(b, ' ')
 	}
 	if o.Src.IsValid() {
-		b = append(o.Dst.AppendTo(append(o.Src.AppendTo(b), " > "...)), ' ')
+		b = o.Src.AppendTo(b)
+		b = append(b, " > "...)
+		b = o.Dst.AppendTo(b)
+		b = append(b, ' ')
 	}
 	b = append(b, headline(r)...)
 	if r.LDP != nil && o.Frame > 0 { // a status names a message by this

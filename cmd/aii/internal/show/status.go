@@ -66,7 +66,8 @@ func (w *Status) ladder(p *replay.Pseudowire) {
 			place = rung.Time.UTC().Format("15:04:05.000 ") + place
 		}
 		places = append(places, place)
-		placeWidth, width = max(placeWidth, len(place)), max(width, len(rung.Words)+8)
+		placeWidth = max(placeWidth, len(place))
+		width = max(width, len(rung.Words)+8)
 	}
 	a, b := w.session.A.String(), w.session.B.String()
 	fmt.Fprintf(w.Out, "%s%*s  %s %*s\n", ladderIndent, placeWidth, "", a, width+1-len(a), b)

@@ -46,7 +46,8 @@ func (d *dump) takes(l Line, r row) bool {
 
 // add takes a line, and returns the dump's first error once.
 func (d *dump) add(l Line, r row) error {
-	if d.ended = l.Text == r.head; d.failed {
+	d.ended = l.Text == r.head
+	if d.failed {
 		return nil
 	}
 	err := d.extend(l, r)
@@ -55,7 +56,8 @@ func (d *dump) add(l Line, r row) error {
 }
 
 func (d *dump) extend(l Line, r row) error {
-	if d.size += len(l.Text) + 1; d.size > maxLine {
+	d.size += len(l.Text) + 1
+	if d.size > maxLine {
 		return errLongDump
 	}
 	if l.Text == "*" {
@@ -75,9 +77,12 @@ func (d *dump) extend(l Line, r row) error {
 		d.octets = append(d.octets, bytes.Repeat(d.last, int(r.offset-d.nextOffset())/len(d.last))...)
 	}
 	if r.offset != d.nextOffset() {
-		return fmt.Errorf("the offset is 0x%x, but the rows before it end at 0x%x: a row is missing or damaged", r.offset, d.nextOffset())
+		const format = "the offset is 0x%x, but the rows before it end at 0x%x: a row is missing or damaged"
+		return fmt.Errorf(format, r.offset, d.nextOffset())
 	}
-	d.octets, d.last, d.repeat = append(d.octets, r.octets...), r.octets, false
+	d.octets = append(d.octets, r.octets...)
+	d.last = r.octets
+	d.repeat = false
 	return nil
 }
 
@@ -87,7 +92,8 @@ func (d *dump) finish() (Value, bool) {
 	case d == nil || d.failed:
 		return Value{}, false
 	case d.repeat:
-		return Value{Line: d.line, Err: errors.New(`the dump ends in "*", with no offset to say how many rows that is`)}, true
+		err := errors.New(`the dump ends in "*", with no offset to say how many rows that is`)
+		return Value{Line: d.line, Err: err}, true
 	case len(d.octets) == 0:
 		return Value{Line: d.line, Err: ErrNoOctets}, true
 	}

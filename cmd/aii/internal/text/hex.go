@@ -70,7 +70,9 @@ func withoutPacketNumbers(lines iter.Seq[Line]) iter.Seq[Line] {
 			number = nil
 			if isPacketNumber(l.Text) {
 				number = &l
-			} else if !yield(l) {
+				continue
+			}
+			if !yield(l) {
 				return
 			}
 		}
@@ -88,7 +90,8 @@ func isPacketNumber(text string) bool {
 func plainValue(l Line, row row) Value {
 	v := Value{Line: l.Number, Text: l.Text, Err: l.Err}
 	if row.mayBeDump() {
-		v.Err = fmt.Errorf("ambiguous: %s may be an offset or data; remove it, or space it like the other octets", Quote(row.head))
+		const format = "ambiguous: %s may be an offset or data; remove it, or space it like the other octets"
+		v.Err = fmt.Errorf(format, Quote(row.head))
 	}
 	if v.Err == nil {
 		v.Octets, v.Err = Hex(l.Text)

@@ -111,13 +111,15 @@ func (r *lineReader) part() (part []byte, last bool, err error) {
 func (r *lineReader) next() (string, error) {
 	for r.text = r.text[:0]; ; {
 		part, last, err := r.part()
-		if r.text = append(r.text, part...); len(r.text) > maxLine {
+		r.text = append(r.text, part...)
+		if len(r.text) > maxLine {
 			r.ended = last
 			return "", errLongLine
 		}
 		if last && isBinary(r.text) {
 			return "", errBinary
-		} else if last {
+		}
+		if last {
 			return string(r.text), err
 		}
 	}
@@ -128,7 +130,8 @@ func (r *lineReader) skip() (err error) {
 	for skipped := 0; !r.ended && err == nil; {
 		var part []byte
 		part, r.ended, err = r.part()
-		if skipped += len(part); skipped > maxSkip {
+		skipped += len(part)
+		if skipped > maxSkip {
 			return errEndless
 		}
 	}

@@ -107,7 +107,10 @@ func shows(text string, octets []byte) bool {
 	column := string(shown)
 	// Spaces get trimmed and added, and tcpdump shows them as dots.
 	bare := strings.ReplaceAll(text, " ", "")
-	return len(text) <= room && (bare == strings.ReplaceAll(column, " ", "") || bare == strings.ReplaceAll(column, " ", "."))
+	if len(text) > room {
+		return false
+	}
+	return bare == strings.ReplaceAll(column, " ", "") || bare == strings.ReplaceAll(column, " ", ".")
 }
 
 // startsDump reports whether the line is a row beyond doubt. Nothing that

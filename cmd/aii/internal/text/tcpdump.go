@@ -9,7 +9,8 @@ import (
 // comes a time in any of its forms or, with -t, the direction or the first header.
 var (
 	timedSummary   = regexp.MustCompile(`^(\d+ +)?((\d{4}-\d\d-\d\d )?\d\d:\d\d:\d\d\.\d+|\d+\.\d{6,9}) `)
-	untimedSummary = regexp.MustCompile(`^(\d+ +)?(IP6?|MPLS|ARP,|(\S+ +)?(In|Out|[BMP])|\S+ > \S+[,:]|reading from file) `)
+	untimedSummary = regexp.MustCompile(
+		`^(\d+ +)?(IP6?|MPLS|ARP,|(\S+ +)?(In|Out|[BMP])|\S+ > \S+[,:]|reading from file) `)
 )
 
 // tcpdumpRole says what a line is to tcpdump's output.
@@ -26,7 +27,8 @@ const (
 func (r tcpdumpRole) next(l Line, parsed row) tcpdumpRole {
 	isRow := parsed.colon && strings.HasPrefix(l.Text, "0x")
 	switch {
-	case r != unrelated && isRow && (strings.HasPrefix(l.indent, "\t ") || strings.Contains(l.Text, " [|") && parsed.err != nil):
+	case r != unrelated && isRow && (strings.HasPrefix(l.indent, "\t ") ||
+		strings.Contains(l.Text, " [|") && parsed.err != nil):
 		return commentary
 	case r != unrelated && isRow:
 		return packetRow

@@ -57,7 +57,8 @@ func (r *Reader) BGP(at int, s *Session) {
 			r.malformed("BGP message", at, fmt.Sprintf("its length is %d, but it takes at least 19", end-at))
 			return
 		case end > len(b):
-			r.cutShort("BGP message", at, fmt.Sprintf("its length is %d, but only %d remain of the input", end-at, len(b)-at))
+			detail := fmt.Sprintf("its length is %d, but only %d remain of the input", end-at, len(b)-at)
+			r.cutShort("BGP message", at, detail)
 			return
 		case b[at+BGPHeader-1] == bgpOpen:
 			s.open(b[at+BGPHeader : end])
@@ -91,7 +92,8 @@ func (r *Reader) update(u *Record, s *Session) {
 	b := u.Octets[:end]
 	for at += 2; at < len(b); at = end {
 		size := 1 + int(b[at]&extendedLength)/extendedLength
-		if end = counted(b, at+2, size); end > len(b) {
+		end = counted(b, at+2, size)
+		if end > len(b) {
 			r.malformed("path attribute", at, "it runs past the end of the attributes")
 			break
 		}

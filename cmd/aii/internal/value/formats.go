@@ -27,23 +27,31 @@ type Format struct {
 
 // The formats.
 var (
-	FEC129        = &Format{"fec129", "gidfec", func() Wire { return new(aii.GIDFEC) }}
-	FEC128        = &Format{"fec128", "pwidfec", func() Wire { return new(aii.PWidFEC) }}
-	TypedWildcard = &Format{"typed-wildcard", "wildcard", func() Wire { return new(aii.TypedWildcard) }}
-	AII           = &Format{"aii", "", func() Wire { return new(aii.AII) }}
-	AGI           = &Format{"agi", "", func() Wire { return new(aii.AGI) }}
-	MSPWNLRI      = &Format{"mspw-nlri", "mspw", func() Wire { return new(aii.MSPWNLRI) }}
-	ADNLRI        = &Format{"ad-nlri", "ad", func() Wire { return new(aii.ADNLRI) }}
-	PingFEC       = &Format{"ping-fec", "ping", func() Wire { return new(aii.PingFEC) }}
-	StaticPW      = &Format{"static-pw", "", func() Wire { return new(aii.StaticPW) }}
-	LDPPDU        = &Format{Name: "ldp", alias: "pdu"}
-	BGPMessage    = &Format{Name: "bgp"}
+	FEC129        = &Format{Name: "fec129", alias: "gidfec", New: func() Wire { return new(aii.GIDFEC) }}
+	FEC128        = &Format{Name: "fec128", alias: "pwidfec", New: func() Wire { return new(aii.PWidFEC) }}
+	TypedWildcard = &Format{
+		Name:  "typed-wildcard",
+		alias: "wildcard",
+		New:   func() Wire { return new(aii.TypedWildcard) },
+	}
+	AII        = &Format{Name: "aii", New: func() Wire { return new(aii.AII) }}
+	AGI        = &Format{Name: "agi", New: func() Wire { return new(aii.AGI) }}
+	MSPWNLRI   = &Format{Name: "mspw-nlri", alias: "mspw", New: func() Wire { return new(aii.MSPWNLRI) }}
+	ADNLRI     = &Format{Name: "ad-nlri", alias: "ad", New: func() Wire { return new(aii.ADNLRI) }}
+	PingFEC    = &Format{Name: "ping-fec", alias: "ping", New: func() Wire { return new(aii.PingFEC) }}
+	StaticPW   = &Format{Name: "static-pw", New: func() Wire { return new(aii.StaticPW) }}
+	LDPPDU     = &Format{Name: "ldp", alias: "pdu"}
+	BGPMessage = &Format{Name: "bgp"}
 
 	// Formats has those that Named knows.
-	Formats = []*Format{FEC129, FEC128, TypedWildcard, AII, AGI, MSPWNLRI, ADNLRI, PingFEC, StaticPW, LDPPDU, BGPMessage}
+	Formats = []*Format{
+		FEC129, FEC128, TypedWildcard, AII, AGI,
+		MSPWNLRI, ADNLRI, PingFEC, StaticPW,
+		LDPPDU, BGPMessage,
+	}
 
 	// Wildcard shares its name with TypedWildcard's alias, so it is only recognised.
-	Wildcard = &Format{"wildcard", "", func() Wire { return new(aii.FEC) }}
+	Wildcard = &Format{Name: "wildcard", New: func() Wire { return new(aii.FEC) }}
 )
 
 // Named returns the format of this name. It ignores case and hyphens.
@@ -97,7 +105,8 @@ func Recognise(b []byte) *Format {
 func (f *Format) decodeAt(b []byte, at int) (Item, *aii.Error) {
 	it := Item{Format: f, Value: f.New(), At: at}
 	var err error
-	if it.Size, err = it.Value.Decode(b[at:]); err != nil {
+	it.Size, err = it.Value.Decode(b[at:])
+	if err != nil {
 		return it, Locate(err, at)
 	}
 	return it, nil
@@ -109,7 +118,8 @@ func (f *Format) routeAt(b []byte, at int, addPath bool) (Item, *aii.Error) {
 		return f.decodeAt(b, at)
 	}
 	if len(b)-at < PathIDSize {
-		return Item{}, &aii.Error{Err: aii.ErrTruncated, Field: "path ID", Offset: at, Detail: "the NLRIs end inside it"}
+		const detail = "the NLRIs end inside it"
+		return Item{}, &aii.Error{Err: aii.ErrTruncated, Field: "path ID", Offset: at, Detail: detail}
 	}
 	id := be.Uint32(b[at:])
 	it, err := f.decodeAt(b, at+PathIDSize)

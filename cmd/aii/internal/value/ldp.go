@@ -55,7 +55,7 @@ func frameAt(b []byte, at int) Frame {
 	if len(b)-at < FrameHeader {
 		return Frame{At: at, End: at + FrameHeader}
 	}
-	return Frame{be.Uint16(b[at:]), at, at + FrameHeader + int(be.Uint16(b[at+2:]))}
+	return Frame{Code: be.Uint16(b[at:]), At: at, End: at + FrameHeader + int(be.Uint16(b[at+2:]))}
 }
 
 // overrun says how f passes the end of b, which is called container.
@@ -69,13 +69,16 @@ func (f Frame) overrun(b []byte, container string) string {
 // TLVs returns the whole TLVs of the message at b[at], which ends where b does.
 func TLVs(b []byte, at int) iter.Seq[Frame] {
 	return func(yield func(Frame) bool) {
-		for f := frameAt(b, at+MessageHeader); f.End <= len(b) && yield(f); f = frameAt(b, f.End) {
+		for f := frameAt(b, at+MessageHeader); f.End <= len(b); f = frameAt(b, f.End) {
+			if !yield(f) {
+				return
+			}
 		}
 	}
 }
 
 // IsOnePDU reports whether b is exactly one LDP PDU.
-func IsOnePDU(b []byte) bool { return frameAt(b, 0) == Frame{ldpVersion, 0, len(b)} }
+func IsOnePDU(b []byte) bool { return frameAt(b, 0) == Frame{Code: ldpVersion, End: len(b)} }
 
 // PDUs reads LDP PDUs from Octets[at] on. After an error it goes on wherever a length allows.
 func (r *Reader) PDUs(at int) {
@@ -86,7 +89,8 @@ func (r *Reader) PDUs(at int) {
 			return
 		case pdu.End > len(b):
 			r.pdu(pdu)
-			r.cutShort("LDP PDU", at, pdu.overrun(b, "input; it may be cut by a TCP segment boundary, so decode the capture file itself"))
+			const advice = "it may be cut by a TCP segment boundary, so decode the capture file itself"
+			r.cutShort("LDP PDU", at, pdu.overrun(b, "input; "+advice))
 			return
 		case pdu.End < at+pduHeader:
 			r.malformed("LDP PDU", at, fmt.Sprintf("its length is %d, but it takes at least 6", pdu.End-pdu.Body()))
@@ -130,19 +134,21 @@ func (r *Reader) messages(at, end int, ldpID []byte) {
 			return
 		}
 		var items []Item
-		if err != nil {
+		switch {
+		case err != nil:
 			m, items = r.salvage(b[:f.End], at, err)
-		} else if m.FEC.Type() != 0 {
+		case m.FEC.Type() != 0:
 			items = []Item{ItemOf(m.FEC)}
 		}
-		if err == nil || items != nil {
+		switch {
+		case err == nil || items != nil:
 			if sender == "" {
 				sender = senderText(ldpID)
 			}
 			ldp = LDP{Sender: sender, Message: m}
 			record = Record{Octets: b, At: at, End: f.End, Items: items, LDP: &ldp}
 			r.message(&record)
-		} else if r.Other != nil && errors.Is(err, aii.ErrNotPseudowire) {
+		case r.Other != nil && errors.Is(err, aii.ErrNotPseudowire):
 			r.Other(f.Code & 0x7fff)
 		}
 		at = f.End

@@ -67,7 +67,8 @@ func fills(b []byte, at int, next func(Frame) int) bool {
 	for at < len(b) {
 		tlv := frameAt(b, at)
 		at = next(tlv)
-		if tlv.End > len(b) || at > len(b) || slices.ContainsFunc(b[tlv.End:at], func(octet byte) bool { return octet != 0 }) {
+		isSet := func(octet byte) bool { return octet != 0 }
+		if tlv.End > len(b) || at > len(b) || slices.ContainsFunc(b[tlv.End:at], isSet) {
 			return false
 		}
 	}
@@ -101,9 +102,10 @@ func (r *Reader) Stack() {
 func (r *Reader) stack(b []byte, at int) (items []Item) {
 	for next := stepOf(b, at); at < len(b); at = next(frameAt(b, at)) {
 		it, err := pingItem(b, at, next(frameAt(b, at)))
-		if err == nil {
+		switch {
+		case err == nil:
 			items = append(items, it)
-		} else if err.Err != aii.ErrKind {
+		case err.Err != aii.ErrKind:
 			r.Fault(err)
 		}
 	}

@@ -54,12 +54,15 @@ func (r *Reader) salvage(b []byte, at int, refusal error) (m aii.Message, items 
 	first, mended := items[0], slices.Clone(b[at:at+MessageHeader])
 	for tlv := range TLVs(b, at) {
 		value := slices.Clone(b[tlv.Body():tlv.End])
-		if tlv.At < first.At && first.At < tlv.End {
+		switch {
+		case tlv.At < first.At && first.At < tlv.End:
 			value = b[first.At:][:first.Size]
-		} else if tlv.TLVType() == tlvLabel && len(value) == 4 {
+		case tlv.TLVType() == tlvLabel && len(value) == 4:
 			value[0], value[1] = 0, value[1]&0x0f
 		}
-		mended = append(be.AppendUint16(be.AppendUint16(mended, tlv.Code), uint16(len(value))), value...)
+		mended = be.AppendUint16(mended, tlv.Code)
+		mended = be.AppendUint16(mended, uint16(len(value)))
+		mended = append(mended, value...)
 	}
 	be.PutUint16(mended[2:], uint16(len(mended)-FrameHeader))
 	err := m.UnmarshalBinary(mended)

@@ -118,7 +118,8 @@ func (r *Reader) Row(f *Format, addPath bool) {
 		} else {
 			r.alone(it)
 		}
-		if at = it.At + it.Size; it.Size == 0 {
+		at = it.At + it.Size
+		if it.Size == 0 {
 			return
 		}
 	}
