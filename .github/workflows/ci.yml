@@ -20,7 +20,7 @@ jobs:
     steps:
       - uses: actions/checkout@v4
         with:
-          fetch-depth: 0 # .ci/api needs the released commit
+          fetch-depth: 0 # .ci/api needs the released commits
       - run: git config --global --add safe.directory "$GITHUB_WORKSPACE"
       - run: .ci/run
         if: github.event_name != 'schedule'
