@@ -32,7 +32,8 @@ func TestWhereWildcardsMayStand(t *testing.T) {
 		"typed-wildcard fec129 wildcard": {0x0001, 0x0301, 0x0401, 0x0402, 0x0403, 0x0404},
 	} {
 		for _, typ := range ref.AllMessageTypes {
-			if err := complete(typ, text).Check(); slices.Contains(allowed, typ) {
+			err := complete(typ, text).Check()
+			if slices.Contains(allowed, typ) {
 				check.NoError(t, err)
 			} else {
 				check.Mention(t, check.Error(t, err, aii.ErrInvalid), "may not stand in this "+typ.String())
@@ -105,7 +106,8 @@ func TestAnswersPassCheck(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
 		m := gen.Message.Draw(t, "message")
 		m.FEC = gen.FEC.Draw(t, "FEC")
-		if m.HasGroupID = true; m.FEC != aii.WildcardFEC() {
+		m.HasGroupID = true
+		if m.FEC != aii.WildcardFEC() {
 			check.NoError(t, m.Notify(gen.PWStatus.Draw(t, "PW status")).Check())
 		}
 		check.NoError(t, m.Withdraw().Check())

@@ -40,11 +40,14 @@ func meaning(t *testing.T, messages []byte) string {
 		var m aii.Message
 		n, err := m.Decode(messages)
 		contract.WireTypes["Message"].Unmarshal(t, messages[:n])
-		if errors.Is(err, aii.ErrNotPseudowire) {
+		switch {
+		case errors.Is(err, aii.ErrNotPseudowire):
 			list = append(list, "other")
-		} else if check.NoError(t, err); m.Check() != nil {
+		case err != nil:
+			t.Fatal(err)
+		case m.Check() != nil:
 			list = append(list, fmt.Sprint(m, " ", check.SentinelName(errors.Unwrap(m.Check()))))
-		} else {
+		default:
 			list = append(list, m.String())
 		}
 		messages = messages[n:]
@@ -83,7 +86,8 @@ func TestPeersMessages(t *testing.T) {
 		"freeRtr release-pw-id-0":             fmt.Sprint("Label Release ", 0x48061d23, ": fec128 ethernet group=0 id=0"),
 	}
 	for _, row := range check.Rows(t, "peers.tsv") {
-		if name := row[1] + " " + row[0]; !strings.HasPrefix(row[0], "bgp-") {
+		name := row[1] + " " + row[0]
+		if !strings.HasPrefix(row[0], "bgp-") {
 			check.Equal(t, name, meaning(t, check.Unhex(row[2])[10:]), want[name])
 			delete(want, name)
 		}

@@ -18,6 +18,10 @@ type Table[V any] struct {
 	count int
 }
 
+// The compiler exports the bodies of lpm's small functions only if this package has
+// inlined them. Without this, an importer's Table calls them, and looks up more slowly.
+var _ = (*Table[int]).Lookup
+
 // find returns where the value of exactly p is, or nil.
 func (t *Table[V]) find(p *Aggregate) *V { return t.kinds[p.kind].Find(p.addr[:], p.Bits()) }
 

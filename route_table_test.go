@@ -189,7 +189,8 @@ func TestDenseSummaries(t *testing.T) {
 	for _, inserts := range []int{90, 30, 0} { // percent
 		before, snapshot := maps.Clone(want), table.Clone()
 		for step := range 15_000 {
-			if p := check.Must(draw().Aggregate(33 + r.IntN(31))); r.IntN(100) < inserts {
+			p := check.Must(draw().Aggregate(33 + r.IntN(31)))
+			if r.IntN(100) < inserts {
 				check.NoError(t, table.Insert(p, step))
 				want[p] = step
 			} else {
@@ -274,7 +275,8 @@ func TestTableChangedWhileRanging(t *testing.T) {
 	for p, i := range table.All() {
 		table.Delete(p)
 		table.Delete(sample.Circuit(i+1, 64))
-		if seen = append(seen, i); i == 6 {
+		seen = append(seen, i)
+		if i == 6 {
 			break
 		}
 	}
@@ -353,7 +355,8 @@ func TestDeleteFoldsNodes(t *testing.T) {
 		empty := liveHeap()
 		for id := range uint32(10_000) {
 			twin := check.Must(aii.Type2{GlobalID: id, Prefix: 2}.Aggregate(63))
-			if check.NoError(t, table.Insert(check.Must(aii.Type2{GlobalID: id}.Aggregate(63)), 0)); churn {
+			check.NoError(t, table.Insert(check.Must(aii.Type2{GlobalID: id}.Aggregate(63)), 0))
+			if churn {
 				check.NoError(t, table.Insert(twin, 0))
 				table.Delete(twin)
 			}

@@ -289,7 +289,8 @@ func (s *script) step(verb string, args []string) (got, want string) {
 	case "state":
 		state, _ := s.pe.State(host(args[0]), pseudowire(args[:2]...).FEC)
 		got = state.Reason.String()
-		if _, why, _ := strings.Cut(state.String(), ": "); len(args) > 3 {
+		_, why, _ := strings.Cut(state.String(), ": ")
+		if len(args) > 3 {
 			got += " " + why
 		}
 		return got, strings.Join(args[2:], " ")

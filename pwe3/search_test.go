@@ -43,7 +43,8 @@ func (s *search) replay() *simnet.Scenario {
 	net.Circuits = append(net.Circuits, c)
 	net.Start()
 	for _, m := range s.moves {
-		switch link := net.Links[m.side]; m.kind {
+		link := net.Links[m.side]
+		switch m.kind {
 		case deliver:
 			link.Deliver()
 		case flap:

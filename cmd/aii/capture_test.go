@@ -270,7 +270,8 @@ func FuzzCapture(f *testing.F) {
 	f.Add([]byte(pcap(linkRaw, bgp(1, peer(f, "bgp-open")+peer(f, "bgp-mspw-addpath")+peer(f, "bgp-ad-addpath")))), true)
 	f.Fuzz(func(t *testing.T, b []byte, asJSON bool) {
 		o := runWith(string(b), "decode", "-v", "--all", fmt.Sprint("--json=", asJSON))
-		if wantConsistent(t, o); asJSON && runWith(o.Out, "encode").Exit != 0 {
+		wantConsistent(t, o)
+		if asJSON && runWith(o.Out, "encode").Exit != 0 {
 			t.Fatalf("encode refuses %s", o.Out)
 		}
 	})

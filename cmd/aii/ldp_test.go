@@ -122,7 +122,8 @@ func FuzzDecode(f *testing.F) {
 		args := []string{"decode", "--as", format.Name, "--all", fmt.Sprint("--add-path=", choice >= 128)}
 		table, json := runWith(text, args...), runWith(text, append(args, "--json")...)
 		wantConsistent(t, table)
-		if wantConsistent(t, json); table.Exit != json.Exit || table.Exit != 0 && table.Errs != json.Errs {
+		wantConsistent(t, json)
+		if table.Exit != json.Exit || table.Exit != 0 && table.Errs != json.Errs {
 			t.Fatalf("as %s: %+v and %+v", format.Name, table, json)
 		}
 		hasMore := format.New == nil || format == value.PingFEC // than its values

@@ -258,7 +258,8 @@ func TestWrongCommandOrFile(t *testing.T) {
 		"encode " + vpls:             `use "aii decode"`,
 	} {
 		o := runWith("", strings.Fields(args)...)
-		if wantFailure(t, o, exitBadInput, "", cause); strings.Count(o.Errs, "\n") != 1 {
+		wantFailure(t, o, exitBadInput, "", cause)
+		if strings.Count(o.Errs, "\n") != 1 {
 			t.Errorf("%s: %q is not one line", args, o.Errs)
 		}
 	}

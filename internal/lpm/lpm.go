@@ -10,6 +10,8 @@ import "slices"
 // MaxWords is the length of the longest key.
 const MaxWords = 9
 
+const usualLevels = 4 // for keys of up to three words
+
 // Table maps prefixes to values. A prefix is the first bits of a key; the bits after
 // those do not count. The zero value is empty.
 type Table[V any] struct {
@@ -52,6 +54,9 @@ func (t *Table[V]) Find(key []uint32, bits int) *V {
 // Add takes a prefix that is not there.
 func (t *Table[V]) Add(key []uint32, bits int, v V) {
 	whole, rest := split(key, bits)
+	if t.levels == nil {
+		t.levels = make([]level[V], 0, usualLevels)
+	}
 	for len(t.levels) <= len(whole) {
 		t.levels = append(t.levels, level[V]{})
 	}

@@ -72,7 +72,8 @@ func TestReaders(t *testing.T) {
 	} {
 		s := scan.New(c.in)
 		got := readers[c.reader](&s)
-		if field, cause := s.Failure(); s.HasFailed() {
+		field, cause := s.Failure()
+		if s.HasFailed() {
 			got = field + ": " + cause
 		}
 		if got != c.want && !(s.HasFailed() && len(c.want) > 2 && strings.Contains(got, c.want)) {

@@ -97,7 +97,8 @@ func (w wireType[V, P]) Unmarshal(t check.T, in []byte) (string, []byte, error) 
 	}
 	v, buf := w.prior, slices.Clip(bytes.Clone(in))
 	err := P(&v).UnmarshalBinary(buf)
-	if w.judge(t, in, buf, v, err, want); err != nil {
+	w.judge(t, in, buf, v, err, want)
+	if err != nil {
 		return "", nil, err
 	}
 	return v.String(), want.Octets, nil

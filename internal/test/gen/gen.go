@@ -79,7 +79,8 @@ var (
 
 	GIDFEC = rapid.Custom(func(t *rapid.T) aii.GIDFEC {
 		f := aii.GIDFEC{ControlWord: rapid.Bool().Draw(t, "cw"), PWType: PWType.Draw(t, "PW type")}
-		if f.GroupWildcard = OneOf(t, "wildcard", false, false, false, true); !f.GroupWildcard {
+		f.GroupWildcard = OneOf(t, "wildcard", false, false, false, true)
+		if !f.GroupWildcard {
 			f.AGI, f.SAII, f.TAII = AGI.Draw(t, "AGI"), AII.Draw(t, "SAII"), AII.Draw(t, "TAII")
 		}
 		return f
@@ -95,7 +96,8 @@ var (
 
 	PWidFEC = rapid.Custom(func(t *rapid.T) aii.PWidFEC {
 		f := aii.PWidFEC{ControlWord: rapid.Bool().Draw(t, "cw"), PWType: PWType.Draw(t, "PW type"), GroupID: Uint32(t, "group")}
-		if f.GroupWildcard = OneOf(t, "wildcard", false, false, false, true); !f.GroupWildcard {
+		f.GroupWildcard = OneOf(t, "wildcard", false, false, false, true)
+		if !f.GroupWildcard {
 			f.PWID, f.Params = Uint32(t, "PW ID"), Params.Draw(t, "parameters")
 		}
 		return f

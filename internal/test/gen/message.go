@@ -88,25 +88,31 @@ var (
 		if m.Type != aii.Notification || Chance(t, "has FEC") {
 			m.FEC = FEC.Draw(t, "FEC")
 		}
-		if m.HasLabel = Chance(t, "has label"); m.HasLabel {
+		m.HasLabel = Chance(t, "has label")
+		if m.HasLabel {
 			m.Label = rapid.Uint32Max(1<<20-1).Draw(t, "label")
 		}
-		if m.HasRequestID = Chance(t, "has request ID"); m.HasRequestID {
+		m.HasRequestID = Chance(t, "has request ID")
+		if m.HasRequestID {
 			m.RequestID = Uint32(t, "request ID")
 		}
 		if Chance(t, "has parameters") {
 			m.Params = Params.Draw(t, "parameters")
 		}
-		if m.HasGroupID = Chance(t, "has group"); m.HasGroupID {
+		m.HasGroupID = Chance(t, "has group")
+		if m.HasGroupID {
 			m.GroupID = Uint32(t, "group")
 		}
-		if m.HasPWStatus = Chance(t, "has PW status"); m.HasPWStatus {
+		m.HasPWStatus = Chance(t, "has PW status")
+		if m.HasPWStatus {
 			m.PWStatus = PWStatus.Draw(t, "PW status")
 		}
-		if m.HasStatus = Chance(t, "has status"); m.HasStatus {
+		m.HasStatus = Chance(t, "has status")
+		if m.HasStatus {
 			m.Status = StatusTLV.Draw(t, "status")
 		}
-		if m.HasMACs = Chance(t, "has MACs"); m.HasMACs {
+		m.HasMACs = Chance(t, "has MACs")
+		if m.HasMACs {
 			m.MACs = append(m.MACs, rapid.SliceOfN(rapid.Make[[6]byte](), 0, 3).Draw(t, "MACs")...)
 		}
 		if Chance(t, "multi-segment") {

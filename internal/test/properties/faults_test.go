@@ -39,7 +39,8 @@ func TestFaultsShippedElsewhere(t *testing.T) {
 			if e, ok := err.(*aii.Error); ok {
 				outcome = check.SentinelName(e.Err)
 			}
-			if got, row = append(got, fmt.Sprint(n, " ", outcome)), row[n:]; n == 0 {
+			got, row = append(got, fmt.Sprint(n, " ", outcome)), row[n:]
+			if n == 0 {
 				break
 			}
 		}
@@ -49,7 +50,8 @@ func TestFaultsShippedElsewhere(t *testing.T) {
 
 func TestEmptyInput(t *testing.T) {
 	for name, w := range contract.WireTypes {
-		if _, _, err := w.Unmarshal(t, nil); name == "InterfaceParams" {
+		_, _, err := w.Unmarshal(t, nil)
+		if name == "InterfaceParams" {
 			check.NoError(t, err) // the empty row
 		} else {
 			check.Error(t, err, aii.ErrTruncated)

@@ -64,7 +64,8 @@ func isOtherFEC(v []byte) bool {
 
 // refField returns a TLV that has a field as it is to be written, or that its value is malformed.
 func refField(messageType int, t Piece) (written []byte, ok bool) {
-	switch v := t.Value; t.Typ {
+	v := t.Value
+	switch t.Typ {
 	case 0x0100:
 		element := FEC(v)
 		return Frame(0x0100, element.Octets), element.Err == nil && (element.N == len(v) || v[0] == 5)
@@ -123,7 +124,8 @@ func Message(b []byte) Verdict {
 			fields[i] = Frame(0x0800, refRoute(t.Value))
 		} else if i >= 0 && t.Typ != 0x0800 && t.Typ != 0x096d && fields[i] == nil {
 			var ok bool
-			if fields[i], ok = refField(typ, t); !ok {
+			fields[i], ok = refField(typ, t)
+			if !ok {
 				return Verdict{Err: aii.ErrMalformed, Status: 0x08}
 			}
 		} else if typ != 0x0301 || t.Typ != 0x0101 || string(t.Value) != "\x00\x01" {

@@ -88,7 +88,8 @@ func refPingFrame(b []byte, types ...int) (typ int, value []byte, v Verdict) {
 		return 0, nil, Verdict{Err: aii.ErrTruncated}
 	}
 	typ, value = Number(b[:2]), b[4:4+Number(b[2:4])]
-	if v.N = 4 + len(WithPadding(value)); !slices.Contains(types, typ) {
+	v.N = 4 + len(WithPadding(value))
+	if !slices.Contains(types, typ) {
 		v.Err = aii.ErrKind
 	}
 	return typ, value, v

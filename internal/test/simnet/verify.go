@@ -34,7 +34,8 @@ func (s *Scenario) Verify() {
 	if labels != 0 || swaps != 0 {
 		s.T.Fatalf("%d labels and %d swaps are left over", -labels, -swaps)
 	}
-	if sent := s.Sent; isAllUp {
+	sent := s.Sent
+	if isAllUp {
 		s.Quiet(70)
 		if s.Sent != sent {
 			s.T.Fatalf("%d messages are sent while all is up", s.Sent-sent)

@@ -39,7 +39,8 @@ func (d dissection) addFEC(f aii.FEC) {
 
 func (d dissection) addStatuses(m aii.Message) {
 	status := func(u int) {
-		if s := m.Status; m.HasStatus {
+		s := m.Status
+		if m.HasStatus {
 			d.addTLV(0x0300, 2*u+bit(s.Forward))
 			d.addNumber("tlv.status.ebit", bit(s.Fatal))
 			d.addNumber("tlv.status.fbit", bit(s.Forward))

@@ -78,7 +78,8 @@ func checkShuffled(choose func(n int) int) error {
 	}
 	var got recorder
 	table := newConnections(&got)
-	if syn := segmentOf(p, 0, first-1, nil); hasSYN {
+	syn := segmentOf(p, 0, first-1, nil)
+	if hasSYN {
 		syn.flags = flagSYN
 		table.add(syn)
 	}

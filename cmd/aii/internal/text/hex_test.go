@@ -244,7 +244,8 @@ func TestBinaryInputIsOneError(t *testing.T) {
 	r := rand.NewChaCha8([32]byte{})
 	for _, start := range []string{"", "\n\n", "A\x00", "\x00\x01", "\x7fELF", "\xff\xfe\x00\x00\x01\x00"} {
 		noise := make([]byte, 100_000)
-		if r.Read(noise); start == "A\x00" || start == "\xff\xfe\x00\x00\x01\x00" {
+		r.Read(noise)
+		if start == "A\x00" || start == "\xff\xfe\x00\x00\x01\x00" {
 			clear(noise[:300])
 		}
 		wantValues(t, start+string(noise), "line 1: the input is binary")

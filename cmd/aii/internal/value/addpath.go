@@ -36,20 +36,30 @@ func (s *Session) open(b []byte) {
 	if len(b) > at && string(b[at-1:at+1]) == extended {
 		at, size = at+3, 2
 	}
-	for end := counted(b, at+1, size); end <= len(b); at, end = end, counted(b, end+1, size) {
+	for {
+		end := counted(b, at+1, size)
+		if end > len(b) {
+			return
+		}
 		if b[at] == capabilities {
 			s.capabilities(b[at+1+size : end])
 		}
+		at = end
 	}
 }
 
 func (s *Session) capabilities(b []byte) {
 	const addPath = 69
-	for at, end := 0, counted(b, 1, 1); end <= len(b); at, end = end, counted(b, end+1, 1) {
+	for at := 0; ; {
+		end := counted(b, at+1, 1)
+		if end > len(b) {
+			return
+		}
 		for tuple := b[at+2 : end]; b[at] == addPath && len(tuple) >= 4; tuple = tuple[4:] {
 			if f := familyOf(tuple); f != nil && tuple[3] <= canReceive|canSend {
 				s.Sender |= tuple[3] << offerShift(f)
 			}
 		}
+		at = end
 	}
 }
