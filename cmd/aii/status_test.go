@@ -133,6 +133,16 @@ func runStatusCases(t *testing.T, start func() *dialogue, cases map[string]statu
 func TestStatusCauses(t *testing.T) {
 	const ends, back = "saii=1:1:1 taii=2:2:2", "saii=2:2:2 taii=1:1:1"
 	runStatusCases(t, opened, map[string]statusCase{
+		"one mapping": {func(d *dialogue) { d.maps(routerA, pw1) },
+			"up, down one-sided 10.0.0.2", "10.0.0.2 sent no mapping, but 10.0.0.1 did (frame 6)\n"},
+		"a path of ten switching points": {func(d *dialogue) {
+			a := d.maps(routerA, "fec129 ethernet "+ends)
+			d.maps(routerB, "fec129 ethernet "+back)
+			for i := range 10 {
+				a.SwitchingPoints = append(a.SwitchingPoints, aii.SwitchingPoint{Description: fmt.Sprint(i)})
+			}
+			d.say(routerA, a)
+		}, "up, up", `path via ... > "2" > "3" > "4" > "5" > "6" > "7" > "8" > "9"`},
 		"the C bits differ": {func(d *dialogue) {
 			d.maps(routerA, "fec128 ethernet cw id=1")
 			d.maps(routerB, pw1)
@@ -186,7 +196,7 @@ func TestStatusCauses(t *testing.T) {
 			group.GroupID, group.Status.Code = 7, aii.StatusAIIUnreachable
 			d.say(routerA, group)
 			d.say(routerA, withdrawOf("typed-wildcard fec128 ppp"))
-		}, "up, down withdrawn 10.0.0.2, down withdrawn 10.0.0.1, up", "withdrew its label with AII Unreachable (frame 13)"},
+		}, "up, down withdrawn 10.0.0.2, down withdrawn 10.0.0.1, up", "withdrew its label with AII Unreachable (frame 13)\n"},
 		"a late answer takes no new mapping": {func(d *dialogue) {
 			a, _ := d.bringUp()
 			d.say(routerA, withdrawOf("wildcard"))
@@ -307,6 +317,11 @@ func TestSessionsThatNeverCameUp(t *testing.T) {
 			d.segment(caller, flagSYN, nil, nil)
 			d.segment(caller.peer, flagSYN|flagACK, md5Option, nil)
 		}, "down session-down 10.0.0.1", "only 10.0.0.1 has an MD5 option"},
+		"MD5 on one side, where the other's SYN is not captured": {func(d *dialogue) {
+			d.segment(d.dial(routerB, routerA).peer, flagSYN|flagACK, md5Option, nil)
+		}, "unknown", "no message shows a session"},
+		"a handshake at the capture's end": {func(d *dialogue) { d.connect(routerB, routerA) },
+			"unknown", "no message shows a session"},
 		"a handshake that is not completed": {func(d *dialogue) {
 			d.connect(routerB, routerA)
 			d.frames = append(d.frames, d.frames[1])
@@ -389,6 +404,29 @@ func TestStatusNeverGuesses(t *testing.T) {
 			d.hole(routerB, routerA)
 			d.Close(routerA, routerB)
 		}, "down session-down, down session-down", "perhaps in answer to something of 10.0.0.2"},
+		"a late start between the Initializations": {func(d *dialogue) {
+			d.lost = []int{0, 1, 2}
+			d.bringUp()
+		}, "up, up", "session up; the capture starts late"},
+		"an unknown TLV, from a router whose own mapping may be lost": {func(d *dialogue) {
+			late(d)
+			m := objection(aii.StatusUnknownTLV, d.maps(routerA, pw1))
+			d.say(routerB, m)
+			d.finish()
+		}, "up, unknown", "Unknown TLV"},
+		"a session that is dropped for the sake of others": {func(d *dialogue) {
+			d.bringUp()
+			for range 4096 {
+				other := d.dial(netip.MustParseAddr("10.0.0.3"), netip.MustParseAddr("10.0.0.4"))
+				other.peer.addr = netip.AddrPortFrom(other.peer.addr.Addr(), 179)
+				d.segment(other, flagSYN, nil, nil)
+			}
+		}, "unknown, unknown", "some of what 10.0.0.1 sent is lost (frame 7), and some of what 10.0.0.2 sent is lost"},
+		"a session that has ended, and a connection whose start is lost": {func(d *dialogue) {
+			d.bringUp()
+			d.Close(routerA, routerB)
+			d.segment(d.dial(routerB, routerA), flagACK, nil, []byte{0})
+		}, "unknown, unknown", ""},
 		"a new connection beside the old": {func(d *dialogue) {
 			d.bringUp()
 			d.connect(routerB, routerA)
@@ -458,6 +496,16 @@ func TestStatusText(t *testing.T) {
 	const want = "[{10.0.0.1 ends the session} { a new session starts} {10.0.0.1 label 145, MTU 1500} {10.0.0.2 label 146, MTU 1500}]"
 	if v.Downs != 21 || v.Earlier != 4+20*4-12 || last != want {
 		t.Errorf("got %+v", v)
+	}
+}
+
+func TestHistoryShowsARefusingNotification(t *testing.T) {
+	d := opened()
+	d.say(routerB, objection(aii.StatusUnknownFEC, d.maps(routerA, pw1)))
+	out := runWith(d.capture(), "status", "-v").Out
+	_, rung, _ := strings.Cut(out, " frame 7 ")
+	if !strings.Contains(rung, "|<-") || !strings.Contains(rung, "Unknown FEC") {
+		t.Errorf("no arrow of frame 7 has the status:\n%s", out)
 	}
 }
 
