@@ -87,6 +87,12 @@ func checkAgainstPEs(t *rapid.T, s *simnet.Scenario, verdicts map[string]verdict
 				segmentsUp += (len(s.Path(c, side)) - 1) * side
 			case state.Reason != pwe3.Up && !isSeen && state.Label == 0:
 			case v.State == "down" && slices.Contains(strings.Fields(causes[state.Reason]), v.Cause):
+			// A PE that signals a status by withholding its label does not try again after a
+			// refusal. That stays the last word on the wire, though neither PE has it as the reason.
+			case v.Cause == "refused" && state.Status != 0 && state.Label == 0:
+			case v.Cause == "refused" && v.By == node.Addr.String() && state.Reason == pwe3.NoRemoteLabel:
+			// A PE forgets a mapping that is released. Status still compares it, as peers release for a mismatch.
+			case strings.HasSuffix(v.Cause, "-mismatch") && (state.Label == 0 || state.RemoteLabel == 0):
 			default:
 				t.Fatalf("%v is %v at %v, but status says %+v", state.FEC, state, node.Addr, v)
 			}

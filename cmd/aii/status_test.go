@@ -155,6 +155,15 @@ func TestStatusCauses(t *testing.T) {
 			d.maps(routerA, pw1)
 			d.say(routerA, d.maps(routerB, pw1+" mtu=9000").Release(aii.StatusMisconfiguration))
 		}, "up, down mtu-mismatch", "10.0.0.1 released the label of 10.0.0.2 with Generic Misconfiguration"},
+		"a mismatch with a pseudowire that has since gone": {func(d *dialogue) {
+			d.say(routerA, d.maps(routerB, "fec129 ppp "+back).Release(0))
+			d.say(routerB, d.maps(routerA, "fec129 ethernet "+ends).Release(aii.StatusUnknownTAI))
+		}, "up, down refused 10.0.0.1,10.0.0.2", "10.0.0.2 released the label of 10.0.0.1 with Unassigned"},
+		"a mismatch that each refuses as an unknown target": {func(d *dialogue) {
+			a, b := d.maps(routerA, "fec129 ethernet "+ends), d.maps(routerB, "fec129 ppp "+back)
+			d.say(routerA, b.Release(aii.StatusUnknownTAI))
+			d.say(routerB, a.Release(aii.StatusUnknownTAI))
+		}, "up, down type-mismatch", "Unassigned"},
 		"a type that is mended": {func(d *dialogue) {
 			wrong := d.maps(routerB, "fec128 ppp id=1")
 			d.bringUp()

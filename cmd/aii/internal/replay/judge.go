@@ -28,7 +28,7 @@ func (r *Session) judge(pw *pseudowire) judged {
 	}
 	k := knowledge{c, pw}
 	terms := fit.Fits
-	if k.isMapped(0) && k.isMapped(1) {
+	if k.isMapped(0) && k.isMapped(1) && !k.hasDisowned(0) && !k.hasDisowned(1) {
 		terms = fit.Compare(pw.ends[0].Terms, pw.ends[1].Terms)
 	}
 	switch {
@@ -80,6 +80,14 @@ func (k knowledge) hasWithdrawn(side int) bool {
 
 func (k knowledge) hasSentNone(side int) bool {
 	return k.pw.ends[side].mappedAt == 0 && k.isComplete(side)
+}
+
+// hasDisowned reports whether the side's mapping was released, and it has answered a later one
+// by saying that it lacks the pseudowire. It owed no withdraw then, but its terms are stale.
+func (k knowledge) hasDisowned(side int) bool {
+	own, other := &k.pw.ends[side], &k.pw.ends[1-side]
+	isUnknownTarget := other.state == released && other.code == aii.StatusUnknownTAI
+	return own.state == released && isUnknownTarget && other.mappedAt > own.changedAt
 }
 
 // hasRefused is about the other side's mapping.
