@@ -2,6 +2,7 @@ package main
 
 import (
 	"fmt"
+	"net/netip"
 	"strings"
 	"testing"
 )
@@ -89,4 +90,17 @@ func TestLimitsAreReported(t *testing.T) {
 	}
 	wantCapture(t, pcap(linkRaw, frames[:4096]...)+pcap(linkRaw, part(51, 210))[24:], "[1 2 3 4 5]", 0)
 	wantCapture(t, pcap(linkRaw, append(frames, part(51, 210))...), "[1 3 4 5]", 1, "frame 1: too many connections", "starts inside a PDU")
+}
+
+func TestFirstSegmentIsEmptyAndOvertakesAHole(t *testing.T) {
+	d := opened()
+	d.maps(routerA, pw1)
+	d.Message(routerA, routerB, keepAliveMessage)
+	d.segment(d.connections[[2]netip.Addr{routerA, routerB}], flagACK, nil, nil)
+	mapping, empty := d.frames[5], d.frames[7]
+	d.frames = []recorded{empty, mapping}
+	o := runWith(d.capture(), "decode")
+	if o.Exit != 1 || !strings.Contains(o.Out, "Label Mapping") || !strings.Contains(o.Errs, "frame 1: a hole: the 18 octets") {
+		t.Errorf("got %+v", o)
+	}
 }

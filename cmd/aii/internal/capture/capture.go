@@ -41,6 +41,8 @@ func (o Origin) reversed() Origin {
 	return o
 }
 
+func (o *Origin) isSet() bool { return o.sink != nil }
+
 func (o *Origin) lost(cause error) { o.sink.Lost(o.Frame, cause) }
 
 func (o *Origin) note(text string) { o.sink.Note(o.Frame, text) }

@@ -38,7 +38,7 @@ type stream struct {
 	held      []*segment // ahead of a gap, by position
 	early     []*segment // from before position 0, after a late start
 	heldSize  int        // of both
-	furthest  segment    // the empty segment that shows how much was sent
+	furthest  segment    // the empty segment that shows how much was sent, if any
 	explained int64      // a hole that starts here has been reported, as a fragment
 	acks      acknowledgements
 
@@ -128,7 +128,7 @@ func (s *stream) add(p *packet) {
 	s.reach = max(s.reach, end)
 	switch {
 	case p.isEmpty():
-		if g.pos > s.furthest.pos {
+		if !s.furthest.isSet() || g.pos > s.furthest.pos {
 			s.furthest = g
 		}
 	case g.pos != s.end()-1 || !isKeepAliveProbe(g.data) || p.isCut():
@@ -162,9 +162,9 @@ func (s *stream) start(seq uint32, p *packet) {
 	}
 	if isBetter {
 		shift := s.position(seq)
-		s.reach = s.reach - shift
-		s.finAt = s.finAt - shift
-		s.furthest.pos = s.furthest.pos - shift
+		s.reach -= shift
+		s.finAt -= shift
+		s.furthest.pos -= shift
 	}
 	s.started = true
 	s.sawSYN = p.has(flagSYN)
@@ -296,7 +296,7 @@ func (s *stream) close(why string) {
 	if !s.sawSYN && !s.hasData {
 		slack++ // and the start may have been a probe
 	}
-	if s.furthest.pos > s.end()+slack {
+	if s.furthest.isSet() && s.furthest.pos > s.end()+slack {
 		s.skipHole(s.furthest.Origin, s.furthest.pos, "before this frame")
 	}
 	acknowledged := s.position(s.acks.last)

@@ -138,6 +138,7 @@ func (sinkFunc) Note(int, string)    {}
 // FuzzHostileSegments sends segments that contradict each other, on three paths, with any flags and losses.
 func FuzzHostileSegments(f *testing.F) {
 	f.Add([]byte("\x00\x00\x20\x00\x00\x00\x10\x05\x30\x00\x00\x03\x40\x00\x10\x02\x01\x00"))
+	f.Add([]byte("\x00 \x00\x00\x00\x10\x05@\x00\x00\x03@\x00\x10\x02")) // data from before the first, empty, segment
 	stream := slices.Concat(numbered(LDP, 1, 0), numbered(LDP, 2, 30), numbered(LDP, 3, 5), numbered(LDP, 4, 200), make([]byte, 256))
 	f.Fuzz(func(t *testing.T, b []byte) {
 		table := newConnections(sinkFunc(func(p Payload) {

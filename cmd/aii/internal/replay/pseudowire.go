@@ -105,8 +105,8 @@ func (u *unanswered) add(label uint32, isOptional bool, now time.Time) {
 // isAnsweredBy counts a Release without a status, and reports whether it is for a withdraw.
 func (u *unanswered) isAnsweredBy(m *aii.Message, standingLabel uint32, now time.Time) bool {
 	if u.optionalUntil != 0 && now.UnixNano() > u.optionalUntil && u.ofLast > 0 {
-		u.all = u.all - 1
-		u.ofLast = u.ofLast - 1
+		u.all--
+		u.ofLast--
 		u.optionalUntil = 0
 	}
 	isForLast := m.HasLabel && m.Label == u.lastLabel && u.ofLast > 0
