@@ -38,7 +38,7 @@ func addSeeds[S string | []byte](f *testing.F, seeds []S, isValid func(S) bool) 
 	}
 }
 
-// fuzzDecoders holds each decoder to the reference and to the rules of contract_test.go.
+// fuzzDecoders holds each decoder to the reference and to the rules of package contract.
 func fuzzDecoders(f *testing.F, names ...string) {
 	holds := func(t check.T, b []byte) (isValid bool) {
 		for _, name := range names {
