@@ -109,5 +109,6 @@ func FuzzStrayMessages(f *testing.F) {
 		f.Add([]byte(randomInput(seed, 100)))
 	}
 	f.Add(append([]byte{0, 0, 0, 15}, must(parse("mapping", "1", "label=100", "via=2").MarshalBinary())...))
+	f.Add([]byte("\x00\x00m\x00d\x00\xe7\x89^|\xff")) // the same label again, with the wildcard PW type and no C bit
 	f.Fuzz(func(t *testing.T, b []byte) { checkStrayMessages(t, b) })
 }

@@ -125,28 +125,38 @@ func (w *watch) sessionDown(peer netip.Addr) {
 	}
 }
 
-// theirsFor returns the peer's mapping that goes with a FEC of ours.
-func (w *watch) theirsFor(peer netip.Addr, f aii.FEC, label uint32) (aii.Message, bool) {
-	m, ok := w.theirs[keyOf(peer, f.Reverse())]
-	if pwid, is128 := f.PWid(); is128 && (!ok || m.Label != label) {
+// theirsFor returns the peer's mappings that go with a FEC of ours. A FEC 128 has two
+// if the peer has sent both its own PW type and the wildcard type.
+func (w *watch) theirsFor(peer netip.Addr, f aii.FEC) (mappings []aii.Message) {
+	fecs := []aii.FEC{f.Reverse()}
+	if pwid, is128 := f.PWid(); is128 {
 		pwid.PWType = aii.PWTypeWildcard
-		m, ok = w.theirs[keyOf(peer, pwid.FEC())]
+		fecs = append(fecs, pwid.FEC())
 	}
-	return m, ok && m.Label == label
+	for _, fec := range fecs {
+		if m, ok := w.theirs[keyOf(peer, fec)]; ok {
+			mappings = append(mappings, m)
+		}
+	}
+	return mappings
 }
 
 // checkUp holds a state that is up to the messages that have come and gone.
 func (w *watch) checkUp(s *pwe3.State) {
 	ours, isSent := w.ours[keyOf(s.Via, s.FEC)]
-	theirs, isReceived := w.theirsFor(s.Via, s.FEC, s.RemoteLabel)
 	ourMTU, _ := ours.InterfaceParams().MTU()
-	theirMTU, _ := theirs.InterfaceParams().MTU()
-	theirType := theirs.FEC.PWType()
-	labelsStand := isSent && isReceived && ours.Label == s.Label && w.labels[s.Label] != nil && s.RemoteLabel >= 16
-	termsAgree := ourMTU == theirMTU && (theirType == ours.FEC.PWType() || theirType == aii.PWTypeWildcard)
-	cBitsAgree := ours.FEC.ControlWord() == s.ControlWord && theirs.FEC.ControlWord() == s.ControlWord
-	if !labelsStand || !termsAgree || !cBitsAgree || s.Status|ours.PWStatus|theirs.PWStatus != 0 {
-		w.node.fatalf("%v is %v, but it has sent %v and received %v", s.FEC, s, ours, theirs)
+	isOursSound := isSent && ours.Label == s.Label && w.labels[s.Label] != nil &&
+		ours.FEC.ControlWord() == s.ControlWord && s.Status|ours.PWStatus == 0
+	fits := func(theirs aii.Message) bool {
+		theirMTU, _ := theirs.InterfaceParams().MTU()
+		theirType := theirs.FEC.PWType()
+		labelStands := theirs.Label == s.RemoteLabel && s.RemoteLabel >= 16
+		termsAgree := ourMTU == theirMTU && (theirType == ours.FEC.PWType() || theirType == aii.PWTypeWildcard)
+		return labelStands && termsAgree && theirs.FEC.ControlWord() == s.ControlWord && theirs.PWStatus == 0
+	}
+	received := w.theirsFor(s.Via, s.FEC)
+	if !isOursSound || !slices.ContainsFunc(received, fits) {
+		w.node.fatalf("%v is %v, but it has sent %v and received %v", s.FEC, s, ours, received)
 	}
 }
 
