@@ -14,6 +14,7 @@ type watch struct {
 	node         *Node
 	ours, theirs map[key]aii.Message // the mappings that stand, with their latest status
 	labels       map[uint32]*use     // those that the PE has taken
+	countsAs     map[key]aii.PWType  // for theirs of the wildcard PW type, that of the pseudowire that came up on it
 }
 
 // use is what a label has been advertised for.
@@ -24,31 +25,43 @@ type use struct {
 }
 
 func newWatch(node *Node) *watch {
-	return &watch{node: node, ours: map[key]aii.Message{}, theirs: map[key]aii.Message{}, labels: map[uint32]*use{}}
+	return &watch{
+		node:     node,
+		ours:     map[key]aii.Message{},
+		theirs:   map[key]aii.Message{},
+		labels:   map[uint32]*use{},
+		countsAs: map[key]aii.PWType{},
+	}
 }
 
-// names is Covers, but lets a FEC 128 of the wildcard PW type stand for any.
-func names(m, mapping aii.Message) bool {
-	for _, t := range []aii.PWType{mapping.FEC.PWType(), m.FEC.PWType()} {
-		if pwid, ok := mapping.FEC.PWid(); ok && pwid.PWType == aii.PWTypeWildcard {
-			pwid.PWType = t
-			typed := mapping
-			typed.FEC = pwid.FEC()
-			if m.Covers(typed) {
-				return true
-			}
+// names is Covers, but has a FEC 128 of the wildcard PW type stand for the type that it counts as.
+func (w *watch) names(m aii.Message, k key, mapping aii.Message) bool {
+	pwid, ok := mapping.FEC.PWid()
+	if !ok || pwid.PWType != aii.PWTypeWildcard {
+		return m.Covers(mapping)
+	}
+	if m.FEC.PWType() == aii.PWTypeWildcard || m.FEC == aii.WildcardFEC() {
+		return m.Covers(mapping)
+	}
+	t, isKnown := w.countsAs[k]
+	if !isKnown { // give the PE the benefit of the doubt: only good news applies
+		t = m.FEC.PWType()
+		if m.Type != aii.Notification || m.PWStatus != 0 {
+			return false
 		}
 	}
+	pwid.PWType = t
+	mapping.FEC = pwid.FEC()
 	return m.Covers(mapping)
 }
 
-func drop(mappings map[key]aii.Message, peer netip.Addr, m *aii.Message) {
-	maps.DeleteFunc(mappings, func(k key, mapping aii.Message) bool { return k.peer == peer && names(*m, mapping) })
+func (w *watch) drop(mappings map[key]aii.Message, peer netip.Addr, m *aii.Message) {
+	maps.DeleteFunc(mappings, func(k key, mapping aii.Message) bool { return k.peer == peer && w.names(*m, k, mapping) })
 }
 
-func setStatus(mappings map[key]aii.Message, peer netip.Addr, m *aii.Message) {
+func (w *watch) setStatus(mappings map[key]aii.Message, peer netip.Addr, m *aii.Message) {
 	for k, mapping := range mappings {
-		if k.peer == peer && m.Status.Code == aii.StatusPWStatus && names(*m, mapping) {
+		if k.peer == peer && m.Status.Code == aii.StatusPWStatus && w.names(*m, k, mapping) {
 			mapping.PWStatus = m.PWStatus
 			mappings[k] = mapping
 		}
@@ -67,11 +80,11 @@ func (w *watch) sent(to netip.Addr, m *aii.Message, size int) {
 		if !m.HasLabel || w.labels[m.Label] == nil || w.labels[m.Label].key != keyOf(to, m.FEC) {
 			w.node.fatalf("%v is not for a label that it gave %v", m, to)
 		}
-		drop(w.ours, to, m)
+		w.drop(w.ours, to, m)
 	case aii.LabelRelease:
-		drop(w.theirs, to, m)
+		w.drop(w.theirs, to, m)
 	case aii.Notification:
-		setStatus(w.ours, to, m)
+		w.setStatus(w.ours, to, m)
 	}
 }
 
@@ -92,17 +105,30 @@ func (w *watch) advertised(k key, m *aii.Message) {
 	}
 }
 
+// knownTLVs are those of RFC 5036, 4762, 6073, 7361 and 8077 for these messages.
+var knownTLVs = []uint16{
+	0x0100, 0x0101, 0x0103, 0x0104, 0x0200, 0x0300, 0x0301, 0x0302, 0x0303, 0x0600,
+	0x0404, 0x096d, 0x0406, 0x096a, 0x096b, 0x096c,
+}
+
+// stopsMessage is true of a TLV for which the whole message is ignored (RFC 5036 3.3).
+func stopsMessage(t aii.TLV) bool { return !t.U && !slices.Contains(knownTLVs, t.Type) }
+
 func (w *watch) received(from netip.Addr, m *aii.Message) {
+	if slices.ContainsFunc(m.Other, stopsMessage) {
+		return
+	}
 	switch m.Type {
 	case aii.LabelMapping:
 		if m.Check() == nil {
 			w.theirs[keyOf(from, m.FEC)] = *m
+			delete(w.countsAs, keyOf(from, m.FEC))
 		}
 	case aii.LabelWithdraw:
-		drop(w.theirs, from, m)
+		w.drop(w.theirs, from, m)
 	case aii.Notification:
 		if m.Check() == nil {
-			setStatus(w.theirs, from, m)
+			w.setStatus(w.theirs, from, m)
 		}
 	}
 	for label, u := range w.labels {
@@ -118,8 +144,8 @@ func (w *watch) received(from netip.Addr, m *aii.Message) {
 
 func (w *watch) sessionDown(peer netip.Addr) {
 	all := aii.Message{Type: aii.LabelWithdraw, FEC: aii.WildcardFEC()}
-	drop(w.ours, peer, &all)
-	drop(w.theirs, peer, &all)
+	w.drop(w.ours, peer, &all)
+	w.drop(w.theirs, peer, &all)
 	for _, u := range w.labels {
 		u.mayFree = u.mayFree || u.key.peer == peer
 	}
@@ -155,9 +181,11 @@ func (w *watch) checkUp(s *pwe3.State) {
 		return labelStands && termsAgree && theirs.FEC.ControlWord() == s.ControlWord && theirs.PWStatus == 0
 	}
 	received := w.theirsFor(s.Via, s.FEC)
-	if !isOursSound || !slices.ContainsFunc(received, fits) {
+	i := slices.IndexFunc(received, fits)
+	if !isOursSound || i < 0 {
 		w.node.fatalf("%v is %v, but it has sent %v and received %v", s.FEC, s, ours, received)
 	}
+	w.countsAs[keyOf(s.Via, received[i].FEC)] = s.FEC.PWType()
 }
 
 func (w *watch) checkSwap(s *pwe3.Swap) {
