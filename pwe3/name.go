@@ -31,15 +31,6 @@ const (
 	ours   direction = true
 )
 
-func namesOne(f *aii.FEC) bool {
-	if f.Type() == aii.FECPWid {
-		pwid, _ := f.PWid()
-		return !pwid.GroupWildcard
-	}
-	g, ok := f.Generalized()
-	return ok && !g.GroupWildcard
-}
-
 // appendEnds appends the identifiers of a FEC 129, in the order of the peer's mapping.
 func appendEnds(b []byte, f *aii.FEC, d direction) []byte {
 	g, _ := f.Generalized()

@@ -8,7 +8,7 @@ import (
 // This file has what the peer says about our mapping: it releases it, refuses it or asks for it.
 
 func (p *PE) onRelease(from *peer, m *aii.Message) {
-	if !namesOne(&m.FEC) {
+	if !fit.NamesOne(&m.FEC) {
 		for _, s := range from.segments {
 			p.onWildcardRelease(s, m)
 		}
@@ -19,8 +19,7 @@ func (p *PE) onRelease(from *peer, m *aii.Message) {
 		return
 	}
 	p.touch(s)
-	code := m.Status.Code
-	isPlain := code == aii.StatusSuccess || fit.IsWrongCBit(code) || m.Status.MessageType == aii.LabelWithdraw
+	isPlain := fit.IsPlainRelease(m)
 	isAboutSent := s.sent.label != 0 && (!hasLabel(m) || m.Label == s.sent.label)
 	// Peers answer in order, so a Release without a label is for the oldest withdraw.
 	withdrawn := min(int(s.withdrawn.n), 1) - 1

@@ -128,7 +128,7 @@ func (p *PE) claimWildcard(s *segment) {
 }
 
 func (p *PE) findEnd(peer netip.Addr, f *aii.FEC) *end {
-	if !namesOne(f) {
+	if !fit.NamesOne(f) {
 		return nil
 	}
 	if !peer.IsValid() {

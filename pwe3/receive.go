@@ -5,6 +5,7 @@ import (
 	"net/netip"
 
 	"github.com/aii/aii"
+	"github.com/aii/aii/internal/fit"
 )
 
 // Receive takes a message from a peer whose session is up, and sends whatever
@@ -84,7 +85,7 @@ func hasLabel(m *aii.Message) bool { return m.HasLabel || m.Label != 0 }
 
 // eachHeld calls do for each segment whose held mapping m covers.
 func (p *PE) eachHeld(from *peer, m *aii.Message, do func(*segment)) {
-	if namesOne(&m.FEC) {
+	if fit.NamesOne(&m.FEC) {
 		s := p.find(from, &m.FEC, theirs)
 		isOtherLabel := s != nil && m.Type == aii.LabelWithdraw && hasLabel(m) && m.Label != s.held.label
 		if s != nil && s.held.state != absent && !isOtherLabel {

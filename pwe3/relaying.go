@@ -205,7 +205,7 @@ func (p *PE) closeRequest(s *segment) {
 
 // onMACWithdraw relays one for a switched pseudowire. The others are the daemon's.
 func (p *PE) onMACWithdraw(from *peer, m *aii.Message) {
-	if namesOne(&m.FEC) {
+	if fit.NamesOne(&m.FEC) {
 		if s := p.findEither(from, &m.FEC, theirs); s != nil && s.isSwitched() {
 			p.relayMACs(s, m.FEC, m.MACs, forwardable(m.Other))
 		}

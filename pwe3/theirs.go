@@ -109,7 +109,7 @@ func (p *PE) refuse(s *segment, code aii.Status, why string) {
 }
 
 func (p *PE) onWithdraw(from *peer, m *aii.Message) {
-	if fit.IsWrongCBit(m.Status.Code) && namesOne(&m.FEC) && p.onWrongCBit(from, m) {
+	if fit.IsWrongCBit(m.Status.Code) && fit.NamesOne(&m.FEC) && p.onWrongCBit(from, m) {
 		return
 	}
 	p.eachHeld(from, m, func(s *segment) {

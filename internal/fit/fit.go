@@ -1,4 +1,5 @@
-// Package fit decides whether the two mappings of a pseudowire fit together.
+// Package fit decides whether the two mappings of a pseudowire fit together, and
+// reads the messages about them.
 //
 // Package pwe3 asks it about its own pseudowires and the command about those in a
 // capture, so the two cannot disagree.
@@ -86,3 +87,19 @@ func IsWrongCBit(s aii.Status) bool { return s == aii.StatusWrongCBit || s == 0x
 
 // IsFault reports whether s has a bit other than those of redundancy (RFC 6870).
 func IsFault(s aii.PWStatus) bool { return s&^(aii.PWStandby|aii.PWSwitchover) != 0 }
+
+// IsPlainRelease reports whether the Release m may answer a withdraw, and so need not be a refusal.
+func IsPlainRelease(m *aii.Message) bool {
+	code := m.Status.Code
+	return code == aii.StatusSuccess || IsWrongCBit(code) || m.Status.MessageType == aii.LabelWithdraw
+}
+
+// NamesOne reports whether f names one pseudowire, and so is no wildcard.
+func NamesOne(f *aii.FEC) bool {
+	if f.Type() == aii.FECPWid {
+		pwid, _ := f.PWid()
+		return !pwid.GroupWildcard
+	}
+	g, ok := f.Generalized()
+	return ok && !g.GroupWildcard
+}

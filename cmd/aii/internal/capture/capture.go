@@ -49,6 +49,13 @@ func (o *Origin) note(text string) { o.sink.Note(o.Frame, text) }
 
 func (o *Origin) event(kind EventKind) { o.sink.Event(Event{Origin: *o, Kind: kind}) }
 
+// gapBothWays says that either direction of o's connection may have lost something.
+func (o *Origin) gapBothWays() {
+	back := o.reversed()
+	o.event(Gap)
+	back.event(Gap)
+}
+
 // Payload is LDP PDUs, BGP messages or an LSP ping, at Octets[At:].
 type Payload struct {
 	Origin

@@ -120,9 +120,7 @@ func (t *connections) split(c *connection, p *packet) *connection {
 	for _, part := range []*connection{c, own} {
 		o := p.Origin
 		o.Connection = part.number
-		back := o.reversed()
-		o.event(Gap)
-		back.event(Gap)
+		o.gapBothWays()
 	}
 	return own
 }
@@ -152,9 +150,7 @@ func (t *connections) forget(c *connection, why string) {
 	t.memory -= c.size()
 	c.close(why)
 	if why == whyDropped {
-		back := c.last.reversed()
-		c.last.event(Gap)
-		back.event(Gap)
+		c.last.gapBothWays()
 	}
 	c.last.event(Forgotten)
 }

@@ -17,14 +17,7 @@ type arrival struct {
 }
 
 // isWildcard reports whether the message's FEC stands for many pseudowires.
-func (m *arrival) isWildcard() bool {
-	pwid, is128 := m.FEC.PWid()
-	if is128 {
-		return pwid.GroupWildcard
-	}
-	g, is129 := m.FEC.Generalized()
-	return !is129 || g.GroupWildcard
-}
+func (m *arrival) isWildcard() bool { return !fit.NamesOne(&m.FEC) }
 
 func (s *session) apply(m *arrival) {
 	switch {
@@ -161,8 +154,7 @@ func (s *session) onWithdraw(pw *pseudowire, m *arrival) {
 
 func (s *session) onRelease(pw *pseudowire, m *arrival) {
 	e, code := &pw.ends[1-m.from], m.Status.Code
-	isPlain := code == aii.StatusSuccess || fit.IsWrongCBit(code) || m.Status.MessageType == aii.LabelWithdraw
-	isAnswer := isPlain && !m.isWildcard() && e.isAnsweredBy(m.Message, e.label, m.origin.Time)
+	isAnswer := fit.IsPlainRelease(m.Message) && !m.isWildcard() && e.isAnsweredBy(m.Message, e.label, m.origin.Time)
 	isOtherLabel := m.HasLabel && e.mappedAt != 0 && m.Label != e.label
 	if !isAnswer && !isOtherLabel && e.state != withdrawn {
 		e.state = released
