@@ -13,15 +13,16 @@ var errLongDump = errors.New("the dump is over 1 MiB")
 
 // dump gathers the rows of one value, checking each offset against the octets so far.
 type dump struct {
-	first   row
-	line    int // of the first row
-	octets  []byte
-	last    []byte // the latest row's octets
-	repeat  bool   // a "*" stands for copies of last, up to the next offset
-	size    int    // of the text
-	ended   bool   // by the size alone on a line, as hexdump prints it
-	tcpdump bool   // it stands under a packet's summary
-	failed  bool   // reported; the rest of its rows are dropped
+	first    row
+	line     int // of the first row
+	last     row
+	lastLine int
+	octets   []byte
+	repeat   bool // a "*" stands for copies of the last row, up to the next offset
+	size     int  // of the text
+	ended    bool // by the size alone on a line, as hexdump prints it
+	tcpdump  bool // it stands under a packet's summary
+	failed   bool // reported; the rest of its rows are dropped
 }
 
 func (d *dump) nextOffset() uint64 { return d.first.offset + uint64(len(d.octets)) }
@@ -70,18 +71,21 @@ func (d *dump) extend(l Line, r row) error {
 	if len(r.head) == 7 && !r.colon && r.group == 4 {
 		return errors.New(`ambiguous: hexdump and od swap the octets of each pair; use "hexdump -C"`)
 	}
-	if d.repeat && r.offset > d.nextOffset() && len(d.last) > 0 {
+	if d.repeat && r.offset > d.nextOffset() && len(d.last.octets) > 0 {
 		if r.offset-d.first.offset > maxLine {
 			return errLongDump
 		}
-		d.octets = append(d.octets, bytes.Repeat(d.last, int(r.offset-d.nextOffset())/len(d.last))...)
+		copies := int(r.offset-d.nextOffset()) / len(d.last.octets)
+		d.octets = append(d.octets, bytes.Repeat(d.last.octets, copies)...)
 	}
 	if r.offset != d.nextOffset() {
 		const format = "the offset is 0x%x, but the rows before it end at 0x%x: a row is missing or damaged"
 		return fmt.Errorf(format, r.offset, d.nextOffset())
 	}
-	d.octets = append(d.octets, r.octets...)
-	d.last = r.octets
+	// If the row above was in doubt, this offset has shown that it ended in text.
+	d.last = r.below(d.last)
+	d.lastLine = l.Number
+	d.octets = append(d.octets, d.last.octets...)
 	d.repeat = false
 	return nil
 }
@@ -94,6 +98,8 @@ func (d *dump) finish() (Value, bool) {
 	case d.repeat:
 		err := errors.New(`the dump ends in "*", with no offset to say how many rows that is`)
 		return Value{Line: d.line, Err: err}, true
+	case d.last.doubtful != "":
+		return Value{Line: d.lastLine, Err: octetsOrText(d.last.doubtful)}, true
 	case len(d.octets) == 0:
 		return Value{Line: d.line, Err: ErrNoOctets}, true
 	}

@@ -136,11 +136,26 @@ func (s dumpStyle) format(b []byte) (dump string) {
 	return dump
 }
 
+// readsBothWays reports whether the dump of b without a text column is one row,
+// which is also a dump of its first eight octets with a text column.
+func readsBothWays(b []byte) bool {
+	if len(b) <= 8 {
+		return false
+	}
+	firstHalf, secondHalf := string(b[:8]), fmt.Sprintf("% x", b[8:])
+	return len(secondHalf) <= 8 && strings.ReplaceAll(firstHalf, " ", "") == hex.EncodeToString(b[8:])
+}
+
 func checkDumps(b []byte) error {
 	for name, style := range dumpStyles {
-		dump, want := style.format(b), hex.EncodeToString(b)
-		if got := read(strings.NewReader(dump + dump)); !slices.Equal(got, []string{want, want}) {
-			return fmt.Errorf("%s:\n%s gives %q", name, dump, got)
+		dump := style.format(b)
+		want := []string{hex.EncodeToString(b), hex.EncodeToString(b)}
+		if name == "no text" && readsBothWays(b) {
+			cause := fmt.Sprintf(`ambiguous: "% x" may be octets or the text column`, b[8:])
+			want = []string{"line 1: " + cause, "line 2: " + cause}
+		}
+		if got := read(strings.NewReader(dump + dump)); !slices.Equal(got, want) {
+			return fmt.Errorf("%s:\n%s gives %q, want %q", name, dump, got, want)
 		}
 	}
 	return nil
@@ -154,8 +169,51 @@ func TestTextColumnIsNeverData(t *testing.T) {
 	})
 }
 
+// Chance seldom makes a row whose end, in hex, is what its start shows as text.
+func TestRowsThatEndInTheirOwnText(t *testing.T) {
+	rapid.Check(t, func(t *rapid.T) {
+		end := rapid.SliceOfN(rapid.Byte(), 1, 6).Draw(t, "end")
+		start := []byte(hex.EncodeToString(end))
+		for range rapid.IntRange(0, 8).Draw(t, "spaces") {
+			start = slices.Insert(start, rapid.IntRange(0, len(start)).Draw(t, "at"), ' ')
+		}
+		row := fmt.Appendf(nil, "%-8s%s", start, end)
+		above := rapid.SampledFrom([]string{"", "0123456789abcdef", strings.Repeat(" ", 16)}).Draw(t, "above")
+		if err := checkDumps(append([]byte(above), row...)); err != nil {
+			t.Fatal(err)
+		}
+	})
+}
+
+func TestOtherRowsTellOctetsFromText(t *testing.T) {
+	const (
+		row    = "33 30 20 20 20 20 20 20  30\n"
+		eight  = "3330202020202020"
+		narrow = "00 01 02 03 04 05 06 07"
+		wide   = narrow + "  08 09 0a 0b 0c 0d 0e 0f"
+		doubt  = `ambiguous: "30" may be octets or the text column`
+	)
+	wantValues(t, "0000  "+row, "line 1: "+doubt)
+	wantValues(t, "0030  "+row, "line 1: "+doubt)
+	wantValues(t, "0000  "+row+"0008  00", eight+"00")
+	wantValues(t, "0000  "+row+"0008", eight)
+	wantValues(t, "0000  "+row+"0008  "+row, eight+eight)
+	wantValues(t, "0000  "+narrow+"  ........\n0008  "+row, "0001020304050607"+eight)
+	wantValues(t, "0000  "+wide+"\n0010  "+row, "000102030405060708090a0b0c0d0e0f"+eight+"30")
+	wantValues(t, "0000  "+wide+"  ................\n0010  "+row, "line 2: "+doubt)
+	wantValues(t, "0000  00 01 02 03\n0004  "+row, "line 2: "+doubt)
+	// As xxd -c4 prints it.
+	wantValues(t, "00000000: 6361 6665  cafe", `line 1: ambiguous: "cafe"`)
+	wantValues(t, "00000000: 6361 6665  cafe\n00000004: 6265 6566  beef", "6361666562656566")
+	// These texts are not groups to their ends.
+	wantValues(t, "0000  33 30 20 78 20 20 20 20  30 x", "3330207820202020")
+	wantValues(t, "0000  33 30 20 33 33 33 33 20  30 3333", "3330203333333320")
+}
+
 func FuzzDumps(f *testing.F) {
 	f.Add([]byte("3333333333333333ab"))
+	f.Add([]byte("30      0"))
+	f.Add([]byte("0123456789abcdef30      0"))
 	f.Add([]byte("de ad be ef #| \x00\xff"))
 	f.Fuzz(func(t *testing.T, b []byte) {
 		if len(b) == 0 || len(b) > 100 {

@@ -24,6 +24,9 @@ type row struct {
 	octets []byte
 	proven bool  // a text column shows these octets, or stands between bars
 	err    error // why the rest of the line is no row
+	// doubtful is a text column that reads as well as the rest of the row's groups.
+	// Only the rows around this one can tell which it is.
+	doubtful string
 }
 
 func parseRow(text string) (r row) {
@@ -71,9 +74,12 @@ func (r *row) readGroups(text string) error {
 		switch {
 		case shown && (gap > 1 || !isGroup), n > 0 && rest[0] == '|' && strings.HasSuffix(rest, "|"):
 			r.proven = true
+			if inRow && isGroup && r.asGroups(rest) != nil {
+				r.doubtful = rest
+			}
 			return nil
 		case shown && squeezed, isGroup && !inRow:
-			return fmt.Errorf("ambiguous: %s may be octets or the text column", Quote(rest))
+			return octetsOrText(rest)
 		case !inRow, rest[0] == '#':
 			return nil // a comment, or a text column that was not edited along with the octets
 		case !isGroup:
@@ -86,6 +92,23 @@ func (r *row) readGroups(text string) error {
 		r.octets, text = append(r.octets, octets...), after
 	}
 	return nil
+}
+
+// asGroups returns the octets of text if it is all groups that fit the row, and otherwise nil.
+func (r row) asGroups(text string) []byte {
+	var octets []byte
+	for word := range strings.FieldsSeq(text) {
+		group, err := hex.DecodeString(word)
+		if err != nil || len(word) > r.group {
+			return nil
+		}
+		octets = append(octets, group...)
+	}
+	return octets
+}
+
+func octetsOrText(text string) error {
+	return fmt.Errorf("ambiguous: %s may be octets or the text column", Quote(text))
 }
 
 // shows reports whether text is the text column for octets, in any tool's style.
@@ -111,6 +134,23 @@ func shows(text string, octets []byte) bool {
 		return false
 	}
 	return bare == strings.ReplaceAll(column, " ", "") || bare == strings.ReplaceAll(column, " ", ".")
+}
+
+// below returns the row with its doubt settled, if the row above it can do that.
+func (r row) below(above row) row {
+	if r.doubtful == "" {
+		return r
+	}
+	more := r.asGroups(r.doubtful)
+	switch {
+	case len(r.octets) == len(above.octets):
+		r.doubtful = "" // the row is full
+	case !above.proven && len(r.octets)+len(more) <= len(above.octets):
+		r.octets = append(r.octets, more...) // this dump has no text column
+		r.proven = false
+		r.doubtful = ""
+	}
+	return r
 }
 
 // startsDump reports whether the line is a row beyond doubt. Nothing that
