@@ -10,12 +10,19 @@ import (
 const (
 	// A packet that is further than this from all that a stream has had is another connection's.
 	window = 2 * maxHeld
-	noFit  = window + 1
 
 	maxTaps = 8
 
 	// How long after one file's last packet the next file may start, if not at the very next octet.
 	maxRotationGap = time.Minute
+)
+
+// How badly a packet fits a connection. Those from 0 to window are distances, on a path that it is known on.
+const (
+	provenFit   = window + 1               // on a new path
+	doubtfulFit = provenFit + 1            // plus the distance: it is near, but acknowledges what was not seen
+	blindFit    = doubtfulFit + window + 1 // nothing speaks for or against it
+	noFit       = blindFit + 1
 )
 
 // connection is one TCP connection, however many times the capture has it.
@@ -66,22 +73,28 @@ func (c *connection) misfit(p *packet, side int) int64 {
 	case p.has(flagSYN):
 		return c.misfitOfSYN(p, side, isOnPath)
 	case !isOnPath && c.isSeenAgainIn(p, side):
-		return window - 1
+		return provenFit
 	case !isOnPath:
 		return noFit
-	case !s.started && s.acks.isSeen:
-		return min(abs(int32(p.seq-s.acks.last)), window)
+	case !s.started && s.acks.isSeen && abs(int32(p.seq-s.acks.last)) <= window:
+		return abs(int32(p.seq - s.acks.last))
 	case !s.started:
-		return window
+		return blindFit
 	case s.rulesOut(p):
 		return noFit
 	}
 	d := s.distance(p.seq)
-	// However long a hole is, the other direction still shows whose packet this is.
-	if p.has(flagACK) && other.has(p.ack) && s.position(p.seq) > 0 {
+	isAckKnown := p.has(flagACK) && other.has(p.ack)
+	switch {
+	case isAckKnown && s.position(p.seq) > 0:
+		// However long a hole is, the other direction still shows whose packet this is.
 		return min(d, window)
+	case d > window:
+		return noFit
+	case d > 0 && p.has(flagACK) && other.started && !isAckKnown:
+		return doubtfulFit + d
 	}
-	return min(d, noFit)
+	return d
 }
 
 func abs(n int32) int64 { return max(int64(n), -int64(n)) }
@@ -104,7 +117,7 @@ func (c *connection) misfitOfSYN(p *packet, side int, isOnPath bool) int64 {
 	case fits && isOnPath:
 		return 0
 	case fits:
-		return window - 1
+		return provenFit
 	}
 	return noFit
 }

@@ -35,6 +35,7 @@ type stream struct {
 	first     uint32     // the sequence number at position 0
 	reach     int64      // the furthest position that a packet has had
 	finAt     int64      // if sawFIN
+	openingAt int64      // of its Initialization or OPEN, if sawOpening
 	held      []*segment // ahead of a gap, by position
 	early     []*segment // from before position 0, after a late start
 	heldSize  int        // of both
@@ -44,6 +45,7 @@ type stream struct {
 
 	isHeard, started, hasData bool
 	sawSYN, sawFIN, sawReset  bool
+	sawOpening                bool
 }
 
 // acknowledgements are the receiver's word on a stream.
@@ -76,7 +78,9 @@ func (s *stream) rulesOut(p *packet) bool {
 	if s.sawFIN && pos > s.finAt+1 {
 		return true
 	}
-	mayStartHere := pos == 0 || pos == s.end() || !s.hasData || pos < 0 && !s.sawSYN
+	// After a late start, the session's opening may yet come, but it has only one.
+	mayBeOvertaken := !s.sawSYN && (!s.sawOpening || pos == s.openingAt)
+	mayStartHere := pos == 0 || pos == s.end() || !s.hasData || pos < 0 && mayBeOvertaken
 	return !mayStartHere && opensSession(s.protocol, p.data) && (pos < 0 || pos > s.end() || s.firstDifference(p) >= 0)
 }
 
@@ -126,6 +130,9 @@ func (s *stream) add(p *packet) {
 	}
 	end := g.pos + int64(len(g.data)+g.missing)
 	s.reach = max(s.reach, end)
+	if !s.sawOpening && opensSession(s.protocol, p.data) {
+		s.sawOpening, s.openingAt = true, g.pos
+	}
 	switch {
 	case p.isEmpty():
 		if !s.furthest.isSet() || g.pos > s.furthest.pos {
