@@ -8,11 +8,13 @@ const maxSaid = 100
 // report says what is wrong with one argument, file or standard input.
 type report struct {
 	*console
-	name      string // "" for standard input
-	unit      string // "line" or "frame"; "" if there is only one
-	errors    int
-	notes     int
-	uncounted [2]int // the errors and notes that were neither printed nor summed up
+	name   string // "" for standard input
+	unit   string // "line" or "frame"; "" if there is only one
+	errors int
+	notes  int
+
+	// Those that were neither printed nor summed up.
+	unsaidErrors, unsaidNotes int
 }
 
 // place names line or frame n, or with 0 the input as a whole.
@@ -32,7 +34,7 @@ func (r *report) place(n int) string {
 func (r *report) Lost(n int, cause error) {
 	r.errors++
 	if r.errors > maxSaid {
-		r.uncounted[0]++
+		r.unsaidErrors++
 		return
 	}
 	r.reject(r.place(n), cause)
@@ -44,7 +46,7 @@ func (r *report) Note(n int, text string) {
 		r.notes++
 	}
 	if n != 0 && r.notes > maxSaid {
-		r.uncounted[1]++
+		r.unsaidNotes++
 		return
 	}
 	r.say(r.place(n), text)
@@ -59,10 +61,11 @@ func (r *report) explain(lines string) {
 
 // sumUp says how much was not printed.
 func (r *report) sumUp() {
-	for i, what := range []string{"errors", "notes"} {
-		if n := r.uncounted[i]; n > 0 {
-			r.say(r.place(0), fmt.Sprintf("%d more %s are not printed", n, what))
-		}
+	if r.unsaidErrors > 0 {
+		r.say(r.place(0), fmt.Sprint(r.unsaidErrors, " more errors are not printed"))
 	}
-	r.uncounted = [2]int{}
+	if r.unsaidNotes > 0 {
+		r.say(r.place(0), fmt.Sprint(r.unsaidNotes, " more notes are not printed"))
+	}
+	r.unsaidErrors, r.unsaidNotes = 0, 0
 }
