@@ -146,11 +146,11 @@ func TestStatusCauses(t *testing.T) {
 		"the C bits differ": {func(d *dialogue) {
 			d.maps(routerA, "fec128 ethernet cw id=1")
 			d.maps(routerB, pw1)
-		}, "up, down control-word-mismatch", "10.0.0.1 has one (frame 6), 10.0.0.2 has none (frame 7)"},
+		}, "up, down control-word-mismatch", "10.0.0.1 has one (frame 6), 10.0.0.2 has none (frame 7)\n"},
 		"a type that needs the control word": {func(d *dialogue) {
 			d.maps(routerA, "fec128 e1 id=1")
 			d.maps(routerB, "fec128 e1 id=1")
-		}, "up, down control-word-mismatch", "has none"},
+		}, "up, down control-word-mismatch", "has none (frame 7), but the PW type needs one"},
 		"a mismatch that is also refused": {func(d *dialogue) {
 			d.maps(routerA, pw1)
 			d.say(routerA, d.maps(routerB, pw1+" mtu=9000").Release(aii.StatusMisconfiguration))

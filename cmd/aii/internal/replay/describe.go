@@ -89,7 +89,11 @@ func (r *Session) causeText(j *judged) (text string, at int) {
 	case MTUMismatch:
 		return r.mismatch("MTU", j, func(e *end) string { return mtuText(e.MTU) })
 	case ControlWordMismatch:
-		return r.mismatch("control word", j, func(e *end) string { return oneOrNone(e.ControlWord) })
+		text, at = r.mismatch("control word", j, func(e *end) string { return oneOrNone(e.ControlWord) })
+		if j.ends[0].ControlWord == j.ends[1].ControlWord {
+			text += ", but the PW type needs one"
+		}
+		return text, at
 	case CauseWithdrawn:
 		return r.blame("withdrawn: ", j, r.withdrawText)
 	case Refused:
