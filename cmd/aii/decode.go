@@ -67,7 +67,7 @@ func (d *decoder) argument(name, arg string) {
 		d.file("", d.in)
 		return
 	}
-	in := input{decoder: d, report: &report{console: d.console, name: name}}
+	in := newInput(d, name)
 	if strings.ContainsAny(arg, "\r\n") {
 		in.unit = "line"
 	}
@@ -93,7 +93,8 @@ func (d *decoder) argument(name, arg string) {
 }
 
 func (d *decoder) file(name string, r io.Reader) {
-	in := &input{decoder: d, report: &report{console: d.console, name: name, unit: "line"}}
+	in := newInput(d, name)
+	in.unit = "line"
 	contents, isCapture, err := capture.Open(d.flushing(r))
 	if isCapture {
 		in.isCapture = true

@@ -18,6 +18,17 @@ type input struct {
 
 	packets, records, printed int
 	payloads                  [capture.Hello + 1]int
+
+	// One reader serves each line or frame in turn, as a capture may have millions.
+	values value.Reader
+	from   capture.Origin
+}
+
+func newInput(d *decoder, name string) *input {
+	in := &input{decoder: d, report: &report{console: d.console, name: name}}
+	in.values.Record = in.record
+	in.values.Fault = func(err *aii.Error) { in.fault(in.from.Frame, in.values.Octets, err) }
+	return in
 }
 
 // answers counts all that has come of the input so far.
@@ -27,8 +38,8 @@ func (in *input) Event(capture.Event) {}
 
 func (in *input) Payload(p capture.Payload) {
 	in.payloads[p.Protocol]++
-	r, before := in.reader(&p.Origin, p.Octets), in.answers()
-	readPayload(&r, &p, in.decoder.addPath)
+	before := in.answers()
+	readPayload(in.reader(&p.Origin, p.Octets), &p, in.decoder.addPath)
 	if !in.isCapture && in.answers() == before {
 		in.nothingIn([...]string{capture.LDP: "LDP", capture.BGP: "BGP", capture.Ping: "LSP ping"}[p.Protocol])
 	}
@@ -42,27 +53,33 @@ func (in *input) End(e capture.Ending) {
 	}
 }
 
-// reader returns one for the octets of a line or frame.
-func (in *input) reader(from *capture.Origin, octets []byte) value.Reader {
-	var o value.Origin
-	if in.isCapture {
-		o = value.Origin{Frame: from.Frame, Time: from.Time, Src: from.Src, Dst: from.Dst}
+// reader returns the one for the octets of a line or frame. It is valid until the next call.
+func (in *input) reader(from *capture.Origin, octets []byte) *value.Reader {
+	in.from = *from
+	in.values.Octets = octets
+	in.values.Cut = false
+	return &in.values
+}
+
+func (in *input) record(r *value.Record) {
+	if r.Echo != nil {
+		in.decoder.requests.Match(r, in.from.Src.Addr(), in.from.Dst.Addr())
 	}
-	if in.isCapture && in.decoder.namesFiles {
+	if r.Echo == nil || len(r.Items) > 0 {
+		in.print(in.origin(), r)
+	}
+}
+
+// origin returns what is printed of where a record was found.
+func (in *input) origin() value.Origin {
+	if !in.isCapture {
+		return value.Origin{}
+	}
+	o := value.Origin{Frame: in.from.Frame, Time: in.from.Time, Src: in.from.Src, Dst: in.from.Dst}
+	if in.decoder.namesFiles {
 		o.File = in.name
 	}
-	return value.Reader{
-		Octets: octets,
-		Record: func(r *value.Record) {
-			if r.Echo != nil {
-				in.decoder.requests.Match(r, from.Src.Addr(), from.Dst.Addr())
-			}
-			if r.Echo == nil || len(r.Items) > 0 {
-				in.print(o, r)
-			}
-		},
-		Fault: func(err *aii.Error) { in.fault(from.Frame, octets, err) },
-	}
+	return o
 }
 
 func (in *input) print(o value.Origin, r *value.Record) {

@@ -102,7 +102,7 @@ var errNoCapture = errors.New(
 	`it is neither pcap nor pcapng; status needs whole sessions, so read hex with "aii decode"`)
 
 func (r *replayer) file(name string, in io.Reader) {
-	sink := &replaySink{report: &report{console: r.console, name: name}, replayer: r}
+	sink := newReplaySink(r, name)
 	contents, isCapture, err := capture.Open(in)
 	if err == nil && !isCapture {
 		err = errNoCapture
@@ -124,6 +124,21 @@ type replaySink struct {
 	*report
 	replayer *replayer
 	fileName string
+
+	// One reader serves each frame in turn, as a capture may have millions.
+	values value.Reader
+	from   capture.Origin
+}
+
+func newReplaySink(r *replayer, name string) *replaySink {
+	s := &replaySink{report: &report{console: r.console, name: name}, replayer: r}
+	s.values.Record = s.record
+	s.values.Other = func(messageType uint16) { r.network.OtherMessage(&s.from, messageType) }
+	s.values.Fault = func(err *aii.Error) {
+		s.fault(s.from.Frame, s.values.Octets, err)
+		r.network.Fault(&s.from)
+	}
+	return s
 }
 
 func (s *replaySink) Event(e capture.Event) {
@@ -133,7 +148,8 @@ func (s *replaySink) Event(e capture.Event) {
 
 // Payload reads BGP too, for its errors, so that the exit status is decode's.
 func (s *replaySink) Payload(p capture.Payload) {
-	network, o := s.replayer.network, &p.Origin
+	s.from = p.Origin
+	network, o := s.replayer.network, &s.from
 	network.See(s.fileName, o)
 	if p.Protocol == capture.Hello {
 		if hello, ok := value.ReadHello(p.Octets); ok {
@@ -142,18 +158,12 @@ func (s *replaySink) Payload(p capture.Payload) {
 		return
 	}
 	network.Sender(o, p.LDPID)
-	readPayload(&value.Reader{
-		Octets: p.Octets,
-		Record: func(r *value.Record) { s.record(o, r) },
-		Other:  func(messageType uint16) { network.OtherMessage(o, messageType) },
-		Fault: func(err *aii.Error) {
-			s.fault(p.Frame, p.Octets, err)
-			network.Fault(o)
-		},
-	}, &p, false)
+	s.values.Octets = p.Octets
+	readPayload(&s.values, &p, false)
 }
 
-func (s *replaySink) record(o *capture.Origin, r *value.Record) {
+func (s *replaySink) record(r *value.Record) {
+	o := &s.from
 	switch {
 	case r.LDP != nil:
 		s.replayer.network.Message(o, &r.LDP.Message, r.Note == "")

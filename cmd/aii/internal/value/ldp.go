@@ -118,8 +118,6 @@ func (r *Reader) pdu(pdu Frame) {
 // messages reads those from at to end, which may be past the octets.
 func (r *Reader) messages(at, end int, ldpID []byte) {
 	b, sender := r.Octets[:min(end, len(r.Octets))], ""
-	var record Record
-	var ldp LDP
 	for at < len(b) {
 		f := frameAt(b, at)
 		if f.End > len(b) && len(b) < end {
@@ -145,9 +143,9 @@ func (r *Reader) messages(at, end int, ldpID []byte) {
 			if sender == "" {
 				sender = senderText(ldpID)
 			}
-			ldp = LDP{Sender: sender, Message: m}
-			record = Record{Octets: b, At: at, End: f.End, Items: items, LDP: &ldp}
-			r.message(&record)
+			r.ldp = LDP{Sender: sender, Message: m}
+			r.record = Record{Octets: b, At: at, End: f.End, Items: items, LDP: &r.ldp}
+			r.message(&r.record)
 		case r.Other != nil && errors.Is(err, aii.ErrNotPseudowire):
 			r.Other(f.Code & 0x7fff)
 		}

@@ -67,6 +67,10 @@ type Reader struct {
 	Fault  func(*aii.Error)
 	// Other, if set, gets the type of each LDP message that is about something else.
 	Other func(messageType uint16)
+
+	// These hold each LDP message in turn. They are too large to allocate for each PDU.
+	record Record
+	ldp    LDP
 }
 
 // Locate returns the library's error with its offset counted from base.
