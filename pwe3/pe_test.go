@@ -241,6 +241,26 @@ func TestBytesForEachPseudowire(t *testing.T) {
 	}
 }
 
+// A daemon sets its pseudowires first, so those without a Peer all wait before they are placed.
+func TestWaitingToBePlacedLeavesNoMemoryBehind(t *testing.T) {
+	const n = 15_000
+	bytesEach := func(isSetFirst bool) int {
+		before, pe := liveHeap(), newBusyPE()
+		for i := 0; i < n && isSetFirst; i++ {
+			must(0, pe.Set(pseudowire("0", fmt.Sprintf("1:%d>2:1", 1+i))))
+		}
+		for i := range n {
+			kinds["passive"](pe, 1+i)
+		}
+		defer runtime.KeepAlive(pe)
+		return (liveHeap() - before) / n
+	}
+	// The maps' own seeds decide when each grows, which is worth some bytes.
+	if atOnce, setFirst := bytesEach(false), bytesEach(true); setFirst > atOnce+25 {
+		t.Errorf("%d bytes each, but %d if each is placed as it is set", setFirst, atOnce)
+	}
+}
+
 func TestNoLabelIsLeftByDefault(t *testing.T) {
 	if testing.Short() {
 		t.Skip("it sets a million pseudowires")

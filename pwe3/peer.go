@@ -128,6 +128,10 @@ func (at *peer) remove(s *segment) {
 		before.twin = s.twin
 		at.byPWID[s.id] = s.twin
 	}
+	if at.segments == nil { // a large list has been let go, and a map never shrinks
+		at.byEnds = map[string]*segment{}
+		at.byPWID = map[uint32]*segment{}
+	}
 }
 
 // nameMessage sets field, which is one of the message IDs in s, and keeps byMessage in step.
