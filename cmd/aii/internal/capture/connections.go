@@ -117,6 +117,9 @@ func (t *connections) split(c *connection, p *packet) *connection {
 	var own *connection
 	t.change(c, func() { own = c.splitOff(p.path) })
 	t.open(own, p)
+	for side := range own.streams {
+		own.streams[side].renumber(own.number)
+	}
 	for _, part := range []*connection{c, own} {
 		o := p.Origin
 		o.Connection = part.number

@@ -20,7 +20,7 @@ func initialization(n int) []byte {
 }
 
 // packetOf reads a step, such as "a > A 101 501 pdu1": the path, the direction, TCP's
-// flags, the sequence and acknowledgement numbers, and the data. A "pdu" has 20 octets.
+// flags, the sequence and acknowledgement numbers, and the data. All but an "init" have 20 octets.
 func packetOf(t *testing.T, step string) *packet {
 	var path, direction, flags, data string
 	var seq, ack uint32
@@ -41,6 +41,10 @@ func packetOf(t *testing.T, step string) *packet {
 		p.data = numbered(LDP, n, 2)
 	case strings.HasPrefix(data, "init"):
 		p.data = initialization(n)
+	case strings.HasPrefix(data, "cut"):
+		p.data = numbered(LDP, n, 20)[:20]
+	case strings.HasPrefix(data, "end"): // of a PDU
+		p.data = bytes.Repeat([]byte{0x80 + byte(n)}, 20)
 	}
 	return p
 }
@@ -71,6 +75,10 @@ func TestWhoseAPacketIs(t *testing.T) {
 
 		{"a second tap's copy", running + "b > A 101 501 pdu1; c < A 521 121 -", "111111"},
 		{"other octets on another path", running + "b > A 101 501 pdu3", "11112"},
+		{"the very first octet differs", "a > A 101 501 end1; b > A 101 501 end2", "12"},
+		{"a second tap differs from its next octet on", "a > A 81 501 pdu1; b > A 81 501 pdu1; a > A 101 501 end1; b > A 101 501 end2", "1112"},
+		{"it does so after an empty packet", running + "b > A 101 501 pdu1; a > A 121 521 pdu3; b > A 141 521 -; b > A 121 521 pdu4", "11111112"},
+		{"it differs from what it has brought itself", running + "b > A 101 501 pdu1; b > A 101 501 pdu3", "111111"},
 		{"other octets on the same path", running + "a > A 101 501 pdu3", "11111"},
 		{"a route changes", running + "b > A 121 521 pdu3", "11111"},
 		{"a route changes, and loses some", running + "b > A 4194425 521 pdu3", "11111"},
@@ -97,6 +105,7 @@ func TestWhoseAPacketIs(t *testing.T) {
 		{"an Initialization before the first one", "a > A 901 501 init1; a > A 101 7001 init2", "12"},
 		{"the old connection's packet comes late", running + "a > S 9000 0 -; a > A 9001 1 pdu3; a > A 121 521 -", "1111221"},
 		{"near on its path, but proven on another", running + "b > A 9001 901 pdu3; b < A 901 9021 pdu4; a < A 921 9021 -", "1111222"},
+		{"a hole the other way, and a twin lab", running + "b > A 101 501 pdu3; b < A 501 121 pdu4; b < A 521 121 pdu5; a > A 121 541 -", "11112221"},
 		{"a hole each way", running + "a < S 7000 0 -; a > A 900 900 pdu3", "111121"},
 		{"an answer goes to who acknowledged it", "a > A 101 501 pdu1; a > S 9000 0 -; a < A 501 121 pdu2", "121"},
 		{"a reset of no connection", running + "a > R 900000000 0 -", "11110"},
@@ -110,6 +119,7 @@ func TestWhoseAPacketIs(t *testing.T) {
 		{"it starts after a hole, much later", running + "file; pause; a > A 900 521 pdu3", "11112"},
 		{"it repeats the last", running + "file; a > A 101 501 pdu1", "11112"},
 		{"it acknowledges less than the last", running + "a > A 121 521 -; file; a > A 121 501 -", "111112"},
+		{"it acknowledges nothing", running + "a > A 121 521 -; file; a > - 121 0 pdu3", "111111"},
 		{"it has the SYN again, at once", "a > S 100 0 -; file; tick; a > S 100 0 -", "11"},
 		{"it has the SYN of data that has come", running + "file; tick; a > S 100 0 -", "11112"},
 		{"it has the SYN again, much later", "a > S 100 0 -; file; pause; a > S 100 0 -", "12"},
@@ -133,6 +143,86 @@ func TestWhoseAPacketIs(t *testing.T) {
 		if got != c.want {
 			t.Errorf("%s: the packets go to %s, want %s", c.name, got, c.want)
 		}
+	}
+}
+
+// play gives the steps to a new table, and closes that.
+func play(t *testing.T, sink Sink, steps string) {
+	table := newConnections(sink)
+	for step := range strings.SplitSeq(steps, "; ") {
+		table.add(packetOf(t, step))
+	}
+	table.forgetAll()
+	if table.memory != 0 || len(table.byFlow) != 0 {
+		t.Errorf("%d bytes and %d flows are left", table.memory, len(table.byFlow))
+	}
+}
+
+func TestEachTwinKeepsWhatItHeld(t *testing.T) {
+	const (
+		alike   = "a > S 100 0 -; b > S 100 0 -; a < SA 500 101 -; b < SA 500 101 -; "
+		parting = "a > - 101 0 pdu1; b > - 101 0 pdu5"
+	)
+	for steps, want := range map[string]string{
+		"a < - 521 0 pdu3; b < - 521 0 pdu7; " + parting + "; a < - 501 0 pdu2; b < - 501 0 pdu6": "map[1:[1 2 3] 2:[5 6 7]]",
+		"a < - 501 0 cut9; b < - 501 0 cut9; " + parting:                                          "map[1:[1 9] 2:[5 9]]",
+	} {
+		got := map[int][]byte{}
+		sink := sinkFunc(func(p Payload) { got[p.Connection] = append(got[p.Connection], p.Octets[17]&0x7f) })
+		play(t, sink, alike+steps)
+		if fmt.Sprint(got) != want {
+			t.Errorf("%s: the connections have the PDUs %v, want %s", steps, got, want)
+		}
+	}
+}
+
+func TestTwinsThatPartOutOfOrderAreReported(t *testing.T) {
+	var got recorder
+	play(t, &got, "a > S 100 0 -; b > S 100 0 -; a > - 101 0 pdu1; b > - 121 0 pdu6; b > - 101 0 pdu5")
+	if len(got.pdus) != 3 || len(got.said) != 1 || !strings.Contains(got.said[0], "a resend has other octets") {
+		t.Errorf("got %d PDUs of 3, and %q", len(got.pdus), got.said)
+	}
+}
+
+// eventLog is a recorder that keeps the events too.
+type eventLog struct {
+	recorder
+	kinds []EventKind
+}
+
+func (l *eventLog) Event(e Event) { l.kinds = append(l.kinds, e.Kind) }
+
+func TestEventsOfAConnection(t *testing.T) {
+	var got eventLog
+	play(t, &got, "a > S 100 0 -; b < SA 500 101 -; a > A 101 501 pdu1; a > FA 121 501 -; b < R 501 0 -")
+	want := []EventKind{Opened, Heard, SYN, NewPath, Heard, SYNACK, NewPath, FIN, Reset, Forgotten}
+	if !slices.Equal(got.kinds, want) {
+		t.Errorf("got %v, want %v", got.kinds, want)
+	}
+}
+
+func TestAcknowledgedFINIsNoMissingDirection(t *testing.T) {
+	var got recorder
+	play(t, &got, "a > A 101 501 pdu1; a > A 121 502 -")
+	if got.said != nil {
+		t.Errorf("got %q", got.said)
+	}
+}
+
+func TestQuietestConnectionIsDropped(t *testing.T) {
+	table := newConnections(new(recorder))
+	connectionOf := func(port int) int {
+		p := segmentOf(LDP, port, 0, nil)
+		table.add(p)
+		return p.Connection
+	}
+	for port := range maxConnections {
+		connectionOf(port)
+	}
+	connectionOf(0)
+	connectionOf(maxConnections)
+	if first, second := connectionOf(0), connectionOf(1); first != 1 || second != maxConnections+2 {
+		t.Errorf("the first two ports have the connections %d and %d, want the old one and a new one", first, second)
 	}
 }
 

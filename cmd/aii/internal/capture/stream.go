@@ -340,3 +340,12 @@ func (s *stream) keepOnly(pos int64, isKept func(*segment) bool) {
 	s.acks, s.furthest = acknowledgements{}, segment{}
 	s.truncate(pos)
 }
+
+// renumber gives what a clone has kept to this connection.
+func (s *stream) renumber(connection int) {
+	s.pending.Connection = connection
+	s.huntedIn.Connection = connection
+	for _, g := range s.held {
+		g.Connection = connection
+	}
+}
