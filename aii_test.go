@@ -90,12 +90,12 @@ func TestLongValuesHashAlikeAcrossCollections(t *testing.T) {
 func TestDecodingKeepsNothingOfEarlierValues(t *testing.T) {
 	element := ref.Join(check.Unhex("810005ff 0000 0000 c8f9"), sample.Counting(249))
 	var f aii.GIDFEC
-	before := liveHeap()
+	before := check.LiveHeap()
 	for i := range uint32(200_000) { // 50 MB of values
 		binary.BigEndian.PutUint32(element[10:], i)
 		check.NoError(t, f.UnmarshalBinary(element))
 	}
-	if grown := liveHeap() - before; grown > 1<<20 {
+	if grown := check.LiveHeap() - before; grown > 1<<20 {
 		t.Errorf("the heap grew by %d bytes", grown)
 	}
 }

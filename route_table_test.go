@@ -303,28 +303,21 @@ func TestTableConcurrentReaders(t *testing.T) {
 	readers.Wait()
 }
 
-func liveHeap() int64 {
-	var m runtime.MemStats
-	runtime.GC()
-	runtime.ReadMemStats(&m)
-	return int64(m.HeapAlloc)
-}
-
 func TestDeleteGivesMemoryBack(t *testing.T) {
 	for _, bits := range []int{80, 96} {
 		const n = 50_000
 		var table aii.Table[int]
-		empty := liveHeap()
+		empty := check.LiveHeap()
 		for i := range n {
 			check.NoError(t, table.Insert(sample.Circuit(i, bits), i))
 		}
-		full := liveHeap() - empty
+		full := check.LiveHeap() - empty
 		for i := range n {
 			if i%100 != 0 {
 				table.Delete(sample.Circuit(i, bits))
 			}
 		}
-		if left := liveHeap() - empty; left > full/10 {
+		if left := check.LiveHeap() - empty; left > full/10 {
 			t.Errorf("/%d: a hundredth of the entries keep %d of %d bytes", bits, left, full)
 		}
 		check.Equal(t, "Len", table.Len(), n/100)
@@ -350,9 +343,9 @@ func TestDeleteReleasesTheValue(t *testing.T) {
 
 // Whatever came and went, a route that stands alone takes no chain of nodes.
 func TestDeleteFoldsNodes(t *testing.T) {
-	heapOf := func(churn bool) int64 {
+	heapOf := func(churn bool) int {
 		var table aii.Table[int]
-		empty := liveHeap()
+		empty := check.LiveHeap()
 		for id := range uint32(10_000) {
 			twin := check.Must(aii.Type2{GlobalID: id, Prefix: 2}.Aggregate(63))
 			check.NoError(t, table.Insert(check.Must(aii.Type2{GlobalID: id}.Aggregate(63)), 0))
@@ -362,7 +355,7 @@ func TestDeleteFoldsNodes(t *testing.T) {
 			}
 		}
 		defer runtime.KeepAlive(&table)
-		return liveHeap() - empty
+		return check.LiveHeap() - empty
 	}
 	if plain, churned := heapOf(false), heapOf(true); churned > plain*5/4 {
 		t.Errorf("%d bytes after churn, and %d without", churned, plain)

@@ -7,6 +7,7 @@ import (
 	"testing"
 
 	"github.com/aii/aii"
+	"github.com/aii/aii/internal/test/check"
 	"github.com/aii/aii/internal/test/simnet"
 	"github.com/aii/aii/pwe3"
 	"pgregory.net/rapid"
@@ -108,7 +109,7 @@ func FuzzStrayMessages(f *testing.F) {
 	for seed := range uint64(4) {
 		f.Add([]byte(randomInput(seed, 100)))
 	}
-	f.Add(append([]byte{0, 0, 0, 15}, must(parse("mapping", "1", "label=100", "via=2").MarshalBinary())...))
+	f.Add(append([]byte{0, 0, 0, 15}, check.Must(parse("mapping", "1", "label=100", "via=2").MarshalBinary())...))
 	f.Add([]byte("\x00\x00m\x00d\x00\xe7\x89^|\xff")) // the same label again, with the wildcard PW type and no C bit
 	f.Fuzz(func(t *testing.T, b []byte) { checkStrayMessages(t, b) })
 }

@@ -7,6 +7,7 @@ import (
 	"testing"
 
 	"github.com/aii/aii"
+	"github.com/aii/aii/internal/test/check"
 	"github.com/aii/aii/internal/test/simnet"
 	"github.com/aii/aii/pwe3"
 )
@@ -376,7 +377,7 @@ func TestSwitchingPoints(t *testing.T) {
 
 // padded returns m with a TLV to pass on, which makes it this long.
 func padded(m aii.Message, size int) aii.Message {
-	m.Other = []aii.TLV{{Type: 0x3f00, U: true, F: true, Value: make([]byte, size-4-len(must(m.MarshalBinary())))}}
+	m.Other = []aii.TLV{{Type: 0x3f00, U: true, F: true, Value: make([]byte, size-4-len(check.Must(m.MarshalBinary())))}}
 	return m
 }
 

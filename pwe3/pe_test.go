@@ -11,6 +11,7 @@ import (
 	"testing"
 
 	"github.com/aii/aii"
+	"github.com/aii/aii/internal/test/check"
 	"github.com/aii/aii/pwe3"
 )
 
@@ -84,7 +85,7 @@ func TestReasonText(t *testing.T) {
 	if err := json.Unmarshal([]byte(want), &reasons); err != nil || len(reasons) != int(pwe3.Up)+1 || !slices.IsSorted(reasons) {
 		t.Fatalf("read as %v: %v", reasons, err)
 	}
-	if got := string(must(json.Marshal(reasons))); got != want {
+	if got := string(check.Must(json.Marshal(reasons))); got != want {
 		t.Errorf("written as %s", got)
 	}
 	beyond := pwe3.Up + 1
@@ -102,7 +103,7 @@ func TestStateSurvivesJSON(t *testing.T) {
 	s.run(established)
 	state, _ := s.pe.State(host("2"), pseudowire("2", "1").FEC)
 	var back pwe3.State
-	if err := json.Unmarshal(must(json.Marshal(state)), &back); err != nil || back != state {
+	if err := json.Unmarshal(check.Must(json.Marshal(state)), &back); err != nil || back != state {
 		t.Errorf("%v comes back as %v: %v", state, back, err)
 	}
 }
@@ -126,7 +127,7 @@ func TestDefaultLabelsReuseTheOldestFirst(t *testing.T) {
 		return 0
 	}})
 	peer, w := host("2"), pseudowire("2", "1")
-	must(0, pe.Set(w))
+	check.Must(0, pe.Set(w))
 	for n := range uint32(1<<20 - 16 + 100) {
 		pe.SessionUp(peer)
 		pe.SessionDown(peer)
@@ -145,7 +146,7 @@ func newBusyPE() *pwe3.PE {
 			return id
 		},
 		Changed: func(pwe3.State) {},
-		Address: must(circuit("1:0").Type2()),
+		Address: check.Must(circuit("1:0").Type2()),
 		LSRID:   host("1"),
 		Route:   func(aii.AII) (netip.Addr, bool) { return netip.AddrFrom4([4]byte{192, 0, 2, 3}), true },
 		Swapped: func(pwe3.Swap, bool) {},
@@ -168,9 +169,9 @@ var kinds = map[string]func(pe *pwe3.PE, n int) aii.Message{
 		back.FEC = m.FEC.Reverse()
 		g, _ := back.FEC.Generalized()
 		back.SwitchingPoints = []aii.SwitchingPoint{
-			{Local: host("3"), Remote: host("8"), SAII: g.SAII, TAII: g.TAII, Address: must(circuit("3:0").Type2())},
+			{Local: host("3"), Remote: host("8"), SAII: g.SAII, TAII: g.TAII, Address: check.Must(circuit("3:0").Type2())},
 		}
-		must(0, errors.Join(pe.Receive(host("2"), m), pe.Receive(host("3"), back)))
+		check.Must(0, errors.Join(pe.Receive(host("2"), m), pe.Receive(host("3"), back)))
 		return m
 	},
 }
@@ -178,7 +179,7 @@ var kinds = map[string]func(pe *pwe3.PE, n int) aii.Message{
 func terminate(pe *pwe3.PE, words ...string) aii.Message {
 	w := pseudowire(words...)
 	m := aii.Message{Type: aii.LabelMapping, FEC: w.FEC.Reverse(), Params: w.Params, Label: 100, HasPWStatus: true}
-	must(0, errors.Join(pe.Set(w), pe.Receive(host("2"), m)))
+	check.Must(0, errors.Join(pe.Set(w), pe.Receive(host("2"), m)))
 	if state, _ := pe.State(w.Peer, w.FEC); state.Reason != pwe3.Up {
 		panic(state.String())
 	}
@@ -216,23 +217,16 @@ func TestStatusAndWithdrawDoNotAllocate(t *testing.T) {
 	}
 }
 
-func liveHeap() int {
-	var m runtime.MemStats
-	runtime.GC()
-	runtime.ReadMemStats(&m)
-	return int(m.HeapAlloc)
-}
-
 // At this number the maps have just grown, and are at their emptiest.
 func TestBytesForEachPseudowire(t *testing.T) {
 	const n = 15_000
 	limits := map[string]int{"FEC 128": 600, "FEC 129": 600, "passive": 660, "switched": 1200}
 	for name, bringUp := range kinds {
-		before, pe := liveHeap(), newBusyPE()
+		before, pe := check.LiveHeap(), newBusyPE()
 		for i := range n {
 			bringUp(pe, 1+i)
 		}
-		got, limit := (liveHeap()-before)/n, limits[name]
+		got, limit := (check.LiveHeap()-before)/n, limits[name]
 		t.Logf("%s: %d bytes", name, got)
 		if got > limit {
 			t.Errorf("%s: %d bytes, over %d", name, got, limit)
@@ -245,15 +239,15 @@ func TestBytesForEachPseudowire(t *testing.T) {
 func TestWaitingToBePlacedLeavesNoMemoryBehind(t *testing.T) {
 	const n = 15_000
 	bytesEach := func(isSetFirst bool) int {
-		before, pe := liveHeap(), newBusyPE()
+		before, pe := check.LiveHeap(), newBusyPE()
 		for i := 0; i < n && isSetFirst; i++ {
-			must(0, pe.Set(pseudowire("0", fmt.Sprintf("1:%d>2:1", 1+i))))
+			check.Must(0, pe.Set(pseudowire("0", fmt.Sprintf("1:%d>2:1", 1+i))))
 		}
 		for i := range n {
 			kinds["passive"](pe, 1+i)
 		}
 		defer runtime.KeepAlive(pe)
-		return (liveHeap() - before) / n
+		return (check.LiveHeap() - before) / n
 	}
 	// The maps' own seeds decide when each grows, which is worth some bytes.
 	if atOnce, setFirst := bytesEach(false), bytesEach(true); setFirst > atOnce+25 {
@@ -271,7 +265,7 @@ func TestNoLabelIsLeftByDefault(t *testing.T) {
 	pwid, _ := w.FEC.PWid()
 	for pwid.PWID = 1; pwid.PWID <= 1<<20; pwid.PWID++ {
 		w.FEC = pwid.FEC()
-		must(0, pe.Set(w))
+		check.Must(0, pe.Set(w))
 	}
 	for state := range pe.All() {
 		if state.Reason == pwe3.OutOfLabels {

@@ -9,6 +9,7 @@ import (
 	"testing"
 
 	"github.com/aii/aii"
+	"github.com/aii/aii/internal/test/check"
 	"github.com/aii/aii/pwe3"
 )
 
@@ -60,14 +61,7 @@ func (l *countedLabels) Put(label uint32) {
 	delete(l.inUse, label)
 }
 
-func must[V any](v V, err error) V {
-	if err != nil {
-		panic(err)
-	}
-	return v
-}
-
-func number(s string) uint32 { return uint32(must(strconv.ParseUint(s, 0, 32))) }
+func number(s string) uint32 { return uint32(check.Must(strconv.ParseUint(s, 0, 32))) }
 
 func host(n string) netip.Addr {
 	if n == "0" {
@@ -84,10 +78,10 @@ func newScript(t *testing.T, change ...func(*script, *pwe3.Config)) *script {
 	s.labels = countedLabels{limit: 1000, inUse: map[uint32]bool{}}
 	c := pwe3.Config{
 		Labels:  &s.labels,
-		Address: must(circuit("1:99").Type2()),
+		Address: check.Must(circuit("1:99").Type2()),
 		LSRID:   host("1"),
 		Send: func(peer netip.Addr, m aii.Message) uint32 {
-			if err := m.Check(); err != nil || len(must(m.MarshalBinary())) > 4086 {
+			if err := m.Check(); err != nil || len(check.Must(m.MarshalBinary())) > 4086 {
 				t.Errorf("%v is too long or not legal: %v", m, err)
 			}
 			s.sent = append(s.sent, describe(peer, m))
@@ -95,7 +89,7 @@ func newScript(t *testing.T, change ...func(*script, *pwe3.Config)) *script {
 			return s.lastID
 		},
 		Route: func(target aii.AII) (netip.Addr, bool) {
-			next, ok := s.routes[must(target.Type2()).Prefix&0xff]
+			next, ok := s.routes[check.Must(target.Type2()).Prefix&0xff]
 			return next, ok
 		},
 	}
@@ -152,7 +146,7 @@ type draft struct {
 func parse(words ...string) aii.Message {
 	d := draft{Message: aii.Message{Type: messageTypes[words[0]], ID: 9}, pwType: aii.PWTypeEthernet}
 	if d.Type == aii.LabelMapping {
-		d.Params, d.HasPWStatus = must(d.Params.WithMTU(1500)), true
+		d.Params, d.HasPWStatus = check.Must(d.Params.WithMTU(1500)), true
 	}
 	d.HasMACs = d.Type == aii.AddressWithdraw
 	for _, word := range words[2:] {
@@ -188,15 +182,15 @@ func (d *draft) parseWord(word string) {
 	case "cw":
 		d.controlWord = true
 	case "type":
-		must(0, d.pwType.UnmarshalText([]byte(value)))
+		check.Must(0, d.pwType.UnmarshalText([]byte(value)))
 	case "agi":
 		d.agi = aii.MustParseAGI(value)
 	case "mtu":
-		d.Params = must(d.Params.WithMTU(uint16(number(value))))
+		d.Params = check.Must(d.Params.WithMTU(uint16(number(value))))
 	case "no-mtu":
 		d.Params = aii.InterfaceParams{}
 	case "vccv":
-		d.Params = must(d.Params.With(aii.ParamVCCV, []byte{byte(number(value) >> 8), byte(number(value))}))
+		d.Params = check.Must(d.Params.With(aii.ParamVCCV, []byte{byte(number(value) >> 8), byte(number(value))}))
 	case "group":
 		d.GroupID, d.HasGroupID = number(value), true
 	case "label":

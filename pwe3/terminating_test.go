@@ -8,6 +8,7 @@ import (
 	"testing"
 
 	"github.com/aii/aii"
+	"github.com/aii/aii/internal/test/check"
 	"github.com/aii/aii/pwe3"
 )
 
@@ -26,12 +27,12 @@ const (
 func TestSetRefuses(t *testing.T) {
 	long := pseudowire("2", "1:1>2:1")
 	for range 16 {
-		long.Params = must(long.Params.With(0x55, make([]byte, 250)))
+		long.Params = check.Must(long.Params.With(0x55, make([]byte, 250)))
 	}
 	misplaced := pseudowire("2", "1")
 	misplaced.Params = long.Params
 	untyped := pseudowire("0", "1:1>2:1")
-	untyped.FEC = must(aii.ParseFEC("fec129 ethernet saii=192.0.2.1 taii=192.0.2.2"))
+	untyped.FEC = check.Must(aii.ParseFEC("fec129 ethernet saii=192.0.2.1 taii=192.0.2.2"))
 	for cause, w := range map[string]pwe3.Pseudowire{
 		"FEC: this":           {Peer: host("2")},
 		`"wildcard" may not`:  pseudowire("2", "all"),
@@ -82,10 +83,10 @@ func TestLongestMappingStillAnswersARequest(t *testing.T) {
 	s, w := newScript(t), pseudowire("2", "1:1>2:1")
 	s.run("up 2")
 	for range 15 {
-		w.Params = must(w.Params.With(0x55, make([]byte, 253)))
+		w.Params = check.Must(w.Params.With(0x55, make([]byte, 253)))
 	}
 	for size := 253; s.pe.Set(w) != nil || size == 253; size-- {
-		w.Params = must(w.Params.Without(0x56).With(0x56, make([]byte, size)))
+		w.Params = check.Must(w.Params.Without(0x56).With(0x56, make([]byte, size)))
 	}
 	s.pe.Receive(host("2"), parse("request", "1:1>2:1"))
 	if last := s.sent[len(s.sent)-1]; !strings.Contains(last, "request-id=9") {

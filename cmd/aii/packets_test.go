@@ -110,14 +110,17 @@ type found struct {
 	Withdrawn                                             bool
 }
 
-func linesOf(o outcome) (list []found) {
+// jsonLines reads each line of the output.
+func jsonLines[V found | verdict](o outcome) (list []V) {
 	for line := range strings.Lines(o.Out) {
-		var f found
-		must(0, json.Unmarshal([]byte(line), &f))
-		list = append(list, f)
+		var v V
+		must(0, json.Unmarshal([]byte(line), &v))
+		list = append(list, v)
 	}
 	return list
 }
+
+func linesOf(o outcome) []found { return jsonLines[found](o) }
 
 // pwIDs returns the PW IDs in JSON output, as "[1 2]".
 func pwIDs(o outcome) string {

@@ -1,7 +1,6 @@
 package main
 
 import (
-	"encoding/json"
 	"fmt"
 	"math/rand/v2"
 	"net/netip"
@@ -27,14 +26,7 @@ type verdict struct {
 	History                                               []struct{ From, Event string }
 }
 
-func verdictsOf(o outcome) (list []verdict) {
-	for line := range strings.Lines(o.Out) {
-		var v verdict
-		must(0, json.Unmarshal([]byte(line), &v))
-		list = append(list, v)
-	}
-	return list
-}
+func verdictsOf(o outcome) []verdict { return jsonLines[verdict](o) }
 
 // subject names a pseudowire on a session, whatever its PW type. The FEC is the one that a advertises.
 func subject(a, b netip.Addr, f aii.FEC) string {

@@ -1,6 +1,9 @@
 package check
 
-import "testing"
+import (
+	"runtime"
+	"testing"
+)
 
 func NoAllocs(t *testing.T, what string, f func() error) {
 	t.Helper()
@@ -17,4 +20,12 @@ func OneAlloc[R string | []byte](t *testing.T, what string, f func() (R, error))
 	if n := testing.AllocsPerRun(20, func() { result = Must(f()) }); n > 1 {
 		t.Errorf("%s: %v allocations for %q, want 1", what, n, result)
 	}
+}
+
+// LiveHeap returns the bytes that are in use after a collection.
+func LiveHeap() int {
+	var m runtime.MemStats
+	runtime.GC()
+	runtime.ReadMemStats(&m)
+	return int(m.HeapAlloc)
 }

@@ -1,4 +1,4 @@
-// Package check has the assertions that the codec's tests share.
+// Package check has the assertions that the tests share.
 package check
 
 import (

@@ -5,10 +5,10 @@ import (
 	"fmt"
 	"math/rand/v2"
 	"net/netip"
-	"runtime"
 	"slices"
 	"testing"
 
+	"github.com/aii/aii/internal/test/check"
 	"pgregory.net/rapid"
 )
 
@@ -166,13 +166,6 @@ func FuzzHostileSegments(f *testing.F) {
 	})
 }
 
-func liveHeap() int {
-	var m runtime.MemStats
-	runtime.GC()
-	runtime.ReadMemStats(&m)
-	return int(m.HeapAlloc)
-}
-
 func TestMemoryIsBounded(t *testing.T) {
 	small, large := numbered(LDP, 1, 1400), numbered(LDP, 1, 60_000)
 	for _, c := range []struct {
@@ -191,11 +184,11 @@ func TestMemoryIsBounded(t *testing.T) {
 		}},
 		{"many connections", 50_000, 20 << 20, func(i int) *packet { return segmentOf(LDP, i, 0, small) }},
 	} {
-		before, table := liveHeap(), newConnections(sinkFunc(func(Payload) {}))
+		before, table := check.LiveHeap(), newConnections(sinkFunc(func(Payload) {}))
 		for i := range c.packets {
 			table.add(c.packet(i))
 		}
-		if got := liveHeap() - before; got > c.limit {
+		if got := check.LiveHeap() - before; got > c.limit {
 			t.Errorf("%s: %d bytes are held, over %d", c.name, got, c.limit)
 		}
 		table.forgetAll()
