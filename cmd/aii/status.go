@@ -69,7 +69,7 @@ func writeVerdicts(w verdictWriter, sessions []*replay.Session, onlyDown bool) {
 		for state, n := range s.Counts {
 			counts[state] += n
 		}
-		if onlyDown && s.State == replay.Up && s.Counts[replay.Down]+s.Counts[replay.Unknown] == 0 {
+		if onlyDown && s.State == replay.Up && !s.HasAnyNotUp() {
 			continue
 		}
 		w.Session(s)

@@ -76,15 +76,13 @@ func (c *connection) misfit(p *packet, side int) int64 {
 		return provenFit
 	case !isOnPath:
 		return noFit
-	case !s.started && s.acks.isSeen && abs(int32(p.seq-s.acks.last)) <= window:
-		return abs(int32(p.seq - s.acks.last))
 	case !s.started:
-		return blindFit
+		return s.acks.misfit(p.seq)
 	case s.rulesOut(p):
 		return noFit
 	}
 	d := s.distance(p.seq)
-	isAckKnown := p.has(flagACK) && other.has(p.ack)
+	isAckKnown := other.isAcknowledgedIn(p)
 	switch {
 	case isAckKnown && s.position(p.seq) > 0:
 		// However long a hole is, the other direction still shows whose packet this is.
@@ -97,7 +95,15 @@ func (c *connection) misfit(p *packet, side int) int64 {
 	return d
 }
 
-func abs(n int32) int64 { return max(int64(n), -int64(n)) }
+// misfit is for a stream of which only the acknowledgements have been seen, if any.
+func (a *acknowledgements) misfit(seq uint32) int64 {
+	ahead := int64(int32(seq - a.last))
+	d := max(ahead, -ahead)
+	if !a.isSeen || d > window {
+		return blindFit
+	}
+	return d
+}
 
 // misfitOfSYN takes a repeat, the answer to c's SYN, or one that its data has overtaken.
 func (c *connection) misfitOfSYN(p *packet, side int, isOnPath bool) int64 {
@@ -126,7 +132,7 @@ func (c *connection) misfitOfSYN(p *packet, side int, isOnPath bool) int64 {
 // second tap's copy, the other direction, or the stream after a change of route.
 func (c *connection) isSeenAgainIn(p *packet, side int) bool {
 	s, other := &c.streams[side], &c.streams[1-side]
-	isAckKnown := p.has(flagACK) && other.has(p.ack)
+	isAckKnown := other.isAcknowledgedIn(p)
 	if !s.started {
 		return isAckKnown
 	}
@@ -172,7 +178,7 @@ func (c *connection) goesOnWith(p *packet, side int) bool {
 		return false
 	}
 	if !s.started {
-		return p.has(flagACK) && other.has(p.ack)
+		return other.isAcknowledgedIn(p)
 	}
 	pos := s.position(p.seq)
 	return !p.has(flagSYN) && s.end() <= pos && pos <= s.reach+1

@@ -39,9 +39,8 @@ type connections struct {
 	opened int
 }
 
-// find returns the connection that p fits best, or nil.
-func (t *connections) find(p *packet) (best *connection) {
-	f, side := flowOf(p)
+// find returns the connection that p fits best, or nil. It takes what flowOf has returned.
+func (t *connections) find(p *packet, f flow, side int) (best *connection) {
 	least := int64(noFit)
 	for _, c := range slices.Backward(t.byFlow[f]) {
 		if d := c.misfit(p, side); d < least {
@@ -56,17 +55,17 @@ func (t *connections) followsOn(p *packet) (isKnown, goesOn bool) {
 	if p.protocol != LDP && p.protocol != BGP {
 		return false, false
 	}
-	_, side := flowOf(p)
-	c := t.find(p)
+	f, side := flowOf(p)
+	c := t.find(p, f, side)
 	return c != nil, c != nil && c.goesOnWith(p, side)
 }
 
 func (t *connections) add(p *packet) {
 	f, side := flowOf(p)
-	c := t.find(p)
+	c := t.find(p, f, side)
 	for c != nil && c.isCarried && !c.goesOnWith(p, side) {
 		t.forget(c, whyEnded)
-		c = t.find(p)
+		c = t.find(p, f, side)
 	}
 	switch {
 	case c == nil && p.has(flagRST) && len(t.byFlow[f]) > 0: // its receiver would ignore it too

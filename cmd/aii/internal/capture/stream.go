@@ -72,6 +72,9 @@ func (s *stream) has(seq uint32) bool {
 	return s.started && 0 <= s.position(seq) && s.position(seq) <= s.reach+1
 }
 
+// isAcknowledgedIn reports whether p, of the other direction, acknowledges a place that s has.
+func (s *stream) isAcknowledgedIn(p *packet) bool { return p.has(flagACK) && s.has(p.ack) }
+
 // rulesOut reports whether p can only be part of another connection.
 func (s *stream) rulesOut(p *packet) bool {
 	pos := s.position(p.seq)
@@ -326,7 +329,6 @@ func (s *stream) clone() stream {
 	c.early = nil
 	c.late = lateStart{}
 	c.loss = nil
-	c.acks, c.furthest = acknowledgements{}, segment{}
 	return c
 }
 

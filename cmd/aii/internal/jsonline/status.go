@@ -2,7 +2,6 @@ package jsonline
 
 import (
 	"io"
-	"strconv"
 	"strings"
 
 	"github.com/aii/aii/cmd/aii/internal/replay"
@@ -50,10 +49,7 @@ func (w *Status) begin(typ, fec string, v *replay.Verdict) []byte {
 		by = append(by, addr.String())
 	}
 	b = appendPlain(b, "by", strings.Join(by, ","))
-	if v.Place.Frame != 0 {
-		b = appendKey(b, "frame")
-		b = strconv.AppendInt(b, int64(v.Place.Frame), 10)
-	}
+	b = appendFrame(b, v.Place.Frame)
 	return appendPlain(b, "detail", quotesEscaper.Replace(v.Detail))
 }
 

@@ -101,10 +101,7 @@ func (c *context) appendTo(b []byte) []byte {
 	if c.Legacy || c.File != "" || c.Note != "" || !c.details.isZero() {
 		return appendMembers(b, c)
 	}
-	if c.Frame != 0 {
-		b = appendKey(b, "frame")
-		b = strconv.AppendInt(b, int64(c.Frame), 10)
-	}
+	b = appendFrame(b, c.Frame)
 	b = appendPlain(b, "time", c.Time)
 	b = appendPlain(b, "src", c.Src)
 	b = appendPlain(b, "dst", c.Dst)
@@ -134,6 +131,14 @@ func appendNumber(b []byte, key string, n *uint32) []byte {
 	}
 	b = appendKey(b, key)
 	return strconv.AppendUint(b, uint64(*n), 10)
+}
+
+func appendFrame(b []byte, frame int) []byte {
+	if frame == 0 {
+		return b
+	}
+	b = appendKey(b, "frame")
+	return strconv.AppendInt(b, int64(frame), 10)
 }
 
 // appendPlain and appendText are for strings that need no escapes.

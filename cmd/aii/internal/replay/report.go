@@ -84,6 +84,9 @@ type Session struct {
 	judged  []judged
 }
 
+// HasAnyNotUp reports whether one of its pseudowires is down or unknown.
+func (r *Session) HasAnyNotUp() bool { return r.Counts[Down]+r.Counts[Unknown] > 0 }
+
 // Pseudowire is the two directions of one FEC.
 type Pseudowire struct {
 	FEC string // a FEC 129 as A advertises it
@@ -114,7 +117,7 @@ func (n *Network) Sessions() []*Session {
 	}
 	all = append(all, routers.withoutSession()...)
 	rank := func(s *Session) State {
-		if s.Counts[Down]+s.Counts[Unknown] > 0 {
+		if s.HasAnyNotUp() {
 			return Down
 		}
 		return s.State
