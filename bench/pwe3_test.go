@@ -129,6 +129,34 @@ func measureMessages(b *testing.B, x *router, name string, mapping func(i int) a
 	})
 }
 
+// BenchmarkGroupStatus goes round 100 groups of ten, in a small PE and a large one. Each gets a fault, and then its end.
+func BenchmarkGroupStatus(b *testing.B) {
+	for _, n := range []int{1000, 1_000_000} {
+		b.Run(fmt.Sprintf("n=%d", n), func(b *testing.B) {
+			net := &mesh{b: b}
+			x := net.add(false)
+			x.SessionUp(routerAddr(1))
+			for i := range n {
+				w := pseudowireKinds["128"](0, 1, i)
+				pwid, _ := w.FEC.PWid()
+				pwid.GroupID = uint32(i / 10)
+				check(b, x.Set(w))
+				check(b, x.Receive(routerAddr(1), aii.Message{Type: aii.LabelMapping, FEC: pwid.FEC(), Label: 100, HasPWStatus: true}))
+			}
+			net.dropBuffers()
+			runtime.GC()
+			b.Run("impl=aii", func(b *testing.B) {
+				x.up = 0
+				for i := range 2 * b.N {
+					group := aii.PWidFEC{PWType: aii.PWTypeEthernet, GroupWildcard: true, GroupID: uint32(i / 2 % 100 * (n / 1000))}
+					check(b, x.Receive(routerAddr(1), aii.Message{FEC: group.FEC()}.Notify(aii.PWStatus(1-i%2))))
+				}
+				net.wantUp(x, 10*b.N)
+			})
+		})
+	}
+}
+
 // newDiamond returns five PEs: 3, the active end, reaches 0 through 2 and 1, and could
 // through 2, 4 and 1. Each switching PE has 1,000 summaries.
 func newDiamond(b *testing.B) *mesh {

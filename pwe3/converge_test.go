@@ -121,6 +121,28 @@ func TestMeshConverges(t *testing.T) {
 	})
 }
 
+// With too few labels or too small a MaxForeign, nothing need come up; but no packet may go astray.
+func TestPacketsInACrowdedNetwork(t *testing.T) {
+	rapid.Check(t, func(t *rapid.T) {
+		choose := drawFrom(t)
+		maxForeign := choose(4) // 0 is plenty
+		s := simnet.NewCrowded(t, choose, maxForeign)
+		s.Meddle(choose)
+		for range rapid.IntRange(1, 8).Draw(t, "rounds") {
+			stir(s, choose, choose(60))
+			s.ToggleAllow(choose)
+		}
+		s.StopMeddling()
+		s.Settle()
+		s.VerifyDelivery()
+		s.Relent()
+		if maxForeign == 0 {
+			checkConvergence(t, s)
+		}
+		s.VerifyEmpty()
+	})
+}
+
 func TestSameCallsGiveSameMessages(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
 		seed := rapid.Uint64().Draw(t, "seed")

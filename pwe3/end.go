@@ -5,33 +5,25 @@ import (
 	"github.com/aii/aii/internal/fit"
 )
 
-// end is a configured pseudowire.
+// end is a configured pseudowire. Its fields are laid out to fit 144 bytes.
 type end struct {
-	configuration
-	segment *segment // nil once it is removed
-	status  aii.PWStatus
-
-	refusal      aii.Status
+	element
+	params       aii.InterfaceParams
+	segment      *segment // nil once it is removed
+	reported     outlook
+	status       aii.PWStatus
 	retryAt      uint32
 	advertisedAt uint32
 
 	placeInPE, placeInStarved int32
 
-	role      role
-	backOff   uint8 // the last wait
-	isRefused bool
-	isRouted  bool // Route has been asked for this try
-
-	hasNews      bool // something has changed that an outlook does not show
+	noStatusTLV  bool
+	isPeerMapped bool // its Peer was set as an IPv4-mapped address
+	role         role
+	backOff      uint8 // the last wait
+	isRefused    bool
+	isRouted     bool // Route has been asked for this try
 	isUnreported bool
-	reported     outlook
-}
-
-// configuration is what a change of takes a new mapping.
-type configuration struct {
-	element
-	params      aii.InterfaceParams
-	noStatusTLV bool
 }
 
 func placeInPE(e *end) *int32      { return &e.placeInPE }
@@ -55,18 +47,13 @@ func (e *end) refuse(code aii.Status, now uint32) {
 	if now-e.advertisedAt > patience { // it had been taken, so this starts a new run of tries
 		e.backOff = 0
 	}
-	e.isRefused, e.refusal = true, code
+	e.isRefused, e.segment.sent.refusal = true, code
 	e.putOff(now)
-}
-
-// signalsByWithdraw is the fall back of RFC 8077 6.3.3.
-func (e *end) signalsByWithdraw() bool {
-	return e.noStatusTLV || e.segment.peerStatus == statusByWithdraw
 }
 
 // wantsMapping reports whether a mapping of ours should stand.
 func (e *end) wantsMapping() bool {
-	return !e.isListening() && (e.status == 0 || !e.signalsByWithdraw())
+	return !e.isListening() && !e.isSilenced()
 }
 
 // controlWord returns the C bit to send now (RFC 8077 7.1 and 7.2).
@@ -87,7 +74,7 @@ func (p *PE) signalEnd(s *segment, asked *request) {
 	e := s.end
 	leave(&p.starved, e, placeInStarved)
 	// Without Notifications, only a new mapping can take back a status.
-	isStatusStuck := s.sent.status != 0 && e.signalsByWithdraw()
+	isStatusStuck := fit.StopsTraffic(s.sent.status) && e.signalsByWithdraw()
 	if s.sent.isStale || isStatusStuck || !e.wantsMapping() {
 		p.withdraw(s, aii.StatusSuccess)
 	}
@@ -103,14 +90,18 @@ func (p *PE) signalEnd(s *segment, asked *request) {
 		p.advertiseEnd(s, asked)
 	}
 	// A status waits until the peer's mapping has shown that it takes one.
-	if s.sent.isStanding && s.sent.status != e.status && s.peerStatus == statusByNotification {
-		p.notify(s, e.status, nil)
+	if s.sent.isStanding && s.sent.status != e.status && s.peerStatus == statusByNotification && !e.noStatusTLV {
+		m := p.notification(s, e.status)
+		p.notify(s, &m)
 	}
 }
 
 func (p *PE) advertiseEnd(s *segment, asked *request) {
 	e := s.end
-	if !p.takeLabel(s) {
+	switch p.takeLabel(s) {
+	case labelSoon:
+		return
+	case labelNone:
 		join(&p.starved, e, placeInStarved)
 		return
 	}
@@ -119,7 +110,10 @@ func (p *PE) advertiseEnd(s *segment, asked *request) {
 	if s.sent.isStanding { // a repeat says what the first did
 		offer.controlWord = s.sent.controlWord
 	}
-	m := aii.Message{PWStatus: e.status, HasPWStatus: !e.noStatusTLV}
+	var m aii.Message
+	if !e.noStatusTLV {
+		m.PWStatus, m.HasPWStatus = e.status, true
+	}
 	p.fillMapping(&m, &s.name, &offer, e.params, ours)
 	p.advertise(s, offer, &m, asked)
 	e.advertisedAt, e.retryAt = p.now, 0

@@ -49,10 +49,10 @@ func Example_switchingPE() {
 	receive(west, 101, "saii=64496:192.0.2.1:101 taii=64498:192.0.2.3:103")
 	pe.SessionDown(east)
 	// Output:
-	// Label Mapping to 192.0.2.2 with label 16 and Success
 	// swap 16 for 100 at 192.0.2.1 true
-	// Label Mapping to 192.0.2.1 with label 17 and Success
+	// Label Mapping to 192.0.2.2 with label 16 and Success
 	// swap 17 for 200 at 192.0.2.2 true
+	// Label Mapping to 192.0.2.1 with label 17 and Success
 	// Label Release to 192.0.2.1 with label 101 and AII Unreachable
 	// swap 16 for 100 at 192.0.2.1 false
 	// swap 17 for 200 at 192.0.2.2 false

@@ -11,7 +11,7 @@ import (
 
 var neighbour = netip.MustParseAddr("192.0.2.2")
 
-// printer stands for a daemon's sessions: it gives each message an ID, and writes it.
+// printer stands for a daemon's sessions: it gives each message an ID, and prints it.
 func printer() func(netip.Addr, aii.Message) uint32 {
 	var lastID uint32
 	return func(peer netip.Addr, m aii.Message) uint32 {
@@ -51,11 +51,11 @@ func Example() {
 	logError(pe.Receive(neighbour, theirs.Notify(aii.PWACReceiveFault)))
 	// Output:
 	// down: no session with 192.0.2.2
-	// to 192.0.2.2 Label Mapping 1: fec128 ethernet cw group=0 id=100 mtu=1500 label=16 pw-status=forwarding
 	// down: no label from the peer
+	// to 192.0.2.2 Label Mapping 1: fec128 ethernet cw group=0 id=100 mtu=1500 label=16 pw-status=forwarding
+	// up: our label 16, theirs 300, their MTU 1500, control word false
 	// to 192.0.2.2 Label Withdraw 2: fec128 ethernet cw group=0 id=100 label=16 status=(Wrong C-Bit)
 	// to 192.0.2.2 Label Mapping 3: fec128 ethernet group=0 id=100 mtu=1500 label=16 pw-status=forwarding
-	// up: our label 16, theirs 300, their MTU 1500, control word false
 	// down: status forwarding here, ac-receive-fault there
 }
 

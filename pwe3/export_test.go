@@ -3,6 +3,7 @@ package pwe3
 import (
 	"fmt"
 	"io"
+	"net/netip"
 )
 
 // Footprint counts all that p keeps but its peers whose sessions are up.
@@ -10,7 +11,8 @@ func (p *PE) Footprint() int {
 	n := len(p.peers) - len(p.sessions) + len(p.nowhere.segments)
 	n += len(p.ends) + len(p.placed) + len(p.switched) + len(p.starved)
 	for _, at := range p.peers {
-		n += len(at.segments) + len(at.byEnds) + len(at.byPWID) + len(at.byMessage) + max(at.foreign, -at.foreign)
+		n += len(at.segments) + len(at.byEnds) + len(at.byPWID) + len(at.byMessage) + len(at.groups)
+		n += max(at.foreignMappings, -at.foreignMappings) + max(at.foreignLabels, -at.foreignLabels)
 	}
 	for _, slot := range &p.slots {
 		n += len(slot)
@@ -32,6 +34,9 @@ func (p *PE) Dump(w io.Writer) {
 		}
 	}
 	for _, e := range p.ends {
-		fmt.Fprint(w, e.segment.peer.addr, e.refusal, e.retryAt, e.advertisedAt, e.backOff, e.isRefused, e.isRouted)
+		fmt.Fprint(w, e.segment.peer.addr, e.retryAt, e.advertisedAt, e.backOff, e.isRefused, e.isRouted)
 	}
 }
+
+// ForeignMappings returns what the peer's mappings count against MaxForeign.
+func (p *PE) ForeignMappings(peer netip.Addr) int { return p.findPeer(peer).foreignMappings }

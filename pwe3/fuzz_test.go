@@ -59,6 +59,7 @@ func checkStrayMessages(t simnet.T, in input) {
 	s := simnet.NewChain(t, 4)
 	a, b, far := s.Nodes[0], s.Nodes[1], s.Nodes[3]
 	s.Circuits = []*simnet.Circuit{simnet.NewPWid(a, b, 1), simnet.NewGeneralized(a, b, 2), simnet.NewPlaced(a, far, 3)}
+	s.HasLiars = true
 	s.Start()
 	if in.choose(2) == 0 {
 		s.Flush()

@@ -1,6 +1,7 @@
 package pwe3
 
 import (
+	"cmp"
 	"math"
 	"slices"
 
@@ -44,6 +45,7 @@ func (q *labelQueue) Put(label uint32) { q.free = append(q.free, label) }
 // withdrawals are the labels of one segment that await a Release, the oldest first.
 type withdrawals struct {
 	labels [3]uint32
+	ids    [3]uint32 // of the last withdraw of each
 	owed   [3]uint16 // the Releases to come for each
 	n      uint8
 }
@@ -54,7 +56,7 @@ func (w *withdrawals) add(label uint32) {
 	i := w.index(label)
 	if i < 0 {
 		i = int(w.n)
-		w.labels[i], w.owed[i] = label, 0
+		w.labels[i], w.ids[i], w.owed[i] = label, 0, 0
 		w.n++
 	}
 	if w.owed[i] < math.MaxUint16 {
@@ -64,32 +66,57 @@ func (w *withdrawals) add(label uint32) {
 
 func (w *withdrawals) remove(i int) {
 	copy(w.labels[i:], w.labels[i+1:])
+	copy(w.ids[i:], w.ids[i+1:])
 	copy(w.owed[i:], w.owed[i+1:])
 	w.n--
 }
 
+// labelRange holds some labels, and those between them.
+type labelRange struct{ least, most uint32 }
+
+func (r *labelRange) contains(label uint32) bool { return r.least <= label && label <= r.most }
+
+func (r *labelRange) add(label uint32) {
+	r.least, r.most = min(cmp.Or(r.least, label), label), max(r.most, label)
+}
+
+// supply is the outcome of takeLabel.
+type supply uint8
+
+const (
+	labelTaken supply = iota
+	labelSoon         // one is about to go back, and then the segment is derived again
+	labelNone
+)
+
 // takeLabel sees to it that s has a label to advertise.
-func (p *PE) takeLabel(s *segment) bool {
+func (p *PE) takeLabel(s *segment) supply {
 	if s.sent.label != 0 {
-		return true
+		return labelTaken
 	}
 	// A peer that releases nothing gets its last label again, and so cannot drain the space.
 	if w := &s.withdrawn; int(w.n) == len(w.labels) {
 		s.sent.label = w.labels[w.n-1]
 		s.isUnsure = true
-		return true
+		return labelTaken
 	}
 	label, ok := p.config.Labels.Get()
 	if ok && (label < fit.FirstLabel || label > lastLabel) {
 		p.config.Labels.Put(label)
 		ok = false
 	}
-	if !ok {
-		p.mayHaveLabels = false
-		return false
+	if ok {
+		// If a Release crossed this label's last withdraw, the answer to that is still to come.
+		s.isUnsure = s.isUnsure || s.peer.released.contains(label)
+		s.sent.label = label
+		return labelTaken
 	}
-	s.sent.label = label
-	return true
+	p.mayHaveLabels = false
+	if len(p.freed) == 0 {
+		return labelNone
+	}
+	p.postponed = append(p.postponed, s)
+	return labelSoon
 }
 
 // dropLabel ends the mapping that we sent, which the peer surely does not hold.
@@ -103,6 +130,7 @@ func (p *PE) dropLabel(s *segment) {
 // dropWithdrawn ends the wait for one of the labels withdrawn.
 func (p *PE) dropWithdrawn(s *segment, i int) {
 	label := s.withdrawn.labels[i]
+	s.peer.nameMessage(s, &s.withdrawn.ids[i], 0)
 	s.withdrawn.remove(i)
 	if i == int(s.withdrawn.n) {
 		s.waitUntil = 0
@@ -113,7 +141,7 @@ func (p *PE) dropWithdrawn(s *segment, i int) {
 // putLabel gives a label back, unless s still has it in its other role.
 func (p *PE) putLabel(s *segment, label uint32) {
 	if label != 0 && label != s.sent.label && s.withdrawn.index(label) < 0 {
-		p.config.Labels.Put(label)
-		p.mayHaveLabels = true
+		p.freed = append(p.freed, label)
+		s.peer.released.add(label)
 	}
 }

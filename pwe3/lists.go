@@ -35,7 +35,7 @@ func without[T any](list []*T, item *T) []*T {
 }
 
 // emptied keeps a small list's memory for the next call, and lets a large one's go.
-func emptied[T any](list []*T) []*T {
+func emptied[T any](list []T) []T {
 	if cap(list) > 1024 {
 		return nil
 	}

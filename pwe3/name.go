@@ -24,12 +24,14 @@ type element struct {
 }
 
 // direction says whose mapping a FEC 129 names.
-type direction bool
+type direction uint8
 
 const (
-	theirs direction = false
-	ours   direction = true
+	theirs direction = iota
+	ours
 )
+
+func (d direction) reversed() direction { return 1 - d }
 
 // appendEnds appends the identifiers of a FEC 129, in the order of the peer's mapping.
 func appendEnds(b []byte, f *aii.FEC, d direction) []byte {

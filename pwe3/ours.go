@@ -1,6 +1,8 @@
 package pwe3
 
 import (
+	"slices"
+
 	"github.com/aii/aii"
 	"github.com/aii/aii/internal/fit"
 )
@@ -9,7 +11,7 @@ import (
 
 func (p *PE) onRelease(from *peer, m *aii.Message) {
 	if !fit.NamesOne(&m.FEC) {
-		for _, s := range from.segments {
+		for s := range from.under(m, ours) {
 			p.onWildcardRelease(s, m)
 		}
 		return
@@ -89,9 +91,13 @@ func (p *PE) onNotification(from *peer, m *aii.Message) {
 	names := func(t aii.MessageType, id uint32) bool {
 		return status.MessageID == id && (status.MessageType == t || status.MessageType == 0)
 	}
+	withdrawn := slices.Index(s.withdrawn.ids[:s.withdrawn.n], status.MessageID)
 	switch {
 	case names(aii.LabelMapping, s.sent.id):
 		p.onRefusal(s, status)
+	case withdrawn >= 0 && names(aii.LabelWithdraw, status.MessageID): // no Release will come
+		p.dropWithdrawn(s, withdrawn)
+		p.touch(s)
 	case names(aii.LabelRequest, s.requestID):
 		s.holdUntil = 0
 		p.touch(s)

@@ -11,18 +11,30 @@ const defaultMaxForeign = 100_000
 
 // Config joins a [PE] to its daemon. Changed may call any method of the PE; the
 // other callbacks, and Labels, may call none.
+//
+// An event has its effects in this order, so a data plane that does only what Changed
+// and Swapped say is right at every callback, even if a message arrives at once:
+//
+//  1. Swapped and Changed.
+//  2. Labels.Put. Only then can that label go to another pseudowire.
+//  3. Send. So a Release leaves after we have stopped sending under its label, and a
+//     relayed mapping after its swap is installed.
+//
+// A call from inside Changed adds to the effects that are pending, and returns before them.
 type Config struct {
-	// Send gives m an ID, writes it to the peer with this LSR ID, and returns
-	// that ID, by which the peer may refuse it. It is required.
+	// Send gives m an ID, queues it for the peer with this LSR ID, and returns that
+	// ID, by which the peer may refuse it. It is required. It must not block: one call
+	// can send more than a socket holds, and two PEs that wait for each other to read
+	// hang for good.
 	Send func(peer netip.Addr, m aii.Message) (id uint32)
-	// Changed is called for each pseudowire that is new or whose state differs,
-	// once the call has settled. Program the data plane here. It is optional.
+	// Changed is called for each pseudowire that is new or whose state differs.
+	// Program the data plane here. It is optional.
 	Changed func(State)
 	// Labels is the platform's one label space. Nil means all of 16 to 1048575.
 	Labels Labels
 	// MaxForeign limits, for each peer, the mappings that no pseudowire here claims.
-	// Those that are switched count, and so do their labels until they are
-	// released. 0 means 100,000.
+	// Each counts once for every 1,024 octets or part. Those that are switched count,
+	// and so do their labels until they are released. 0 means 100,000.
 	MaxForeign int
 
 	// The rest is for FEC 129, and optional.
@@ -43,13 +55,16 @@ type Config struct {
 
 // PE is the pseudowire signalling of one provider edge, to all its peers. It is
 // not safe for concurrent use, not even by readers alone.
+//
+// An IPv4-mapped address names the same peer as the IPv4 address. The callbacks get
+// it as SessionUp did.
 type PE struct {
 	config Config
 	local  aii.Aggregate // the AIIs under config.Address
 
-	peers    map[netip.Addr]*peer
-	sessions []*peer // those that are up, the oldest first
-	nowhere  *peer   // has the ends that Route has not placed, and is never up
+	peers    map[netip.Addr]*peer // by the unmapped address
+	sessions []*peer              // those that are up, the oldest first
+	nowhere  *peer                // has the ends that Route has not placed, and is never up
 
 	ends     []*end
 	placed   map[string]*end     // the ends without a Peer, by name.ends
@@ -58,10 +73,9 @@ type PE struct {
 	clock
 
 	// The work that a call has left for settle.
-	dirty       []*segment
-	unreported  []*end
-	idle        []*peer
-	isReporting bool
+	dirty []*segment
+	idle  []*peer
+	pending
 
 	starved       []*end // wait for a label
 	mayHaveLabels bool   // one may have come back since Get last failed
@@ -83,6 +97,7 @@ func New(c Config) *PE {
 		c.MaxForeign = defaultMaxForeign
 	}
 	c.Address.ACID = 0
+	c.LSRID = c.LSRID.Unmap().WithZone("")
 	p := &PE{
 		config:   c,
 		peers:    map[netip.Addr]*peer{},
@@ -106,50 +121,40 @@ func (p *PE) SessionUp(peer netip.Addr) {
 	if to.isUp {
 		return
 	}
-	to.isUp = true
+	to.isUp, to.addr = true, peer
+	to.released = labelRange{}
 	to.byMessage = make(map[uint32]*segment, len(to.segments))
 	p.sessions = append(p.sessions, to)
-	p.restart(to)
+	for _, s := range to.segments {
+		if s.end != nil {
+			s.end.startAfresh()
+		}
+	}
+	p.settleEach(slices.Clone(to.segments))
 }
 
 // SessionDown says that the session has ended, and with it all its mappings.
 func (p *PE) SessionDown(peer netip.Addr) {
-	from := p.peers[peer]
+	from := p.findPeer(peer)
 	if from == nil || !from.isUp {
 		return
 	}
 	from.isUp = false
+	p.unsend(from)
 	p.sessions = without(p.sessions, from)
 	for _, s := range from.segments {
 		if s.isSwitched() {
 			p.tearDown(s, aii.StatusAIIUnreachable)
 		}
 		p.forgetSession(s)
+		p.touch(s)
 	}
 	p.idle = append(p.idle, from)
-	p.restart(from)
-}
-
-// restart has each of a peer's pseudowires start afresh.
-func (p *PE) restart(to *peer) {
-	// Each is derived while it is in the CPU's cache. That may drop others from the list.
-	for _, s := range slices.Clone(to.segments) {
-		if s.end != nil {
-			s.end.startAfresh()
-		}
-		if s.placeInPeer != 0 {
-			p.touch(s)
-			p.deriveAll()
-		}
-	}
 	p.settle()
 }
 
 // Tick moves time on. Call it once a second.
 func (p *PE) Tick() {
-	for _, s := range p.advance() {
-		p.touch(s)
-	}
 	p.mayHaveLabels = true // others share the label space
-	p.settle()
+	p.settleEach(slices.Clone(p.advance()))
 }

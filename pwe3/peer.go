@@ -10,32 +10,46 @@ import (
 type peer struct {
 	addr     netip.Addr
 	isUp     bool
-	foreign  int // what counts against MaxForeign
 	segments []*segment
+	released labelRange // our labels that have come back in this session
+
+	foreignMappings, foreignLabels int // what counts against MaxForeign
 
 	byEnds    map[string]*segment
-	byPWID    map[uint32]*segment // one of each ring of twins
-	byMessage map[uint32]*segment // by the IDs of our mappings and requests, which a Notification may name
+	byPWID    map[uint32]*segment   // one of each ring of twins
+	byMessage map[uint32]*segment   // by the IDs of our messages, which a Notification may name
+	groups    map[groupKey]*segment // the first of each ring
 }
 
 func newPeer(addr netip.Addr) *peer {
-	return &peer{addr: addr, byEnds: map[string]*segment{}, byPWID: map[uint32]*segment{}}
+	at := &peer{addr: addr}
+	at.makeMaps()
+	return at
 }
+
+func (at *peer) makeMaps() {
+	at.byEnds = map[string]*segment{}
+	at.byPWID = map[uint32]*segment{}
+	at.groups = map[groupKey]*segment{}
+}
+
+// findPeer returns the peer with this LSR ID, or nil.
+func (p *PE) findPeer(addr netip.Addr) *peer { return p.peers[addr.Unmap()] }
 
 // peerAt returns the peer with this LSR ID, which it makes if need be.
 func (p *PE) peerAt(addr netip.Addr) *peer {
 	if !addr.IsValid() {
 		return p.nowhere
 	}
-	found := p.peers[addr]
+	found := p.findPeer(addr)
 	if found == nil {
 		found = newPeer(addr)
-		p.peers[addr] = found
+		p.peers[addr.Unmap()] = found
 	}
 	return found
 }
 
-func (at *peer) isIdle() bool { return !at.isUp && len(at.segments) == 0 && at.foreign == 0 }
+func (at *peer) isIdle() bool { return !at.isUp && len(at.segments) == 0 && at.foreignLabels == 0 }
 
 func placeInPeer(s *segment) *int32 { return &s.placeInPeer }
 
@@ -114,7 +128,10 @@ func (at *peer) add(n name) *segment {
 }
 
 func (at *peer) remove(s *segment) {
+	s.leaveGroups()
+	last, lastPlace := at.segments[len(at.segments)-1], int32(len(at.segments))
 	leave(&at.segments, s, placeInPeer)
+	last.relink(lastPlace)
 	switch {
 	case s.isGeneralized():
 		delete(at.byEnds, s.ends)
@@ -129,8 +146,7 @@ func (at *peer) remove(s *segment) {
 		at.byPWID[s.id] = s.twin
 	}
 	if at.segments == nil { // a large list has been let go, and a map never shrinks
-		at.byEnds = map[string]*segment{}
-		at.byPWID = map[uint32]*segment{}
+		at.makeMaps()
 	}
 }
 

@@ -113,6 +113,7 @@ func (p *PE) move(e *end, to *peer) {
 	p.touch(old)
 	e.segment = to.withEnds(old.ends)
 	e.segment.end = e
+	p.placed[e.segment.ends] = e // so that the two share one string
 	e.isRefused = false
 	p.touch(e.segment)
 }

@@ -44,18 +44,15 @@ func (p *PE) Set(w Pseudowire) error {
 	}
 	e := p.findOrAddEnd(&w, role)
 	s := e.segment
-	c := configuration{
-		element:     p.elementOf(&s.name, &m, ours),
-		params:      m.InterfaceParams(),
-		noStatusTLV: w.NoStatusTLV,
-	}
-	if c != e.configuration {
-		e.configuration, e.hasNews = c, true
-		s.sent.isStale = true
+	offer, params := p.elementOf(&s.name, &m, ours), m.InterfaceParams()
+	if offer != e.element || params != e.params || w.NoStatusTLV != e.noStatusTLV {
+		e.element, e.params, e.noStatusTLV = offer, params, w.NoStatusTLV
+		e.reported.isOutdated, s.sent.isStale = true, true
 		e.startAfresh()
 	}
-	if w.Status != e.status {
-		e.status, e.hasNews = w.Status, true
+	if w.Status != e.status || w.Peer.Is4In6() != e.isPeerMapped {
+		e.status, e.isPeerMapped = w.Status, w.Peer.Is4In6()
+		e.reported.isOutdated = true
 	}
 	p.touch(s)
 	p.settle()
@@ -112,19 +109,7 @@ func (p *PE) findOrAddEnd(w *Pseudowire, r role) *end {
 	if r != fixed {
 		p.addPlaced(e)
 	}
-	p.claimWildcard(s)
 	return e
-}
-
-// claimWildcard gives s a FEC 128 of the wildcard PW type that came before its pseudowire was set.
-func (p *PE) claimWildcard(s *segment) {
-	for twin := range s.twins {
-		if twin.pwType == aii.PWTypeWildcard && twin.holds() && s.held.state == absent {
-			s.held, s.peerStatus = twin.held, twin.peerStatus
-			twin.held = received{}
-			p.touch(twin)
-		}
-	}
 }
 
 func (p *PE) findEnd(peer netip.Addr, f *aii.FEC) *end {
@@ -134,7 +119,7 @@ func (p *PE) findEnd(peer netip.Addr, f *aii.FEC) *end {
 	if !peer.IsValid() {
 		return p.placed[string(p.keyOf(f, ours))]
 	}
-	at := p.peers[peer]
+	at := p.findPeer(peer)
 	if at == nil {
 		return nil
 	}
@@ -176,7 +161,7 @@ func (p *PE) Renegotiate(peer netip.Addr, f aii.FEC) {
 	s := e.segment
 	p.withdraw(s, aii.StatusSuccess)
 	p.release(s, aii.StatusSuccess)
-	s.sent.element = e.element // for the request, which is sent even if e is gone by then
+	s.setElement(ours, e.element) // for the request, which is sent even if e is gone by then
 	s.owesRequest = true
 	e.startAfresh()
 	p.touch(s)

@@ -22,7 +22,7 @@ const (
 	NoRemoteLabel               // the peer has sent no mapping, or has withdrawn it
 	Negotiating                 // the C bits differ yet, or our next mapping waits for an answer
 	RemoteFault                 // the peer's status has a fault
-	Standby                     // either status has only the bits of RFC 6870
+	Standby                     // either status has the standby bit (RFC 6870)
 	Up
 )
 

@@ -14,13 +14,14 @@ import (
 // What is not about signalling stays the daemon's: a fatal Notification, the
 // prefixes under a wildcard, and the MAC addresses to forget.
 func (p *PE) Receive(peer netip.Addr, m aii.Message) error {
-	from := p.peers[peer]
+	from := p.findPeer(peer)
 	if from == nil || !from.isUp {
 		return invalid("peer", fmt.Sprintf("%v has no session, so its %v is ignored", peer, m.Type))
 	}
 	if code, err := vet(&m); err != nil {
 		if m.Type != aii.Notification { // or two PEs could complain for ever
 			p.complain(from, code, m.Type, m.ID)
+			p.settle()
 		}
 		return err
 	}
@@ -38,11 +39,12 @@ func (p *PE) Receive(peer netip.Addr, m aii.Message) error {
 		p.onNotification(from, &m)
 	case aii.AddressWithdraw:
 		p.onMACWithdraw(from, &m)
-	case aii.LabelAbortRequest: // its request gets an answer all the same (RFC 5036 3.5.9.1)
+	case aii.LabelAbortRequest:
+		p.onAbort(from, &m)
 	}
 	p.deriveAll()
 	err := p.refusal // before Changed can call Receive again
-	p.report()
+	p.settle()
 	return err
 }
 
@@ -57,6 +59,9 @@ func vet(m *aii.Message) (aii.Status, error) {
 			m.GroupID = 0
 			m.HasGroupID = false
 		}
+	}
+	if m.Type == aii.LabelMapping && m.FEC.Type() == aii.FECPWid {
+		m.Params = aii.InterfaceParams{} // those inside the FEC count
 	}
 	for _, tlv := range m.Other {
 		if !tlv.U && !isKnownTLV(tlv.Type) {
@@ -93,7 +98,7 @@ func (p *PE) eachHeld(from *peer, m *aii.Message, do func(*segment)) {
 		}
 		return
 	}
-	for _, s := range from.segments {
+	for s := range from.under(m, theirs) {
 		counted := s.held.element
 		counted.pwType = s.heldType()
 		if s.held.state != absent && p.covers(m, s, &counted, s.held.label) {
@@ -111,7 +116,7 @@ func (p *PE) covers(wildcard *aii.Message, s *segment, e *element, label uint32)
 
 // findEither is for the messages that peers send with a FEC 129 in either direction.
 func (p *PE) findEither(from *peer, f *aii.FEC, first direction) *segment {
-	for _, d := range [...]direction{first, !first} {
+	for _, d := range [...]direction{first, first.reversed()} {
 		s := p.find(from, f, d)
 		if s != nil && (s.end != nil || s.isSwitched()) {
 			return s

@@ -12,6 +12,8 @@ import (
 const (
 	tlvMACFlush       = 0x0406
 	tlvSwitchingPoint = 0x096D
+
+	statusRequestAborted aii.Status = 0x15
 )
 
 // Swap is one direction of a switched pseudowire: From's mapping had the label
@@ -28,6 +30,7 @@ func (p *PE) signalRelay(s *segment) {
 	r, from := s.relay, s.relay.other
 	if from.held.state != standing {
 		p.relayWithdraw(s, from)
+		from.relay.tlvs = "" // a withdraw's count against nothing, so they are not kept
 	}
 	if r.asked.isOpen && p.isDue(r.answerBy) {
 		p.closeRequest(s)
@@ -71,7 +74,10 @@ func (p *PE) advertiseRelay(s *segment, asked *request) {
 			return
 		}
 	}
-	if !p.takeLabel(s) {
+	switch p.takeLabel(s) {
+	case labelSoon:
+		return
+	case labelNone:
 		p.refuse(from, aii.StatusResourcesUnavailable, "no label is free")
 		return
 	}
@@ -84,9 +90,7 @@ func (p *PE) advertiseRelay(s *segment, asked *request) {
 		s.relay.out = from.held.label
 		p.config.Swapped(p.swapOf(s), true)
 	}
-	if s.sent.status != from.held.status { // it came in a Notification, after a mapping without one
-		p.notify(s, from.held.status, nil)
-	}
+	p.relayStatus(s, nil) // if the mapping could not carry it
 }
 
 // relayedElement leaves the group out, which has a meaning on one session only (RFC 6073 7.5).
@@ -113,13 +117,13 @@ func (p *PE) relayedMapping(s *segment, offer *element) aii.Message {
 	}
 	g, _ := m.FEC.Generalized()
 	point := aii.SwitchingPoint{
-		Local:   p.config.LSRID.WithZone(""),
+		Local:   p.config.LSRID,
 		AGI:     g.AGI,
 		SAII:    g.SAII,
 		TAII:    g.TAII,
 		Address: p.config.Address,
 	}
-	before := from.peer.addr.WithZone("")
+	before := from.peer.addr.Unmap().WithZone("")
 	if n := len(m.SwitchingPoints); n == 0 || m.SwitchingPoints[n-1].Local != before { // RFC 6073 7.4.1
 		point.Remote = before
 	}
@@ -127,13 +131,13 @@ func (p *PE) relayedMapping(s *segment, offer *element) aii.Message {
 	return m
 }
 
-// packTLVs returns what m passes on as it is. As octets, a switching point takes a fifth of the room.
-func (p *PE) packTLVs(m *aii.Message) string {
-	carrier := aii.Message{Type: aii.Notification, SwitchingPoints: m.SwitchingPoints, Other: forwardable(m.Other)}
+// packTLVs returns what a message passes on as it is. As octets, a switching point takes a fifth of the room.
+func (p *PE) packTLVs(points []aii.SwitchingPoint, other []aii.TLV) string {
+	carrier := aii.Message{Type: aii.Notification, SwitchingPoints: points, Other: forwardable(other)}
 	if len(carrier.SwitchingPoints) == 0 && len(carrier.Other) == 0 {
 		return ""
 	}
-	p.buf, _ = carrier.AppendTo(p.buf[:0]) // m has passed Check
+	p.buf, _ = carrier.AppendTo(p.buf[:0]) // their message has passed Check
 	return string(p.buf)
 }
 
@@ -203,32 +207,22 @@ func (p *PE) closeRequest(s *segment) {
 	}
 }
 
-// onMACWithdraw relays one for a switched pseudowire. The others are the daemon's.
-func (p *PE) onMACWithdraw(from *peer, m *aii.Message) {
-	if fit.NamesOne(&m.FEC) {
-		if s := p.findEither(from, &m.FEC, theirs); s != nil && s.isSwitched() {
-			p.relayMACs(s, m.FEC, m.MACs, forwardable(m.Other))
-		}
+// onAbort acknowledges the abort of a request that is open. Any other has had its answer (RFC 5036 3.5.9.1).
+func (p *PE) onAbort(from *peer, m *aii.Message) {
+	if !fit.NamesOne(&m.FEC) {
 		return
 	}
-	wildcard, _ := m.FEC.TypedWildcard()
-	for _, s := range from.segments {
-		if s.isSwitched() && s.holds() && wildcard.Matches(aii.FECGeneralized, s.held.pwType) {
-			p.relayMACs(s, p.fecOf(&s.name, &s.held.element, theirs), nil, forwardable(m.Other))
-		}
+	s := p.findEither(from, &m.FEC, theirs)
+	if s == nil || !s.isSwitched() || s.relay.asked != (request{id: m.RequestID, isOpen: true}) {
+		return
 	}
-}
-
-// relayMACs splits a list that came in a larger PDU than we send.
-func (p *PE) relayMACs(from *segment, f aii.FEC, macs [][6]byte, other []aii.TLV) {
-	m := aii.Message{Type: aii.AddressWithdraw, FEC: f, MACs: macs, HasMACs: true, Other: other}
-	switch {
-	case p.fitsPDU(&m):
-		p.send(from.relay.other.peer, &m)
-	case len(macs) > 1:
-		p.relayMACs(from, f, macs[:len(macs)/2], other)
-		p.relayMACs(from, f, macs[len(macs)/2:], other)
-	default:
-		p.refusal = invalid("Address Withdraw", "its TLVs would not fit a PDU, so it is not relayed")
-	}
+	s.relay.asked = request{}
+	p.touch(s)
+	p.send(from, &aii.Message{
+		Type:         aii.Notification,
+		Status:       aii.StatusTLV{Code: statusRequestAborted, MessageID: m.ID, MessageType: m.Type},
+		HasStatus:    true,
+		RequestID:    m.RequestID,
+		HasRequestID: true,
+	}, nil)
 }

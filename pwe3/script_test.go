@@ -281,7 +281,11 @@ func (s *script) step(verb string, args []string) (got, want string) {
 	case "route":
 		s.routes[number(args[0])] = host(args[1])
 	case "state":
-		state, _ := s.pe.State(host(args[0]), pseudowire(args[:2]...).FEC)
+		name := args[:2]
+		if strings.HasPrefix(args[2], "type=") {
+			name, args = args[:3], args[1:]
+		}
+		state, _ := s.pe.State(host(name[0]), pseudowire(name...).FEC)
 		got = state.Reason.String()
 		_, why, _ := strings.Cut(state.String(), ": ")
 		if len(args) > 3 {

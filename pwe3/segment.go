@@ -3,7 +3,7 @@ package pwe3
 import "github.com/aii/aii"
 
 // segment has the facts about one pseudowire on one session. Its fields are laid
-// out to fit 256 bytes.
+// out to fit 288 bytes.
 type segment struct {
 	name
 	peer  *peer
@@ -14,6 +14,7 @@ type segment struct {
 	held      received
 	sent      advertised
 	withdrawn withdrawals
+	rings     [2]ring // by direction
 
 	waitUntil uint32 // for the Release of the last label withdrawn
 	holdUntil uint32 // for the answer to our Label Request
@@ -26,20 +27,22 @@ type segment struct {
 	owesRequest bool // the last step of a renegotiation
 	// isUnsure says that a label was advertised more than once. A Release may then
 	// have crossed the last mapping, which the peer would still hold.
-	isUnsure  bool
-	isForeign bool // held counts against MaxForeign
-	isDirty   bool
+	isUnsure bool
+	counted  uint8 // how often held counts against MaxForeign
+	isDirty  bool
 }
 
 // received is the peer's mapping.
 type received struct {
 	element
-	params    aii.InterfaceParams
-	label, id uint32
-	status    aii.PWStatus
-	releaseAt uint32 // in the state wrongCBit
-	state     heldState
-	hasStatus bool
+	params     aii.InterfaceParams
+	label, id  uint32
+	status     aii.PWStatus
+	releaseAt  uint32 // in the state wrongCBit
+	state      heldState
+	weight     uint8 // see weigh
+	hasStatus  bool  // when it first came
+	isNotified bool  // a Notification has given its status since
 	// followsWrongCBit says that it came after a withdraw that we left unanswered.
 	followsWrongCBit bool
 }
@@ -60,19 +63,11 @@ type advertised struct {
 	status    aii.PWStatus // the last that the peer was told
 	// graceUntil is how long a plain Release counts as the answer to a Wrong C-bit withdraw.
 	graceUntil uint32
+	refusal    aii.Status // of the last mapping that was refused
 	isStanding bool
+	hasStatus  bool // when it was first sent
 	isStale    bool // the configuration has changed since
 }
-
-// statusSupport is whether the peer's last mapping had a PW status. It outlasts
-// that mapping, as a peer without the TLV withdraws on every fault.
-type statusSupport uint8
-
-const (
-	statusUnknown statusSupport = iota
-	statusByNotification
-	statusByWithdraw
-)
 
 func (s *segment) holds() bool { return s.held.state == standing }
 
@@ -108,8 +103,12 @@ func (p *PE) forgetSession(s *segment) {
 		p.dropWithdrawn(s, 0)
 	}
 	s.peer.nameMessage(s, &s.requestID, 0)
+	s.leaveGroups()
 	s.held, s.sent = received{}, advertised{}
 	s.waitUntil, s.holdUntil = 0, 0
 	s.peerStatus = statusUnknown
 	s.owesRequest, s.isUnsure = false, false
+	if s.end != nil {
+		s.end.startAfresh()
+	}
 }

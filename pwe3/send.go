@@ -2,24 +2,41 @@ package pwe3
 
 import "github.com/aii/aii"
 
-// Each function here sends one kind of message, and notes that in the segment.
+// Each function here queues one kind of message, and notes that in the segment.
 
 const (
 	maxPDU    = 4096
 	pduHeader = 10
 )
 
-func (p *PE) send(to *peer, m *aii.Message) (id uint32) {
-	if !to.isUp {
-		return 0
-	}
-	return p.config.Send(to.addr, *m)
-}
-
-func (p *PE) fitsPDU(m *aii.Message) bool {
+// roomLeft returns by how many octets m could grow, and still fit a PDU.
+func (p *PE) roomLeft(m *aii.Message) int {
 	var err error
 	p.buf, err = m.AppendTo(p.buf[:0])
-	return err == nil && pduHeader+len(p.buf) <= maxPDU
+	if err != nil {
+		return -1
+	}
+	return maxPDU - pduHeader - len(p.buf)
+}
+
+func (p *PE) fitsPDU(m *aii.Message) bool { return p.roomLeft(m) >= 0 }
+
+// noteID keeps the ID that Send has given m, unless Changed has overtaken m meanwhile.
+func (s *segment) noteID(m *aii.Message, id uint32) {
+	switch m.Type {
+	case aii.LabelMapping:
+		if s.sent.isStanding && s.sent.label == m.Label {
+			s.peer.nameMessage(s, &s.sent.id, id)
+		}
+	case aii.LabelWithdraw:
+		if i := s.withdrawn.index(m.Label); i >= 0 {
+			s.peer.nameMessage(s, &s.withdrawn.ids[i], id)
+		}
+	case aii.LabelRequest:
+		if s.placeInPeer != 0 {
+			s.peer.nameMessage(s, &s.requestID, id)
+		}
+	}
 }
 
 // advertise sends m, whose element is offer, with the label that takeLabel gave s.
@@ -31,9 +48,14 @@ func (p *PE) advertise(s *segment, offer element, m *aii.Message, asked *request
 	}
 	if s.sent.isStanding {
 		s.isUnsure = true
+	} else {
+		s.sent.hasStatus, s.sent.status = m.HasPWStatus, 0
 	}
-	s.peer.nameMessage(s, &s.sent.id, p.send(s.peer, m))
-	s.sent.element, s.sent.status = offer, m.PWStatus
+	if s.sent.hasStatus && m.HasPWStatus { // the first mapping settles whether the peer reads it
+		s.sent.status = m.PWStatus
+	}
+	p.send(s.peer, m, s)
+	s.setElement(ours, offer)
 	s.sent.isStanding, s.sent.isStale = true, false
 }
 
@@ -65,14 +87,21 @@ func (p *PE) withdrawForCBit(s *segment, code aii.Status) {
 
 func (p *PE) sendWithdraw(s *segment, code aii.Status) {
 	p.lapse(s)
-	p.send(s.peer, &aii.Message{
+	m := aii.Message{
 		Type:      aii.LabelWithdraw,
 		FEC:       p.fecOf(&s.name, &s.sent.element, ours),
 		Label:     s.sent.label,
 		HasLabel:  true,
 		Status:    aii.StatusTLV{Code: code},
 		HasStatus: code != aii.StatusSuccess,
-	})
+	}
+	if s.isSwitched() && !s.relay.other.holds() { // it passes a withdraw on
+		m.Other = p.unpackTLVs(s.relay.other.relay.tlvs).Other
+		if m.Other != nil && !p.fitsPDU(&m) {
+			m.Other = nil
+		}
+	}
+	p.send(s.peer, &m, s)
 }
 
 // release gives the peer's label back, if we have one.
@@ -101,21 +130,7 @@ func (p *PE) sendRelease(s *segment, code aii.Status) {
 		m.Status = aii.StatusTLV{Code: code, MessageID: s.held.id, MessageType: aii.LabelMapping}
 		m.HasStatus = true
 	}
-	p.send(s.peer, &m)
-}
-
-// notify tells the peer a PW status. One that is relayed keeps the switching point
-// that reported it (RFC 6073 10).
-func (p *PE) notify(s *segment, status aii.PWStatus, relayed *aii.Message) {
-	m := aii.Message{FEC: p.fecOf(&s.name, &s.sent.element, ours)}.Notify(status)
-	if relayed != nil {
-		m.SwitchingPoints, m.Other = relayed.SwitchingPoints, forwardable(relayed.Other)
-		if !p.fitsPDU(&m) {
-			m.SwitchingPoints, m.Other = nil, nil
-		}
-	}
-	p.send(s.peer, &m)
-	s.sent.status = status
+	p.send(s.peer, &m, nil)
 }
 
 // request asks for the peer's mapping.
@@ -125,7 +140,7 @@ func (p *PE) request(s *segment) {
 		like = &s.held.element
 	}
 	m := aii.Message{Type: aii.LabelRequest, FEC: p.fecOf(&s.name, like, theirs)}
-	s.peer.nameMessage(s, &s.requestID, p.send(s.peer, &m))
+	p.send(s.peer, &m, s)
 }
 
 // complain sends a Notification that names one of the peer's messages.
@@ -134,5 +149,5 @@ func (p *PE) complain(to *peer, code aii.Status, t aii.MessageType, id uint32) {
 		Type:      aii.Notification,
 		Status:    aii.StatusTLV{Code: code, MessageID: id, MessageType: t},
 		HasStatus: true,
-	})
+	}, nil)
 }

@@ -10,12 +10,7 @@ func (p *PE) touch(s *segment) {
 	}
 }
 
-// settle ends each call. It sends what the facts now ask for, and reports the states.
-func (p *PE) settle() {
-	p.deriveAll()
-	p.report()
-}
-
+// deriveAll queues what the facts now ask for.
 func (p *PE) deriveAll() {
 	for {
 		for i := 0; i < len(p.dirty); i++ { // derive may add more
@@ -31,8 +26,8 @@ func (p *PE) deriveAll() {
 		p.touch(p.starved[0].segment)
 	}
 	for _, peer := range p.idle {
-		if peer.isIdle() && p.peers[peer.addr] == peer {
-			delete(p.peers, peer.addr)
+		if peer.isIdle() && p.findPeer(peer.addr) == peer {
+			delete(p.peers, peer.addr.Unmap())
 		}
 	}
 	p.idle = emptied(p.idle)
@@ -47,6 +42,9 @@ func (p *PE) derive(s *segment) {
 		s.owesRequest = false
 		s.holdUntil = p.now + patience
 		p.request(s)
+	}
+	if s.twin != s {
+		p.passWildcardType(s)
 	}
 	if s.holds() {
 		p.judge(s)
@@ -66,10 +64,7 @@ func (p *PE) tidy(s *segment) {
 	p.account(s)
 	p.schedule(s, s.nextDeadline(p.now))
 	for twin := range s.twins {
-		if twin.end != nil && !twin.end.isUnreported {
-			twin.end.isUnreported = true
-			p.unreported = append(p.unreported, twin.end)
-		}
+		p.noteChange(twin.end)
 	}
 	if s.isDirty || !s.isEmpty() {
 		return
@@ -84,26 +79,4 @@ func (p *PE) noteIdle(peer *peer) {
 	if peer.isIdle() {
 		p.idle = append(p.idle, peer)
 	}
-}
-
-// report calls Changed. What Changed itself causes joins the same queue, so calls never nest.
-func (p *PE) report() {
-	if p.isReporting {
-		return
-	}
-	p.isReporting = true
-	for i := 0; i < len(p.unreported); i++ {
-		e := p.unreported[i]
-		e.isUnreported = false
-		if e.segment == nil || p.config.Changed == nil {
-			continue
-		}
-		now := e.outlook()
-		if now != e.reported || e.hasNews {
-			e.reported, e.hasNews = now, false
-			p.config.Changed(p.stateOf(e, now))
-		}
-	}
-	p.unreported = emptied(p.unreported)
-	p.isReporting = false
 }

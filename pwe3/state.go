@@ -54,6 +54,7 @@ type outlook struct {
 	remoteType         aii.PWType
 	reason             Reason
 	controlWord        bool
+	isOutdated         bool // of one that was reported: something has changed since that it does not show
 }
 
 func (e *end) outlook() outlook {
@@ -66,12 +67,12 @@ func (e *end) outlook() outlook {
 		o.label = s.sent.label
 	}
 	if e.isRefused {
-		o.refusal = e.refusal
+		o.refusal = s.sent.refusal
 	}
 	if s.holds() {
 		o.remoteLabel = s.held.label
 		o.remoteType = s.heldType()
-		o.remoteStatus = s.held.status
+		o.remoteStatus = e.remoteStatus()
 		o.controlWord = s.sent.isStanding && s.sent.controlWord && s.held.controlWord
 	}
 	if twin := s.mistypedTwin(); twin != nil {
@@ -121,9 +122,9 @@ func (e *end) reason() Reason {
 		return NoRemoteLabel
 	case e.wantsMapping() && (!s.sent.isStanding || verdict == fit.ControlWordMismatch):
 		return Negotiating
-	case fit.IsFault(s.held.status):
+	case fit.IsFault(e.remoteStatus()):
 		return RemoteFault
-	case e.status|s.held.status != 0:
+	case (e.status|e.remoteStatus())&aii.PWStandby != 0:
 		return Standby
 	}
 	return Up
@@ -145,7 +146,10 @@ func (p *PE) stateOf(e *end, o outlook) State {
 		state.Via = o.via.addr
 	}
 	if e.role == fixed {
-		state.Peer = s.peer.addr
+		state.Peer = s.peer.addr.Unmap()
+	}
+	if e.isPeerMapped {
+		state.Peer = netip.AddrFrom16(state.Peer.As16())
 	}
 	if s.isGeneralized() {
 		state.FEC = p.generalized(&s.name, &e.element, ours).FEC()

@@ -12,7 +12,7 @@ type relay struct {
 	other *segment // nil once they have parted
 
 	// About the mapping that this side holds.
-	tlvs           string     // its switching points and the TLVs to pass on; see packTLVs
+	tlvs           string     // what it passes on, or else what its withdraw does; see packTLVs
 	withdrawStatus aii.Status // of the withdraw that ended it
 
 	// About the mapping that this side advertises.
@@ -52,7 +52,7 @@ func (p *PE) switchMapping(s *segment, m *aii.Message) {
 	if !s.holds() {
 		return
 	}
-	s.relay.tlvs = p.packTLVs(m)
+	s.relay.tlvs = p.packTLVs(m.SwitchingPoints, m.Other)
 	s.relay.withdrawStatus = aii.StatusSuccess
 	s.relay.other.relay.isRepeated = true
 	p.hurry(s.relay.other)
@@ -71,7 +71,7 @@ func (p *PE) pair(s *segment, m *aii.Message) {
 		return
 	}
 	addr, ok := p.config.Route(g.TAII)
-	to := p.peers[addr]
+	to := p.findPeer(addr)
 	if !ok || to == nil || !to.isUp {
 		p.refuse(s, aii.StatusAIIUnreachable, "its target has no route, or the next hop no session")
 		return
@@ -123,40 +123,4 @@ func (p *PE) part(s *segment) {
 		p.closeRequest(side)
 		p.touch(side)
 	}
-}
-
-// account counts s against MaxForeign.
-func (p *PE) account(s *segment) {
-	isForeign := s.end == nil && s.held.state != absent
-	if isForeign && !s.isForeign {
-		s.peer.foreign++
-	}
-	if !isForeign && s.isForeign {
-		s.peer.foreign--
-	}
-	s.isForeign = isForeign
-	if s.relay == nil {
-		return
-	}
-	p.charge(s, s.withdrawn.n)
-	if s.relay.other == nil && s.withdrawn.n == 0 {
-		s.relay = nil
-	}
-}
-
-// charge counts n labels of s that await a Release against the peer whose mappings
-// they stood for. If the other peer started the pseudowire, they count against that
-// one too: it could otherwise pile them up by never releasing one.
-func (p *PE) charge(s *segment, n uint8) {
-	r := s.relay
-	if r == nil || r.charged == n {
-		return
-	}
-	more := int(n) - int(r.charged)
-	r.charged = n
-	r.source.foreign += more
-	if r.isFirst {
-		s.peer.foreign += more
-	}
-	p.noteIdle(r.source)
 }

@@ -7,7 +7,7 @@ import (
 	"github.com/aii/aii/internal/fit"
 )
 
-// This file has what happens to the peer's mapping: it comes, is judged, gets a status and goes.
+// This file has what happens to the peer's mapping: it comes, is judged and goes.
 
 // maxTwins limits the PW types kept for one PW ID, as a message visits them all.
 // It is about twice the number that IANA has assigned.
@@ -19,17 +19,7 @@ func (p *PE) onMapping(from *peer, m *aii.Message) {
 	if s.holds() && s.held.label != m.Label { // RFC 5036 LMp.10a
 		p.sendRelease(s, aii.StatusSuccess)
 	}
-	oldParams := s.held.params
-	s.held = received{
-		element:          p.elementOf(&s.name, m, theirs),
-		params:           m.InterfaceParams(),
-		label:            m.Label,
-		id:               m.ID,
-		status:           m.PWStatus,
-		state:            standing,
-		hasStatus:        m.HasPWStatus || m.PWStatus != 0,
-		followsWrongCBit: s.held.state == wrongCBit || s.holds() && s.held.followsWrongCBit,
-	}
+	p.hold(s, p.receivedOf(s, m))
 	switch {
 	case m.Label < fit.FirstLabel:
 		p.refuse(s, aii.StatusMisconfiguration, "its label is reserved")
@@ -50,8 +40,60 @@ func (p *PE) onMapping(from *peer, m *aii.Message) {
 	}
 	if e := s.end; e != nil {
 		e.retryAt, e.backOff = 0, 0
-		e.hasNews = e.hasNews || s.held.params != oldParams
 	}
+}
+
+// receivedOf returns the mapping m as s is to hold it.
+func (p *PE) receivedOf(s *segment, m *aii.Message) received {
+	old := &s.held
+	r := received{
+		element:          p.elementOf(&s.name, m, theirs),
+		params:           m.InterfaceParams(),
+		label:            m.Label,
+		id:               m.ID,
+		status:           m.PWStatus,
+		state:            standing,
+		weight:           p.weigh(m),
+		hasStatus:        m.HasPWStatus || m.PWStatus != 0,
+		followsWrongCBit: old.state == wrongCBit || s.holds() && old.followsWrongCBit,
+	}
+	if s.holds() && old.label == r.label { // the first has settled how a status is signalled (RFC 8077 6.3.3)
+		if !old.hasStatus || !r.hasStatus {
+			r.status = old.status
+		}
+		r.hasStatus, r.isNotified = old.hasStatus, old.isNotified
+	}
+	return r
+}
+
+// hold makes r the peer's mapping on s.
+func (p *PE) hold(s *segment, r received) {
+	if e := s.end; e != nil && e.reported.remoteLabel != 0 && r.params != s.held.params {
+		e.reported.isOutdated = true
+	}
+	s.setElement(theirs, r.element)
+	s.held = r
+}
+
+// passWildcardType gives a FEC 128 of the wildcard PW type that nothing claims to a
+// pseudowire with its PW ID, of whatever type that is by now.
+func (p *PE) passWildcardType(s *segment) {
+	var giver, taker *segment
+	for twin := range s.twins {
+		switch {
+		case twin.end == nil && twin.holds() && twin.held.pwType == aii.PWTypeWildcard:
+			giver = twin
+		case twin.end != nil && twin.held.state == absent && taker == nil:
+			taker = twin
+		}
+	}
+	if giver == nil || taker == nil {
+		return
+	}
+	p.hold(taker, giver.held)
+	taker.peerStatus, giver.held.state = giver.peerStatus, absent
+	p.touch(giver)
+	p.touch(taker)
 }
 
 func (p *PE) isAllowed(from *peer, m *aii.Message) bool {
@@ -76,10 +118,10 @@ func (p *PE) judge(s *segment) {
 		if !s.held.controlWord && s.heldType() == s.end.pwType && fit.NeedsControlWord(s.end.pwType) {
 			p.refuse(s, aii.StatusIllegalCBit, "its PW type needs the control word")
 		}
-	case s.isForeign: // it has been let in before
+	case s.counted >= s.held.weight: // it has been let in before
 	case s.isGeneralized() && !s.isSwitched() && !p.local.Contains(p.generalized(&s.name, &element{}, theirs).TAII):
 		p.refuse(s, aii.StatusUnknownTAI, "no pseudowire has its target")
-	case s.peer.foreign >= p.config.MaxForeign:
+	case p.isOverLimit(s):
 		p.refuse(s, aii.StatusResourcesUnavailable, "the peer has reached MaxForeign")
 	case s.countTwins() > maxTwins:
 		p.refuse(s, aii.StatusResourcesUnavailable, "its PW ID has too many PW types")
@@ -115,10 +157,10 @@ func (p *PE) onWithdraw(from *peer, m *aii.Message) {
 	p.eachHeld(from, m, func(s *segment) {
 		s.held.state = absent
 		s.sent.graceUntil = 0 // a Release after this belongs to a renegotiation
-		p.touchBoth(s, m.Status.Code)
+		p.noteWithdraw(s, m)
 	})
 	answer := m.Release(aii.StatusSuccess)
-	p.send(from, &answer)
+	p.send(from, &answer, nil)
 }
 
 // onWrongCBit reports whether the answer to m can wait. RFC 8077 7.2 wants none,
@@ -129,7 +171,7 @@ func (p *PE) onWrongCBit(from *peer, m *aii.Message) bool {
 		return false
 	}
 	if s.held.state == absent && s.end != nil {
-		s.held = received{element: p.elementOf(&s.name, m, theirs), label: m.Label, state: standing}
+		p.hold(s, received{element: p.elementOf(&s.name, m, theirs), label: m.Label, state: standing})
 	}
 	if s.held.state == absent || hasLabel(m) && m.Label != s.held.label {
 		return false
@@ -137,25 +179,20 @@ func (p *PE) onWrongCBit(from *peer, m *aii.Message) bool {
 	if s.holds() {
 		s.held.state, s.held.releaseAt = wrongCBit, p.now+wrongCBitGap
 	}
-	p.touchBoth(s, m.Status.Code)
+	p.noteWithdraw(s, m)
 	return true
 }
 
-// touchBoth follows a withdraw with this status, which a switching PE passes on.
-func (p *PE) touchBoth(s *segment, code aii.Status) {
+// noteWithdraw follows m, which has ended the mapping on s. A switching PE passes it
+// on, with its status; and with its TLVs, unless it is a wildcard.
+func (p *PE) noteWithdraw(s *segment, m *aii.Message) {
 	p.touch(s)
-	if s.isSwitched() {
-		s.relay.withdrawStatus = code
-		p.touch(s.relay.other)
+	if !s.isSwitched() {
+		return
 	}
-}
-
-func (p *PE) onPWStatus(from *peer, m *aii.Message) {
-	p.eachHeld(from, m, func(s *segment) {
-		s.held.status = m.PWStatus
-		p.touch(s)
-		if s.isSwitched() && s.relay.other.sent.isStanding {
-			p.notify(s.relay.other, m.PWStatus, m)
-		}
-	})
+	s.relay.withdrawStatus, s.relay.tlvs = m.Status.Code, ""
+	if fit.NamesOne(&m.FEC) {
+		s.relay.tlvs = p.packTLVs(nil, m.Other)
+	}
+	p.touch(s.relay.other)
 }

@@ -85,8 +85,11 @@ func NeedsControlWord(t aii.PWType) bool {
 // IsWrongCBit reports whether s is Wrong C-bit, by today's code or by RFC 4906's.
 func IsWrongCBit(s aii.Status) bool { return s == aii.StatusWrongCBit || s == 0x20000002 }
 
-// IsFault reports whether s has a bit other than those of redundancy (RFC 6870).
-func IsFault(s aii.PWStatus) bool { return s&^(aii.PWStandby|aii.PWSwitchover) != 0 }
+// IsFault reports whether s has one of the five bits of RFC 8077. Later ones are no faults (RFC 6870 8).
+func IsFault(s aii.PWStatus) bool { return s&(aii.PWStandby-1) != 0 }
+
+// StopsTraffic reports whether s has a fault, or the standby bit.
+func StopsTraffic(s aii.PWStatus) bool { return IsFault(s) || s&aii.PWStandby != 0 }
 
 // IsPlainRelease reports whether the Release m may answer a withdraw, and so need not be a refusal.
 func IsPlainRelease(m *aii.Message) bool {

@@ -14,9 +14,11 @@ type Node struct {
 	PE         *pwe3.PE // nil for another make
 	Labels     *Labels
 	Configured []pwe3.Pseudowire
-	Swaps      map[uint32]pwe3.Swap // by In
+	Plane
 	// OnSend, if set, sees each message that the node sends.
 	OnSend func(to netip.Addr, m aii.Message)
+	// OnChanged, if set, runs inside Changed, once the state is in the table.
+	OnChanged func(pwe3.State)
 
 	net      *Network
 	speaker  Speaker
@@ -24,6 +26,9 @@ type Node struct {
 	lastID   uint32
 	watch    *watch
 	reported map[key]pwe3.State
+
+	isInChanged bool
+	hasMeddled  bool // Changed has called the PE during this call, so a state or a message may be overtaken
 }
 
 // key names one direction of a pseudowire on one session.
@@ -37,7 +42,7 @@ func keyOf(peer netip.Addr, f aii.FEC) key { return key{peer, f.Key()} }
 // AddSpeaker adds a node of another make. It is to send with the node's Send.
 func (n *Network) AddSpeaker(s Speaker) *Node {
 	node := &Node{Addr: Addr(len(n.Nodes)), net: n, speaker: s, links: map[netip.Addr]*Link{}}
-	node.watch = newWatch(node)
+	node.watch, node.Plane = newWatch(node), newPlane(node)
 	n.Nodes = append(n.Nodes, node)
 	return node
 }
@@ -46,11 +51,10 @@ func (n *Network) AddSpeaker(s Speaker) *Node {
 // LSRID, and Swapped if isSwitching.
 func (n *Network) AddPE(c pwe3.Config, isSwitching bool) *Node {
 	node := n.AddSpeaker(nil)
-	node.Labels = &Labels{watch: node.watch, Limit: 1 << 19}
+	node.Labels = &Labels{watch: node.watch, Limit: plenty}
 	node.reported = map[key]pwe3.State{}
 	c.Send, c.Changed, c.Labels, c.LSRID = node.Send, node.changed, node.Labels, node.Addr
 	if isSwitching {
-		node.Swaps = map[uint32]pwe3.Swap{}
 		c.Swapped = node.swapped
 	}
 	node.PE = pwe3.New(c)
@@ -59,7 +63,7 @@ func (n *Network) AddPE(c pwe3.Config, isSwitching bool) *Node {
 }
 
 func (node *Node) fatalf(format string, args ...any) {
-	node.net.T.Fatalf(node.Addr.String()+": "+format, args...)
+	node.net.Fatalf(node.Addr.String()+": "+format, args...)
 }
 
 // Send gives m an ID, and queues its octets.
@@ -67,6 +71,9 @@ func (node *Node) Send(to netip.Addr, m aii.Message) uint32 {
 	node.lastID++
 	node.net.Sent++
 	m.ID = node.lastID
+	if *traceFile != "" {
+		node.net.trace(node, "sends", to, m)
+	}
 	octets, err := m.MarshalBinary()
 	if err != nil {
 		node.fatalf("%v does not encode: %v", m, err)
@@ -76,6 +83,7 @@ func (node *Node) Send(to netip.Addr, m aii.Message) uint32 {
 		node.fatalf("%v goes to %v, which has no session", m, to)
 	}
 	if node.PE != nil {
+		node.sending(to, &m)
 		node.watch.sent(to, &m, len(octets))
 	}
 	if node.OnSend != nil {
@@ -89,6 +97,9 @@ func (node *Node) Send(to netip.Addr, m aii.Message) uint32 {
 
 // Receive hands the node a message at once, and returns what it has for the log.
 func (node *Node) Receive(from netip.Addr, m aii.Message) error {
+	if *traceFile != "" {
+		node.net.trace(node, "gets", from, m)
+	}
 	if node.PE != nil {
 		node.watch.received(from, &m)
 	}
@@ -99,6 +110,7 @@ func (node *Node) Receive(from netip.Addr, m aii.Message) error {
 
 // Tick lets a second pass at this node alone.
 func (node *Node) Tick() {
+	node.net.trace(node, "ticks")
 	node.speaker.Tick()
 	node.Check()
 }
@@ -115,6 +127,7 @@ func (node *Node) Set(w pwe3.Pseudowire) {
 	} else {
 		node.Configured = append(node.Configured, w)
 	}
+	node.net.trace(node, "sets", w.FEC, w.Status)
 	if err := node.PE.Set(w); err != nil {
 		node.fatalf("Set(%v): %v", w, err)
 	}
@@ -127,7 +140,9 @@ func (node *Node) Remove(w pwe3.Pseudowire) {
 	if i >= 0 {
 		node.Configured = slices.Delete(node.Configured, i, i+1)
 		delete(node.reported, keyOf(w.Peer, w.FEC))
+		node.unprogram(keyOf(w.Peer, w.FEC))
 	}
+	node.net.trace(node, "removes", w.FEC)
 	if found := node.PE.Remove(w.Peer, w.FEC); found != (i >= 0) {
 		node.fatalf("Remove(%v) = %v", w.FEC, found)
 	}
@@ -136,6 +151,7 @@ func (node *Node) Remove(w pwe3.Pseudowire) {
 
 // Renegotiate is the PE's.
 func (node *Node) Renegotiate(w pwe3.Pseudowire) {
+	node.net.trace(node, "renegotiates", w.FEC)
 	node.PE.Renegotiate(w.Peer, w.FEC)
 	node.Check()
 }
@@ -151,29 +167,28 @@ func (node *Node) State(w pwe3.Pseudowire) pwe3.State {
 
 func (node *Node) changed(s pwe3.State) {
 	k := keyOf(s.Peer, s.FEC)
-	if last, ok := node.reported[k]; ok && last == s {
+	if last, ok := node.reported[k]; ok && last == s && !node.hasMeddled {
 		node.fatalf("Changed repeats %v", s)
 	}
-	node.reported[k] = s
-}
-
-func (node *Node) swapped(s pwe3.Swap, isInstalled bool) {
-	old, isThere := node.Swaps[s.In]
-	if isInstalled == isThere || isThere && old != s {
-		node.fatalf("Swapped(%v, %v), where there is %v", s, isInstalled, old)
+	if node.isInChanged {
+		node.fatalf("Changed is called from inside itself")
 	}
-	if isInstalled {
-		node.Swaps[s.In] = s
-	} else {
-		delete(node.Swaps, s.In)
+	node.net.trace(node, "has", s.FEC, s)
+	node.reported[k] = s
+	node.Program(s)
+	if node.OnChanged != nil {
+		node.isInChanged = true
+		node.OnChanged(s)
+		node.isInChanged = false
 	}
 }
 
 // Check holds a PE's states and swaps against its configuration and its messages.
 func (node *Node) Check() {
-	if node.PE == nil {
+	if node.PE == nil || node.isInChanged {
 		return
 	}
+	node.hasMeddled = false
 	for _, w := range node.Configured {
 		state := node.State(w)
 		if state.Pseudowire != w {

@@ -17,6 +17,8 @@ type Circuit struct {
 	Nodes [2]*Node
 	Ends  [2]pwe3.Pseudowire
 	IsSet [2]bool
+
+	isChanging bool // between the two calls that change a FEC 128's type
 }
 
 // Settings are what an operator may change at one end.
@@ -99,7 +101,9 @@ func NewPlaced(a, b *Node, id uint32) *Circuit {
 func (c *Circuit) Set(side int, s Settings) {
 	w := s.Apply(c.Ends[side])
 	if w.FEC.Key() != c.Ends[side].FEC.Key() {
+		c.isChanging = true
 		c.Remove(side)
+		c.isChanging = false
 	}
 	c.Ends[side], c.IsSet[side] = w, true
 	c.Nodes[side].Set(w)
@@ -159,13 +163,19 @@ type Scenario struct {
 	Network
 	Circuits []*Circuit
 	routes   []map[aii.Type2]netip.Addr // for each node, by the target's Global ID and prefix
+
+	maxForeign int
+	denied     map[denial]bool
 }
 
 func (s *Scenario) addNode(isSwitching bool) *Node {
 	routes := map[aii.Type2]netip.Addr{}
 	s.routes = append(s.routes, routes)
+	addr := Addr(len(s.Nodes))
 	return s.AddPE(pwe3.Config{
-		Address: Address(Addr(len(s.Nodes)), 0),
+		MaxForeign: s.maxForeign,
+		Address:    Address(addr, 0),
+		Allow:      func(_ netip.Addr, f aii.GIDFEC) bool { return !s.denied[denial{addr, f.SAII}] },
 		Route: func(target aii.AII) (netip.Addr, bool) {
 			t, _ := target.Type2()
 			t.ACID = 0
@@ -211,26 +221,28 @@ func NewRandomMesh(t T, choose Choose) *Scenario {
 			s.Join(s.Nodes[i-1], s.Nodes[i])
 		}
 	}
-	two := func() (a, b *Node) {
-		i := choose(n)
-		return s.Nodes[i], s.Nodes[(i+1+choose(n-1))%n]
-	}
 	if choose(2) == 1 {
 		s.Join(s.Nodes[0], s.Nodes[n-1])
 	}
 	for range choose(4) {
-		if a, b := two(); a.links[b.Addr] == nil {
+		if a, b := s.twoNodes(choose); a.links[b.Addr] == nil {
 			s.Join(a, b)
 		}
 	}
 	for id := range uint32(1 + choose(4)) {
-		a, b := two()
+		a, b := s.twoNodes(choose)
 		s.Circuits = append(s.Circuits, NewPlaced(a, b, 1+id))
 	}
 	l := pick(choose, s.Links...)
 	s.Circuits = append(s.Circuits, NewPWid(l.From, l.To, 9))
 	s.route(func(*Link) bool { return true })
 	return s
+}
+
+func (s *Scenario) twoNodes(choose Choose) (a, b *Node) {
+	n := len(s.Nodes)
+	i := choose(n)
+	return s.Nodes[i], s.Nodes[(i+1+choose(n-1))%n]
 }
 
 // Start opens every session, and configures both ends of every circuit. It delivers nothing.

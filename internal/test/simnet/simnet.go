@@ -1,7 +1,8 @@
 // Package simnet is a network of PEs for tests, joined by queues of octets.
 //
 // A test chooses what happens next: a change, a tick or a delivery. All the while,
-// each PE is held to the rules of package pwe3, by what it sends and receives alone.
+// each PE is held to the rules of package pwe3, by what it sends and receives, and
+// by where its forwarding table takes a packet.
 package simnet
 
 import (
@@ -37,6 +38,10 @@ type Network struct {
 	Nodes []*Node
 	Links []*Link // each beside its reverse
 	Sent  int     // messages so far
+	// HasLiars says that the PEs get messages that no neighbour has sent, so a packet may go anywhere.
+	HasLiars bool
+
+	history []string
 }
 
 // Link is one direction of a session.
@@ -100,12 +105,15 @@ func (l *Link) Close() {
 func (l *Link) flip() {
 	l.IsUp = !l.IsUp
 	if l.IsUp {
+		l.From.net.trace(l.From, "up", l.To.Addr)
 		l.From.speaker.SessionUp(l.To.Addr)
 	} else {
+		l.From.net.trace(l.From, "down", l.To.Addr)
 		l.From.watch.sessionDown(l.To.Addr)
 		l.From.speaker.SessionDown(l.To.Addr)
 	}
 	l.From.Check()
+	l.From.net.checkPackets()
 }
 
 // Deliver passes on the next thing in the queue, and reports whether there was one.
@@ -127,7 +135,7 @@ func (l *Link) Deliver() bool {
 	}
 	var m aii.Message
 	if err := m.UnmarshalBinary(octets); err != nil {
-		net.T.Fatalf("%v cannot read %x: %v", l.To.Addr, octets, err)
+		net.Fatalf("%v cannot read %x: %v", l.To.Addr, octets, err)
 	}
 	l.To.Receive(l.From.Addr, m)
 	return true
@@ -145,7 +153,7 @@ func (n *Network) Flush() {
 			isBusy = l.Deliver() || isBusy
 		}
 		if n.Sent > limit {
-			n.T.Fatalf("messages go round for ever, with no tick")
+			n.Fatalf("messages go round for ever, with no tick")
 		}
 	}
 }
@@ -154,6 +162,7 @@ func (n *Network) Flush() {
 func (n *Network) Quiet(ticks int) {
 	n.Flush()
 	for range ticks {
+		n.trace(n.Nodes[0], "and all others tick")
 		sent := n.Sent
 		for _, node := range n.Nodes {
 			node.speaker.Tick()

@@ -14,7 +14,7 @@ func (s *Scenario) Verify() {
 		isUp := c.Agree() && s.canReach(c)
 		for side := range 2 {
 			if c.IsSet[side] && (c.State(side).Reason == pwe3.Up) != isUp {
-				s.T.Fatalf("%v is %v at %v, with the ends %v", c.Ends[side].FEC, c.State(side), c.Nodes[side].Addr, c.Ends)
+				s.Fatalf("%v is %v at %v, with the ends %v", c.Ends[side].FEC, c.State(side), c.Nodes[side].Addr, c.Ends)
 			}
 		}
 		if isUp {
@@ -32,13 +32,13 @@ func (s *Scenario) Verify() {
 		labels, swaps = labels-node.Labels.InUse(), swaps-len(node.Swaps)
 	}
 	if labels != 0 || swaps != 0 {
-		s.T.Fatalf("%d labels and %d swaps are left over", -labels, -swaps)
+		s.Fatalf("%d labels and %d swaps are left over", -labels, -swaps)
 	}
 	sent := s.Sent
 	if isAllUp {
 		s.Quiet(70)
 		if s.Sent != sent {
-			s.T.Fatalf("%d messages are sent while all is up", s.Sent-sent)
+			s.Fatalf("%d messages are sent while all is up", s.Sent-sent)
 		}
 	}
 }
@@ -64,35 +64,15 @@ func (s *Scenario) downstream(at netip.Addr, from *Node, label uint32) int {
 	return 0
 }
 
-// Path follows a packet from one end of a circuit through the swaps, and returns the nodes that it passes.
-func (s *Scenario) Path(c *Circuit, side int) []netip.Addr {
-	state, far := c.State(side), c.State(1-side)
-	path, label := []netip.Addr{c.Nodes[side].Addr, state.Via}, state.RemoteLabel
-	for len(path) <= len(s.Nodes) {
-		at, before := path[len(path)-1], path[len(path)-2]
-		if at == c.Nodes[1-side].Addr && label == far.Label && before == far.Via {
-			return path
-		}
-		swap, ok := s.node(at).Swaps[label]
-		if !ok || swap.To != before {
-			break
-		}
-		path, label = append(path, swap.From), swap.Out
-	}
-	s.T.Fatalf("a packet of %v goes astray after %v, under label %d", state.FEC, path, label)
-	return nil
-}
-
 func (s *Scenario) verifyPaths(c *Circuit) {
 	there, back := s.Path(c, 0), s.Path(c, 1)
 	slices.Reverse(back)
 	if !slices.Equal(there, back) {
-		s.T.Fatalf("%v goes by %v, but comes back by %v", c.Ends[0].FEC, there, back)
+		s.Fatalf("%v goes by %v, but comes back by %v", c.Ends[0].FEC, there, back)
 	}
-	a, b := c.State(0), c.State(1)
-	isWanted := a.FEC.ControlWord() && b.FEC.ControlWord()
-	if a.ControlWord != b.ControlWord || a.ControlWord && !isWanted {
-		s.T.Fatalf("%v has the control word %v at one end, and %v at the other", a.FEC, a.ControlWord, b.ControlWord)
+	a, b := c.Ends[0], c.Ends[1]
+	if c.Nodes[0].ingress[keyOf(a.Peer, a.FEC)].ControlWord && !(a.FEC.ControlWord() && b.FEC.ControlWord()) {
+		s.Fatalf("%v has a control word that one end does not want", a.FEC)
 	}
 }
 

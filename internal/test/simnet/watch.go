@@ -20,8 +20,8 @@ type watch struct {
 // use is what a label has been advertised for.
 type use struct {
 	key     key
-	ids     []uint32 // of its mappings
-	mayFree bool     // the peer has released or refused it since the last of them
+	ids     []uint32 // of its mappings and withdraws
+	mayFree bool     // the peer has released or refused it since its last mapping
 }
 
 func newWatch(node *Node) *watch {
@@ -63,9 +63,22 @@ func (w *watch) setStatus(mappings map[key]aii.Message, peer netip.Addr, m *aii.
 	for k, mapping := range mappings {
 		if k.peer == peer && m.Status.Code == aii.StatusPWStatus && w.names(*m, k, mapping) {
 			mapping.PWStatus = m.PWStatus
+			mapping.Status = m.Status // which marks it as notified
 			mappings[k] = mapping
 		}
 	}
+}
+
+// store takes a mapping. A repeat has a say in the status only if the first had one too (RFC 8077 6.3.3).
+func store(mappings map[key]aii.Message, k key, m aii.Message) {
+	m.Status = aii.StatusTLV{}
+	if first, ok := mappings[k]; ok && first.Label == m.Label {
+		if !first.HasPWStatus || !m.HasPWStatus {
+			m.PWStatus = first.PWStatus
+		}
+		m.HasPWStatus, m.Status = first.HasPWStatus, first.Status
+	}
+	mappings[k] = m
 }
 
 func (w *watch) sent(to netip.Addr, m *aii.Message, size int) {
@@ -74,12 +87,13 @@ func (w *watch) sent(to netip.Addr, m *aii.Message, size int) {
 	}
 	switch m.Type {
 	case aii.LabelMapping:
-		w.ours[keyOf(to, m.FEC)] = *m
+		store(w.ours, keyOf(to, m.FEC), *m)
 		w.advertised(keyOf(to, m.FEC), m)
 	case aii.LabelWithdraw:
 		if !m.HasLabel || w.labels[m.Label] == nil || w.labels[m.Label].key != keyOf(to, m.FEC) {
 			w.node.fatalf("%v is not for a label that it gave %v", m, to)
 		}
+		w.labels[m.Label].ids = append(w.labels[m.Label].ids, m.ID)
 		w.drop(w.ours, to, m)
 	case aii.LabelRelease:
 		w.drop(w.theirs, to, m)
@@ -121,7 +135,7 @@ func (w *watch) received(from netip.Addr, m *aii.Message) {
 	switch m.Type {
 	case aii.LabelMapping:
 		if m.Check() == nil {
-			w.theirs[keyOf(from, m.FEC)] = *m
+			store(w.theirs, keyOf(from, m.FEC), *m)
 			delete(w.countsAs, keyOf(from, m.FEC))
 		}
 	case aii.LabelWithdraw:
@@ -170,15 +184,17 @@ func (w *watch) theirsFor(peer netip.Addr, f aii.FEC) (mappings []aii.Message) {
 // checkUp holds a state that is up to the messages that have come and gone.
 func (w *watch) checkUp(s *pwe3.State) {
 	ours, isSent := w.ours[keyOf(s.Via, s.FEC)]
+	const stops = 0x3f // the five faults, and standby
 	ourMTU, _ := ours.InterfaceParams().MTU()
 	isOursSound := isSent && ours.Label == s.Label && w.labels[s.Label] != nil &&
-		ours.FEC.ControlWord() == s.ControlWord && s.Status|ours.PWStatus == 0
+		ours.FEC.ControlWord() == s.ControlWord && (s.Status|ours.PWStatus)&stops == 0
 	fits := func(theirs aii.Message) bool {
 		theirMTU, _ := theirs.InterfaceParams().MTU()
 		theirType := theirs.FEC.PWType()
 		labelStands := theirs.Label == s.RemoteLabel && s.RemoteLabel >= 16
 		termsAgree := ourMTU == theirMTU && (theirType == ours.FEC.PWType() || theirType == aii.PWTypeWildcard)
-		return labelStands && termsAgree && theirs.FEC.ControlWord() == s.ControlWord && theirs.PWStatus == 0
+		isStopped := theirs.PWStatus&stops != 0 && (!s.NoStatusTLV || theirs.Status.Code == aii.StatusPWStatus)
+		return labelStands && termsAgree && theirs.FEC.ControlWord() == s.ControlWord && !isStopped
 	}
 	received := w.theirsFor(s.Via, s.FEC)
 	i := slices.IndexFunc(received, fits)
@@ -194,6 +210,8 @@ func (w *watch) checkSwap(s *pwe3.Swap) {
 		w.node.fatalf("%v is installed, but it has sent %v and received %v", s, in, out)
 	}
 }
+
+const plenty = 1 << 19
 
 // Labels is a label space that checks each label's use.
 type Labels struct {
@@ -227,8 +245,11 @@ func (l *Labels) Get() (uint32, bool) {
 // Put is part of pwe3.Labels.
 func (l *Labels) Put(label uint32) {
 	u, node := l.watch.labels[label], l.watch.node
-	if _, isSwapped := node.Swaps[label]; u == nil || !u.mayFree || isSwapped {
-		node.fatalf("label %d comes back, which is free, not released or still swapped: %v", label, u)
+	if u == nil || u.ids != nil && !u.mayFree || node.hasLabel(label) {
+		node.fatalf("label %d comes back, which is free, not released or still in the table", label)
+	}
+	if l.watch.ours[u.key].Label == label {
+		delete(l.watch.ours, u.key)
 	}
 	delete(l.watch.labels, label)
 	l.free = append(l.free, label)

@@ -42,7 +42,7 @@ func (r *Session) judge(pw *pseudowire) judged {
 		j.cause = ControlWordMismatch
 	case r.State == Up && j.blames(OneSided, k.hasSentNone):
 	case j.blames(Fault, func(side int) bool { return fit.IsFault(k.status(side)) }):
-	case j.blames(Standby, func(side int) bool { return k.status(side) != 0 }):
+	case j.blames(Standby, func(side int) bool { return k.status(side)&aii.PWStandby != 0 }):
 	case r.State == Up && pw.looksUp() && k.isUnchallenged(0) && k.isUnchallenged(1):
 		j.state = Up
 	default:

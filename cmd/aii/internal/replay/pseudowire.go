@@ -87,7 +87,8 @@ func (pw *pseudowire) isTaken(side int) bool {
 // looksUp goes by the messages that were captured, whatever may be missing.
 func (pw *pseudowire) looksUp() bool {
 	a, b := &pw.ends[0], &pw.ends[1]
-	return pw.isTaken(0) && pw.isTaken(1) && fit.Compare(a.Terms, b.Terms) == fit.Fits && a.status|b.status == 0
+	fits := fit.Compare(a.Terms, b.Terms) == fit.Fits
+	return pw.isTaken(0) && pw.isTaken(1) && fits && !fit.StopsTraffic(a.status|b.status)
 }
 
 func (u *unanswered) add(label uint32, isOptional bool, now time.Time) {

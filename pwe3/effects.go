@@ -1,0 +1,140 @@
+package pwe3
+
+import "github.com/aii/aii"
+
+// This file has the order of effects that Config states: the data plane, then the
+// labels, then the messages. The rest of the package only adds to what is pending.
+// Swapped alone is called on the spot, as it cannot call the PE, and so is first anyway.
+
+// batch is how many messages settleEach lets wait.
+const batch = 32
+
+// pending is what a call has yet to do to the daemon.
+type pending struct {
+	unreported []*end
+	outbox     []*outgoing // those past queued are spare
+	queued     int
+	freed      []uint32
+	postponed  []*segment // found no label, while one was about to go back
+	isSettling bool
+}
+
+// outgoing is a message that waits for the data plane.
+type outgoing struct {
+	aii.Message
+	to    *peer    // nil once its session has ended
+	about *segment // that is to learn its ID, if any
+}
+
+// settle ends each call. What Changed itself causes joins what is pending, so callbacks never nest.
+func (p *PE) settle() {
+	p.deriveAll()
+	if p.isSettling {
+		return
+	}
+	p.isSettling = true
+	for {
+		p.reportAll()
+		hasFreed := p.putAll()
+		p.sendAll()
+		if !hasFreed {
+			break
+		}
+		p.deriveAll()
+	}
+	p.isSettling = false
+}
+
+// settleEach derives many segments, and settles on the way so that their messages do not
+// pile up. The list must be a copy, as Changed may call the PE between any two.
+func (p *PE) settleEach(segments []*segment) {
+	for _, s := range segments {
+		if s.placeInPeer != 0 {
+			p.touch(s)
+			p.deriveAll() // while it is in the CPU's cache
+		}
+		if p.queued >= batch {
+			p.settle()
+		}
+	}
+	p.settle()
+}
+
+func (p *PE) noteChange(e *end) {
+	if e != nil && !e.isUnreported {
+		e.isUnreported = true
+		p.unreported = append(p.unreported, e)
+	}
+}
+
+func (p *PE) reportAll() {
+	for i := 0; i < len(p.unreported); i++ { // Changed may add more
+		e := p.unreported[i]
+		e.isUnreported = false
+		if e.segment == nil || p.config.Changed == nil {
+			continue
+		}
+		if now := e.outlook(); now != e.reported {
+			e.reported = now
+			p.config.Changed(p.stateOf(e, now))
+		}
+	}
+	p.unreported = emptied(p.unreported)
+}
+
+// send queues m, if the peer has a session.
+func (p *PE) send(to *peer, m *aii.Message, about *segment) {
+	if !to.isUp {
+		return
+	}
+	if p.queued == len(p.outbox) {
+		p.outbox = append(p.outbox, new(outgoing))
+	}
+	o := p.outbox[p.queued]
+	o.Message, o.to, o.about = *m, to, about
+	p.queued++
+}
+
+// unsend drops what is queued for a session that Changed has ended.
+func (p *PE) unsend(to *peer) {
+	for _, o := range p.outbox[:p.queued] {
+		if o.to == to {
+			o.to = nil
+		}
+	}
+}
+
+func (p *PE) sendAll() {
+	const spare = 2 * batch
+	for _, o := range p.outbox[:p.queued] {
+		if o.to != nil {
+			id := p.config.Send(o.to.addr, o.Message)
+			if o.about != nil {
+				o.about.noteID(&o.Message, id)
+			}
+		}
+		*o = outgoing{}
+	}
+	p.queued = 0
+	if len(p.outbox) > spare {
+		p.outbox = append([]*outgoing(nil), p.outbox[:spare]...)
+	}
+}
+
+// putAll gives the labels back, and reports whether there were any.
+func (p *PE) putAll() bool {
+	if len(p.freed) == 0 {
+		return false
+	}
+	for _, label := range p.freed {
+		p.config.Labels.Put(label)
+	}
+	for _, s := range p.postponed {
+		if s.placeInPeer != 0 {
+			p.touch(s)
+		}
+	}
+	p.freed, p.postponed = emptied(p.freed), emptied(p.postponed)
+	p.mayHaveLabels = true
+	return true
+}

@@ -1,0 +1,65 @@
+package pwe3
+
+import (
+	"fmt"
+	"slices"
+
+	"github.com/aii/aii"
+	"github.com/aii/aii/internal/fit"
+)
+
+// maxWildcardFlush limits the value of the one TLV that a wildcard copies to each pseudowire.
+const maxWildcardFlush = 64
+
+// onMACWithdraw relays one for a switched pseudowire. The others are the daemon's.
+func (p *PE) onMACWithdraw(from *peer, m *aii.Message) {
+	if !fit.NamesOne(&m.FEC) {
+		p.onWildcardMACWithdraw(from, m)
+		return
+	}
+	if s := p.findEither(from, &m.FEC, theirs); s != nil && s.isSwitched() {
+		p.relayMACs(s, m.FEC, m.MACs, forwardable(m.Other))
+	}
+}
+
+func (p *PE) onWildcardMACWithdraw(from *peer, m *aii.Message) {
+	var flush []aii.TLV
+	if i := slices.IndexFunc(m.Other, func(t aii.TLV) bool { return t.Type == tlvMACFlush }); i >= 0 {
+		flush = m.Other[i : i+1]
+	}
+	wildcard, _ := m.FEC.TypedWildcard()
+	for _, s := range from.segments {
+		if !s.isSwitched() || !s.holds() || !wildcard.Matches(aii.FECGeneralized, s.held.pwType) {
+			continue
+		}
+		if flush != nil && len(flush[0].Value) > maxWildcardFlush {
+			const format = "a wildcard's MAC flush parameters have over %d octets, so it is not relayed"
+			p.refusal = invalid("Address Withdraw", fmt.Sprintf(format, maxWildcardFlush))
+			return
+		}
+		p.relayMACs(s, p.fecOf(&s.name, &s.held.element, theirs), nil, flush)
+	}
+}
+
+// relayMACs splits a list that came in a larger PDU than we send. TLVs that take
+// over half a PDU go with its first part alone, or the output would outgrow the input.
+func (p *PE) relayMACs(from *segment, f aii.FEC, macs [][6]byte, other []aii.TLV) {
+	m := aii.Message{Type: aii.AddressWithdraw, FEC: f, HasMACs: true, Other: other}
+	for {
+		m.MACs = nil
+		room := p.roomLeft(&m)
+		n := min(len(macs), room/6)
+		if room < 0 || n == 0 && len(macs) > 0 { // an empty list would flush all
+			p.refusal = invalid("Address Withdraw", "its TLVs would not fit a PDU, so it is not relayed")
+			return
+		}
+		m.MACs, macs = macs[:n], macs[n:]
+		p.send(from.relay.other.peer, &m, nil)
+		if len(macs) == 0 {
+			return
+		}
+		if room < maxPDU/2 {
+			m.Other = nil
+		}
+	}
+}

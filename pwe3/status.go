@@ -1,0 +1,76 @@
+package pwe3
+
+import (
+	"github.com/aii/aii"
+	"github.com/aii/aii/internal/fit"
+)
+
+// This file has the PW status: how it is signalled, and how a switching PE passes it on.
+
+// statusSupport is whether the peer's mapping had a PW status when it first came. It
+// outlasts that mapping, as a peer without the TLV withdraws on every fault.
+type statusSupport uint8
+
+const (
+	statusUnknown statusSupport = iota
+	statusByNotification
+	statusByWithdraw
+)
+
+// signalsByWithdraw is the fall back of RFC 8077 6.3.3.
+func (e *end) signalsByWithdraw() bool {
+	return e.noStatusTLV || e.segment.peerStatus == statusByWithdraw
+}
+
+// isSilenced reports whether e has a status that it can tell only by having no mapping.
+func (e *end) isSilenced() bool { return fit.StopsTraffic(e.status) && e.signalsByWithdraw() }
+
+// remoteStatus leaves out that of the peer's mapping if ours has no TLV: no Notification would clear it.
+func (e *end) remoteStatus() aii.PWStatus {
+	held := &e.segment.held
+	if e.noStatusTLV && !held.isNotified {
+		return 0
+	}
+	return held.status
+}
+
+func (p *PE) onPWStatus(from *peer, m *aii.Message) {
+	p.eachHeld(from, m, func(s *segment) {
+		s.held.status, s.held.isNotified = m.PWStatus, true
+		p.touch(s)
+		if s.isSwitched() {
+			p.relayStatus(s.relay.other, m)
+		}
+	})
+}
+
+// relayStatus tells the peer of s the status of the other side, if that is news.
+// The cause, if any, is the Notification that brought it.
+func (p *PE) relayStatus(s *segment, cause *aii.Message) {
+	status := s.relay.other.held.status
+	if !s.sent.isStanding || s.sent.status == status {
+		return
+	}
+	m := p.notification(s, status)
+	switch {
+	case cause == nil:
+	case fit.NamesOne(&cause.FEC):
+		m.SwitchingPoints, m.Other = cause.SwitchingPoints, forwardable(cause.Other)
+		if !p.fitsPDU(&m) {
+			m.SwitchingPoints, m.Other = nil, nil
+		}
+	case len(cause.SwitchingPoints) > 0: // a wildcard goes to many, so it only says who has reported it
+		point := &cause.SwitchingPoints[0]
+		m.SwitchingPoints = []aii.SwitchingPoint{{Local: point.Local, Remote: point.Remote, Address: point.Address}}
+	}
+	p.notify(s, &m)
+}
+
+func (p *PE) notification(s *segment, status aii.PWStatus) aii.Message {
+	return aii.Message{FEC: p.fecOf(&s.name, &s.sent.element, ours)}.Notify(status)
+}
+
+func (p *PE) notify(s *segment, m *aii.Message) {
+	p.send(s.peer, m, nil)
+	s.sent.status = m.PWStatus
+}
