@@ -97,6 +97,13 @@ func (n *mesh) flush() {
 	}
 }
 
+func (n *mesh) tick() {
+	for _, r := range n.routers {
+		r.Tick()
+	}
+	n.flush()
+}
+
 func (n *mesh) deliver(from, to *router, out *[]byte) {
 	if n.isKept {
 		n.octets = append(n.octets, *out...)

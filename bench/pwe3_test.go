@@ -192,7 +192,7 @@ func placeAll(net *mesh, n int) {
 }
 
 // BenchmarkSwitching brings pseudowires up through two switching PEs, and then has
-// the session between those fail. All the PEs take turns on one goroutine.
+// the session between those fail, or the last hop stay away for five minutes. All the PEs take turns on one goroutine.
 func BenchmarkSwitching(b *testing.B) {
 	for _, n := range []int{10_000, 100_000, 1_000_000} {
 		b.Run(fmt.Sprintf("n=%d/op=bring-up/impl=aii", n), func(b *testing.B) {
@@ -218,24 +218,45 @@ func BenchmarkSwitching(b *testing.B) {
 			recoverFromFailure(b, net, 100_000)
 		}
 	})
+	b.Run("n=100000/op=return/impl=aii", func(b *testing.B) {
+		for range b.N {
+			b.StopTimer()
+			net := newDiamond(b)
+			placeAll(net, 100_000)
+			r := net.routers
+			r[1].SessionDown(r[0].addr)
+			r[0].SessionDown(r[1].addr)
+			net.flush()
+			for range 300 {
+				net.tick()
+			}
+			b.StartTimer()
+			sent := net.sent
+			connect(r[0], r[1])
+			awaitRecovery(b, net, 100_000, sent)
+		}
+	})
 }
 
 func recoverFromFailure(b *testing.B, net *mesh, n int) {
-	r, sent, ticks := net.routers, net.sent, 0
+	r, sent := net.routers, net.sent
 	r[1].SessionDown(r[2].addr)
 	r[2].SessionDown(r[1].addr)
 	routeToFirst(b, r[2], r[4])
-	net.flush()
-	for ; r[3].up < 2*n && ticks < 200; ticks++ {
-		for _, each := range r {
-			each.Tick()
-		}
-		net.flush()
-	}
-	net.wantUp(r[3], 2*n)
+	awaitRecovery(b, net, n, sent)
 	if r[4].swaps != 2*n {
 		b.Fatalf("the detour has %d swaps", r[4].swaps)
 	}
+}
+
+// awaitRecovery ticks until the active end has had each pseudowire come up a second time.
+func awaitRecovery(b *testing.B, net *mesh, n, sentBefore int) {
+	active, ticks := net.routers[3], 0
+	net.flush()
+	for ; active.up < 2*n && ticks < 200; ticks++ {
+		net.tick()
+	}
+	net.wantUp(active, 2*n)
 	b.ReportMetric(float64(ticks), "ticks")
-	b.ReportMetric(float64(net.sent-sent)/float64(n), "messages/entry")
+	b.ReportMetric(float64(net.sent-sentBefore)/float64(n), "messages/entry")
 }

@@ -5,13 +5,15 @@ const (
 	patience     = 5  // for the answer to a Withdraw or a Label Request
 	wrongCBitGap = 2  // for the mapping that should follow a Wrong C-bit withdraw
 	maxBackOff   = 64 // between tries
+	lookAgain    = 16 // at Route and Allow, for a mapping that has had no use
+	remembered   = 80 // of a pair that has parted; it outlasts a back-off
 )
 
 // clock counts ticks, and knows which segments to look at on each. No deadline
-// is further off than maxBackOff, so a slot only has those of one tick.
+// is further off than remembered, so a slot only has those of one tick.
 type clock struct {
 	now   uint32
-	slots [maxBackOff + 1][]*segment
+	slots [remembered + 1][]*segment
 }
 
 func placeInSlot(s *segment) *int32 { return &s.placeInSlot }
@@ -43,9 +45,19 @@ func (s *segment) nextDeadline(now uint32) (next uint32) {
 		}
 	}
 	consider(s.waitUntil)
-	consider(s.holdUntil)
-	if s.held.state == wrongCBit {
-		consider(s.held.releaseAt)
+	if s.held.state != absent {
+		consider(s.held.until)
+	}
+	if r := s.recall; r != nil {
+		consider(r.holdUntil)
+		consider(r.speaksUntil)
+		consider(r.forgetAt)
+		if r.isOwed {
+			consider(r.askAt)
+		}
+		if s.upSince != 0 {
+			consider(s.steadyAt())
+		}
 	}
 	if s.end != nil {
 		consider(s.end.retryAt)

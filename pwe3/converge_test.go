@@ -36,19 +36,19 @@ func stir(s *simnet.Scenario, choose simnet.Choose, steps int) {
 }
 
 // checkConvergence settles the network as it is, then with each circuit mended, then with none.
-func checkConvergence(t simnet.T, s *simnet.Scenario) {
+func checkConvergence(s *simnet.Scenario) {
 	s.Settle()
 	s.Verify()
-	for _, c := range s.Circuits {
-		c.Operate(0, simnet.Operations-1)
-		c.Operate(1, simnet.Operations-1)
-	}
+	s.MendCircuits()
 	s.Settle()
 	s.Verify()
 	s.VerifyEmpty()
+	s.OpenAll() // a switching PE learns only by asking that there is nothing to remember
+	s.Settle()
 	for _, node := range s.Nodes {
+		node.PE.ForgetUnroutable()
 		if n := node.PE.Footprint(); n != 0 {
-			t.Fatalf("%v keeps %d things, with no pseudowire anywhere", node.Addr, n)
+			s.Fatalf("%v keeps %d things, with no pseudowire anywhere", node.Addr, n)
 		}
 	}
 }
@@ -62,7 +62,7 @@ func TestTwoPEsConverge(t *testing.T) {
 		for _, c := range s.Circuits {
 			checkReasons(t, s, c)
 		}
-		checkConvergence(t, s)
+		checkConvergence(s)
 	})
 }
 
@@ -108,7 +108,7 @@ func TestTwoPEsConvergeWithCarelessLabels(t *testing.T) {
 			node.Labels.ReusesAtOnce = true
 		}
 		stir(s, choose, rapid.IntRange(0, 300).Draw(t, "steps"))
-		checkConvergence(t, s)
+		checkConvergence(s)
 	})
 }
 
@@ -117,7 +117,7 @@ func TestMeshConverges(t *testing.T) {
 		choose := drawFrom(t)
 		s := simnet.NewRandomMesh(t, choose)
 		stir(s, choose, rapid.IntRange(0, 500).Draw(t, "steps"))
-		checkConvergence(t, s)
+		checkConvergence(s)
 	})
 }
 
@@ -135,9 +135,10 @@ func TestPacketsInACrowdedNetwork(t *testing.T) {
 		s.StopMeddling()
 		s.Settle()
 		s.VerifyDelivery()
+		checkMessagesWhileDown(s)
 		s.Relent()
 		if maxForeign == 0 {
-			checkConvergence(t, s)
+			checkConvergence(s)
 		}
 		s.VerifyEmpty()
 	})

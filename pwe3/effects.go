@@ -45,12 +45,13 @@ func (p *PE) settle() {
 	p.isSettling = false
 }
 
-// settleEach derives many segments, and settles on the way so that their messages do not
+// settleEach changes many segments, and settles on the way so that their messages do not
 // pile up. The list must be a copy, as Changed may call the PE between any two.
-func (p *PE) settleEach(segments []*segment) {
+func (p *PE) settleEach(segments []*segment, change func(*segment)) {
 	for _, s := range segments {
 		if s.placeInPeer != 0 {
 			p.touch(s)
+			change(s)
 			p.deriveAll() // while it is in the CPU's cache
 		}
 		if p.queued >= batch {

@@ -8,12 +8,11 @@ import (
 // end is a configured pseudowire. Its fields are laid out to fit 144 bytes.
 type end struct {
 	element
-	params       aii.InterfaceParams
-	segment      *segment // nil once it is removed
-	reported     outlook
-	status       aii.PWStatus
-	retryAt      uint32
-	advertisedAt uint32
+	params   aii.InterfaceParams
+	segment  *segment // nil once it is removed
+	reported outlook
+	status   aii.PWStatus
+	retryAt  uint32
 
 	placeInPE, placeInStarved int32
 
@@ -21,35 +20,13 @@ type end struct {
 	isPeerMapped bool // its Peer was set as an IPv4-mapped address
 	role         role
 	backOff      uint8 // the last wait
-	isRefused    bool
+	wasHurried   bool
 	isRouted     bool // Route has been asked for this try
 	isUnreported bool
 }
 
 func placeInPE(e *end) *int32      { return &e.placeInPE }
 func placeInStarved(e *end) *int32 { return &e.placeInStarved }
-
-// startAfresh forgets the tries so far, so that the next is at once.
-func (e *end) startAfresh() {
-	e.retryAt, e.backOff = 0, 0
-	e.isRefused, e.isRouted = false, false
-}
-
-// putOff doubles the wait before the next try.
-func (e *end) putOff(now uint32) {
-	e.backOff = min(max(2*e.backOff, 1), maxBackOff)
-	e.retryAt = now + uint32(e.backOff)
-	e.isRouted = false
-}
-
-// refuse notes that the peer does not have our mapping.
-func (e *end) refuse(code aii.Status, now uint32) {
-	if now-e.advertisedAt > patience { // it had been taken, so this starts a new run of tries
-		e.backOff = 0
-	}
-	e.isRefused, e.segment.sent.refusal = true, code
-	e.putOff(now)
-}
 
 // wantsMapping reports whether a mapping of ours should stand.
 func (e *end) wantsMapping() bool {
@@ -65,7 +42,16 @@ func (e *end) controlWord() bool {
 
 // mayAdvertise reports whether nothing is left to wait for before the next mapping.
 func (p *PE) mayAdvertise(s *segment) bool {
-	return !s.owesRequest && p.isDue(max(s.waitUntil, s.holdUntil, s.end.retryAt))
+	if r := s.recall; r != nil && (r.isRenegotiating || !p.isDue(r.holdUntil)) {
+		return false
+	}
+	return p.isDue(max(s.waitUntil, s.end.retryAt))
+}
+
+// mayHaveControlWord reports whether the peer has kept to a control word that we gave up for it.
+func (p *PE) mayHaveControlWord(s *segment) bool {
+	isGivenUp := s.sent.isStanding && !s.sent.controlWord && s.end.element.controlWord
+	return isGivenUp && s.holds() && s.held.controlWord && p.isDue(s.held.until)
 }
 
 // signalEnd brings our mapping into line with the pseudowire's configuration and
@@ -75,8 +61,11 @@ func (p *PE) signalEnd(s *segment, asked *request) {
 	leave(&p.starved, e, placeInStarved)
 	// Without Notifications, only a new mapping can take back a status.
 	isStatusStuck := fit.StopsTraffic(s.sent.status) && e.signalsByWithdraw()
-	if s.sent.isStale || isStatusStuck || !e.wantsMapping() {
+	if s.sent.isStale || isStatusStuck || !e.wantsMapping() || p.mayHaveControlWord(s) {
 		p.withdraw(s, aii.StatusSuccess)
+	}
+	if e.retryAt != 0 && p.isDue(e.retryAt) {
+		e.wasHurried = false
 	}
 	isDue := asked.isOpen || !s.sent.isStanding && p.mayAdvertise(s)
 	if !p.place(e, isDue) || !e.wantsMapping() {
@@ -116,6 +105,6 @@ func (p *PE) advertiseEnd(s *segment, asked *request) {
 	}
 	p.fillMapping(&m, &s.name, &offer, e.params, ours)
 	p.advertise(s, offer, &m, asked)
-	e.advertisedAt, e.retryAt = p.now, 0
-	e.isRefused, e.isRouted = false, false
+	e.retryAt, e.isRouted = 0, false
+	s.sent.isRefused = false
 }

@@ -4,14 +4,16 @@ import (
 	"fmt"
 	"io"
 	"net/netip"
+	"slices"
 )
 
 // Footprint counts all that p keeps but its peers whose sessions are up.
 func (p *PE) Footprint() int {
 	n := len(p.peers) - len(p.sessions) + len(p.nowhere.segments)
-	n += len(p.ends) + len(p.placed) + len(p.switched) + len(p.starved)
+	n += len(p.ends) + len(p.placed) + len(p.switched) + len(p.starved) + len(p.shelved)
 	for _, at := range p.peers {
 		n += len(at.segments) + len(at.byEnds) + len(at.byPWID) + len(at.byMessage) + len(at.groups)
+		n += len(at.shelves[parted]) + len(at.shelves[owed])
 		n += max(at.foreignMappings, -at.foreignMappings) + max(at.foreignLabels, -at.foreignLabels)
 	}
 	for _, slot := range &p.slots {
@@ -20,21 +22,35 @@ func (p *PE) Footprint() int {
 	return n
 }
 
+// ForgetUnroutable drops what p remembers of the mappings that it cannot ask for, as they have no next hop.
+func (p *PE) ForgetUnroutable() {
+	for _, at := range p.sessions {
+		p.settleEach(slices.Clone(at.shelves[owed]), func(s *segment) {
+			if to, _ := p.nextHopOf(s); to == nil {
+				p.dropRecall(s)
+			}
+		})
+	}
+}
+
 // Dump writes all that decides what a terminating PE does next.
 func (p *PE) Dump(w io.Writer) {
 	fmt.Fprint(w, p.now)
 	for _, at := range append([]*peer{p.nowhere}, p.sessions...) {
 		for _, s := range at.segments {
-			fmt.Fprint(w, at.addr, s.name, s.withdrawn, s.waitUntil, s.holdUntil, s.requestID)
-			fmt.Fprint(w, s.peerStatus, s.owesRequest, s.isUnsure, s.sent, s.end != nil)
+			fmt.Fprint(w, at.addr, s.name, s.withdrawn, s.waitUntil, s.upSince, at.past)
+			fmt.Fprint(w, s.peerStatus, s.wasForgiven, s.isUnsure, s.sent, s.end != nil)
+			if s.recall != nil {
+				fmt.Fprint(w, *s.recall, s.held.label)
+			}
 			if s.held.state != absent {
 				fmt.Fprint(w, s.held.element, s.held.params.String(), s.held.label, s.held.id, uint32(s.held.status))
-				fmt.Fprint(w, s.held.releaseAt, s.held.state, s.held.hasStatus)
+				fmt.Fprint(w, s.held.until, s.held.isNotified, s.held.state, s.held.hasStatus)
 			}
 		}
 	}
 	for _, e := range p.ends {
-		fmt.Fprint(w, e.segment.peer.addr, e.retryAt, e.advertisedAt, e.backOff, e.isRefused, e.isRouted)
+		fmt.Fprint(w, e.segment.peer.addr, e.retryAt, e.backOff, e.wasHurried, e.isRouted)
 	}
 }
 

@@ -74,11 +74,7 @@ func checkStrayMessages(t simnet.T, in input) {
 			link.From.Receive(link.To.Addr, m)
 		}
 	}
-	for i := 0; i < len(s.Links); i += 2 {
-		s.Flush()
-		s.Links[i].Close()
-	}
-	s.Flush()
+	s.CloseAll()
 	for _, node := range s.Nodes {
 		for state := range node.PE.All() {
 			if state.Reason == pwe3.Up || node.Labels.InUse()+len(node.Swaps) > 0 {
@@ -86,10 +82,8 @@ func checkStrayMessages(t simnet.T, in input) {
 			}
 		}
 	}
-	for i := 0; i < len(s.Links); i += 2 {
-		s.Links[i].Open()
-	}
-	checkConvergence(t, s)
+	s.OpenAll()
+	checkConvergence(s)
 }
 
 func randomInput(seed uint64, size int) input {

@@ -110,7 +110,9 @@ func TestPassiveEnd(t *testing.T) {
 		"it is set after the mapping came": `
 			remove 0 1:5>9:5
 			2< withdraw 1:5>9:5 label=16
+			2< release 9:5>1:5 label=100
 			2> release 1:5>9:5
+			2> mapping 9:5>1:5 label=101
 			set 0 1:5>9:5
 			2< mapping 1:5>9:5 label=17`,
 	})
@@ -201,14 +203,14 @@ func TestSwitching(t *testing.T) {
 			4> macs 7:1>8:1`,
 		"requests pass, and are always answered": `
 			2> request 8:1>7:1 id=50
-			3< request 8:1>7:1 cw
+			3< request 7:1>8:1 cw
 			3> mapping 8:1>7:1 cw label=200 request=3
 			2< mapping 8:1>7:1 cw label=17 request=50
 			2> request 7:1>8:1 id=51
-			3< request 8:1>7:1 cw
+			3< request 7:1>8:1 cw
 			2> request 8:1>7:1 id=52
 			2< mapping 8:1>7:1 cw label=17 request=51
-			3< request 8:1>7:1 cw
+			3< request 7:1>8:1 cw
 			tick 4
 			tick 1
 			2< mapping 8:1>7:1 cw label=17 request=52
@@ -254,17 +256,17 @@ func TestSwitching(t *testing.T) {
 	runScripts(t, relayed, map[string]string{
 		"the next hop has no mapping to give": `
 			2> request 8:1>7:1 id=50
-			3< request 8:1>7:1 cw
+			3< request 7:1>8:1 cw
 			3> notify - status=0x0d for=request:2
 			2< notify - status=0x0d for=request:50
 			2> request 8:1>7:1 id=51
-			3< request 8:1>7:1 cw
+			3< request 7:1>8:1 cw
 			down 3
 			2< release 7:1>8:1 cw label=100 status=0x39 for=mapping:9
 			2< notify - status=0x0d for=request:51`,
 		"it never answers": `
 			2> request 8:1>7:1 id=50
-			3< request 8:1>7:1 cw
+			3< request 7:1>8:1 cw
 			tick 5
 			2< notify - status=0x0d for=request:50`,
 		"the identifiers pass as they were spelt": `
@@ -297,7 +299,7 @@ func TestSwitchingRefuses(t *testing.T) {
 			3< withdraw 7:1>8:1 label=16
 			2> mapping 7:1>8:1 label=101
 			3> request 7:1>8:1 id=50
-			2< request 7:1>8:1
+			2< request 8:1>7:1
 			3> request 7:1>8:1 id=51
 			2< release 7:1>8:1 label=101 status=0x38 for=mapping:9
 			3< notify - status=0x0d for=request:50

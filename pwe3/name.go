@@ -89,6 +89,20 @@ func (p *PE) generalized(n *name, e *element, d direction) aii.GIDFEC {
 	return g
 }
 
+// theirEnds returns the identifiers of a FEC 129 as in the peer's mapping on s.
+func (p *PE) theirEnds(s *segment) aii.GIDFEC { return p.generalized(&s.name, &s.held.element, theirs) }
+
+// reversedName returns name.ends for the other direction of s. It is valid until the next call of keyOf.
+func (p *PE) reversedName(s *segment) []byte {
+	const header = 2 // of each identifier, with its length last
+	source := header + int(s.ends[header-1])
+	target := source + header + int(s.ends[source+header-1])
+	p.keyBuf = append(p.keyBuf[:0], s.ends[:source]...)
+	p.keyBuf = append(p.keyBuf, s.ends[target:]...)
+	p.keyBuf = append(p.keyBuf, s.ends[source:target]...)
+	return p.keyBuf
+}
+
 // fecOf returns the FEC as it stands in any message but a mapping.
 func (p *PE) fecOf(n *name, e *element, d direction) aii.FEC {
 	if n.isGeneralized() {

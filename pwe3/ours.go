@@ -7,7 +7,7 @@ import (
 	"github.com/aii/aii/internal/fit"
 )
 
-// This file has what the peer says about our mapping: it releases it, refuses it or asks for it.
+// This file has what the peer says about our mapping: it releases it, or refuses it.
 
 func (p *PE) onRelease(from *peer, m *aii.Message) {
 	if !fit.NamesOne(&m.FEC) {
@@ -42,6 +42,8 @@ func (p *PE) onRelease(from *peer, m *aii.Message) {
 	case isAboutSent && !p.isDue(s.sent.graceUntil):
 		s.sent.graceUntil = 0
 	case isAboutSent && s.sent.isStanding:
+		isDoubtful := !hasLabel(m) && !s.isGeneralized() && from.hasWithdrawn129
+		s.isUnsure = s.isUnsure || isDoubtful
 		p.onRefusal(s, &m.Status)
 	}
 }
@@ -74,7 +76,11 @@ func (p *PE) onRefusal(s *segment, status *aii.StatusTLV) {
 		p.tearDown(s, status.Code)
 	}
 	if s.end != nil && wasStanding {
-		s.end.refuse(status.Code, p.now)
+		s.sent.isRefused, s.sent.refusal = true, status.Code
+		s.end.putOff(p.now)
+	}
+	if s.recall != nil {
+		s.recall.speaksUntil = 0
 	}
 }
 
@@ -98,67 +104,13 @@ func (p *PE) onNotification(from *peer, m *aii.Message) {
 	case withdrawn >= 0 && names(aii.LabelWithdraw, status.MessageID): // no Release will come
 		p.dropWithdrawn(s, withdrawn)
 		p.touch(s)
-	case names(aii.LabelRequest, s.requestID):
-		s.holdUntil = 0
+	case s.recall != nil && names(aii.LabelRequest, s.recall.requestID):
+		s.stopAsking()
+		s.recall.holdUntil = 0
+		from.nameMessage(s, &s.recall.requestID, 0)
 		p.touch(s)
 		if s.isSwitched() {
 			p.hurry(s.relay.other)
 		}
 	}
-}
-
-// request is a Label Request of the peer's.
-type request struct {
-	id     uint32
-	isOpen bool // it has no answer yet
-}
-
-// onRequest answers with mappings, or else says why there is none (RFC 8077 4).
-func (p *PE) onRequest(from *peer, m *aii.Message) {
-	wildcard, isWildcard := m.FEC.TypedWildcard()
-	if isWildcard {
-		p.onWildcardRequest(from, wildcard, m.ID)
-		return
-	}
-	s := p.findEither(from, &m.FEC, ours)
-	switch {
-	case s == nil:
-		p.complain(from, aii.StatusNoRoute, m.Type, m.ID)
-	case s.isSwitched():
-		p.relayRequest(s, m.ID)
-	case !p.answer(s, m.ID):
-		// Not No Label Resources, which would bar all the peer's requests (RFC 5036 3.5.8.1).
-		p.complain(from, aii.StatusNoRoute, m.Type, m.ID)
-	}
-}
-
-func (p *PE) onWildcardRequest(from *peer, wildcard aii.TypedWildcard, id uint32) {
-	isAnswered := false
-	for _, s := range from.segments {
-		fecType := uint8(aii.FECPWid)
-		if s.isGeneralized() {
-			fecType = aii.FECGeneralized
-		}
-		isEnd := s.end != nil && wildcard.Matches(fecType, s.end.pwType)
-		isRelay := s.isSwitched() && wildcard.Matches(fecType, s.relay.other.held.pwType)
-		if (isEnd || isRelay) && p.answer(s, id) {
-			isAnswered = true
-		}
-	}
-	if !isAnswered {
-		p.complain(from, aii.StatusNoRoute, aii.LabelRequest, id)
-	}
-}
-
-// answer sends our mapping on s at once, and reports whether there is one to send.
-func (p *PE) answer(s *segment, id uint32) bool {
-	asked := request{id: id, isOpen: true}
-	p.touch(s)
-	switch {
-	case s.end != nil:
-		p.signalEnd(s, &asked)
-	case s.isSwitched() && s.relay.other.holds():
-		p.advertiseRelay(s, &asked)
-	}
-	return !asked.isOpen
 }

@@ -34,7 +34,8 @@ type Config struct {
 	Labels Labels
 	// MaxForeign limits, for each peer, the mappings that no pseudowire here claims.
 	// Each counts once for every 1,024 octets or part. Those that are switched count,
-	// and so do their labels until they are released. 0 means 100,000.
+	// and so do their labels until they are released. What room they leave is for
+	// remembering those to ask for again. 0 means 100,000.
 	MaxForeign int
 
 	// The rest is for FEC 129, and optional.
@@ -46,7 +47,8 @@ type Config struct {
 	LSRID netip.Addr
 	// Allow validates the source of each mapping, as by [aii.GIDFEC.CheckSource].
 	Allow func(peer netip.Addr, f aii.GIDFEC) bool
-	// Route returns the next hop's LSR ID, as by [aii.Table.Lookup].
+	// Route returns the next hop's LSR ID, as by [aii.Table.Lookup]. Call
+	// [PE.RoutesChanged] when it or Allow may answer otherwise.
 	Route func(target aii.AII) (netip.Addr, bool)
 	// Swapped programs the data plane for switched pseudowires. With Address and
 	// Route, it makes this a switching PE too.
@@ -69,6 +71,7 @@ type PE struct {
 	ends     []*end
 	placed   map[string]*end     // the ends without a Peer, by name.ends
 	switched map[string]*segment // one segment of each pair, by name.ends
+	shelved  map[string]*segment // the latest on any peer's shelves, by name.ends
 
 	clock
 
@@ -104,6 +107,7 @@ func New(c Config) *PE {
 		nowhere:  newPeer(netip.Addr{}),
 		placed:   map[string]*end{},
 		switched: map[string]*segment{},
+		shelved:  map[string]*segment{},
 	}
 	if c.Address != (aii.Type2{}) {
 		p.local, _ = c.Address.Aggregate(64) // any Type 2 has one
@@ -122,7 +126,7 @@ func (p *PE) SessionUp(peer netip.Addr) {
 		return
 	}
 	to.isUp, to.addr = true, peer
-	to.released = labelRange{}
+	to.past = past{}
 	to.byMessage = make(map[uint32]*segment, len(to.segments))
 	p.sessions = append(p.sessions, to)
 	for _, s := range to.segments {
@@ -130,7 +134,8 @@ func (p *PE) SessionUp(peer netip.Addr) {
 			s.end.startAfresh()
 		}
 	}
-	p.settleEach(slices.Clone(to.segments))
+	p.settleEach(slices.Clone(to.segments), p.touch)
+	p.askForNextHop(to)
 }
 
 // SessionDown says that the session has ended, and with it all its mappings.
@@ -156,5 +161,5 @@ func (p *PE) SessionDown(peer netip.Addr) {
 // Tick moves time on. Call it once a second.
 func (p *PE) Tick() {
 	p.mayHaveLabels = true // others share the label space
-	p.settleEach(slices.Clone(p.advance()))
+	p.settleEach(slices.Clone(p.advance()), p.touch)
 }

@@ -11,14 +11,23 @@ type peer struct {
 	addr     netip.Addr
 	isUp     bool
 	segments []*segment
-	released labelRange // our labels that have come back in this session
 
 	foreignMappings, foreignLabels int // what counts against MaxForeign
+	shelves                        [owed + 1][]*segment
+	past
 
 	byEnds    map[string]*segment
 	byPWID    map[uint32]*segment   // one of each ring of twins
 	byMessage map[uint32]*segment   // by the IDs of our messages, which a Notification may name
 	groups    map[groupKey]*segment // the first of each ring
+}
+
+// past is what has happened in the session so far, to pseudowires that may be gone.
+type past struct {
+	released         labelRange // our labels that have come back
+	isOwed           [2]bool    // by fecKind: we have released some mapping unasked
+	forgottenBackOff uint8      // the longest of a recall that had to give way
+	hasWithdrawn129  bool       // which freeRtr answers with the Release of a FEC 128
 }
 
 func newPeer(addr netip.Addr) *peer {

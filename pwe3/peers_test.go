@@ -5,192 +5,171 @@ import (
 	"testing"
 
 	"github.com/aii/aii"
+	"github.com/aii/aii/internal/test/check"
 	"github.com/aii/aii/internal/test/simnet"
 	"github.com/aii/aii/pwe3"
 	"pgregory.net/rapid"
 )
 
-// router plays FRR 8.4.4 or freeRtr with one pseudowire, as they were seen to behave.
-// Both always use one label, keep a mapping that they cannot use, and never send one
-// again that was released.
-type router struct {
-	isFRR    bool
-	node     *simnet.Node
-	peer     netip.Addr
-	isUp     bool
-	pw       pwe3.Pseudowire
-	isSet    bool
-	sent     *aii.Message
-	received map[aii.FEC]aii.Message
-	awaited  int // Releases, without which FRR sends no mapping
-}
+// These tests have routers of other makes, none of which sends a mapping again that was released.
 
-const routerLabel = 300
-
-func (r *router) send(m aii.Message) { r.node.Send(r.peer, m) }
-
-func (r *router) SessionUp(netip.Addr) {
-	r.isUp, r.received = true, map[aii.FEC]aii.Message{}
-	r.advertise()
-}
-
-func (r *router) SessionDown(netip.Addr) { r.isUp, r.sent, r.received, r.awaited = false, nil, nil, 0 }
-
-func (r *router) Tick() {}
-
-func (r *router) theirs() (aii.Message, bool) {
-	m, ok := r.received[r.pw.FEC.Reverse().Key()]
-	return m, ok && r.isSet
-}
-
-func (r *router) advertise() {
-	if !r.isUp || !r.isSet || r.sent != nil || r.awaited > 0 {
-		return
-	}
-	m := aii.Message{Type: aii.LabelMapping, FEC: r.pw.FEC, Params: r.pw.Params, Label: routerLabel}
-	m.HasPWStatus = !r.pw.NoStatusTLV
-	if theirs, ok := r.theirs(); ok && r.isFRR && !theirs.FEC.ControlWord() {
-		m.FEC = m.FEC.WithControlWord(false)
-	}
-	r.sent = &m
-	r.send(m)
-}
-
-func (r *router) withdraw(code aii.Status) {
-	if r.sent == nil {
-		return
-	}
-	m := r.sent.Withdraw()
-	m.Status.Code = code
-	if r.isFRR {
-		r.awaited++
-	} else {
-		m.Label, m.HasLabel = 0, false
-	}
-	r.sent = nil
-	r.send(m)
-}
-
-func (r *router) configure(pw pwe3.Pseudowire, isSet bool) {
-	r.withdraw(aii.StatusSuccess)
-	r.pw, r.isSet = pw, isSet
-	r.advertise()
-}
-
-func (r *router) Receive(_ netip.Addr, m aii.Message) error {
-	switch m.Type {
-	case aii.LabelMapping:
-		r.received[m.FEC.Key()] = m
-		isOurs := r.sent != nil && m.FEC.Key() == r.sent.FEC.Key()
-		if r.isFRR && isOurs && r.sent.FEC.ControlWord() && !m.FEC.ControlWord() {
-			r.withdraw(aii.StatusWrongCBit)
+func TestConvergesWithOtherMakes(t *testing.T) {
+	rapid.Check(t, func(t *rapid.T) {
+		choose := drawFrom(t)
+		s := simnet.NewRandomMixed(t, choose)
+		for range rapid.IntRange(1, 3).Draw(t, "rounds") {
+			stir(s, choose, choose(100))
+			s.ToggleAllow(choose)
 		}
-	case aii.LabelWithdraw:
-		delete(r.received, m.FEC.Key())
-		if isKnown := r.isSet && m.FEC.Key() == r.pw.FEC.Key(); isKnown || !r.isFRR {
-			r.send(r.releaseFor(m))
+		s.Relent()
+		s.Flush()
+		s.OpenAll()
+		s.Settle()
+		s.VerifyMixed()
+		checkMessagesWhileDown(s)
+		s.MendCircuits()
+		s.Settle()
+		s.VerifyMixed()
+		checkMessagesWhileDown(s)
+		checkNothingIsLeft(t, s)
+	})
+}
+
+// mostWhileDown is how many messages a session may carry in 64 ticks about a pseudowire that stays down.
+const mostWhileDown = 16
+
+// checkMessagesWhileDown also holds those that are up to none. The network has settled.
+func checkMessagesWhileDown(s *simnet.Scenario) {
+	const periods = 4
+	s.Quiet(64)
+	for _, talk := range s.Listen(periods * 64) {
+		if talk.IsUp || talk.Messages > periods*mostWhileDown {
+			s.Fatalf("%+v, in %d ticks", talk, periods*64)
 		}
-	case aii.LabelRelease:
-		if r.awaited > 0 {
-			r.awaited--
-			r.advertise()
+	}
+}
+
+// checkNothingIsLeft ends the sessions, as freeRtr releases no FEC 129 until then.
+func checkNothingIsLeft(t simnet.T, s *simnet.Scenario) {
+	for _, c := range s.Circuits {
+		c.Remove(0)
+		c.Remove(1)
+	}
+	s.CloseAll()
+	for _, node := range s.Nodes {
+		if node.PE != nil && node.PE.Footprint()+node.Labels.InUse()+len(node.Swaps) != 0 {
+			t.Fatalf("%v keeps %d things and %d labels", node.Addr, node.PE.Footprint(), node.Labels.InUse())
 		}
-	case aii.Notification:
-		if mapping, ok := r.received[m.FEC.Key()]; ok {
-			if r.pw.NoStatusTLV {
-				panic("a status is notified to a router that has never sent one")
+	}
+}
+
+// eachChain calls do with a pseudowire across each chain of one to three switching PEs, between each two of the makes.
+func eachChain(t *testing.T, makes []simnet.Make, do func(*simnet.Scenario, *simnet.Circuit)) {
+	for _, first := range makes {
+		for _, last := range makes {
+			for switching := 1; switching <= 3; switching++ {
+				s := simnet.NewMixedChain(t, first, switching, last)
+				c := s.Across(simnet.NewGeneralized(s.Nodes[0], s.Nodes[switching+1], 1))
+				for side, node := range c.Nodes {
+					if node.PE != nil {
+						c.Ends[side].Peer = netip.Addr{}
+					}
+				}
+				s.Circuits = append(s.Circuits, c)
+				do(s, c)
 			}
-			mapping.PWStatus = m.PWStatus
-			r.received[m.FEC.Key()] = mapping
 		}
 	}
-	return nil
 }
 
-// releaseFor answers a withdraw, Wrong C-bit or not.
-func (r *router) releaseFor(withdraw aii.Message) aii.Message {
-	release := withdraw.Release(aii.StatusSuccess)
-	if r.isFRR {
-		release.FEC = release.FEC.WithControlWord(false)
-		return release
-	}
-	release.Label, release.HasLabel = 0, false
-	if release.FEC.Type() == aii.FECGeneralized {
-		release.FEC = aii.PWidFEC{PWType: aii.PWTypeEthernet}.FEC()
-	}
-	return release
-}
-
-func TestConvergesAgainstFRR(t *testing.T) {
-	rapid.Check(t, func(t *rapid.T) { convergeAgainst(t, &router{isFRR: true}, simnet.NewPWid) })
-}
-
-func TestConvergesAgainstFreeRtr(t *testing.T) {
-	rapid.Check(t, func(t *rapid.T) { convergeAgainst(t, &router{}, simnet.NewPWid) })
-	rapid.Check(t, func(t *rapid.T) { convergeAgainst(t, &router{}, simnet.NewGeneralized) })
-}
-
-func convergeAgainst(t *rapid.T, r *router, newCircuit func(a, b *simnet.Node, id uint32) *simnet.Circuit) {
-	choose, net := drawFrom(t), &simnet.Network{T: t}
-	us := net.AddPE(pwe3.Config{Address: simnet.Address(simnet.Addr(0), 0)}, false)
-	r.node, r.peer = net.AddSpeaker(r), us.Addr
-	link, c := net.Join(us, r.node), newCircuit(us, r.node, 1)
-	theirs := simnet.Usual
-	theirs.ControlWord, theirs.NoStatusTLV = choose(2) == 0, r.isFRR && choose(2) == 0
-	r.pw = theirs.Apply(c.Ends[1])
-	for range rapid.IntRange(0, 100).Draw(t, "steps") {
-		switch n := choose(20); {
-		case n < 8:
-			net.Links[choose(2)].Deliver()
-		case n < 12:
-			// Neither router sends a label again once it is released, so we do not renegotiate.
-			if operation := choose(simnet.Operations + 2); operation != 5 {
-				c.Operate(0, operation)
-			}
-		case n < 14:
-			theirs.MTU = []uint16{1500, 1500, 9000}[choose(3)]
-			r.configure(theirs.Apply(r.pw), choose(4) > 0)
-		case n < 17:
-			for range 1 + choose(5) {
-				us.Tick()
-			}
-		case n < 19:
+// freeRtr never releases a FEC 129, so a label that is withdrawn from it is waited for, for 5 ticks.
+func TestEachSessionIsAwayForFiveMinutes(t *testing.T) {
+	eachChain(t, []simnet.Make{simnet.Ours, simnet.FreeRtr, simnet.Strict}, func(s *simnet.Scenario, c *simnet.Circuit) {
+		s.Start()
+		for _, link := range s.Links {
+			s.Quiet(70)
+			link.Close()
+			s.Quiet(300)
 			link.Open()
-		default:
-			net.Links[choose(2)].Close()
+			s.Quiet(3)
+			s.VerifyMixed()
 		}
-	}
-	net.Flush()
-	link.Open()
-	for range 2 {
-		net.Quiet(200)
-		checkAgainst(t, r, c)
-		theirs.MTU = 1500
-		r.configure(theirs.Apply(r.pw), true)
-		c.Operate(0, simnet.Operations-1)
+	})
+}
+
+func TestRenegotiationThroughSwitchingPEs(t *testing.T) {
+	without := simnet.Usual
+	without.ControlWord = false
+	for side := range 2 {
+		eachChain(t, []simnet.Make{simnet.Ours, simnet.Strict}, func(s *simnet.Scenario, c *simnet.Circuit) {
+			c.Ends[side] = without.Apply(c.Ends[side])
+			s.Start()
+			s.Quiet(10)
+			c.Set(side, simnet.Usual)
+			s.Quiet(10)
+			for _, node := range s.Nodes {
+				node.OnSend = func(_ netip.Addr, m aii.Message) {
+					if m.Status.Code == aii.StatusNoRoute {
+						s.Fatalf("%v answers with No Route", node.Addr)
+					}
+				}
+			}
+			c.Operate(side, simnet.Renegotiate)
+			s.Quiet(2)
+			s.VerifyMixed()
+			check.Equal(t, "the control word", c.HasControlWord(), true)
+		})
 	}
 }
 
-func checkAgainst(t *rapid.T, r *router, c *simnet.Circuit) {
-	c.Ends[1], c.IsSet[1] = r.pw, r.isSet
-	ours, isHeld := r.theirs()
-	if !c.IsSet[0] {
-		if isHeld {
-			t.Fatalf("the router still has %v", ours)
-		}
-		return
+func TestBackOffFromAPeerThatRefusesSlowly(t *testing.T) {
+	s := simnet.NewMixedChain(t, simnet.Ours, 0, simnet.Slow)
+	c := simnet.NewVPLS(s.Nodes[0], s.Nodes[1], 1)
+	s.OpenAll()
+	c.Set(0, simnet.Usual)
+	s.Quiet(600)
+	// The waits are 1, 2, 4, 8, 16, 32 and then 64 ticks, and each refusal takes 6.
+	if tries := s.Sent / 2; tries != 14 {
+		t.Errorf("%d tries in 600 ticks", tries)
 	}
-	// freeRtr never gives up its control word.
-	isStubborn := !r.isFRR && r.pw.FEC.ControlWord() && !c.Ends[0].FEC.ControlWord()
-	state, want := c.State(0), c.Agree() && !isStubborn
-	if (state.Reason == pwe3.Up) != want {
-		t.Fatalf("it is %v, with %v here and %v there", state, c.Ends[0], r.pw)
-	}
-	isUpThere := isHeld && r.sent != nil && ours.PWStatus == 0 && ours.FEC.ControlWord() == r.sent.FEC.ControlWord()
-	if want && (!isUpThere || ours.Label != state.Label) {
-		t.Fatalf("it is %v, but the router has %v and has sent %v", state, ours, r.sent)
-	}
-	if state.Status != 0 && isUpThere {
-		t.Fatalf("it is %v, but the router has not heard", state)
-	}
+}
+
+func TestBackOffAcrossASwitchingPEWithOneLabel(t *testing.T) {
+	s := simnet.NewChain(t, 3)
+	s.Nodes[1].Labels.Limit = 1
+	s.Circuits = append(s.Circuits, s.Across(simnet.NewGeneralized(s.Nodes[0], s.Nodes[2], 1)))
+	s.Start()
+	s.Settle()
+	checkMessagesWhileDown(s)
+	s.Relent()
+	s.Settle()
+	s.VerifyMixed()
+}
+
+// The two are different pseudowires by RFC 8077 6.1, so ours stays up on a label that freeRtr has dropped.
+func TestANewPWTypeWithoutAWithdrawLeavesTheOldMapping(t *testing.T) {
+	newScript(t).run(established + `
+		2> mapping 1 cw type=vlan label=101
+		state 2 1 up our label 16, theirs 100, their MTU 1500, control word true`)
+}
+
+func TestMovingAPseudowire(t *testing.T) {
+	s := simnet.NewChain(t, 4)
+	n := s.Nodes
+	s.Join(n[2], n[0])
+	c := simnet.NewPlaced(n[0], n[3], 1)
+	s.Circuits = append(s.Circuits, c)
+	s.Start()
+	s.Flush()
+	s.SetRoute(n[2], n[0], n[0])
+	n[2].RoutesChanged()
+	s.Quiet(70)
+	check.Equal(t, "the PEs on the old path", len(s.Path(c, 1)), 4)
+	c.Remove(1)
+	c.Set(1, simnet.Usual)
+	s.Quiet(2)
+	check.Equal(t, "the PEs on the new path", len(s.Path(c, 1)), 3)
+	check.Equal(t, "the state", c.State(0).Reason, pwe3.Up)
+	s.Settle()
+	s.Verify()
 }

@@ -11,11 +11,18 @@ const (
 	passive             // it answers the peer that has sent the other end's mapping
 )
 
+const whyOtherPeer = "the pseudowire goes through another peer"
+
 func roleOf(w *Pseudowire) (role, error) {
 	if w.Peer.IsValid() {
 		return fixed, nil
 	}
 	g, _ := w.FEC.Generalized()
+	return roleBetween(&g)
+}
+
+// roleBetween returns that of the source of g, if it has no Peer.
+func roleBetween(g *aii.GIDFEC) (role, error) {
 	source, sourceErr := g.SAII.Type2()
 	target, targetErr := g.TAII.Type2()
 	if sourceErr != nil || targetErr != nil {
@@ -30,39 +37,63 @@ func roleOf(w *Pseudowire) (role, error) {
 	return fixed, invalid("TAII", "it is the SAII too, so neither end would signal first")
 }
 
+// mayBePassive reports whether the mapping that s lacks could be that of a passive end.
+func (p *PE) mayBePassive(s *segment) bool {
+	g := p.theirEnds(s)
+	r, _ := roleBetween(&g)
+	return r == passive
+}
+
 // addPlaced enters a new end without a Peer, and has what was kept for it judged again.
 func (p *PE) addPlaced(e *end) {
 	ends := e.segment.ends
 	p.placed[ends] = e
 	for _, at := range p.sessions {
 		s := at.byEnds[ends]
+		if e.role == passive && at.isOwed[e.segment.fecKind()] { // any of them may have sent it
+			s = at.withEnds(ends)
+		}
 		if s == nil {
 			continue
 		}
 		if s.isSwitched() {
 			p.tearDown(s, aii.StatusPWLoop)
 		}
+		if e.role == passive {
+			p.expect(s)
+		}
 		p.touch(s)
 	}
 }
 
+// preferRoute has a new active end take the mapping that waits where its route leads, if one does.
+func (p *PE) preferRoute(e *end) {
+	if s := p.nextHop(e).byEnds[e.segment.ends]; s != nil && s.holds() {
+		p.offer(e, s)
+	}
+}
+
 // offer moves e to s, which has the other end's mapping, and reports whether it may go there.
+// An active end that has not signalled goes whatever Route says (RFC 7267 4.2).
 func (p *PE) offer(e *end, s *segment) bool {
 	now := e.segment
-	if now.held.state != absent || now.sent.isStanding {
-		return false
-	}
-	if e.role == active && (e.isRouted || p.nextHop(e) != s.peer) {
+	if now.held.state != absent || now.sent.isStanding && e.role == active {
 		return false
 	}
 	p.move(e, s.peer)
-	e.startAfresh()
+	e.hurry()
 	e.isRouted = true
 	return true
 }
 
-// isListening reports whether e is a passive end without the other's mapping.
-func (e *end) isListening() bool { return e.role == passive && e.segment.held.state == absent }
+// isPassiveAlone reports whether e is a passive end without the other's mapping.
+func (e *end) isPassiveAlone() bool { return e.role == passive && e.segment.held.state == absent }
+
+// isListening reports whether e is such an end, and has not been asked for its own either.
+func (e *end) isListening() bool {
+	r := e.segment.recall
+	return e.isPassiveAlone() && (r == nil || r.speaksUntil == 0)
+}
 
 // place reports whether e is to signal on the segment that it has. If it has moved,
 // it does so when the new one is derived. isDue says that a try is.
@@ -76,16 +107,27 @@ func (p *PE) place(e *end, isDue bool) bool {
 	if e.role != active || !isDue || e.isRouted || isSettled {
 		return s.peer.isUp
 	}
-	to := p.nextHop(e)
-	e.isRouted = true
+	p.route(e)
+	return e.segment == s && s.peer.isUp
+}
+
+// route takes an active end to where its next try goes. Without a next hop that has a
+// session, it stays with a peer whose mapping it has.
+func (p *PE) route(e *end) {
+	s, to := e.segment, p.nextHop(e)
+	if !to.isUp && s.holds() {
+		to = s.peer
+	}
+	if to != s.peer {
+		if s.holds() { // or it would draw e back
+			p.refuse(s, aii.StatusPWLoop, whyOtherPeer)
+		}
+		p.move(e, to)
+	}
+	e.isRouted = !e.segment.sent.isStanding
 	if !to.isUp {
 		e.putOff(p.now)
 	}
-	if to != s.peer {
-		p.move(e, to)
-		return false
-	}
-	return to.isUp
 }
 
 // nextHop asks Route where e goes.
@@ -106,14 +148,21 @@ func (p *PE) nextHop(e *end) *peer {
 	return to
 }
 
-// move leaves the old segment to withdraw our mapping and release the peer's.
+// move leaves the old segment to withdraw our mapping.
 func (p *PE) move(e *end, to *peer) {
 	old := e.segment
-	old.end, old.sent.isStale = nil, true
-	p.touch(old)
+	p.detach(old)
 	e.segment = to.withEnds(old.ends)
 	e.segment.end = e
 	p.placed[e.segment.ends] = e // so that the two share one string
-	e.isRefused = false
 	p.touch(e.segment)
+}
+
+// detach takes its end from s.
+func (p *PE) detach(s *segment) {
+	s.end, s.sent.isStale, s.sent.isRefused = nil, true, false
+	if r := s.recall; r != nil {
+		r.isRenegotiating, r.holdUntil, r.speaksUntil = false, 0, 0
+	}
+	p.touch(s)
 }

@@ -188,7 +188,7 @@ func TestAbortsAndTheTLVsOfAWithdraw(t *testing.T) {
 	runScripts(t, switched, map[string]string{
 		"an open request is aborted": `
 			2> request 7:1>8:1 id=50
-			3< request 8:1>7:1 cw
+			3< request 7:1>8:1 cw
 			2> abort 7:1>8:1 request=49
 			2> abort all129 request=50
 			2> abort 7:1>8:1 request=50

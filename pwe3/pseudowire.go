@@ -55,6 +55,9 @@ func (p *PE) Set(w Pseudowire) error {
 		e.reported.isOutdated = true
 	}
 	p.touch(s)
+	if role == active && s.peer == p.nowhere {
+		p.preferRoute(e)
+	}
 	p.settle()
 	return nil
 }
@@ -132,7 +135,8 @@ func (p *PE) findEnd(peer netip.Addr, f *aii.FEC) *end {
 
 // Remove withdraws the pseudowire that was set with this Peer and FEC.Key, and
 // reports whether there was one. It has no state afterwards, so Changed is not
-// called for it: take it out of the data plane first.
+// called for it: take it out of the data plane first. Without a Peer, it releases
+// the other end's mapping too, so that the whole path goes (RFC 7267 5.3).
 func (p *PE) Remove(peer netip.Addr, f aii.FEC) bool {
 	e := p.findEnd(peer, &f)
 	if e == nil {
@@ -141,11 +145,14 @@ func (p *PE) Remove(peer netip.Addr, f aii.FEC) bool {
 	s := e.segment
 	if e.role != fixed {
 		delete(p.placed, s.ends)
+		p.withdraw(s, aii.StatusSuccess)
+		p.owe(s)
+		p.release(s, aii.StatusSuccess)
 	}
 	leave(&p.ends, e, placeInPE)
 	leave(&p.starved, e, placeInStarved)
-	s.end, e.segment = nil, nil
-	p.touch(s)
+	p.detach(s)
+	e.segment = nil
 	p.settle()
 	return true
 }
@@ -160,9 +167,9 @@ func (p *PE) Renegotiate(peer netip.Addr, f aii.FEC) {
 	}
 	s := e.segment
 	p.withdraw(s, aii.StatusSuccess)
+	p.owe(s)
 	p.release(s, aii.StatusSuccess)
-	s.setElement(ours, e.element) // for the request, which is sent even if e is gone by then
-	s.owesRequest = true
+	s.needRecall().isRenegotiating = true
 	e.startAfresh()
 	p.touch(s)
 	p.settle()

@@ -12,8 +12,6 @@ import (
 const (
 	tlvMACFlush       = 0x0406
 	tlvSwitchingPoint = 0x096D
-
-	statusRequestAborted aii.Status = 0x15
 )
 
 // Swap is one direction of a switched pseudowire: From's mapping had the label
@@ -39,7 +37,12 @@ func (p *PE) signalRelay(s *segment) {
 	if s.isSwitched() && from.holds() && isDue {
 		p.advertiseRelay(s, &request{})
 	}
-	if s.isSwitched() && s.held.state == absent && from.held.state == absent {
+	if s.isSwitched() && from.holds() && s.sent.isStanding {
+		p.install(s)
+		p.relayStatus(s, nil) // if no mapping has carried it
+	}
+	isAsked := r.asked.isOpen || from.relay.asked.isOpen
+	if s.isSwitched() && s.held.state == absent && from.held.state == absent && !isAsked {
 		p.relayWithdraw(from, s)
 		p.part(s)
 	}
@@ -65,7 +68,7 @@ func (p *PE) advertiseRelay(s *segment, asked *request) {
 	offer := p.relayedElement(from)
 	m := p.relayedMapping(s, &offer)
 	if !p.fitsPDU(&m) {
-		p.refuse(from, aii.StatusResourcesUnavailable, "with our switching point, it would not fit a PDU")
+		p.reject(from, aii.StatusResourcesUnavailable, "with our switching point, it would not fit a PDU")
 		return
 	}
 	if asked.isOpen {
@@ -81,16 +84,12 @@ func (p *PE) advertiseRelay(s *segment, asked *request) {
 		p.refuse(from, aii.StatusResourcesUnavailable, "no label is free")
 		return
 	}
-	if offer != s.sent.element || from.held.label != s.relay.out {
+	if offer != s.sent.element {
 		p.uninstall(s)
 	}
 	p.advertise(s, offer, &m, asked)
 	s.relay.isRepeated = false
-	if s.relay.out == 0 {
-		s.relay.out = from.held.label
-		p.config.Swapped(p.swapOf(s), true)
-	}
-	p.relayStatus(s, nil) // if the mapping could not carry it
+	p.install(s)
 }
 
 // relayedElement leaves the group out, which has a meaning on one session only (RFC 6073 7.5).
@@ -170,59 +169,19 @@ func (p *PE) swapOf(s *segment) Swap {
 	}
 }
 
+// install sees to it that our label on s is swapped for the one that the other side holds.
+func (p *PE) install(s *segment) {
+	if out := s.relay.other.held.label; s.relay.out != out {
+		p.uninstall(s)
+		s.relay.out = out
+		p.config.Swapped(p.swapOf(s), true)
+	}
+}
+
 // uninstall removes the swap for our label on s, if there is one.
 func (p *PE) uninstall(s *segment) {
 	if s.relay != nil && s.relay.out != 0 {
 		p.config.Swapped(p.swapOf(s), false)
 		s.relay.out = 0
 	}
-}
-
-// relayRequest passes a Label Request on. The answer goes back when the next hop
-// gives its own, or has not in time.
-func (p *PE) relayRequest(s *segment, id uint32) {
-	p.closeRequest(s)
-	if !s.isSwitched() { // that has found no label
-		p.complain(s.peer, aii.StatusNoRoute, aii.LabelRequest, id)
-		return
-	}
-	s.relay.asked = request{id: id, isOpen: true}
-	s.relay.answerBy = p.now + patience
-	p.request(s.relay.other)
-	p.touch(s)
-}
-
-// hurry says that a request on s need wait no longer.
-func (p *PE) hurry(s *segment) {
-	s.relay.answerBy = 0
-	p.touch(s)
-}
-
-// closeRequest answers the request on s, if one is open, with what there is.
-func (p *PE) closeRequest(s *segment) {
-	asked := s.relay.asked
-	s.relay.asked = request{}
-	if asked.isOpen && (s.end != nil || !p.answer(s, asked.id)) {
-		p.complain(s.peer, aii.StatusNoRoute, aii.LabelRequest, asked.id)
-	}
-}
-
-// onAbort acknowledges the abort of a request that is open. Any other has had its answer (RFC 5036 3.5.9.1).
-func (p *PE) onAbort(from *peer, m *aii.Message) {
-	if !fit.NamesOne(&m.FEC) {
-		return
-	}
-	s := p.findEither(from, &m.FEC, theirs)
-	if s == nil || !s.isSwitched() || s.relay.asked != (request{id: m.RequestID, isOpen: true}) {
-		return
-	}
-	s.relay.asked = request{}
-	p.touch(s)
-	p.send(from, &aii.Message{
-		Type:         aii.Notification,
-		Status:       aii.StatusTLV{Code: statusRequestAborted, MessageID: m.ID, MessageType: m.Type},
-		HasStatus:    true,
-		RequestID:    m.RequestID,
-		HasRequestID: true,
-	}, nil)
 }

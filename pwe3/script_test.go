@@ -22,6 +22,8 @@ import (
 //	2< TYPE PW WORDS   it must have sent this; its messages' IDs count from 1
 //	tick 5
 //	route 3 2          what is for 192.0.2.3 goes to 192.0.2.2
+//	routes             RoutesChanged
+//	deny, allow        what Allow says from now on
 //	state 2 PW TEXT    the reason, and then what String has after "up: " or "down: "
 //	via 0 PW 2         the peer that it is signalled to
 //	labels 2           how many are in use
@@ -38,6 +40,8 @@ type script struct {
 	sent   []string
 	lastID uint32
 	err    error // of the last Receive
+
+	isDenied bool // see allowing
 }
 
 type countedLabels struct {
@@ -280,6 +284,10 @@ func (s *script) step(verb string, args []string) (got, want string) {
 		}
 	case "route":
 		s.routes[number(args[0])] = host(args[1])
+	case "routes":
+		s.pe.RoutesChanged()
+	case "deny", "allow":
+		s.isDenied = verb == "deny"
 	case "state":
 		name := args[:2]
 		if strings.HasPrefix(args[2], "type=") {

@@ -6,10 +6,11 @@ import "github.com/aii/aii"
 // out to fit 288 bytes.
 type segment struct {
 	name
-	peer  *peer
-	twin  *segment // the next in a ring of FEC 128s with one PW ID; itself, if alone
-	end   *end     // the pseudowire that claims it, if any
-	relay *relay   // if it is switched, or has labels from when it was
+	peer   *peer
+	twin   *segment // the next in a ring of FEC 128s with one PW ID; itself, if alone
+	end    *end     // the pseudowire that claims it, if any
+	relay  *relay   // if it is switched, or has labels from when it was
+	recall *recall  // if a mapping has been let go or asked for
 
 	held      received
 	sent      advertised
@@ -17,14 +18,13 @@ type segment struct {
 	rings     [2]ring // by direction
 
 	waitUntil uint32 // for the Release of the last label withdrawn
-	holdUntil uint32 // for the answer to our Label Request
-	requestID uint32 // of that request
+	upSince   uint32 // see noteRun
 
 	placeInPeer, placeInSlot int32
 	slot                     uint8
 
 	peerStatus  statusSupport
-	owesRequest bool // the last step of a renegotiation
+	wasForgiven bool // see endRun
 	// isUnsure says that a label was advertised more than once. A Release may then
 	// have crossed the last mapping, which the peer would still hold.
 	isUnsure bool
@@ -35,10 +35,12 @@ type segment struct {
 // received is the peer's mapping.
 type received struct {
 	element
-	params     aii.InterfaceParams
-	label, id  uint32
-	status     aii.PWStatus
-	releaseAt  uint32 // in the state wrongCBit
+	params    aii.InterfaceParams
+	label, id uint32
+	status    aii.PWStatus
+	// until is how long the peer has to send its next mapping, in the state wrongCBit;
+	// or else to give up a control word that ours lacks.
+	until      uint32
 	state      heldState
 	weight     uint8 // see weigh
 	hasStatus  bool  // when it first came
@@ -63,7 +65,8 @@ type advertised struct {
 	status    aii.PWStatus // the last that the peer was told
 	// graceUntil is how long a plain Release counts as the answer to a Wrong C-bit withdraw.
 	graceUntil uint32
-	refusal    aii.Status // of the last mapping that was refused
+	refusal    aii.Status // if isRefused
+	isRefused  bool       // an end's last try was
 	isStanding bool
 	hasStatus  bool // when it was first sent
 	isStale    bool // the configuration has changed since
@@ -75,7 +78,7 @@ func (s *segment) isSwitched() bool { return s.relay != nil && s.relay.other != 
 
 func (s *segment) isEmpty() bool {
 	hasLabels := s.sent.label != 0 || s.withdrawn.n != 0
-	return s.end == nil && s.relay == nil && s.held.state == absent && !hasLabels && !s.owesRequest
+	return s.end == nil && s.relay == nil && s.held.state == absent && !hasLabels && s.recall == nil
 }
 
 // heldType returns the PW type that the peer's mapping counts as (RFC 4863 3.2).
@@ -102,12 +105,12 @@ func (p *PE) forgetSession(s *segment) {
 	for s.withdrawn.n > 0 {
 		p.dropWithdrawn(s, 0)
 	}
-	s.peer.nameMessage(s, &s.requestID, 0)
+	p.dropRecall(s)
 	s.leaveGroups()
 	s.held, s.sent = received{}, advertised{}
-	s.waitUntil, s.holdUntil = 0, 0
+	s.waitUntil = 0
 	s.peerStatus = statusUnknown
-	s.owesRequest, s.isUnsure = false, false
+	s.wasForgiven, s.isUnsure = false, false
 	if s.end != nil {
 		s.end.startAfresh()
 	}

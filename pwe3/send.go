@@ -33,8 +33,8 @@ func (s *segment) noteID(m *aii.Message, id uint32) {
 			s.peer.nameMessage(s, &s.withdrawn.ids[i], id)
 		}
 	case aii.LabelRequest:
-		if s.placeInPeer != 0 {
-			s.peer.nameMessage(s, &s.requestID, id)
+		if s.recall != nil {
+			s.peer.nameMessage(s, &s.recall.requestID, id)
 		}
 	}
 }
@@ -50,6 +50,7 @@ func (p *PE) advertise(s *segment, offer element, m *aii.Message, asked *request
 		s.isUnsure = true
 	} else {
 		s.sent.hasStatus, s.sent.status = m.HasPWStatus, 0
+		p.expect(s)
 	}
 	if s.sent.hasStatus && m.HasPWStatus { // the first mapping settles whether the peer reads it
 		s.sent.status = m.PWStatus
@@ -62,6 +63,7 @@ func (p *PE) advertise(s *segment, offer element, m *aii.Message, asked *request
 // lapse notes that our mapping no longer stands. Its label stays with s.
 func (p *PE) lapse(s *segment) {
 	p.uninstall(s)
+	p.endRun(s)
 	s.peer.nameMessage(s, &s.sent.id, 0)
 	s.sent.isStanding = false
 }
@@ -87,6 +89,7 @@ func (p *PE) withdrawForCBit(s *segment, code aii.Status) {
 
 func (p *PE) sendWithdraw(s *segment, code aii.Status) {
 	p.lapse(s)
+	s.peer.hasWithdrawn129 = s.peer.hasWithdrawn129 || s.isGeneralized()
 	m := aii.Message{
 		Type:      aii.LabelWithdraw,
 		FEC:       p.fecOf(&s.name, &s.sent.element, ours),
@@ -131,16 +134,6 @@ func (p *PE) sendRelease(s *segment, code aii.Status) {
 		m.HasStatus = true
 	}
 	p.send(s.peer, &m, nil)
-}
-
-// request asks for the peer's mapping.
-func (p *PE) request(s *segment) {
-	like := &s.sent.element
-	if s.isSwitched() && s.held.state != absent {
-		like = &s.held.element
-	}
-	m := aii.Message{Type: aii.LabelRequest, FEC: p.fecOf(&s.name, like, theirs)}
-	p.send(s.peer, &m, s)
 }
 
 // complain sends a Notification that names one of the peer's messages.

@@ -35,19 +35,21 @@ func (p *PE) deriveAll() {
 
 // derive sends what is due on s.
 func (p *PE) derive(s *segment) {
-	if s.held.state == wrongCBit && p.isDue(s.held.releaseAt) {
+	if s.held.state == wrongCBit && p.isDue(s.held.until) {
 		p.release(s, aii.StatusSuccess)
-	}
-	if s.owesRequest && p.isDue(s.waitUntil) {
-		s.owesRequest = false
-		s.holdUntil = p.now + patience
-		p.request(s)
 	}
 	if s.twin != s {
 		p.passWildcardType(s)
 	}
 	if s.holds() {
 		p.judge(s)
+	}
+	if r := s.recall; r != nil && r.isRenegotiating && p.isDue(s.waitUntil) {
+		r.isRenegotiating, r.holdUntil = false, p.now+patience
+		p.request(s)
+	}
+	if r := s.recall; r != nil && p.isDue(r.speaksUntil) {
+		r.speaksUntil = 0
 	}
 	switch {
 	case s.end != nil:
@@ -57,11 +59,19 @@ func (p *PE) derive(s *segment) {
 	default:
 		p.withdraw(s, aii.StatusSuccess)
 	}
+	if s.recall != nil {
+		p.ask(s)
+	}
 }
 
 // tidy brings what follows from the facts of s up to date, and drops s if it has none.
 func (p *PE) tidy(s *segment) {
+	p.noteRun(s)
 	p.account(s)
+	if s.recall != nil {
+		p.shelve(s)
+	}
+	p.makeRoom(s.peer)
 	p.schedule(s, s.nextDeadline(p.now))
 	for twin := range s.twins {
 		p.noteChange(twin.end)
@@ -70,7 +80,6 @@ func (p *PE) tidy(s *segment) {
 		return
 	}
 	p.schedule(s, 0)
-	s.peer.nameMessage(s, &s.requestID, 0)
 	s.peer.remove(s)
 	p.noteIdle(s.peer)
 }

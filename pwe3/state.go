@@ -66,7 +66,7 @@ func (e *end) outlook() outlook {
 	if s.sent.isStanding {
 		o.label = s.sent.label
 	}
-	if e.isRefused {
+	if s.sent.isRefused {
 		o.refusal = s.sent.refusal
 	}
 	if s.holds() {
@@ -116,7 +116,7 @@ func (e *end) reason() Reason {
 		return MTUMismatch
 	case fit.IsFault(e.status):
 		return LocalFault
-	case e.isRefused:
+	case s.sent.isRefused:
 		return Refused
 	case !s.holds():
 		return NoRemoteLabel

@@ -26,25 +26,27 @@ type relay struct {
 	charged uint8 // how many of the labels withdrawn count against MaxForeign
 }
 
-// isTransit reports whether m, which s now holds, is for this PE to switch.
-func (p *PE) isTransit(s *segment, m *aii.Message) bool {
+// isTransit reports whether the peer's mapping on s is for this PE to switch.
+func (p *PE) isTransit(s *segment) bool {
 	c := &p.config
 	if s.end != nil || !s.isGeneralized() || c.Swapped == nil || c.Route == nil || !p.local.IsValid() {
 		return false
 	}
-	g, _ := m.FEC.Generalized()
-	return !p.local.Contains(g.TAII) && p.placed[s.ends] == nil
+	return !p.local.Contains(p.theirEnds(s).TAII) && p.placed[s.ends] == nil
 }
 
-// switchMapping follows RFC 7267 4.2.3.
-func (p *PE) switchMapping(s *segment, m *aii.Message) {
+// switchMapping follows RFC 7267 4.2.3. A repeat that we have caused is no news, and goes no further.
+func (p *PE) switchMapping(s *segment, m *aii.Message, isNews bool) {
+	if s.recall != nil && !s.isSwitched() { // it starts the pseudowire anew
+		s.recall.isSecond = false
+	}
 	switch {
 	case m.PassedThrough(p.config.Address, p.config.LSRID):
 		p.refuse(s, aii.StatusPWLoop, "it has passed through this PE before")
 	case len(m.ExplicitRoute) > 0: // to route it by its target could take it where it must not go
-		p.refuse(s, aii.StatusUnknownTLV, "this PE does not follow explicit routes")
+		p.reject(s, aii.StatusUnknownTLV, "this PE does not follow explicit routes")
 	case !s.isSwitched():
-		p.pair(s, m)
+		p.pair(s)
 	}
 	if s.holds() {
 		p.judge(s)
@@ -52,38 +54,65 @@ func (p *PE) switchMapping(s *segment, m *aii.Message) {
 	if !s.holds() {
 		return
 	}
-	s.relay.tlvs = p.packTLVs(m.SwitchingPoints, m.Other)
-	s.relay.withdrawStatus = aii.StatusSuccess
-	s.relay.other.relay.isRepeated = true
-	p.hurry(s.relay.other)
+	tlvs, other := p.packTLVs(m.SwitchingPoints, m.Other), s.relay.other
+	other.relay.isRepeated = other.relay.isRepeated || isNews || tlvs != s.relay.tlvs
+	s.relay.tlvs, s.relay.withdrawStatus = tlvs, aii.StatusSuccess
+	p.hurry(other)
 }
 
 // pair finds the next hop for the first mapping of a pseudowire, or refuses it.
-func (p *PE) pair(s *segment, m *aii.Message) {
-	g, _ := m.FEC.Generalized()
-	back := string(p.keyOf(&m.FEC, ours))
-	if p.switched[s.ends] != nil || p.switched[back] != nil {
-		p.refuse(s, aii.StatusPWLoop, "the pseudowire is switched between other peers")
+func (p *PE) pair(s *segment) {
+	to, why := p.nextHopOf(s)
+	if to == nil {
+		p.refuse(s, why.code, why.detail)
 		return
 	}
-	if p.local.Contains(g.SAII) || p.placed[back] != nil {
-		p.refuse(s, aii.StatusPWLoop, "its source is this PE")
-		return
+	p.join(s, to, true)
+}
+
+// refusal is why a mapping cannot be switched.
+type refusal struct {
+	code   aii.Status
+	detail string
+}
+
+// nextHopOf returns where the peer's mapping on s can go now, or else why nowhere.
+func (p *PE) nextHopOf(s *segment) (*peer, refusal) {
+	var to *peer
+	if addr, ok := p.config.Route(p.theirEnds(s).TAII); ok {
+		to = p.findPeer(addr)
 	}
-	addr, ok := p.config.Route(g.TAII)
-	to := p.findPeer(addr)
-	if !ok || to == nil || !to.isUp {
-		p.refuse(s, aii.StatusAIIUnreachable, "its target has no route, or the next hop no session")
-		return
+	if why := p.obstacle(s, to); why != (refusal{}) {
+		return nil, why
 	}
-	if next := to.byEnds[back]; to == s.peer || next != nil && next.end != nil {
-		p.refuse(s, aii.StatusPWLoop, "its route leads back, or to a pseudowire that starts here")
-		return
+	return to, refusal{}
+}
+
+// obstacle returns what keeps s from being paired with a segment at this peer, which may be nil.
+func (p *PE) obstacle(s *segment, to *peer) refusal {
+	isOwnSource := p.local.Contains(p.theirEnds(s).SAII)
+	back := p.reversedName(s)
+	switch {
+	case p.switched[s.ends] != nil || p.switched[string(back)] != nil:
+		return refusal{aii.StatusPWLoop, "the pseudowire is switched between other peers"}
+	case isOwnSource || p.placed[string(back)] != nil:
+		return refusal{aii.StatusPWLoop, "its source is this PE"}
+	case to == nil || !to.isUp:
+		return refusal{aii.StatusAIIUnreachable, "its target has no route, or the next hop no session"}
 	}
-	next := to.withEnds(back)
-	p.setRelay(s, &relay{other: next, source: to, isFirst: true})
-	p.setRelay(next, &relay{other: s, source: s.peer})
+	if next := to.byEnds[string(back)]; to == s.peer || next != nil && next.end != nil {
+		return refusal{aii.StatusPWLoop, "its route leads back, or to a pseudowire that starts here"}
+	}
+	return refusal{}
+}
+
+// join pairs s with a segment at this peer, and returns that. isFirst is said of s.
+func (p *PE) join(s *segment, to *peer, isFirst bool) *segment {
+	next := to.withEnds(string(p.reversedName(s)))
+	p.setRelay(s, &relay{other: next, source: to, isFirst: isFirst})
+	p.setRelay(next, &relay{other: s, source: s.peer, isFirst: !isFirst})
 	p.switched[s.ends] = s
+	return next
 }
 
 // setRelay carries over the labels of s that still await a Release.
@@ -96,6 +125,13 @@ func (p *PE) setRelay(s *segment, r *relay) {
 // tearDown ends both directions of the pseudowire that s is part of, and gives
 // each side the status (RFC 7267 5.2).
 func (p *PE) tearDown(s *segment, code aii.Status) {
+	p.owe(s)
+	p.releaseBoth(s, code)
+}
+
+// releaseBoth is tearDown, but leaves it to the caller whether the mapping of s is to be asked for again.
+func (p *PE) releaseBoth(s *segment, code aii.Status) {
+	p.owe(s.relay.other)
 	if fit.IsWrongCBit(code) || code == aii.StatusPWStatus { // which would mean something else there
 		code = aii.StatusSuccess
 	}
@@ -113,13 +149,23 @@ func (p *PE) tearDown(s *segment, code aii.Status) {
 	p.part(s)
 }
 
-// part ends the pair of s, once neither side has a mapping.
+// part ends the pair of s. A side that has had a mapping is remembered for a while, as
+// the other may ask for that (RFC 6723 4.1).
 func (p *PE) part(s *segment) {
 	for _, side := range [...]*segment{s, s.relay.other} {
-		if side.relay.isFirst {
+		r := side.relay
+		if p.switched[side.ends] == side {
 			delete(p.switched, side.ends)
 		}
-		side.relay.other, side.relay.tlvs = nil, ""
+		switch {
+		case side.holds():
+		case side.held.label == 0:
+			side.stopAsking()
+		case side.peer.isUp:
+			memory := side.needRecall()
+			memory.isSecond, memory.towards, memory.forgetAt = !r.isFirst, r.source, p.now+remembered
+		}
+		r.other, r.tlvs = nil, ""
 		p.closeRequest(side)
 		p.touch(side)
 	}

@@ -16,30 +16,42 @@ const maxTwins = 64
 func (p *PE) onMapping(from *peer, m *aii.Message) {
 	s := p.findOrAdd(from, &m.FEC, theirs)
 	p.touch(s)
+	if s.isOvertaken(m) {
+		return
+	}
+	isAsked := s.recall != nil && s.recall.requestID != 0
+	if r := s.recall; isAsked && m.RequestID == r.requestID {
+		from.nameMessage(s, &r.requestID, 0)
+	}
+	s.stopAsking()
 	if s.holds() && s.held.label != m.Label { // RFC 5036 LMp.10a
 		p.sendRelease(s, aii.StatusSuccess)
 	}
-	p.hold(s, p.receivedOf(s, m))
+	r := p.receivedOf(s, m)
+	isNews := !isAsked || !s.holds() || !r.hasTermsOf(&s.held)
+	p.hold(s, r)
 	switch {
 	case m.Label < fit.FirstLabel:
-		p.refuse(s, aii.StatusMisconfiguration, "its label is reserved")
-	case !p.isAllowed(from, m):
+		p.reject(s, aii.StatusMisconfiguration, "its label is reserved")
+	case !p.isAllowed(s, &s.held.element):
 		p.refuse(s, aii.StatusMisconfiguration, "the peer may not claim its source")
-	case p.isTransit(s, m):
-		p.switchMapping(s, m)
+	case p.isTransit(s):
+		p.switchMapping(s, m, isNews)
 	default:
 		p.judge(s)
 	}
 	if !s.holds() {
 		return
 	}
-	s.holdUntil = 0
+	if r := s.recall; r != nil {
+		r.holdUntil, r.speaksUntil = 0, 0
+	}
 	s.peerStatus = statusByWithdraw
 	if s.held.hasStatus {
 		s.peerStatus = statusByNotification
 	}
-	if e := s.end; e != nil {
-		e.retryAt, e.backOff = 0, 0
+	if s.end != nil {
+		s.end.hurry()
 	}
 }
 
@@ -57,6 +69,12 @@ func (p *PE) receivedOf(s *segment, m *aii.Message) received {
 		hasStatus:        m.HasPWStatus || m.PWStatus != 0,
 		followsWrongCBit: old.state == wrongCBit || s.holds() && old.followsWrongCBit,
 	}
+	switch {
+	case s.holds() && old.controlWord && r.controlWord:
+		r.until = old.until
+	case r.controlWord && s.end != nil && s.sent.isStanding && !s.sent.controlWord:
+		r.until = p.now + patience
+	}
 	if s.holds() && old.label == r.label { // the first has settled how a status is signalled (RFC 8077 6.3.3)
 		if !old.hasStatus || !r.hasStatus {
 			r.status = old.status
@@ -64,6 +82,11 @@ func (p *PE) receivedOf(s *segment, m *aii.Message) received {
 		r.hasStatus, r.isNotified = old.hasStatus, old.isNotified
 	}
 	return r
+}
+
+// hasTermsOf reports whether a switching PE would relay the two alike, but for their status and other TLVs.
+func (r *received) hasTermsOf(other *received) bool {
+	return r.element == other.element && r.params == other.params && r.hasStatus == other.hasStatus
 }
 
 // hold makes r the peer's mapping on s.
@@ -96,12 +119,12 @@ func (p *PE) passWildcardType(s *segment) {
 	p.touch(taker)
 }
 
-func (p *PE) isAllowed(from *peer, m *aii.Message) bool {
-	if p.config.Allow == nil {
+// isAllowed asks Allow about the peer's mapping on s, which has this element.
+func (p *PE) isAllowed(s *segment, e *element) bool {
+	if p.config.Allow == nil || !s.isGeneralized() {
 		return true
 	}
-	g, ok := m.FEC.Generalized()
-	return !ok || p.config.Allow(from.addr, g)
+	return p.config.Allow(s.peer.addr, p.generalized(&s.name, e, theirs))
 }
 
 // judge releases the mapping that s holds, unless it may stay. It is asked again
@@ -109,17 +132,17 @@ func (p *PE) isAllowed(from *peer, m *aii.Message) bool {
 func (p *PE) judge(s *segment) {
 	if s.end == nil && len(p.placed) > 0 {
 		if e := p.placed[s.ends]; e != nil && !p.offer(e, s) {
-			p.refuse(s, aii.StatusPWLoop, "the pseudowire goes through another peer")
+			p.refuse(s, aii.StatusPWLoop, whyOtherPeer)
 			return
 		}
 	}
 	switch {
 	case s.end != nil:
 		if !s.held.controlWord && s.heldType() == s.end.pwType && fit.NeedsControlWord(s.end.pwType) {
-			p.refuse(s, aii.StatusIllegalCBit, "its PW type needs the control word")
+			p.reject(s, aii.StatusIllegalCBit, "its PW type needs the control word")
 		}
 	case s.counted >= s.held.weight: // it has been let in before
-	case s.isGeneralized() && !s.isSwitched() && !p.local.Contains(p.generalized(&s.name, &element{}, theirs).TAII):
+	case s.isGeneralized() && !s.isSwitched() && !p.local.Contains(p.theirEnds(s).TAII):
 		p.refuse(s, aii.StatusUnknownTAI, "no pseudowire has its target")
 	case p.isOverLimit(s):
 		p.refuse(s, aii.StatusResourcesUnavailable, "the peer has reached MaxForeign")
@@ -135,8 +158,14 @@ func (s *segment) countTwins() (n int) {
 	return n
 }
 
-// refuse releases the mapping that s holds, and says why to the peer and for the log.
+// refuse rejects the mapping that s holds for a cause that may pass, so we will ask for it again.
 func (p *PE) refuse(s *segment, code aii.Status, why string) {
+	p.owe(s)
+	p.reject(s, code, why)
+}
+
+// reject releases the mapping that s holds, and says why to the peer and for the log.
+func (p *PE) reject(s *segment, code aii.Status, why string) {
 	p.refusal = &aii.Error{
 		Err:    aii.ErrInvalid,
 		Field:  "Label Mapping",
@@ -144,7 +173,7 @@ func (p *PE) refuse(s *segment, code aii.Status, why string) {
 		Detail: fmt.Sprintf("%v is released as %v: %s", p.fecOf(&s.name, &s.held.element, theirs), code, why),
 	}
 	if s.isSwitched() {
-		p.tearDown(s, code)
+		p.releaseBoth(s, code)
 		return
 	}
 	p.release(s, code)
@@ -153,6 +182,13 @@ func (p *PE) refuse(s *segment, code aii.Status, why string) {
 func (p *PE) onWithdraw(from *peer, m *aii.Message) {
 	if fit.IsWrongCBit(m.Status.Code) && fit.NamesOne(&m.FEC) && p.onWrongCBit(from, m) {
 		return
+	}
+	// With a status, it may be no more than a switching PE's reply to our own Release.
+	if fit.NamesOne(&m.FEC) && m.Status.Code == aii.StatusSuccess && from.isOwed != [2]bool{} {
+		if s := p.find(from, &m.FEC, theirs); s != nil && (!hasLabel(m) || m.Label == s.held.label) {
+			s.stopAsking()
+			p.touch(s)
+		}
 	}
 	p.eachHeld(from, m, func(s *segment) {
 		s.held.state = absent
@@ -177,7 +213,7 @@ func (p *PE) onWrongCBit(from *peer, m *aii.Message) bool {
 		return false
 	}
 	if s.holds() {
-		s.held.state, s.held.releaseAt = wrongCBit, p.now+wrongCBitGap
+		s.held.state, s.held.until = wrongCBit, p.now+wrongCBitGap
 	}
 	p.noteWithdraw(s, m)
 	return true

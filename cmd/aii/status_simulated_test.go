@@ -136,8 +136,8 @@ func TestStatusAgreesWithPEs(t *testing.T) {
 			s.Step(choose)
 		}
 		for _, c := range s.Circuits[:choose(len(s.Circuits)+1)] {
-			c.Operate(0, simnet.Operations-1)
-			c.Operate(1, simnet.Operations-1)
+			c.Operate(0, simnet.Mend)
+			c.Operate(1, simnet.Mend)
 		}
 		s.Settle()
 		r.finish()

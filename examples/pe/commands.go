@@ -37,8 +37,32 @@ func (s *speaker) command(line string) error {
 		return s.each(text, s.renegotiate)
 	case "wildcard":
 		return s.withdrawByWildcard(text)
+	case "route":
+		return s.route(text)
 	}
-	return errors.New("the commands are set, withdraw, advertise, status, renegotiate and wildcard")
+	return errors.New("the commands are set, withdraw, advertise, status, renegotiate, wildcard and route")
+}
+
+func (s *speaker) route(text string) error {
+	target, isRemoved := strings.CutSuffix(text, "=none")
+	change := s.addRoute
+	if isRemoved {
+		change = s.removeRoute
+	}
+	if err := change(target); err != nil {
+		return err
+	}
+	s.log.Print("route ", text)
+	s.pe.RoutesChanged()
+	return nil
+}
+
+func (s *speaker) removeRoute(text string) error {
+	aggregate, err := aii.ParseAggregate(text)
+	if err == nil && !s.routes.Delete(aggregate) {
+		return errors.New("there is no such route")
+	}
+	return err
 }
 
 // parseScope returns the Withdraw that covers what a command is about.

@@ -17,6 +17,7 @@
 //	status BITS FEC
 //	renegotiate FEC    the control word
 //	wildcard FEC       withdraw in one message, which not every peer follows
+//	route ROUTE        add or change one, as by -route; AGGREGATE=none removes it
 package main
 
 import (

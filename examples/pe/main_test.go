@@ -173,6 +173,19 @@ func TestPseudowireThroughASwitchingPE(t *testing.T) {
 	active.wait("is down: the peer has refused our label: AII Unreachable")
 }
 
+func TestARouteChanges(t *testing.T) {
+	port, commands := freePort(t), manualCommands(t)
+	middle, active := start(t, append(commands[1], "-port", port)...), start(t, append(commands[2], "-port", port)...)
+	middle.command("route 65000:192.0.2.1=none")
+	start(t, append(commands[0], "-port", port)...)
+	middle.wait("session up with 127.0.0.1")
+	active.wait("AII Unreachable")
+	middle.command("route 65000:192.0.2.1=none")
+	middle.wait("no such route")
+	middle.command("route 65000:192.0.2.1=127.0.0.1")
+	active.wait("is up")
+}
+
 func TestPDUsAreFilled(t *testing.T) {
 	o := output{header: frame(ldpVersion, make([]byte, 6))}
 	for range 200 {

@@ -50,6 +50,9 @@ func (s *Scenario) ToggleAllow(choose Choose) {
 	}
 	d := denial{node.Addr, g.SAII}
 	s.denied[d] = !s.denied[d]
+	if choose(2) == 0 {
+		node.RoutesChanged()
+	}
 }
 
 // Meddle has each PE's Changed call the PE now and then, until StopMeddling.
@@ -71,6 +74,8 @@ func (s *Scenario) meddle(node *Node, choose Choose) {
 		c.Operate(side, choose(Operations))
 	case link.From == node && link.IsUp && link.Reverse.IsUp && choose(3) == 0:
 		link.Close()
+	case choose(2) == 0:
+		node.RoutesChanged()
 	default:
 		node.Tick()
 	}
@@ -87,6 +92,8 @@ func (s *Scenario) StopMeddling() {
 func (s *Scenario) Relent() {
 	clear(s.denied)
 	for _, node := range s.Nodes {
-		node.Labels.Limit = plenty
+		if node.PE != nil {
+			node.Labels.Limit = plenty
+		}
 	}
 }

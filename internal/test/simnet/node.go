@@ -12,6 +12,7 @@ import (
 type Node struct {
 	Addr       netip.Addr
 	PE         *pwe3.PE // nil for another make
+	Router     *Router  // nil for a PE
 	Labels     *Labels
 	Configured []pwe3.Pseudowire
 	Plane
@@ -122,12 +123,16 @@ func (node *Node) index(peer netip.Addr, f aii.FEC) int {
 
 // Set configures a pseudowire, which must be valid.
 func (node *Node) Set(w pwe3.Pseudowire) {
+	node.net.trace(node, "sets", w.FEC, w.Status)
+	if node.Router != nil {
+		node.Router.Set(w)
+		return
+	}
 	if i := node.index(w.Peer, w.FEC); i >= 0 {
 		node.Configured[i] = w
 	} else {
 		node.Configured = append(node.Configured, w)
 	}
-	node.net.trace(node, "sets", w.FEC, w.Status)
 	if err := node.PE.Set(w); err != nil {
 		node.fatalf("Set(%v): %v", w, err)
 	}
@@ -136,13 +141,17 @@ func (node *Node) Set(w pwe3.Pseudowire) {
 
 // Remove removes a pseudowire, if it is configured.
 func (node *Node) Remove(w pwe3.Pseudowire) {
+	node.net.trace(node, "removes", w.FEC)
+	if node.Router != nil {
+		node.Router.Remove(w)
+		return
+	}
 	i := node.index(w.Peer, w.FEC)
 	if i >= 0 {
 		node.Configured = slices.Delete(node.Configured, i, i+1)
 		delete(node.reported, keyOf(w.Peer, w.FEC))
 		node.unprogram(keyOf(w.Peer, w.FEC))
 	}
-	node.net.trace(node, "removes", w.FEC)
 	if found := node.PE.Remove(w.Peer, w.FEC); found != (i >= 0) {
 		node.fatalf("Remove(%v) = %v", w.FEC, found)
 	}
@@ -152,8 +161,21 @@ func (node *Node) Remove(w pwe3.Pseudowire) {
 // Renegotiate is the PE's.
 func (node *Node) Renegotiate(w pwe3.Pseudowire) {
 	node.net.trace(node, "renegotiates", w.FEC)
+	if node.Router != nil {
+		node.Router.Renegotiate(w)
+		return
+	}
 	node.PE.Renegotiate(w.Peer, w.FEC)
 	node.Check()
+}
+
+// RoutesChanged is the PE's.
+func (node *Node) RoutesChanged() {
+	if node.PE != nil {
+		node.net.trace(node, "routes change")
+		node.PE.RoutesChanged()
+		node.Check()
+	}
 }
 
 // State returns that of a pseudowire that is configured.

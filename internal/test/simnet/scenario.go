@@ -12,160 +12,15 @@ type Choose func(n int) int
 
 func pick[V any](choose Choose, values ...V) V { return values[choose(len(values))] }
 
-// Circuit is a pseudowire between two nodes, which each may have configured or not.
-type Circuit struct {
-	Nodes [2]*Node
-	Ends  [2]pwe3.Pseudowire
-	IsSet [2]bool
-
-	isChanging bool // between the two calls that change a FEC 128's type
-}
-
-// Settings are what an operator may change at one end.
-type Settings struct {
-	Type        aii.PWType
-	MTU         uint16
-	ControlWord bool
-	Group       uint32
-	Status      aii.PWStatus
-	NoStatusTLV bool
-}
-
-// Usual are settings under which a pseudowire comes up.
-var Usual = Settings{Type: aii.PWTypeEthernet, MTU: 1500, ControlWord: true}
-
-// Apply returns w with these settings.
-func (s Settings) Apply(w pwe3.Pseudowire) pwe3.Pseudowire {
-	params, _ := aii.InterfaceParams{}.WithMTU(s.MTU)
-	w.Status, w.NoStatusTLV = s.Status, s.NoStatusTLV
-	if pwid, ok := w.FEC.PWid(); ok {
-		pwid.PWType, pwid.ControlWord, pwid.GroupID, pwid.Params = s.Type, s.ControlWord, s.Group, params
-		w.FEC = pwid.FEC()
-		return w
-	}
-	g, _ := w.FEC.Generalized()
-	g.PWType, g.ControlWord = s.Type, s.ControlWord
-	w.FEC, w.Params, w.GroupID = g.FEC(), params, s.Group
-	return w
-}
-
-// SettingsOf is the reverse of Apply.
-func SettingsOf(w pwe3.Pseudowire) Settings {
-	mtu, _ := aii.Message{FEC: w.FEC, Params: w.Params}.InterfaceParams().MTU()
-	pwid, _ := w.FEC.PWid()
-	return Settings{
-		Type:        w.FEC.PWType(),
-		MTU:         mtu,
-		ControlWord: w.FEC.ControlWord(),
-		Group:       w.GroupID | pwid.GroupID,
-		Status:      w.Status,
-		NoStatusTLV: w.NoStatusTLV,
-	}
-}
-
-// Address returns the Global ID and prefix of a node, with this AC ID.
-func Address(node netip.Addr, acID uint32) aii.Type2 {
-	t, _ := aii.Type2FromAddr(65000, node, acID)
-	return t
-}
-
-func newCircuit(a, b *Node, f aii.FEC) *Circuit {
-	c := &Circuit{Nodes: [2]*Node{a, b}}
-	c.Ends[0] = Usual.Apply(pwe3.Pseudowire{Peer: b.Addr, FEC: f})
-	c.Ends[1] = Usual.Apply(pwe3.Pseudowire{Peer: a.Addr, FEC: f.Reverse()})
-	return c
-}
-
-// NewPWid returns a FEC 128 between neighbours.
-func NewPWid(a, b *Node, id uint32) *Circuit { return newCircuit(a, b, aii.PWidFEC{PWID: id}.FEC()) }
-
-// NewGeneralized returns a FEC 129 between neighbours, under their addresses.
-func NewGeneralized(a, b *Node, id uint32) *Circuit {
-	return newCircuit(a, b, aii.GIDFEC{SAII: Address(a.Addr, id).AII(), TAII: Address(b.Addr, id).AII()}.FEC())
-}
-
-// NewVPLS returns a FEC 129 between neighbours that either refuses until it is configured.
-func NewVPLS(a, b *Node, id uint32) *Circuit {
-	agi, _ := aii.AGIFromCommunity([8]byte{0, 0x0a, 0xfd, 0xe8, 7: byte(id)})
-	return newCircuit(a, b, aii.GIDFEC{AGI: agi, SAII: aii.MustParse(a.Addr.String()), TAII: aii.MustParse(b.Addr.String())}.FEC())
-}
-
-// NewPlaced returns a multi-segment pseudowire.
-func NewPlaced(a, b *Node, id uint32) *Circuit {
-	c := NewGeneralized(a, b, id)
-	c.Ends[0].Peer, c.Ends[1].Peer = netip.Addr{}, netip.Addr{}
-	return c
-}
-
-// Set configures one end.
-func (c *Circuit) Set(side int, s Settings) {
-	w := s.Apply(c.Ends[side])
-	if w.FEC.Key() != c.Ends[side].FEC.Key() {
-		c.isChanging = true
-		c.Remove(side)
-		c.isChanging = false
-	}
-	c.Ends[side], c.IsSet[side] = w, true
-	c.Nodes[side].Set(w)
-}
-
-// Remove removes one end.
-func (c *Circuit) Remove(side int) {
-	c.IsSet[side] = false
-	c.Nodes[side].Remove(c.Ends[side])
-}
-
-// State returns that of one end.
-func (c *Circuit) State(side int) pwe3.State { return c.Nodes[side].State(c.Ends[side]) }
-
-// Operations is how many different things Operate can do.
-const Operations = 11
-
-// Operate does one thing that an operator might, at one end. Each change undoes itself.
-func (c *Circuit) Operate(side, operation int) {
-	s := SettingsOf(c.Ends[side])
-	switch operation {
-	case 0: // set it again as it was
-	case 1:
-		c.Remove(side)
-		return
-	case 2:
-		s.ControlWord = !s.ControlWord
-	case 3:
-		s.Status ^= aii.PWACReceiveFault
-	case 4:
-		s.MTU ^= 1500 ^ 9000
-	case 5:
-		c.Nodes[side].Renegotiate(c.Ends[side])
-		return
-	case 6:
-		s.NoStatusTLV = !s.NoStatusTLV
-	case 7:
-		s.Type ^= aii.PWTypeEthernet ^ aii.PWTypeEthernetTaggedMode
-	case 8:
-		s.Status ^= aii.PWStandby
-	case 9:
-		s.Group ^= 7
-	default:
-		s.Type, s.MTU, s.Status = Usual.Type, Usual.MTU, 0
-	}
-	c.Set(side, s)
-}
-
-// Agree reports whether the two configurations make a pseudowire that is up.
-func (c *Circuit) Agree() bool {
-	a, b := SettingsOf(c.Ends[0]), SettingsOf(c.Ends[1])
-	return c.IsSet[0] && c.IsSet[1] && a.Type == b.Type && a.MTU == b.MTU && a.Status|b.Status == 0
-}
-
 // Scenario is a network with circuits, and the routes that place them.
 type Scenario struct {
 	Network
 	Circuits []*Circuit
 	routes   []map[aii.Type2]netip.Addr // for each node, by the target's Global ID and prefix
 
-	maxForeign int
-	denied     map[denial]bool
+	tellsOfRoutes bool // else the PEs have to find mended routes by themselves
+	maxForeign    int
+	denied        map[denial]bool
 }
 
 func (s *Scenario) addNode(isSwitching bool) *Node {
@@ -177,7 +32,11 @@ func (s *Scenario) addNode(isSwitching bool) *Node {
 		Address:    Address(addr, 0),
 		Allow:      func(_ netip.Addr, f aii.GIDFEC) bool { return !s.denied[denial{addr, f.SAII}] },
 		Route: func(target aii.AII) (netip.Addr, bool) {
-			t, _ := target.Type2()
+			t, err := target.Type2()
+			if err != nil { // a Type 1, which is a node's address
+				addr, _ := netip.ParseAddr(target.String())
+				t = Address(addr, 0)
+			}
 			t.ACID = 0
 			next, ok := routes[t]
 			return next, ok
@@ -245,11 +104,33 @@ func (s *Scenario) twoNodes(choose Choose) (a, b *Node) {
 	return s.Nodes[i], s.Nodes[(i+1+choose(n-1))%n]
 }
 
-// Start opens every session, and configures both ends of every circuit. It delivers nothing.
-func (s *Scenario) Start() {
+// OpenAll opens every session.
+func (s *Scenario) OpenAll() {
 	for i := 0; i < len(s.Links); i += 2 {
 		s.Links[i].Open()
 	}
+}
+
+// CloseAll ends every session, at both ends.
+func (s *Scenario) CloseAll() {
+	for i := 0; i < len(s.Links); i += 2 {
+		s.Flush()
+		s.Links[i].Close()
+	}
+	s.Flush()
+}
+
+// MendCircuits configures both ends of every circuit so that they agree.
+func (s *Scenario) MendCircuits() {
+	for _, c := range s.Circuits {
+		c.Operate(0, Mend)
+		c.Operate(1, Mend)
+	}
+}
+
+// Start opens every session, and configures both ends of every circuit. It delivers nothing.
+func (s *Scenario) Start() {
+	s.OpenAll()
 	for _, c := range s.Circuits {
 		c.Set(0, SettingsOf(c.Ends[0]))
 		c.Set(1, SettingsOf(c.Ends[1]))
@@ -308,6 +189,9 @@ func (s *Scenario) Step(choose Choose) {
 		link.Open()
 	case n < 38:
 		s.SetRoute(link.From, node, link.To)
+		if choose(2) == 0 {
+			link.From.RoutesChanged()
+		}
 	case n < 39:
 		s.SetRoute(link.From, node, nil)
 	default:
@@ -319,5 +203,10 @@ func (s *Scenario) Step(choose Choose) {
 func (s *Scenario) Settle() {
 	s.Flush()
 	s.MendRoutes()
+	for _, node := range s.Nodes {
+		if s.tellsOfRoutes {
+			node.RoutesChanged()
+		}
+	}
 	s.Quiet(200)
 }

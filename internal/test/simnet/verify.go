@@ -1,9 +1,11 @@
 package simnet
 
 import (
+	"cmp"
 	"net/netip"
 	"slices"
 
+	"github.com/aii/aii"
 	"github.com/aii/aii/pwe3"
 )
 
@@ -71,7 +73,7 @@ func (s *Scenario) verifyPaths(c *Circuit) {
 		s.Fatalf("%v goes by %v, but comes back by %v", c.Ends[0].FEC, there, back)
 	}
 	a, b := c.Ends[0], c.Ends[1]
-	if c.Nodes[0].ingress[keyOf(a.Peer, a.FEC)].ControlWord && !(a.FEC.ControlWord() && b.FEC.ControlWord()) {
+	if c.HasControlWord() && !(a.FEC.ControlWord() && b.FEC.ControlWord()) {
 		s.Fatalf("%v has a control word that one end does not want", a.FEC)
 	}
 }
@@ -82,6 +84,60 @@ func (s *Scenario) VerifyEmpty() {
 		c.Remove(0)
 		c.Remove(1)
 	}
-	s.Quiet(10)
+	s.Settle()
 	s.Verify()
+}
+
+// Talk is the messages about one circuit on one session, in both directions.
+type Talk struct {
+	FEC      aii.FEC
+	Between  [2]netip.Addr
+	IsUp     bool // the circuit is, at the end
+	Messages int
+}
+
+// Listen lets this many quiet ticks pass, and returns what was said in them.
+func (s *Scenario) Listen(ticks int) (talks []Talk) {
+	counts, circuits := map[Talk]int{}, map[aii.FEC]*Circuit{}
+	about := map[messageID]*Circuit{} // for the Notifications that name a message
+	for _, c := range s.Circuits {
+		circuits[c.Ends[0].FEC.Key()], circuits[c.Ends[1].FEC.Key()] = c, c
+	}
+	for _, node := range s.Nodes {
+		node.OnSend = func(to netip.Addr, m aii.Message) {
+			c := cmp.Or(circuits[m.FEC.Key()], about[messageID{to, m.Status.MessageID}])
+			if node.make().isFreeRtr() && m.Type == aii.LabelRelease { // which names another FEC
+				c = about[messageID{to, 0}]
+			}
+			if c == nil { // it answers one from before
+				return
+			}
+			about[messageID{node.Addr, m.ID}] = c
+			if m.Type == aii.LabelWithdraw {
+				about[messageID{node.Addr, 0}] = c
+			}
+			between := [2]netip.Addr{node.Addr, to}
+			slices.SortFunc(between[:], netip.Addr.Compare)
+			counts[Talk{FEC: c.Ends[0].FEC, Between: between}]++
+		}
+		defer func() { node.OnSend = nil }()
+	}
+	s.Quiet(ticks)
+	for talk, n := range counts {
+		c := circuits[talk.FEC.Key()]
+		talk.Messages, talk.IsUp = n, c.Agree() && c.delivers(0) && c.delivers(1) && !c.isStubborn()
+		talks = append(talks, talk)
+	}
+	return talks
+}
+
+type messageID struct {
+	from netip.Addr
+	id   uint32
+}
+
+func (c *Circuit) delivers(side int) bool {
+	circuit := keyOf(c.Ends[side].Peer, c.Ends[side].FEC)
+	t := c.Nodes[side].follow(circuit)
+	return t.isRight(circuit)
 }

@@ -1,0 +1,197 @@
+package pwe3
+
+import "github.com/aii/aii"
+
+// A peer need not send a mapping again that we have released (RFC 8077 6.2.3). So
+// whoever releases one unasked gets it back with a Label Request, as soon as there is
+// a use for it. This file has that one rule, for ends and switching PEs alike.
+
+// recall is what a segment knows of a mapping that it no longer holds.
+type recall struct {
+	isOwed  bool  // the peer may take it for released, and so needs to be asked
+	backOff uint8 // the last wait
+	askAt   uint32
+
+	answerBy   uint32 // for our last request; 0 once a mapping has come
+	requestID  uint32 // of our last request, until its answer
+	hasCrossed bool   // a Release of ours has followed a request that had no answer yet
+
+	// A renegotiation asks once our label is released, and holds our mapping back for the answer.
+	isRenegotiating bool
+	holdUntil       uint32
+	// A passive end that is asked lets its mapping stand alone until then.
+	speaksUntil uint32
+
+	// Of a pseudowire that was switched.
+	isSecond bool   // the other side had started it
+	forgetAt uint32 // until then, that side may ask for this mapping
+	towards  *peer  // that side's
+
+	shelf shelf
+	place int32
+}
+
+func (s *segment) needRecall() *recall {
+	if s.recall == nil {
+		s.recall = &recall{backOff: s.peer.forgottenBackOff}
+	}
+	return s.recall
+}
+
+// fecKind tells the two FECs apart, as a peer may have only one.
+func (s *segment) fecKind() int {
+	if s.isGeneralized() {
+		return 1
+	}
+	return 0
+}
+
+// owe notes that we are releasing the mapping on s unasked. Call it before release.
+func (p *PE) owe(s *segment) {
+	if !s.holds() {
+		return
+	}
+	p.endRun(s)
+	s.peer.isOwed[s.fecKind()] = true
+	r := s.needRecall()
+	r.isOwed, r.hasCrossed = true, r.hasCrossed || r.requestID != 0
+	s.peer.nameMessage(s, &r.requestID, 0)
+	r.backOff = doubled(r.backOff)
+	r.askAt = p.now + uint32(r.backOff) + 1 // so a peer that tries again as we would is never asked
+}
+
+// expect has s ask after a tick or its back-off, if it lacks a mapping that we may have released.
+// The segment of that one may be long gone, so this goes by the whole session.
+func (p *PE) expect(s *segment) {
+	if s.held.state != absent || !s.peer.isOwed[s.fecKind()] {
+		return
+	}
+	r := s.needRecall()
+	r.isOwed = true
+	r.askAt = max(p.now+max(uint32(r.backOff), 1), r.holdUntil)
+}
+
+// stopAsking follows the peer's word that it has no mapping. It will send its next unasked.
+func (s *segment) stopAsking() {
+	if r := s.recall; r != nil {
+		r.isOwed, r.answerBy = false, 0
+	}
+}
+
+// isOvertaken reports whether the mapping m answers a request, but the Release that we
+// sent after that has ended it already. The peer may have freed its label.
+func (s *segment) isOvertaken(m *aii.Message) bool {
+	r := s.recall
+	isCrossed := r != nil && r.hasCrossed && m.RequestID != 0 && m.RequestID != r.requestID
+	return isCrossed && s.held.state == absent && s.held.label == m.Label
+}
+
+// use says when a mapping would be of use.
+type use uint8
+
+const (
+	never use = iota
+	later
+	now
+)
+
+func nowIf(isNow bool) use {
+	if isNow {
+		return now
+	}
+	return later
+}
+
+// useFor looks at the mapping that s lacks. A passive end answers a request, so a peer
+// that may be one is asked only while a mapping stands to it.
+func (p *PE) useFor(s *segment) use {
+	e := s.end
+	if e == nil && s.isGeneralized() {
+		e = p.placed[s.ends]
+	}
+	switch r := s.recall; {
+	case e != nil && e.role == passive:
+		return nowIf(e.segment.held.state == absent)
+	case s.end != nil || s.isSwitched():
+		return nowIf(s.sent.isStanding)
+	case e != nil || !p.isTransit(s):
+		return never
+	case r.isSecond && !p.isDue(r.forgetAt):
+		return later
+	case r.isSecond && p.mayBePassive(s):
+		return never
+	}
+	to, _ := p.nextHopOf(s)
+	return nowIf(to != nil)
+}
+
+// ask sends the request for what s is owed, if one is due.
+func (p *PE) ask(s *segment) {
+	r := s.recall
+	if !r.isOwed || r.isRenegotiating || s.held.state != absent || !s.peer.isUp {
+		return
+	}
+	use := p.useFor(s)
+	if use == never {
+		r.isOwed = false
+	}
+	if use == never || !p.isDue(r.askAt) {
+		return
+	}
+	if use == later || !p.isAllowed(s, p.likeTheirs(s)) {
+		r.askAt = p.now + lookAgain
+		return
+	}
+	if r.answerBy != 0 { // the last one has had no answer
+		r.backOff = doubled(r.backOff)
+	}
+	p.request(s)
+}
+
+// likeTheirs returns the best that s knows of the element of the peer's mapping.
+func (p *PE) likeTheirs(s *segment) *element {
+	if s.held.label != 0 {
+		return &s.held.element
+	}
+	return p.likeOurs(s)
+}
+
+// likeOurs returns the element of our mapping, or of the one that we would send.
+func (p *PE) likeOurs(s *segment) *element {
+	switch {
+	case s.end != nil:
+		return &s.end.element
+	case s.sent.isStanding:
+		return &s.sent.element
+	case s.held.label != 0:
+		return &s.held.element
+	case p.placed[s.ends] != nil:
+		return &p.placed[s.ends].element
+	}
+	return &s.sent.element
+}
+
+// request asks for the peer's mapping, with the FEC as in ours (RFC 6723 4).
+func (p *PE) request(s *segment) {
+	r := s.needRecall()
+	r.answerBy = p.now + patience
+	r.askAt = p.now + max(uint32(r.backOff), patience) + 1
+	p.send(s.peer, &aii.Message{Type: aii.LabelRequest, FEC: p.fecOf(&s.name, p.likeOurs(s), ours)}, s)
+}
+
+// askForNextHop has each mapping asked for at once that has waited for this session.
+func (p *PE) askForNextHop(up *peer) {
+	var waiting []*segment
+	for _, at := range p.sessions {
+		for _, s := range at.shelves[owed] {
+			if !p.isTransit(s) {
+				continue
+			}
+			if to, _ := p.nextHopOf(s); to == up {
+				s.recall.askAt, s.recall.backOff = 0, 0
+				waiting = append(waiting, s)
+			}
+		}
+	}
+	p.settleEach(waiting, p.touch)
+}

@@ -1,0 +1,76 @@
+package pwe3
+
+// A segment that has only a recall is on one of its peer's shelves. Those take what room
+// the peer's mappings leave of MaxForeign, and the parted are forgotten first.
+
+type shelf uint8
+
+const (
+	unshelved shelf = iota
+	parted          // it was switched a moment ago
+	owed
+)
+
+func placeOnShelf(s *segment) *int32 { return &s.recall.place }
+
+func (p *PE) shelfFor(s *segment) shelf {
+	switch r := s.recall; {
+	case s.end != nil || s.isSwitched() || s.held.state != absent:
+		return unshelved
+	case r.isOwed:
+		return owed
+	case !p.isDue(r.forgetAt):
+		return parted
+	}
+	return unshelved
+}
+
+// shelve puts s, which has a recall, where it belongs, or drops the recall if it is of no more use.
+func (p *PE) shelve(s *segment) {
+	to := p.shelfFor(s)
+	isLeftOver := to == unshelved && s.end == nil && !s.isSwitched() && s.held.state == absent
+	if isLeftOver || s.upSince != 0 && p.isDue(s.steadyAt()) {
+		p.dropRecall(s)
+		return
+	}
+	p.moveToShelf(s, to)
+}
+
+func (p *PE) moveToShelf(s *segment, to shelf) {
+	r, shelves := s.recall, &s.peer.shelves
+	if r.shelf == to {
+		return
+	}
+	leave(&shelves[r.shelf], s, placeOnShelf)
+	r.shelf = to
+	if to != unshelved {
+		join(&shelves[to], s, placeOnShelf)
+		p.shelved[s.ends] = s
+	} else if p.shelved[s.ends] == s {
+		delete(p.shelved, s.ends)
+	}
+}
+
+func (p *PE) dropRecall(s *segment) {
+	if s.recall == nil {
+		return
+	}
+	p.moveToShelf(s, unshelved)
+	s.peer.nameMessage(s, &s.recall.requestID, 0)
+	s.recall = nil
+}
+
+// makeRoom has the shelves give way to the peer's mappings.
+func (p *PE) makeRoom(at *peer) {
+	for _, from := range [...]shelf{parted, owed} {
+		for len(at.shelves[from]) > 0 {
+			if at.foreignMappings+len(at.shelves[parted])+len(at.shelves[owed]) <= p.config.MaxForeign {
+				return
+			}
+			s := at.shelves[from][len(at.shelves[from])-1]
+			at.forgottenBackOff = max(at.forgottenBackOff, s.recall.backOff)
+			p.dropRecall(s)
+			p.touch(s)
+		}
+	}
+}
