@@ -89,7 +89,10 @@ func (p *PE) send(to *peer, m *aii.Message, about *segment) {
 		return
 	}
 	if p.queued == len(p.outbox) {
-		p.outbox = append(p.outbox, new(outgoing))
+		more := make([]outgoing, max(p.queued, 4)) // a large queue grows without being copied
+		for i := range more {
+			p.outbox = append(p.outbox, &more[i])
+		}
 	}
 	o := p.outbox[p.queued]
 	o.Message, o.to, o.about = *m, to, about
