@@ -89,11 +89,20 @@ configure() {
 	frr 'configure terminal' 'l2vpn V type vpls' "$@"
 }
 
+# FRR answers a Label Request badly, and we have released nothing that we would need to ask for.
+check_no_request() {
+	[[ -e $dir/session.pcap ]] || return 0
+	local decoded
+	decoded=$("$dir/aii" decode "$dir/session.pcap" 2>&1 || true)
+	[[ $decoded == *"Label Mapping"* && $decoded != *"Label Request"* ]] || { echo "FAILED: FRR has had a Label Request"; exit 1; }
+}
+
 zebra() { kill "-$1" "$(<"$dir/run/zebra.pid")"; }
 
 # start_frr N LINE... starts it with the pseudowires 1 to N, each with the lines.
 start_frr() {
 	stop
+	check_no_request
 	{
 		printf '%s\n' 'mpls ldp' ' router-id 10.0.0.2' ' address-family ipv4' '  discovery transport-address 10.0.0.2' \
 			'  neighbor 10.0.0.1 targeted' ' exit-address-family' exit 'l2vpn V type vpls' ' member interface ac0'

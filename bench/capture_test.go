@@ -47,13 +47,47 @@ func (w *captureWriter) pdu(from int, messages []byte) {
 	}
 }
 
+func createCapture(path string) (w *captureWriter, finish func()) {
+	f := must(os.Create(path))
+	w = &captureWriter{Writer: bufio.NewWriter(f)}
+	w.WriteString("\xa1\xb2\xc3\xd4\x00\x02\x00\x04\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\xff\xff\x00\x00\x00\x65")
+	return w, func() {
+		w.Flush()
+		f.Close()
+	}
+}
+
+// writeGroups has two routers map n pseudowires in groups of ten, and one report a fault for each group.
+func writeGroups(path string, n int) {
+	w, finish := createCapture(path)
+	defer finish()
+	fifty := func(from, first int, message func(i int) aii.Message) {
+		var messages []byte
+		for i := first; i < first+50; i++ {
+			messages = must(message(i).AppendTo(messages))
+		}
+		w.pdu(from, messages)
+	}
+	mapping := func(i int) aii.Message {
+		fec := aii.PWidFEC{PWType: aii.PWTypeEthernet, GroupID: uint32(i / 10), PWID: uint32(1 + i), Params: mtu1500}
+		return aii.Message{Type: aii.LabelMapping, ID: uint32(i), FEC: fec.FEC(), Label: uint32(16 + i), HasPWStatus: true}
+	}
+	for first := 0; first < n; first += 50 {
+		fifty(0, first, mapping)
+		fifty(1, first, mapping)
+	}
+	for first := 0; first < n/10; first += 50 {
+		fifty(0, first, func(group int) aii.Message {
+			fec := aii.PWidFEC{PWType: aii.PWTypeEthernet, GroupID: uint32(group), GroupWildcard: true}
+			return aii.Message{FEC: fec.FEC()}.Notify(aii.PWACReceiveFault)
+		})
+	}
+}
+
 // writeCapture has each of the first routers send n mappings, in PDUs of perPDU.
 func writeCapture(path string, routers, n, perPDU int, kind string) {
-	f := must(os.Create(path))
-	defer f.Close()
-	w := captureWriter{Writer: bufio.NewWriter(f)}
-	defer w.Flush()
-	w.WriteString("\xa1\xb2\xc3\xd4\x00\x02\x00\x04\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\xff\xff\x00\x00\x00\x65")
+	w, finish := createCapture(path)
+	defer finish()
 	for first := 0; first < n; first += perPDU {
 		for from := range routers {
 			var messages []byte
@@ -141,7 +175,8 @@ func BenchmarkCapture(b *testing.B) {
 	}
 }
 
-// BenchmarkStatus has as its yardstick "decode --json" on the same capture, of pseudowires that are all up.
+// BenchmarkStatus has as its yardstick "decode --json" on the same capture, of pseudowires that are all
+// up; and then of FEC 128s in groups of ten, which each get a fault by a wildcard.
 func BenchmarkStatus(b *testing.B) {
 	const n = 100_000
 	command, path := buildCommand(b)
@@ -152,4 +187,7 @@ func BenchmarkStatus(b *testing.B) {
 		b.Run("fec="+kind+"/as=json/impl=aii", running(n+1, command, "status", "--json", path))
 		b.Run("fec="+kind+"/as=ladders/impl=aii", running(5*n+3, command, "status", "-v", path))
 	}
+	writeGroups(path, n)
+	b.Run("groups=10/impl=peer", running(2*n+n/10, command, "decode", "--json", path))
+	b.Run("groups=10/impl=aii", running(n+2, command, "status", path))
 }

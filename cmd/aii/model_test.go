@@ -20,6 +20,8 @@ type understudy struct {
 	simnet.Router
 	said   []string // and not yet found in the recording
 	labels map[aii.FEC]uint32
+
+	isShutDown bool // before its last answers may have left
 }
 
 // audition is a capture.Sink that holds the model of freeRtr to a recording.
@@ -40,7 +42,7 @@ func (a *audition) Payload(p capture.Payload) {
 	for rest := p.Octets[p.At+10:]; len(rest) > 0; {
 		var m aii.Message
 		n, err := m.Decode(rest)
-		if err == nil && m.Type != aii.Notification {
+		if err == nil {
 			a.take(&p.Origin, m)
 		}
 		rest = rest[n:]
@@ -58,6 +60,10 @@ func (a *audition) take(o *capture.Origin, m aii.Message) {
 		}
 		u.SessionUp(o.Src.Addr())
 		a.parts[o.Connection] = u
+	}
+	if m.Type == aii.Notification {
+		u.isShutDown = u.isShutDown || m.Status.Fatal
+		return
 	}
 	if isFreeRtr(o.Dst) {
 		u.Receive(o.Src.Addr(), m)
@@ -99,7 +105,7 @@ func TestTheModelOfFreeRtrAgreesWithItsRecordings(t *testing.T) {
 			reader.Read(f, a)
 			reader.Close()
 			for _, u := range a.parts {
-				if len(u.said) > 0 {
+				if len(u.said) > 0 && !u.isShutDown {
 					t.Errorf("the model sends %q, and freeRtr does not", u.said)
 				}
 			}

@@ -36,7 +36,7 @@ func (r *report) fault(n int, octets []byte, err *aii.Error) {
 	}
 }
 
-// captureFiles reads a command's captures in a row, as one may go on in the next.
+// captureFiles reads decode's captures in a row, as one may go on in the next.
 type captureFiles struct {
 	reader  capture.Reader
 	reports []*report

@@ -1,10 +1,12 @@
 package main
 
 import (
+	"cmp"
 	"encoding/binary"
 	"math/rand/v2"
 	"net/netip"
 	"slices"
+	"time"
 )
 
 // recorder writes LDP sessions out as raw IP frames. It is a simnet.Tap.
@@ -13,13 +15,16 @@ type recorder struct {
 	frames      []recorded
 	connections map[[2]netip.Addr]*tcpEnd
 	open        [][2]netip.Addr
+	transport   map[netip.Addr]netip.Addr // of the routers for which it is not the LSR ID
 	lastPort    uint16
+	delay       time.Duration
 	isPlain     bool // a PDU is one frame, with no acknowledgement after it
 }
 
 type recorded struct {
 	octets []byte
-	isLast bool // without it, nothing would show that its connection has lost anything
+	isLast bool          // without it, nothing would show that its connection has lost anything
+	delay  time.Duration // all the pauses before it
 }
 
 type tcpEnd struct {
@@ -44,7 +49,7 @@ var be = binary.BigEndian
 func (r *recorder) ip(src, dst netip.Addr, protocol byte, payload []byte) {
 	b := be.AppendUint16([]byte{0x45, 0}, uint16(20+len(payload)))
 	b = append(b, 0, 0, 0x40, 0, 255, protocol, 0, 0)
-	r.frames = append(r.frames, recorded{octets: slices.Concat(b, src.AsSlice(), dst.AsSlice(), payload)})
+	r.frames = append(r.frames, recorded{octets: slices.Concat(b, src.AsSlice(), dst.AsSlice(), payload), delay: r.delay})
 }
 
 func (r *recorder) segment(from *tcpEnd, flags byte, options, payload []byte) {
@@ -66,8 +71,8 @@ func framed(code uint16, parts ...[]byte) []byte {
 // dial makes a connection's two ends, and returns the caller's.
 func (r *recorder) dial(a, b netip.Addr) *tcpEnd {
 	r.lastPort++
-	caller := &tcpEnd{addr: netip.AddrPortFrom(a, r.lastPort), seq: r.random.Uint32()}
-	caller.peer = &tcpEnd{addr: netip.AddrPortFrom(b, 646), seq: r.random.Uint32(), peer: caller}
+	caller := &tcpEnd{addr: netip.AddrPortFrom(cmp.Or(r.transport[a], a), r.lastPort), seq: r.random.Uint32()}
+	caller.peer = &tcpEnd{addr: netip.AddrPortFrom(cmp.Or(r.transport[b], b), 646), seq: r.random.Uint32(), peer: caller}
 	r.connections[[2]netip.Addr{a, b}], r.connections[[2]netip.Addr{b, a}] = caller, caller.peer
 	return caller
 }
@@ -79,7 +84,7 @@ func (r *recorder) connect(a, b netip.Addr) {
 }
 
 var (
-	initMessage      = framed(0x0200, make([]byte, 4), framed(0x0500, make([]byte, 14)))
+	initMessage      = framed(0x0200, make([]byte, 4), framed(0x0500, []byte{0, 1, 0, 180}, make([]byte, 10)))
 	keepAliveMessage = framed(0x0201, make([]byte, 4))
 )
 
@@ -128,12 +133,22 @@ func (r *recorder) finish() {
 
 // file returns a capture of the frames for which isKept is true, or of all. They are this far apart.
 func (r *recorder) file(microseconds int, isKept func(i int) bool) string {
+	return r.fileFrom(0, microseconds, isKept)
+}
+
+// fileFrom is file, by a clock that is so many microseconds ahead.
+func (r *recorder) fileFrom(ahead, microseconds int, isKept func(i int) bool) string {
 	b := []byte(pcap(linkRaw))
 	for i, f := range r.frames {
 		if isKept == nil || isKept(i) {
-			at, size := i*microseconds, uint32(len(f.octets))
+			at, size := int64(ahead)+int64(i)*int64(microseconds)+f.delay.Microseconds(), uint32(len(f.octets))
 			b = append(words(binary.LittleEndian, b, uint32(1+at/1e6), uint32(at%1e6), size, size), f.octets...)
 		}
 	}
 	return string(b)
+}
+
+func (r *recorder) oneDirection(isFromServer bool) func(i int) bool {
+	const sourcePort = 20
+	return func(i int) bool { return (be.Uint16(r.frames[i].octets[sourcePort:]) == 646) == isFromServer }
 }

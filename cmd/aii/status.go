@@ -5,6 +5,7 @@ import (
 	"flag"
 	"io"
 	"os"
+	"slices"
 
 	"github.com/aii/aii"
 	"github.com/aii/aii/cmd/aii/internal/capture"
@@ -16,12 +17,13 @@ import (
 
 // replayer joins the parts: captures, to values, to a replay of their sessions.
 type replayer struct {
-	*console
-	captureFiles
-	network    *replay.Network
-	requests   value.Requests
-	namesFiles bool // as there are several
-	captures   int
+	network  *replay.Network
+	requests value.Requests
+
+	// One reader serves each payload in turn, as a capture may have millions.
+	values  value.Reader
+	payload capture.Payload
+	report  *report // of the payload's file
 }
 
 // verdictWriter is text or JSON.
@@ -43,20 +45,20 @@ func status(c *console, args []string) error {
 	if len(files) == 0 {
 		files = []string{"-"}
 	}
-	r := &replayer{console: c, network: replay.New(*verbose), namesFiles: len(files) > 1}
-	for _, name := range files {
-		r.argument(name)
-	}
-	r.close()
-	if r.captures == 0 {
+	network, captures := replayFiles(c, files, *verbose)
+	if captures == 0 {
 		return nil
 	}
 	var w verdictWriter = &show.Status{Out: c.out, WithHistory: *verbose}
 	if *asJSON {
 		w = &jsonline.Status{Out: c.out, WithHistory: *verbose}
 	}
-	sessions := r.network.Sessions()
-	if len(sessions) == 0 {
+	sessions := network.Sessions()
+	switch {
+	case len(sessions) > 0:
+	case network.HasLinkHellos:
+		c.say("status", "there is no LDP in the input but link hellos, which name no session")
+	default:
 		c.say("status", "there is no LDP in the input")
 	}
 	writeVerdicts(w, sessions, *onlyDown)
@@ -83,99 +85,80 @@ func writeVerdicts(w verdictWriter, sessions []*replay.Session, onlyDown bool) {
 	w.End(counts)
 }
 
-func (r *replayer) argument(name string) {
-	if name == "-" {
-		r.file("", r.in)
-		return
+func replayFiles(c *console, files []string, keepsHistory bool) (_ *replay.Network, captures int) {
+	r := new(replayer)
+	var inputs []capture.Input
+	var reports []*report
+	var names []string
+	for i, name := range files {
+		if name == "-" && slices.Index(files, name) < i { // two readers would share it out
+			continue
+		}
+		input := capture.Input{Name: name, Open: func() (io.ReadCloser, bool, error) { return openFile(name) }}
+		fileReport := &report{console: c, name: name, unit: "frame"}
+		if name == "-" {
+			input.Open = func() (io.ReadCloser, bool, error) { return io.NopCloser(c.in), false, nil }
+			fileReport.name = ""
+		}
+		input.Sink = replaySink{fileReport, r}
+		inputs, reports, names = append(inputs, input), append(reports, fileReport), append(names, fileReport.place(0))
 	}
-	f, err := os.Open(name)
-	if err != nil {
-		r.close()
-		r.reject(name, errors.Unwrap(err))
-		return
+	r.network = replay.New(names, keepsHistory)
+	r.values.Record = r.record
+	r.values.Other = func(message []byte) { r.network.OtherMessage(&r.payload, message) }
+	r.values.Fault = func(err *aii.Error) {
+		r.report.fault(r.payload.Frame, r.values.Octets, err)
+		r.network.Fault(&r.payload.Origin)
 	}
-	defer f.Close()
-	r.file(name, f)
+	captures = capture.Merge(inputs)
+	r.payload, r.values = capture.Payload{}, value.Reader{} // which hold on to a stream's octets
+	for _, fileReport := range reports {
+		fileReport.sumUp()
+	}
+	return r.network, captures
 }
 
-var errNoCapture = errors.New(
-	`it is neither pcap nor pcapng; status needs whole sessions, so read hex with "aii decode"`)
-
-func (r *replayer) file(name string, in io.Reader) {
-	sink := newReplaySink(r, name)
-	contents, isCapture, err := capture.Open(in)
-	if err == nil && !isCapture {
-		err = errNoCapture
-	}
+func openFile(name string) (_ io.ReadCloser, canReopen bool, _ error) {
+	f, err := os.Open(name)
 	if err != nil {
-		r.close()
-		sink.Lost(0, err)
-		return
+		return nil, false, errors.Unwrap(err)
 	}
-	if r.namesFiles {
-		sink.fileName = sink.place(0)
-	}
-	r.captures++
-	r.readCapture(contents, sink.report, sink)
+	info, err := f.Stat()
+	return f, err == nil && info.Mode().IsRegular(), nil
 }
 
 // replaySink is the capture.Sink of one file.
 type replaySink struct {
 	*report
 	replayer *replayer
-	fileName string
-
-	// One reader serves each frame in turn, as a capture may have millions.
-	values value.Reader
-	from   capture.Origin
 }
 
-func newReplaySink(r *replayer, name string) *replaySink {
-	s := &replaySink{report: &report{console: r.console, name: name}, replayer: r}
-	s.values.Record = s.record
-	s.values.Other = func(messageType uint16) { r.network.OtherMessage(&s.from, messageType) }
-	s.values.Fault = func(err *aii.Error) {
-		s.fault(s.from.Frame, s.values.Octets, err)
-		r.network.Fault(&s.from)
-	}
-	return s
-}
+func (s replaySink) Event(e capture.Event) { s.replayer.network.Event(&e) }
 
-func (s *replaySink) Event(e capture.Event) {
-	s.replayer.network.See(s.fileName, &e.Origin)
-	s.replayer.network.Event(&e)
-}
+func (s replaySink) End(capture.Ending) { s.sumUp() }
 
 // Payload reads BGP too, for its errors, so that the exit status is decode's.
-func (s *replaySink) Payload(p capture.Payload) {
-	s.from = p.Origin
-	network, o := s.replayer.network, &s.from
-	network.See(s.fileName, o)
+func (s replaySink) Payload(p capture.Payload) {
+	r := s.replayer
+	r.payload, r.report = p, s.report
+	r.network.Payload(&r.payload)
 	if p.Protocol == capture.Hello {
 		if hello, ok := value.ReadHello(p.Octets); ok {
-			network.Hello(o, hello)
+			r.network.Hello(&r.payload.Origin, hello)
 		}
 		return
 	}
-	network.Sender(o, p.LDPID)
-	s.values.Octets = p.Octets
-	readPayload(&s.values, &p, false)
+	r.values.Octets = p.Octets
+	readPayload(&r.values, &r.payload, false)
 }
 
-func (s *replaySink) record(r *value.Record) {
-	o := &s.from
+func (r *replayer) record(record *value.Record) {
+	p := &r.payload
 	switch {
-	case r.LDP != nil:
-		s.replayer.network.Message(o, &r.LDP.Message, r.Note == "")
-	case r.Echo != nil:
-		s.replayer.requests.Match(r, o.Src.Addr(), o.Dst.Addr())
-		s.replayer.network.Ping(o, r)
-	}
-}
-
-func (s *replaySink) End(e capture.Ending) {
-	s.sumUp()
-	if e.IsCut {
-		s.replayer.network.Cut()
+	case record.LDP != nil:
+		r.network.Message(p, &record.LDP.Message, record.Note != "")
+	case record.Echo != nil:
+		r.requests.Match(record, p.Src.Addr(), p.Dst.Addr())
+		r.network.Ping(&p.Origin, record)
 	}
 }

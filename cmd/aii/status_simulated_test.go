@@ -16,14 +16,14 @@ import (
 
 // verdict has the keys of a line of "status --json".
 type verdict struct {
-	Type, A, B, State, FEC, Cause, By, Detail, Ping, File string
-	Frame                                                 int
-	Path                                                  []string
-	ALabel                                                uint32 `json:"a_label"`
-	BLabel                                                uint32 `json:"b_label"`
-	Downs                                                 int    `json:"went_down"`
-	Earlier                                               int    `json:"earlier_events"`
-	History                                               []struct{ From, Event string }
+	Type, A, B, State, FEC, Cause, By, Detail, Ping, File, On string
+	Frame                                                     int
+	Path                                                      []string
+	ALabel                                                    uint32 `json:"a_label"`
+	BLabel                                                    uint32 `json:"b_label"`
+	Downs                                                     int    `json:"went_down"`
+	Earlier                                                   int    `json:"earlier_events"`
+	History                                                   []struct{ From, Event string }
 }
 
 func verdictsOf(o outcome) []verdict { return jsonLines[verdict](o) }
@@ -39,14 +39,18 @@ func subject(a, b netip.Addr, f aii.FEC) string {
 	return fmt.Sprint(a, b, f.Key())
 }
 
-func bySubject(file string) (map[string]verdict, outcome) {
-	all, o := map[string]verdict{}, runWith(file, "status", "--json")
+// bySubject reads stdin or else the files. Each session and each pseudowire may have only one verdict.
+func bySubject(t *rapid.T, stdin string, files ...string) (map[string]verdict, outcome) {
+	all, o := map[string]verdict{}, runWith(stdin, append([]string{"status", "--json"}, files...)...)
 	for _, v := range verdictsOf(o) {
-		if v.Type == "session" {
-			all[v.A+" "+v.B] = v
-		} else {
-			all[subject(netip.MustParseAddr(v.A), netip.MustParseAddr(v.B), must(aii.ParseFEC(v.FEC)))] = v
+		name := v.A + " " + v.B
+		if v.Type != "session" {
+			name = subject(netip.MustParseAddr(v.A), netip.MustParseAddr(v.B), must(aii.ParseFEC(v.FEC)))
 		}
+		if v.On != "" {
+			t.Fatalf("there is only one lab, but status says %+v", v)
+		}
+		all[name] = v
 	}
 	return all, o
 }
@@ -118,30 +122,50 @@ var damages = []func(r *recorder, choose simnet.Choose) func(int) bool{
 		return func(i int) bool { return choose(rate) > 0 || r.frames[i].isLast }
 	},
 	func(r *recorder, choose simnet.Choose) func(int) bool { // one direction
-		const sourcePort = 20
-		fromServer := choose(2) == 0
-		return func(i int) bool { return (be.Uint16(r.frames[i].octets[sourcePort:]) == 646) == fromServer }
+		return r.oneDirection(choose(2) == 0)
 	},
+}
+
+// recordHistory returns a network that has settled after random events, and its recording.
+func recordHistory(t *rapid.T) (*simnet.Scenario, *recorder, simnet.Choose) {
+	seed := rapid.Uint64().Draw(t, "seed")
+	choose, r := rand.New(rand.NewPCG(seed, 0)).IntN, newRecorder(seed)
+	newScenario := []func(simnet.T, simnet.Choose) *simnet.Scenario{simnet.NewRandomPair, simnet.NewRandomMesh}[choose(2)]
+	s := newScenario(t, choose)
+	s.Tap = r
+	s.Start()
+	for range rapid.IntRange(0, 150).Draw(t, "steps") {
+		s.Step(choose)
+	}
+	for _, c := range s.Circuits[:choose(len(s.Circuits)+1)] {
+		c.Operate(0, simnet.Mend)
+		c.Operate(1, simnet.Mend)
+	}
+	s.Settle()
+	r.finish()
+	return s, r, choose
+}
+
+func wantRightOrUnknown(t *rapid.T, what string, got, truth map[string]verdict) {
+	for name, v := range got {
+		if v.State != "unknown" && v.State != truth[name].State {
+			t.Fatalf("%s, status says\n%+v, but it is\n%+v", what, v, truth[name])
+		}
+	}
+}
+
+func wantRight(t *rapid.T, what string, got, truth map[string]verdict) {
+	for name, want := range truth {
+		if v := got[name]; v.State != want.State || v.Cause != want.Cause || v.By != want.By || len(got) != len(truth) {
+			t.Fatalf("%s, status says\n%+v, but it is\n%+v", what, v, want)
+		}
+	}
 }
 
 func TestStatusAgreesWithPEs(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
-		seed := rapid.Uint64().Draw(t, "seed")
-		choose, r := rand.New(rand.NewPCG(seed, 0)).IntN, newRecorder(seed)
-		newScenario := []func(simnet.T, simnet.Choose) *simnet.Scenario{simnet.NewRandomPair, simnet.NewRandomMesh}[choose(2)]
-		s := newScenario(t, choose)
-		s.Tap = r
-		s.Start()
-		for range rapid.IntRange(0, 150).Draw(t, "steps") {
-			s.Step(choose)
-		}
-		for _, c := range s.Circuits[:choose(len(s.Circuits)+1)] {
-			c.Operate(0, simnet.Mend)
-			c.Operate(1, simnet.Mend)
-		}
-		s.Settle()
-		r.finish()
-		whole, o := bySubject(r.file(10, nil))
+		s, r, choose := recordHistory(t)
+		whole, o := bySubject(t, r.file(10, nil))
 		if o.Errs != "" {
 			t.Fatalf("%s", o.Errs)
 		}
@@ -149,12 +173,8 @@ func TestStatusAgreesWithPEs(t *testing.T) {
 
 		for i, damage := range slices.Concat(damages, damages) {
 			file := r.file(10, damage(r, choose))
-			partial, o := bySubject(file)
-			for name, v := range partial {
-				if truth := whole[name]; v.State != "unknown" && v.State != truth.State {
-					t.Fatalf("after damage %d, status says\n%+v, but it is\n%+v", i%len(damages), v, truth)
-				}
-			}
+			partial, o := bySubject(t, file)
+			wantRightOrUnknown(t, fmt.Sprint("after damage ", i%len(damages)), partial, whole)
 			if want := runWith(file, "decode").Exit; o.Exit != want {
 				t.Fatalf("status exits %d, and decode %d", o.Exit, want)
 			}

@@ -29,16 +29,21 @@ func TestStatusAgreesWithRouters(t *testing.T) {
 	}
 }
 
+// summaryOf returns each JSON line's state, cause and culprit.
+func summaryOf(o outcome) string {
+	var lines []string
+	for _, v := range verdictsOf(o) {
+		lines = append(lines, strings.TrimSpace(v.State+" "+v.Cause+" "+v.By))
+	}
+	return strings.Join(lines, ", ")
+}
+
 // wantStatus checks each line's state, cause and culprit, and that the text has the words.
 func wantStatus(t *testing.T, file, verdicts string, words ...string) {
 	t.Helper()
-	var got []string
-	for _, v := range verdictsOf(runWith(file, "status", "--json")) {
-		got = append(got, strings.TrimSpace(v.State+" "+v.Cause+" "+v.By))
-	}
 	text := runWith(file, "status")
-	if strings.Join(got, ", ") != verdicts {
-		t.Errorf("got %s; want %s\n%s", strings.Join(got, ", "), verdicts, text.Out)
+	if got := summaryOf(runWith(file, "status", "--json")); got != verdicts {
+		t.Errorf("got %s; want %s\n%s", got, verdicts, text.Out)
 	}
 	for _, want := range words {
 		if !strings.Contains(text.Out, want) {
@@ -133,8 +138,10 @@ func runStatusCases(t *testing.T, start func() *dialogue, cases map[string]statu
 func TestStatusCauses(t *testing.T) {
 	const ends, back = "saii=1:1:1 taii=2:2:2", "saii=2:2:2 taii=1:1:1"
 	runStatusCases(t, opened, map[string]statusCase{
-		"one mapping": {func(d *dialogue) { d.maps(routerA, pw1) },
-			"up, down one-sided 10.0.0.2", "10.0.0.2 sent no mapping, but 10.0.0.1 did (frame 6)\n"},
+		"one mapping": {func(d *dialogue) {
+			d.maps(routerA, pw1)
+			d.finish()
+		}, "up, down one-sided 10.0.0.2", "10.0.0.2 sent no mapping, but 10.0.0.1 did (frame 6)\n"},
 		"a path of ten switching points": {func(d *dialogue) {
 			a := d.maps(routerA, "fec129 ethernet "+ends)
 			d.maps(routerB, "fec129 ethernet "+back)
@@ -172,6 +179,7 @@ func TestStatusCauses(t *testing.T) {
 		"two types, each a pseudowire": {func(d *dialogue) {
 			d.bringUp()
 			d.maps(routerB, "fec128 ppp id=1")
+			d.finish()
 		}, "up, down one-sided 10.0.0.1, up", "fec128 ppp id=1"},
 		"the wildcard type": {func(d *dialogue) {
 			d.maps(routerA, "fec128 wildcard id=1")
@@ -184,15 +192,18 @@ func TestStatusCauses(t *testing.T) {
 				d.maps(routerA, fmt.Sprint("fec128 ethernet id=", id))
 			}
 			d.maps(routerB, "fec128 ethernet id=20")
+			d.finish()
 		}, "up, down one-sided 10.0.0.2, down one-sided 10.0.0.1, down one-sided 10.0.0.2, down one-sided 10.0.0.2",
 			"twin is fec128 ethernet id=21, from 10.0.0.1"},
 		"a twin by AGI": {func(d *dialogue) {
 			d.maps(routerA, "fec129 ethernet agi=1:1 "+ends)
 			d.maps(routerB, "fec129 ethernet agi=1:2 "+back)
+			d.finish()
 		}, "up, down one-sided 10.0.0.2, down one-sided 10.0.0.1", "twin is fec129 ethernet agi=1:2 saii=2:0.0.0.2:2"},
 		"a twin by AII, refused": {func(d *dialogue) {
 			d.say(routerB, d.maps(routerA, "fec129 ethernet "+ends).Release(aii.StatusUnknownTAI))
 			d.maps(routerB, "fec129 ethernet saii=2:2:3 taii=1:1:1")
+			d.finish()
 		}, "up, down refused 10.0.0.2, down one-sided 10.0.0.1", "Unrecognized TAI (frame 7); its likely twin is"},
 		"wildcard withdraws": {func(d *dialogue) {
 			d.bringUp()
@@ -304,11 +315,14 @@ func TestSessionsThatNeverCameUp(t *testing.T) {
 	runStatusCases(t, newDialogue, map[string]statusCase{
 		"hellos one way": {func(d *dialogue) { d.hello(routerB, routerA, 3) },
 			"down session-down 10.0.0.1", "10.0.0.1 and 10.0.0.2: session down: hellos go one way only, from 10.0.0.2 (frame 3)"},
-		"one hello":       {func(d *dialogue) { d.hello(routerB, routerA, 1) }, "unknown", "capture for longer"},
-		"alone on a link": {func(d *dialogue) { d.hello(routerB, allRouters, 2) }, "down session-down", "one way only"},
-		"hellos alone": {func(d *dialogue) {
+		"one hello": {func(d *dialogue) { d.hello(routerB, routerA, 1) }, "unknown", "capture for longer"},
+		"link hellos alone": {func(d *dialogue) {
 			d.hello(routerA, allRouters, 2)
 			d.hello(routerB, allRouters, 2)
+		}, "", "0 up, 0 down"},
+		"hellos alone": {func(d *dialogue) {
+			d.hello(routerA, routerB, 2)
+			d.hello(routerB, routerA, 2)
 		}, "unknown", "10.0.0.1 and 10.0.0.2: session unknown: hellos pass both ways, but no connection was captured"},
 		"hellos beside their session": {func(d *dialogue) {
 			d.hello(routerA, allRouters, 2)
@@ -525,26 +539,14 @@ func TestStatusOfSeveralFiles(t *testing.T) {
 	if len(all) != 2 || all[1].Cause != "withdrawn" || all[1].File != paths[1] || all[1].Frame != 3 {
 		t.Errorf("rotated files give %+v", all)
 	}
-	// These two have the same routers, but the second does not come after the first.
-	o := runWith("", "status", paths[2], paths[2])
-	if !strings.HasSuffix(o.Out, "2 up, 0 down\n") {
+	o := runWith(file("status/up"), "status", paths[2], "-", paths[2], "-")
+	if !strings.HasSuffix(o.Out, "1 up, 0 down\n") {
 		t.Errorf("a file named twice gives %+v", o)
 	}
 	wantFailure(t, runWith("", "status", paths[3]), exitBadInput, "", "neither pcap nor pcapng")
 	wantFailure(t, runWith("", "status", paths[3]+"x"), exitBadInput, "", "no such file")
 	wantFailure(t, runWith("", "status", "--all"), exitBadUsage, "", "not defined")
 	wantFailure(t, runWith(file("unrelated"), "status"), exitOK, "0 up, 0 down\n", "no LDP")
-}
-
-func TestStatusKeepsLabsApart(t *testing.T) {
-	var frames []string
-	for id, name := range []string{"session-closed", "mtu-mismatch", "up"} {
-		_, records := records(file("status/" + name))
-		for _, record := range records {
-			frames = append(frames, vlan(1+id, fmt.Sprintf("%x", record[16+14:])))
-		}
-	}
-	wantStatus(t, pcap(1, frames...), "down session-down 10.0.0.2, down session-down 10.0.0.2, up, down mtu-mismatch, up, up")
 }
 
 // heapAtOutput is a writer that notes the live heap when the first result comes, as all is held then.

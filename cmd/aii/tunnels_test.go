@@ -61,7 +61,25 @@ var wrappers = map[string]func(packet string) string{
 	"pseudowire, MAC 4": func(p string) string { return macs + "8847" + oneLabel + "44" + vlan(5, p)[2:] },
 	"pseudowire, MAC 0": func(p string) string { return macs + "8847" + oneLabel + "00" + ethernet(p)[2:] },
 	"pseudowire, MAC 1": func(p string) string { return macs + "8847" + oneLabel + "10" + ethernet(p)[2:] },
-	"nested":            func(p string) string { return ethernet(vxlan(1, ethernet(gre("000088be", ethernet(ipv4(4, p)))))) },
+	"ERSPAN III as II": func(p string) string {
+		return ethernet(gre("100088be 00000007 20640001 00000000 00000000", ethernet(p)))
+	},
+	"VXLAN from 3503":  func(p string) string { return ethernet(ipv4(17, udp("0daf12b5", "08000000 00000100"+ethernet(p)))) },
+	"Cisco's metadata": func(p string) string { return macs + "8909 01010001000a 0800" + p },
+	"VN-Tag":           func(p string) string { return macs + "8926 00010002 0800" + p },
+	"802.1BR":          func(p string) string { return macs + "893f 000000010000 0800" + p },
+	"802.1CB":          func(p string) string { return macs + "f1c1 00000001 0800" + p },
+	"HSR":              func(p string) string { return fmt.Sprintf("%s892f %04x0001 0800%s", macs, 6+size(p), p) },
+	"PBB":              func(p string) string { return macs + "88e7 00000007" + ethernet(p) },
+	"ISL": func(p string) string {
+		return fmt.Sprintf("01000c000000 00000c000001 %04x aaaa03 00000c 000a 00000000", 30+size(p)) + ethernet(p) + "0000000000000000"
+	},
+	"SNAP": func(p string) string { return fmt.Sprintf("%s%04x aaaa03 000000 0800%s", macs, 8+size(p), p) },
+	"SNAP, bridged": func(p string) string {
+		return fmt.Sprintf("%s%04x aaaa03 0080c2 0007 0000%s", macs, 24+size(p), ethernet(p))
+	},
+	"LLC":    func(p string) string { return fmt.Sprintf("%s%04x 060603%s", macs, 3+size(p), p) },
+	"nested": func(p string) string { return ethernet(vxlan(1, ethernet(gre("000088be", ethernet(ipv4(4, p)))))) },
 }
 
 func wrapped(wrap func(string) string) string {
@@ -77,7 +95,7 @@ func TestTunnels(t *testing.T) {
 			}
 			frame := wrap(part(1, 82))
 			wantCapture(t, tcpdumpX(frame), "[1 2]", 0)
-			for n := range size(frame) {
+			for n := range size(frame) - strings.Count(name, "ISL")*8 { // which has two checksums
 				isPlain := n > size(frame)-size(part(1, 82)) || !strings.HasPrefix(name, "pseudowire")
 				o := runWith(pcap(1, snap(frame, n)), "decode")
 				if isPlain && !strings.Contains(o.Errs, "frame 1: the snap length") {
@@ -138,6 +156,12 @@ func TestWhatIsPassedOverIsCounted(t *testing.T) {
 	const want = "are not read: 5 (2 in ESP, 1 in GRE of type 0x883e, 1 in MACsec, 1 in more than 8 tunnels)"
 	wantCapture(t, pcap(1, frames...), "[1 2]", 0, "standard input: frames that may hide LDP or BGP, but "+want)
 	wantCapture(t, tcpdumpX(esp)+tcpdumpX(frames[7]), "[1]", 0, "not read: 1 (1 in ESP)")
+
+	odd := []string{
+		macs + "22f3 0000", macs + "0020 e0e003", macs + "0020 aaaa03 080007 809b",
+		macs + "88cc 0000", macs + "0026 424203", macs + "0020 aaaa03 00000c 2000", frames[7], // which hide nothing
+	}
+	wantCapture(t, pcap(1, odd...), "[1]", 0, "not read: 3 (1 in EtherType 0x22f3, 1 in LLC 0xe0, 1 in SNAP 0x080007)")
 
 	first := strings.Replace(gre("00000800", part(1, 210)), "00004000", "00002000", 1)
 	first = fmt.Sprintf("4600%04x%x", 24+4+56+60, unhex(first)[4:24+4+56+60])

@@ -7,6 +7,7 @@ package capture
 
 import (
 	"encoding/binary"
+	"errors"
 	"net/netip"
 	"time"
 )
@@ -27,34 +28,50 @@ const (
 // Origin says where a payload was found.
 type Origin struct {
 	Frame    int       // from 1; the last to arrive, if the payload came in several
-	Serial   int       // the same, but counted through all the files
+	Serial   int       // the same, but counted through all the files, in the order in which they are read
 	Time     time.Time // zero if the file does not say
 	Src, Dst netip.AddrPort
 	// Connection is the number of its TCP connection, from 1, or else 0.
 	Connection int
+	Ack        uint32 // the sequence number that the frame acknowledges
 
-	sink Sink // that of its file, as a stream may go on in the next
+	file *file // as a stream may go on in another
 }
+
+// File returns the place of o's file among the inputs of Merge.
+func (o *Origin) File() int { return o.file.number }
 
 func (o Origin) reversed() Origin {
 	o.Src, o.Dst = o.Dst, o.Src
 	return o
 }
 
-func (o *Origin) isSet() bool { return o.sink != nil }
+func (o *Origin) isSet() bool { return o.file != nil }
 
-func (o *Origin) lost(cause error) { o.sink.Lost(o.Frame, cause) }
+func (o *Origin) lost(cause error) { o.file.sink.Lost(o.Frame, cause) }
 
-func (o *Origin) note(text string) { o.sink.Note(o.Frame, text) }
+func (o *Origin) note(text string) { o.file.sink.Note(o.Frame, text) }
 
-func (o *Origin) event(kind EventKind) { o.sink.Event(Event{Origin: *o, Kind: kind}) }
+func (o *Origin) event(kind EventKind) { o.file.sink.Event(Event{Origin: *o, Kind: kind}) }
+
+func (o *Origin) gap(cause error) { o.file.sink.Event(Event{Origin: *o, Kind: Gap, Cause: cause}) }
 
 // gapBothWays says that either direction of o's connection may have lost something.
-func (o *Origin) gapBothWays() {
+func (o *Origin) gapBothWays(cause error) {
 	back := o.reversed()
-	o.event(Gap)
-	back.event(Gap)
+	o.gap(cause)
+	back.gap(cause)
 }
+
+// The causes of a Gap that an operator can do something about.
+var (
+	ErrHole       = errors.New("a hole")
+	ErrSnapLength = errors.New("the snap length is too short")
+	ErrFragment   = errors.New("this is an IP fragment, and fragments are not joined")
+	ErrCutOff     = errors.New("the file is cut off")
+	ErrInsidePDU  = errors.New("the stream ends inside a PDU")
+	ErrTooMany    = errors.New(whyDropped)
+)
 
 // Payload is LDP PDUs, BGP messages or an LSP ping, at Octets[At:].
 type Payload struct {
@@ -62,7 +79,8 @@ type Payload struct {
 	Protocol Protocol
 	Octets   []byte // valid only during the call that passes them
 	At       int
-	Cut      bool // its end is lost, and that is reported apart
+	End      uint32 // the sequence number that follows it
+	Cut      bool   // its end is lost, and that is reported apart
 	// IsLoose says that it is LDP messages whose PDU's header is lost. LDPID is then
 	// that of the stream's other PDUs, or nil.
 	IsLoose bool
@@ -81,10 +99,13 @@ type Path struct {
 // Event is something that happens to a TCP connection, in the direction of its Origin.
 type Event struct {
 	Origin
-	Kind     EventKind
-	Protocol Protocol // for Opened
-	Path     Path     // for Opened and NewPath
-	IsSigned bool     // a SYN has TCP's MD5 or authentication option
+	Kind      EventKind
+	Protocol  Protocol  // for Opened
+	Path      Path      // for Opened
+	IsSigned  bool      // a SYN has TCP's MD5 or authentication option
+	PathNames []string  // for Opened: the path in words, such as "VLAN 5"
+	Cause     error     // for a Gap, if one is known
+	Delivery  *Delivery // for SummedUp
 }
 
 // EventKind says what has happened.
@@ -94,12 +115,14 @@ type EventKind uint8
 const (
 	Opened    EventKind = iota
 	Heard               // the first packet in this direction
-	NewPath             // the first packet on this path
-	SYN                 // without an ACK; each one, until data flows
+	SYN                 // without an ACK; the first, and each that is sent again until data flows
 	SYNACK              // likewise
 	FIN                 // the first in this direction
 	Reset               // likewise
+	Resumed             // it goes on after its Reset, which was therefore ignored
+	Late                // the first octets that were acknowledged before they were captured
 	Gap                 // octets are lost or in doubt here, in the order of the stream
+	SummedUp            // for each direction, just before Forgotten
 	Forgotten           // it is no longer followed
 )
 
@@ -117,6 +140,5 @@ type Sink interface {
 // Ending says how a file has ended.
 type Ending struct {
 	Frames int
-	IsCut  bool // the rest of it could not be read
 	GoesOn bool // in the next file
 }

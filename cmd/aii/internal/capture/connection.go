@@ -34,6 +34,8 @@ type connection struct {
 	age     *list.Element
 	last    Origin
 
+	files []*file // that have had it, but for some that have ended
+
 	hasBegun   bool // it has had a SYN or data
 	isCarried  bool // from an earlier file, and not yet seen in this one
 	saidOneWay bool
@@ -115,7 +117,7 @@ func (c *connection) misfitOfSYN(p *packet, side int, isOnPath bool) int64 {
 		pos := s.position(first)
 		fits = pos == 0 || isOnPath && !s.sawSYN && -maxHeld < pos && pos < 0
 	case p.has(flagACK):
-		fits = other.has(p.ack) || isOnPath && !other.hasData
+		fits = other.has(p.Ack) || isOnPath && !other.hasData
 	default:
 		fits = s.acks.isSeen && s.acks.first == first || isOnPath && !other.hasData
 	}
@@ -174,7 +176,7 @@ func (c *connection) goesOnWith(p *packet, side int) bool {
 	if pause := p.Time.Sub(c.last.Time); 0 < pause && pause <= maxRotationGap {
 		return !p.has(flagSYN) || !s.hasData
 	}
-	if p.has(flagACK) && other.acks.isSeen && int32(p.ack-other.acks.last) < 0 {
+	if p.has(flagACK) && other.acks.isSeen && int32(p.Ack-other.acks.last) < 0 {
 		return false
 	}
 	if !s.started {
@@ -187,18 +189,21 @@ func (c *connection) goesOnWith(p *packet, side int) bool {
 func (c *connection) add(p *packet, side int) {
 	p.Connection = c.number
 	c.last, c.isCarried = p.Origin, false
-	if p.has(flagACK) {
-		c.streams[1-side].acknowledged(p)
-	}
-	s := &c.streams[side]
-	s.add(p)
-
+	c.watch(p.file)
 	t := c.tapOf(p.path)
 	if t == nil {
 		c.taps = append(c.taps[max(len(c.taps)-maxTaps+1, 0):], tap{path: p.path})
 		t = &c.taps[len(c.taps)-1]
-		p.sink.Event(Event{Origin: p.Origin, Kind: NewPath, Path: p.path})
 	}
+	s, other := &c.streams[side], &c.streams[1-side]
+	if s.sawReset && !p.has(flagRST) && (s.isNew(p) || p.has(flagACK) && int32(p.Ack-other.acks.last) > 0) {
+		s.sawReset = false
+		p.event(Resumed)
+	}
+	if p.has(flagACK) {
+		other.acknowledged(p)
+	}
+	s.add(p)
 	if len(p.data) > 0 && s.started {
 		t.reach[side] = max(t.reach[side], s.position(p.seq)+int64(len(p.data)))
 	}
@@ -215,7 +220,7 @@ func (c *connection) close(why string) {
 			const format = "the other direction, from %v to %v, was not captured; " +
 				"at least %d octets of it are acknowledged"
 			o := s.acks.origin
-			o.sink.Note(0, fmt.Sprintf(format, o.Src, o.Dst, sent-1))
+			o.file.sink.Note(0, fmt.Sprintf(format, o.Src, o.Dst, sent-1))
 			o.event(Gap)
 		}
 	}

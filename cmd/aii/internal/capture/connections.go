@@ -107,7 +107,11 @@ func (t *connections) open(c *connection, p *packet) *connection {
 	t.byFlow[c.flow] = append(t.byFlow[c.flow], c)
 	t.memory += c.size()
 	p.Connection = c.number
-	p.sink.Event(Event{Origin: p.Origin, Kind: Opened, Protocol: p.protocol, Path: p.path})
+	opened := Event{Origin: p.Origin, Kind: Opened, Protocol: p.protocol, Path: p.path}
+	if p.frame != nil {
+		opened.PathNames = pathNames(p.frame)
+	}
+	p.file.sink.Event(opened)
 	return c
 }
 
@@ -122,7 +126,7 @@ func (t *connections) split(c *connection, p *packet) *connection {
 	for _, part := range []*connection{c, own} {
 		o := p.Origin
 		o.Connection = part.number
-		o.gapBothWays()
+		o.gapBothWays(nil)
 	}
 	return own
 }
@@ -151,9 +155,13 @@ func (t *connections) forget(c *connection, why string) {
 	}
 	t.memory -= c.size()
 	c.close(why)
-	if why == whyDropped {
-		c.last.gapBothWays()
+	switch {
+	case why == whyDropped:
+		c.last.gapBothWays(ErrTooMany)
+	case c.last.file.isCut:
+		c.last.gapBothWays(ErrCutOff)
 	}
+	c.sumUp()
 	c.last.event(Forgotten)
 }
 

@@ -28,7 +28,7 @@ func packetOf(t *testing.T, step string) *packet {
 		t.Fatalf("%q: %v", step, err)
 	}
 	p := segmentOf(LDP, 0, seq, nil)
-	p.ack = ack
+	p.Ack = ack
 	p.path.Whole = uint64(path[0])
 	if direction == "<" {
 		p.Origin = p.reversed()
@@ -195,7 +195,7 @@ func (l *eventLog) Event(e Event) { l.kinds = append(l.kinds, e.Kind) }
 func TestEventsOfAConnection(t *testing.T) {
 	var got eventLog
 	play(t, &got, "a > S 100 0 -; b < SA 500 101 -; a > A 101 501 pdu1; a > FA 121 501 -; b < R 501 0 -")
-	want := []EventKind{Opened, Heard, SYN, NewPath, Heard, SYNACK, NewPath, FIN, Reset, Forgotten}
+	want := []EventKind{Opened, Heard, SYN, Heard, SYNACK, FIN, Reset, SummedUp, SummedUp, Forgotten}
 	if !slices.Equal(got.kinds, want) {
 		t.Errorf("got %v, want %v", got.kinds, want)
 	}
@@ -238,7 +238,7 @@ func newTalk(r *rand.Rand, number int, hasHandshake bool) *talk {
 	next := [2]uint32{r.Uint32(), r.Uint32()}
 	send := func(side int, flags uint8, data []byte) {
 		p := segmentOf(LDP, 0, next[side], data)
-		p.flags, p.ack = flags, next[1-side]
+		p.flags, p.Ack = flags, next[1-side]
 		if side == 1 {
 			p.Origin = p.reversed()
 		}

@@ -26,6 +26,7 @@ type cutter struct {
 	peerMemo *uint8
 	ldpID    []byte // of the last PDU
 
+	first   uint32 // the sequence number at position 0
 	buf     []byte // the stream from base on
 	base    int64
 	at      int64  // where the next PDU starts, or is looked for
@@ -157,10 +158,11 @@ func (c *cutter) show(s span, o Origin, isCut bool) {
 		return
 	}
 	c.shown = slices.Insert(c.shown, i, s)
-	o.sink.Payload(Payload{
+	o.file.sink.Payload(Payload{
 		Origin:   o,
 		Protocol: c.protocol,
 		Octets:   c.buf[s.from-c.base : s.to-c.base],
+		End:      c.first + uint32(s.to),
 		Cut:      isCut,
 		IsLoose:  s.isLoose,
 		LDPID:    c.ldpID,
@@ -197,13 +199,13 @@ func (c *cutter) flush() bool {
 	return isMidPDU
 }
 
-// jump goes on at pos, after octets that are lost. The cause is nil if that has been said.
+// jump goes on at pos, after octets that are lost. The cause is nil for a fragment, which has been reported.
 func (c *cutter) jump(o Origin, pos int64, cause error) {
 	c.flush()
 	if cause != nil {
 		c.lose(o, cause)
 	}
-	o.event(Gap)
+	o.gap(cmp.Or(cause, ErrFragment))
 	c.buf = c.buf[:0]
 	c.shown = c.shown[:0]
 	c.base = pos
@@ -217,8 +219,10 @@ func (c *cutter) finish(why string, isExplained bool) {
 	if !isMidPDU {
 		return
 	}
-	if !isExplained {
-		c.pending.lost(fmt.Errorf("%s inside a PDU from %v to %v", why, c.pending.Src, c.pending.Dst))
+	if isExplained {
+		c.pending.gap(ErrFragment)
+		return
 	}
-	c.pending.event(Gap)
+	c.pending.lost(fmt.Errorf("%s inside a PDU from %v to %v", why, c.pending.Src, c.pending.Dst))
+	c.pending.gap(ErrInsidePDU)
 }

@@ -19,7 +19,7 @@ const maxUnfinished = 256
 type Dumps struct {
 	Sink       Sink
 	unfinished map[direction]unfinished
-	unread     unreadFrames
+	file       *file
 }
 
 type direction struct {
@@ -36,7 +36,7 @@ type unfinished struct {
 // If it is not, isOther reports whether it is beyond doubt some other packet.
 func (d *Dumps) Add(frame int, b []byte) (isOurs, isOther bool) {
 	if d.unfinished == nil {
-		d.unfinished, d.unread = map[direction]unfinished{}, unreadFrames{}
+		d.unfinished, d.file = map[direction]unfinished{}, newFile(d.Sink, 0)
 	}
 	for _, link := range guesses {
 		p, err := unwrap(link, b, 0)
@@ -46,12 +46,12 @@ func (d *Dumps) Add(frame int, b []byte) (isOurs, isOther bool) {
 		}
 		// Without IP, too little is left to tell a ping from other octets.
 		if err == nil && (p.Src.IsValid() || len(p.data) >= 32 && be.Uint16(p.data) == 1) {
-			p.Frame, p.sink = frame, d.Sink
+			p.Frame, p.file = frame, d.file
 			d.add(&p, b[:p.at+len(p.data)])
 			return true, false
 		}
 		if _, isUnread := err.(unread); isUnread && (link == linkEthernet || link == linkRaw) {
-			d.unread.count(err)
+			d.file.unread.count(err)
 			return false, true
 		}
 		isOther = isOther || err == errOtherIP
@@ -97,7 +97,9 @@ func (d *Dumps) add(p *packet, b []byte) {
 // so it is for their reader to report where they end.
 func (d *Dumps) Close() {
 	d.flush()
-	d.unread.report(d.Sink)
+	if d.file != nil {
+		d.file.unread.report(d.Sink)
+	}
 }
 
 func (d *Dumps) flush() {

@@ -2,8 +2,8 @@ package capture
 
 import (
 	"bufio"
+	"bytes"
 	"compress/gzip"
-	"errors"
 	"fmt"
 	"io"
 	"slices"
@@ -47,13 +47,19 @@ type frame struct {
 
 // Open returns r, unzipped if need be, and whether it is a capture.
 func Open(r io.Reader) (contents io.Reader, isCapture bool, err error) {
-	in := bufio.NewReaderSize(stickyReader(r), 1<<16)
+	return open(r, largeBuffer)
+}
+
+const smallBuffer, largeBuffer = 1 << 10, 1 << 16
+
+func open(r io.Reader, bufferSize int) (contents io.Reader, isCapture bool, err error) {
+	in := bufio.NewReaderSize(stickyReader(r), bufferSize)
 	if startsWith(in, gzipMagic) {
 		unzipped, err := gzip.NewReader(in)
 		if err != nil {
 			return nil, false, fmt.Errorf("it starts as gzip does, but is not: %w", err)
 		}
-		in = bufio.NewReaderSize(stickyReader(unzipped), 1<<16)
+		in = bufio.NewReaderSize(stickyReader(unzipped), bufferSize)
 	}
 	for _, other := range otherFormats {
 		if startsWith(in, other.magic) {
@@ -96,9 +102,9 @@ type source struct {
 	buf []byte
 }
 
-// next returns the next n octets, which are valid until its next call. The
+// take returns the next n octets, which are valid until its next call. The
 // buffer grows with the octets that arrive, never with n, which the file chose.
-func (s *source) next(n int) ([]byte, error) {
+func (s *source) take(n int) ([]byte, error) {
 	for s.buf = s.buf[:0]; len(s.buf) < n; {
 		s.buf = slices.Grow(s.buf, 1)
 		got, err := io.ReadFull(s.in, s.buf[len(s.buf):min(n, cap(s.buf))])
@@ -110,13 +116,10 @@ func (s *source) next(n int) ([]byte, error) {
 	return s.buf, nil
 }
 
-// start fills head with the start of a record, and reports false at the file's proper end.
-func (s *source) start(head []byte) (bool, error) {
+// start fills head with the start of a record. At the file's proper end, it returns io.EOF.
+func (s *source) start(head []byte) error {
 	_, err := io.ReadFull(s.in, head)
-	if err == io.EOF {
-		return false, nil
-	}
-	return err == nil, err
+	return err
 }
 
 func unexpected(err error) error {
@@ -130,18 +133,20 @@ func damaged(field string, value uint32) error {
 	return fmt.Errorf("the file is damaged, and is not read further: %s is %d", field, value)
 }
 
-func readFrames(r io.Reader, each func(frame)) error {
-	s := &source{in: r}
-	head, err := s.next(4)
-	if err != nil {
-		return err
+// frameReader is a pcap or pcapng file.
+type frameReader interface {
+	// next returns io.EOF at the file's proper end.
+	next() (frame, error)
+}
+
+// newFrameReader takes what Open has found to be a capture.
+func newFrameReader(r io.Reader) frameReader {
+	magic := make([]byte, 4)
+	n, _ := io.ReadFull(r, magic) // the reader meets the same error
+	s := source{in: r}
+	if string(magic) == pcapngMagic {
+		s.in = io.MultiReader(bytes.NewReader(magic), r)
+		return &pcapng{source: s}
 	}
-	switch magic := string(head); magic {
-	case pcapngMagic:
-		s.in = io.MultiReader(strings.NewReader(magic), r)
-		return readPcapng(s, each)
-	case microBig, microLittle, nanoBig, nanoLittle:
-		return readPcap(s, magic, each)
-	}
-	return errors.New("it is neither pcap nor pcapng")
+	return &pcap{source: s, magic: string(magic[:n])}
 }

@@ -3,6 +3,7 @@ package capture
 import (
 	"encoding/binary"
 	"errors"
+	"fmt"
 )
 
 // linkType is a number of tcpdump.org's list of link-layer header types.
@@ -28,16 +29,6 @@ const (
 	linkCooked2    linkType = 276
 )
 
-const (
-	etherIPv4          = 0x0800
-	etherIPv6          = 0x86dd
-	etherMPLS          = 0x8847
-	etherMulticastMPLS = 0x8848
-	etherPPPoE         = 0x8864
-	etherMACsec        = 0x88e5
-	etherPBB           = 0x88e7
-)
-
 // Why a frame has no packet of ours.
 var (
 	errLinkType = errors.New("unknown link type")
@@ -56,14 +47,34 @@ func (u unread) Error() string { return string(u) + " is not read" }
 type layers struct {
 	b          []byte
 	path       Path
-	depth      int  // in tunnels
-	isFragment bool // a tunnel's packet goes on in later IP fragments
+	depth      int       // in tunnels
+	isFragment bool      // a tunnel's packet goes on in later IP fragments
+	names      *[]string // for the parts of the path, if they are wanted
 }
 
 // through returns l with one more thing in its path.
-func (l layers) through(id uint64) layers {
-	l.path = Path{Whole: mix(l.path.Whole, id), Lasting: mix(l.path.Lasting, id)}
+func (l layers) through(kind string, id uint32) layers {
+	l.name(kind, id)
+	return l.throughHash(uint64(id))
+}
+
+func (l layers) throughHash(hash uint64) layers {
+	l.path = Path{Whole: mix(l.path.Whole, hash), Lasting: mix(l.path.Lasting, hash)}
 	return l
+}
+
+func (l layers) name(kind string, id uint32) {
+	if l.names != nil {
+		*l.names = append(*l.names, fmt.Sprint(kind, " ", id))
+	}
+}
+
+// pathNames returns the path of a frame in words.
+func pathNames(fr *frame) (names []string) {
+	l := layers{b: fr.data, names: &names}
+	l.name("interface", fr.device)
+	l.link(fr.link)
+	return names
 }
 
 func mix(hash, more uint64) uint64 { return (hash ^ more ^ hash>>29 + 1) * 0x9e3779b97f4a7c15 }
@@ -72,7 +83,10 @@ func (l layers) lacks(at, n int) bool { return at+n > len(l.b) }
 
 // unwrap finds the LDP, BGP or LSP ping packet in a frame from this interface.
 func unwrap(link linkType, b []byte, device uint32) (packet, error) {
-	l := layers{b: b, path: Path{Whole: uint64(device)}}
+	return layers{b: b, path: Path{Whole: uint64(device)}}.link(link)
+}
+
+func (l layers) link(link linkType) (packet, error) {
 	switch link {
 	case linkEthernet:
 		return l.ethernet(0)
@@ -82,7 +96,7 @@ func unwrap(link linkType, b []byte, device uint32) (packet, error) {
 		if l.lacks(0, 8) {
 			return packet{}, errShort
 		}
-		return l.through(uint64(be.Uint32(b[4:]))).etherType(0, 20)
+		return l.through("interface index", be.Uint32(l.b[4:])).etherType(0, 20)
 	case linkCiscoHDLC:
 		return l.etherType(2, 4)
 	case linkPPP, linkPPPSerial:
@@ -103,48 +117,13 @@ func unwrap(link linkType, b []byte, device uint32) (packet, error) {
 	return packet{}, errLinkType
 }
 
-func (l layers) ethernet(at int) (packet, error) { return l.etherType(at+12, at+14) }
-
-func isVLANTag(etherType uint16) bool {
-	return etherType == 0x8100 || etherType == 0x88a8 || etherType == 0x9100
-}
-
-// etherType follows the type at typeAt, and any VLAN tags, to what starts at at.
-func (l layers) etherType(typeAt, at int) (packet, error) {
-	if l.lacks(at, 0) {
-		return packet{}, errShort
-	}
-	t := be.Uint16(l.b[typeAt:])
-	for isVLANTag(t) {
-		if l.lacks(at, 4) {
-			return packet{}, errShort
-		}
-		l = l.through(uint64(be.Uint16(l.b[at:]) & 0xfff))
-		t = be.Uint16(l.b[at+2:])
-		at += 4
-	}
-	switch t {
-	case etherIPv4, etherIPv6:
-		return l.ip(at)
-	case etherMPLS, etherMulticastMPLS:
-		return l.mpls(at)
-	case etherPPPoE:
-		return l.pppoe(at)
-	case etherMACsec:
-		return packet{}, unread("MACsec")
-	case etherPBB:
-		return packet{}, unread("PBB")
-	}
-	return packet{}, errOther
-}
-
 // pppoe reads the header of a session's frame (RFC 2516 4).
 func (l layers) pppoe(at int) (packet, error) {
 	const size = 6
 	if l.lacks(at, size) {
 		return packet{}, errShort
 	}
-	return l.through(uint64(be.Uint16(l.b[at+2:]))).ppp(at + size)
+	return l.through("PPPoE session", uint32(be.Uint16(l.b[at+2:]))).ppp(at + size)
 }
 
 func (l layers) ppp(at int) (packet, error) {
@@ -187,7 +166,7 @@ func (l layers) frameRelay() (packet, error) {
 	case b[at+1] == 0xcc, b[at+1] == 0x8e:
 		return l.ip(at + 2)
 	case b[at+1] == 0 && b[at+2] == snap:
-		return l.etherType(at+6, at+8)
+		return l.snap(at + 3)
 	}
 	return packet{}, errOther
 }

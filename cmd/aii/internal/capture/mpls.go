@@ -10,7 +10,9 @@ func (l layers) mpls(at int) (packet, error) {
 		isBottom = l.b[at+2]&1 != 0
 	}
 	// The last label is the one that tells VRFs and pseudowires apart.
-	l.path.Whole = mix(l.path.Whole, uint64(be.Uint32(l.b[at-4:])>>12))
+	label := be.Uint32(l.b[at-4:]) >> 12
+	l.path.Whole = mix(l.path.Whole, uint64(label))
+	l.name("label", label)
 	if l.b[at]>>4 == controlWord && l.isPlainlyEthernet(at+4) {
 		return l.tunnel(layers.ethernet, at+4)
 	}

@@ -1,7 +1,6 @@
 package capture
 
 import (
-	"errors"
 	"fmt"
 	"net/netip"
 )
@@ -14,6 +13,8 @@ const (
 	ldpPort  = 646
 	bgpPort  = 179
 	pingPort = 3503
+
+	pingVersion = 1
 
 	flagFIN = 0x01
 	flagSYN = 0x02
@@ -33,7 +34,8 @@ type packet struct {
 	unsized  bool   // no header gives its size, so it runs to the frame's end
 	fragment bool   // more of it is in later IP fragments
 
-	seq, ack uint32
+	frame    *frame // as the file has it, if it is still there
+	seq      uint32
 	flags    uint8
 	isSigned bool
 }
@@ -47,18 +49,18 @@ func (p *packet) isEmpty() bool { return len(p.data) == 0 && !p.isCut() }
 // loss returns why the end of p is not there, or nil.
 func (p *packet) loss() error {
 	if p.fragment {
-		return errors.New("this is an IP fragment, and fragments are not joined")
+		return ErrFragment
 	}
 	if p.missing > 0 {
-		const format = "the snap length is too short: the last %d octets of the packet are not in the capture"
-		return fmt.Errorf(format, p.missing)
+		const format = "%w: the last %d octets of the packet are not in the capture"
+		return fmt.Errorf(format, ErrSnapLength, p.missing)
 	}
 	return nil
 }
 
 // emit passes on a packet that is not part of an ordered stream.
 func (p *packet) emit(octets []byte, at int) {
-	p.sink.Payload(Payload{Origin: p.Origin, Protocol: p.protocol, Octets: octets, At: at, Cut: p.isCut()})
+	p.file.sink.Payload(Payload{Origin: p.Origin, Protocol: p.protocol, Octets: octets, At: at, Cut: p.isCut()})
 	if err := p.loss(); err != nil {
 		p.lost(err)
 	}
@@ -83,13 +85,18 @@ func (l layers) udp(h *ipHeader) (packet, error) {
 	switch {
 	case err != nil:
 		return packet{}, err
-	case p.hasPort(pingPort):
+	case p.Dst.Port() == pingPort:
 		p.protocol = Ping
 	case p.Dst.Port() == ldpPort:
 		p.protocol = Hello
-	default:
+	case p.Src.Port() == pingPort && !l.lacks(h.at+size, 2) && be.Uint16(l.b[h.at+size:]) == pingVersion:
+		p.protocol = Ping
+	default: // a tunnel's source port is a hash, and can be any
 		read, err := udpTunnel(p.Dst.Port())
-		return l.carried(h, h.at+size, read, err)
+		if read != nil || err != nil || p.Src.Port() != pingPort {
+			return l.carried(h, h.at+size, read, err)
+		}
+		p.protocol = Ping
 	}
 	err = l.setPayload(&p, h, h.at+size)
 	return p, err
@@ -117,7 +124,7 @@ func (l layers) tcp(h *ipHeader) (packet, error) {
 		return packet{}, errOther
 	}
 	p.seq = be.Uint32(header[4:])
-	p.ack = be.Uint32(header[8:])
+	p.Ack = be.Uint32(header[8:])
 	p.flags = header[13]
 	if p.has(flagSYN) && size <= len(header) {
 		p.isSigned = hasSignature(header[least:size])

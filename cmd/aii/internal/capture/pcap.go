@@ -2,6 +2,7 @@ package capture
 
 import (
 	"encoding/binary"
+	"errors"
 	"math"
 	"time"
 )
@@ -11,36 +12,53 @@ import (
 //	header:  magic 4, version 4, unused 8, snap length 4, flags 2 and link type 2
 //	record:  seconds 4, fraction 4, length kept 4, length on the wire 4, the frame
 
-// readPcap reads what follows the magic number.
-func readPcap(s *source, magic string, each func(frame)) error {
-	var order binary.ByteOrder = binary.LittleEndian
-	if magic == microBig || magic == nanoBig {
-		order = be
+// pcap reads what follows the magic number.
+type pcap struct {
+	source
+	magic string
+	order binary.ByteOrder // nil until the header is read
+	unit  time.Duration
+	link  linkType
+	head  [16]byte
+}
+
+func (f *pcap) header() error {
+	switch f.magic {
+	case microBig:
+		f.order, f.unit = be, time.Microsecond
+	case microLittle:
+		f.order, f.unit = binary.LittleEndian, time.Microsecond
+	case nanoBig:
+		f.order, f.unit = be, time.Nanosecond
+	case nanoLittle:
+		f.order, f.unit = binary.LittleEndian, time.Nanosecond
+	default:
+		return errors.New("it is neither pcap nor pcapng")
 	}
-	unit := int64(time.Microsecond)
-	if magic == nanoBig || magic == nanoLittle {
-		unit = 1
+	header, err := f.take(20)
+	if err == nil {
+		f.link = linkType(f.order.Uint32(header[16:]))
 	}
-	header, err := s.next(20)
-	if err != nil {
-		return err
-	}
-	link, head := linkType(order.Uint32(header[16:])), make([]byte, 16)
-	for {
-		if more, err := s.start(head); !more {
-			return err
+	return err
+}
+
+func (f *pcap) next() (frame, error) {
+	if f.order == nil {
+		if err := f.header(); err != nil {
+			return frame{}, err
 		}
-		kept := order.Uint32(head[8:])
-		if kept > maxFrame {
-			return damaged("the frame's length", kept)
-		}
-		data, err := s.next(int(kept))
-		if err != nil {
-			return err
-		}
-		at := time.Unix(int64(order.Uint32(head)), unit*int64(order.Uint32(head[4:])))
-		each(frame{link: link, time: at, data: data, size: wireSize(order.Uint32(head[12:]))})
 	}
+	head := f.head[:]
+	if err := f.start(head); err != nil {
+		return frame{}, err
+	}
+	kept := f.order.Uint32(head[8:])
+	if kept > maxFrame {
+		return frame{}, damaged("the frame's length", kept)
+	}
+	data, err := f.take(int(kept))
+	at := time.Unix(int64(f.order.Uint32(head)), int64(f.unit)*int64(f.order.Uint32(head[4:])))
+	return frame{link: f.link, time: at, data: data, size: wireSize(f.order.Uint32(head[12:]))}, err
 }
 
 // wireSize keeps a length within an int on any CPU.

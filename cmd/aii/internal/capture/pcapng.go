@@ -30,10 +30,12 @@ const (
 var leastBody = map[uint32]uint32{blockInterface: 8, blockOldPacket: 20, blockSimple: 4, blockPacket: 20}
 
 type pcapng struct {
-	*source
+	source
 	order      binary.ByteOrder
 	interfaces []device // of this section
-	each       func(frame)
+	head       [8]byte
+	found      frame // by the last block, if isFound
+	isFound    bool
 }
 
 type device struct {
@@ -43,16 +45,16 @@ type device struct {
 	offset int64  // seconds
 }
 
-func readPcapng(s *source, each func(frame)) error {
-	f, head := pcapng{source: s, each: each}, make([]byte, 8)
-	for {
-		if more, err := s.start(head); !more {
-			return err
+func (f *pcapng) next() (frame, error) {
+	for f.isFound = false; !f.isFound; {
+		if err := f.start(f.head[:]); err != nil {
+			return frame{}, err
 		}
-		if err := f.block(head); err != nil {
-			return err
+		if err := f.block(f.head[:]); err != nil {
+			return frame{}, err
 		}
 	}
+	return f.found, nil
 }
 
 // block reads the rest of the block that starts with head.
@@ -76,7 +78,7 @@ func (f *pcapng) block(head []byte) error {
 		}
 		rest = 4
 	}
-	b, err := f.next(int(rest))
+	b, err := f.take(int(rest))
 	if err != nil {
 		return err
 	}
@@ -86,13 +88,14 @@ func (f *pcapng) block(head []byte) error {
 	case typ == blockInterface:
 		return f.addInterface(body)
 	case isRead:
+		f.isFound = true
 		return f.packet(typ, body)
 	}
 	return nil
 }
 
 func (f *pcapng) section() error {
-	mark, err := f.next(4)
+	mark, err := f.take(4)
 	switch {
 	case err != nil:
 		return err
@@ -167,7 +170,7 @@ func (f *pcapng) packet(typ uint32, body []byte) error {
 		if d.snap != 0 {
 			kept = min(kept, d.snap)
 		}
-		f.each(frame{link: d.link, data: data[:kept], size: wireSize(size)})
+		f.found = frame{link: d.link, data: data[:kept], size: wireSize(size)}
 		return nil
 	}
 	kept := f.order.Uint32(body[12:])
@@ -177,12 +180,12 @@ func (f *pcapng) packet(typ uint32, body []byte) error {
 	ticks := uint64(f.order.Uint32(body[4:]))<<32 | uint64(f.order.Uint32(body[8:]))
 	high, low := bits.Mul64(ticks%d.ticks, 1e9)
 	nanoseconds, _ := bits.Div64(high, low, d.ticks)
-	f.each(frame{
+	f.found = frame{
 		link:   d.link,
 		time:   time.Unix(int64(ticks/d.ticks)+d.offset, int64(nanoseconds)),
 		data:   data[:kept],
 		size:   wireSize(f.order.Uint32(body[16:])),
 		device: index,
-	})
+	}
 	return nil
 }

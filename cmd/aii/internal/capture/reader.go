@@ -8,6 +8,7 @@ import (
 	"maps"
 	"slices"
 	"strings"
+	"time"
 )
 
 // How far into a file a packet is looked for that goes on from the last file.
@@ -31,28 +32,48 @@ type Reader struct {
 // file is one capture, while it is read.
 type file struct {
 	sink   Sink
+	number int
 	ending Ending
+
+	lastTime time.Time
+	hasEnded bool
+	isCut    bool // the rest of it could not be read
+
 	// What would hold for frame after frame is said once.
 	saidLink  map[linkType]bool
 	saidShort bool
 	unread    unreadFrames
 }
 
+func newFile(sink Sink, number int) *file {
+	return &file{sink: sink, number: number, saidLink: map[linkType]bool{}, unread: unreadFrames{}}
+}
+
+// finish takes the error that has ended the file.
+func (f *file) finish(err error) {
+	if errors.Is(err, io.ErrUnexpectedEOF) {
+		err = ErrCutOff
+	}
+	f.hasEnded, f.isCut = true, err != io.EOF
+	if f.isCut {
+		f.sink.Lost(f.ending.Frames+1, err)
+	}
+	f.unread.report(f.sink)
+}
+
 // Read reads a capture to its end. Call Close after the last one.
 func (r *Reader) Read(in io.Reader, sink Sink) {
-	f := &file{sink: sink, saidLink: map[linkType]bool{}, unread: unreadFrames{}}
-	err := readFrames(in, func(fr frame) { r.frame(f, fr) })
+	f, frames := newFile(sink, 0), newFrameReader(in)
+	fr, err := frames.next()
+	for ; err == nil; fr, err = frames.next() {
+		r.frame(f, &fr)
+	}
 	// A file with no packet of ours shows nothing about the streams, which may go on in the one after.
 	r.decide(len(r.waiting) == 0 && r.connections.isMidPDU())
-	if errors.Is(err, io.ErrUnexpectedEOF) {
-		err = errors.New("the file is cut off")
-	}
-	if err != nil {
-		f.ending.IsCut = true
+	if err != io.EOF {
 		r.connections.closeAll()
-		sink.Lost(f.ending.Frames+1, err)
 	}
-	f.unread.report(sink)
+	f.finish(err)
 	r.last = f
 	r.connections.carryAll()
 }
@@ -82,16 +103,17 @@ func (r *Reader) decide(goesOn bool) {
 	}
 }
 
-func (r *Reader) frame(f *file, fr frame) {
+func (r *Reader) frame(f *file, fr *frame) {
 	r.serial++
 	f.ending.Frames++
 	p, err := unwrap(fr.link, fr.data, fr.device)
 	p.Frame = f.ending.Frames
 	p.Serial = r.serial
 	p.Time = fr.time
-	p.sink = f.sink
+	p.file, p.frame = f, fr
+	f.lastTime = fr.time
 	if err != nil {
-		f.passOver(&fr, err)
+		f.passOver(fr, err)
 		return
 	}
 	if p.unsized {
@@ -107,7 +129,7 @@ func (r *Reader) frame(f *file, fr frame) {
 
 func (r *Reader) wait(p packet) {
 	p.octets = bytes.Clone(p.octets)
-	p.data = p.octets[p.at:]
+	p.data, p.frame = p.octets[p.at:], nil
 	r.waiting = append(r.waiting, &p)
 	r.waitingSize += len(p.octets)
 	isKnown, goesOn := r.connections.followsOn(&p)
@@ -120,7 +142,7 @@ func (r *Reader) wait(p packet) {
 func (r *Reader) take(p *packet) {
 	switch p.protocol {
 	case Hello:
-		p.sink.Payload(Payload{Origin: p.Origin, Protocol: Hello, Octets: p.data})
+		p.file.sink.Payload(Payload{Origin: p.Origin, Protocol: Hello, Octets: p.data})
 	case Ping:
 		p.emit(p.octets, p.at)
 	default:
@@ -148,11 +170,14 @@ func (f *file) passOver(fr *frame, err error) {
 type unreadFrames map[unread]int
 
 func (u unreadFrames) count(err error) {
+	if t, ok := err.(unknownType); ok {
+		err = unread(t.Error())
+	}
 	wrapper, ok := err.(unread)
 	if !ok {
 		return
 	}
-	if len(u) >= 20 && u[wrapper] == 0 { // GRE has 65,536 types
+	if len(u) >= 20 && u[wrapper] == 0 { // there are 65,536 EtherTypes
 		wrapper = "other wrappers"
 	}
 	u[wrapper]++

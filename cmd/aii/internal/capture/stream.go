@@ -32,7 +32,6 @@ type segment struct {
 // Positions count from the first octet seen, and so do not wrap.
 type stream struct {
 	cutter
-	first     uint32     // the sequence number at position 0
 	reach     int64      // the furthest position that a packet has had
 	finAt     int64      // if sawFIN
 	openingAt int64      // of its Initialization or OPEN, if sawOpening
@@ -42,10 +41,12 @@ type stream struct {
 	furthest  segment    // the empty segment that shows how much was sent, if any
 	explained int64      // a hole that starts here has been reported, as a fragment
 	acks      acknowledgements
+	retries   *retries
+	sightings []sighting
 
-	isHeard, started, hasData bool
-	sawSYN, sawFIN, sawReset  bool
-	sawOpening                bool
+	isHeard, started, hasData, isAckedEarly bool
+	sawSYN, sawFIN, sawReset                bool
+	sawOpening                              bool
 }
 
 // acknowledgements are the receiver's word on a stream.
@@ -73,7 +74,7 @@ func (s *stream) has(seq uint32) bool {
 }
 
 // isAcknowledgedIn reports whether p, of the other direction, acknowledges a place that s has.
-func (s *stream) isAcknowledgedIn(p *packet) bool { return p.has(flagACK) && s.has(p.ack) }
+func (s *stream) isAcknowledgedIn(p *packet) bool { return p.has(flagACK) && s.has(p.Ack) }
 
 // rulesOut reports whether p can only be part of another connection.
 func (s *stream) rulesOut(p *packet) bool {
@@ -104,6 +105,11 @@ func (s *stream) firstDifference(p *packet) int64 {
 // isKeepAliveProbe is true of the octet that TCP may put before the next one, which is not the stream's.
 func isKeepAliveProbe(data []byte) bool { return string(data) == "\x00" }
 
+// isNew reports whether p has octets past all that s has had.
+func (s *stream) isNew(p *packet) bool {
+	return !p.isEmpty() && (!s.started || s.position(p.seq)+int64(len(p.data)+p.missing) > s.reach)
+}
+
 func (s *stream) add(p *packet) {
 	if !s.isHeard {
 		s.isHeard = true
@@ -116,10 +122,15 @@ func (s *stream) add(p *packet) {
 		}
 		return
 	}
-	seq := p.seq
-	if p.has(flagSYN) {
+	seq, isRetry := p.seq, s.isRetry(p)
+	switch {
+	case p.has(flagSYN):
 		seq++
-		s.takeSYN(p)
+		if !s.hasData && (!s.sawSYN || isRetry) {
+			p.tellSYN()
+		}
+	case isRetry:
+		s.countRetry(p)
 	}
 	s.start(seq, p)
 	g := segment{
@@ -143,6 +154,10 @@ func (s *stream) add(p *packet) {
 		}
 	case g.pos != s.end()-1 || !isKeepAliveProbe(g.data) || p.isCut():
 		s.hasData = true
+		if !s.isAckedEarly && end > s.end() && s.acks.isSeen && s.position(s.acks.last) > max(g.pos, s.end()) {
+			s.isAckedEarly = true
+			p.event(Late)
+		}
 		s.place(g)
 	}
 	if p.has(flagFIN) && !s.sawFIN {
@@ -151,15 +166,12 @@ func (s *stream) add(p *packet) {
 	}
 }
 
-func (s *stream) takeSYN(p *packet) {
-	if s.hasData {
-		return
-	}
+func (p *packet) tellSYN() {
 	kind := SYN
 	if p.has(flagACK) {
 		kind = SYNACK
 	}
-	p.sink.Event(Event{Origin: p.Origin, Kind: kind, IsSigned: p.isSigned})
+	p.file.sink.Event(Event{Origin: p.Origin, Kind: kind, IsSigned: p.isSigned})
 }
 
 // start sets position 0. An empty packet does so only until data comes, as it may
@@ -242,8 +254,8 @@ func (s *stream) skipToHeld() { s.skipHole(s.held[0].Origin, s.held[0].pos, "bef
 func (s *stream) skipHole(o Origin, pos int64, where string) {
 	var cause error
 	if s.end() != s.explained {
-		const format = "a hole: the %d octets %s, from %v to %v, are not in the capture"
-		cause = fmt.Errorf(format, pos-s.end(), where, o.Src, o.Dst)
+		const format = "%w: the %d octets %s, from %v to %v, are not in the capture"
+		cause = fmt.Errorf(format, ErrHole, pos-s.end(), where, o.Src, o.Dst)
 	}
 	s.jump(o, pos, cause)
 	s.reach = max(s.reach, pos)
@@ -255,14 +267,14 @@ func (s *stream) acknowledged(p *packet) {
 	a := &s.acks
 	if !a.isSeen {
 		a.isSeen = true
-		a.first = p.ack
-		a.last = p.ack
+		a.first = p.Ack
+		a.last = p.Ack
 		a.origin = p.reversed()
 	}
-	if int32(p.ack-a.last) > 0 {
-		a.last, a.origin = p.ack, p.reversed()
+	if int32(p.Ack-a.last) > 0 {
+		a.last, a.origin = p.Ack, p.reversed()
 	}
-	for len(s.held) > 0 && s.position(p.ack) >= s.held[0].pos && p.Time.Sub(s.held[0].Time) >= patience {
+	for len(s.held) > 0 && s.position(p.Ack) >= s.held[0].pos && p.Time.Sub(s.held[0].Time) >= patience {
 		s.skipToHeld()
 	}
 }
@@ -279,7 +291,7 @@ func (s *stream) readEarly() {
 	slices.SortStableFunc(s.early, func(a, b *segment) int { return cmp.Compare(a.pos, b.pos) })
 	from, late := s.early[0].pos, s.takeLateStart()
 	before := stream{explained: -1}
-	before.cutter = cutter{protocol: s.protocol, peerMemo: s.peerMemo, ldpID: s.ldpID}
+	before.cutter = cutter{protocol: s.protocol, peerMemo: s.peerMemo, ldpID: s.ldpID, first: s.first + uint32(from)}
 	before.hunting, before.isLate = true, true
 	if len(late.octets) > 0 || late.isInsidePDU {
 		s.early = append(s.early, &segment{Origin: late.origin, data: late.octets})
@@ -325,6 +337,7 @@ func (s *stream) clone() stream {
 	c.buf = slices.Clone(s.buf)
 	c.shown = slices.Clone(s.shown)
 	c.held = slices.Clone(s.held)
+	c.retries, c.sightings = nil, nil
 	// These stay the original's to report.
 	c.early = nil
 	c.late = lateStart{}

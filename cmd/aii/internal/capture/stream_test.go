@@ -41,13 +41,13 @@ func segmentOf(p Protocol, port int, seq uint32, data []byte) *packet {
 // tableTo is connections whose packets all go to one sink.
 type tableTo struct {
 	connections
-	sink Sink
+	file *file
 }
 
-func newConnections(sink Sink) *tableTo { return &tableTo{sink: sink} }
+func newConnections(sink Sink) *tableTo { return &tableTo{file: newFile(sink, 0)} }
 
 func (t *tableTo) add(p *packet) {
-	p.sink = t.sink
+	p.file = t.file
 	t.connections.add(p)
 }
 
@@ -151,7 +151,7 @@ func FuzzHostileSegments(f *testing.F) {
 		for s := script(b); len(s) > 0; {
 			seq, from := s.choose(256), s.choose(256)
 			p := segmentOf(LDP, 0, uint32(seq-100), stream[from:][:s.choose(256)])
-			p.flags, p.ack, p.missing, p.fragment = uint8(s.choose(32)), uint32(from), max(s.choose(256)-200, 0), s.choose(8) == 7
+			p.flags, p.Ack, p.missing, p.fragment = uint8(s.choose(32)), uint32(from), max(s.choose(256)-200, 0), s.choose(8) == 7
 			p.Time = p.Time.AddDate(0, 0, len(b)-len(s))
 			p.path.Whole = uint64(from % 3)
 			if p.flags&8 != 0 {

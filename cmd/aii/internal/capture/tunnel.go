@@ -76,7 +76,10 @@ func (l layers) inside(h *ipHeader) layers {
 		l.b = l.b[:h.end]
 	}
 	l.isFragment = l.isFragment || h.fragment
-	return l.through(hashOf(h.src) + hashOf(h.dst))
+	if l.names != nil {
+		*l.names = append(*l.names, fmt.Sprint("the tunnel between ", h.src, " and ", h.dst))
+	}
+	return l.throughHash(hashOf(h.src) + hashOf(h.dst))
 }
 
 func hashOf(addr netip.Addr) uint64 {
@@ -103,7 +106,7 @@ func (l layers) gre(at int) (packet, error) {
 			return packet{}, errShort
 		}
 		if flags&version == 0 { // version 1 has a length here
-			l = l.through(uint64(be.Uint32(l.b[at:])))
+			l = l.through("GRE key", be.Uint32(l.b[at:]))
 		}
 		at += 4
 	}
@@ -125,37 +128,31 @@ func (l layers) gre(at int) (packet, error) {
 }
 
 func (l layers) grePayload(protocol uint16, hasSequence bool, at int) (packet, error) {
-	switch protocol {
-	case etherIPv4, etherIPv6:
-		return l.ip(at)
-	case etherMPLS, etherMulticastMPLS:
-		return l.mpls(at)
-	case 0x6558:
+	switch {
+	case protocol == 0x6558, protocol == 0x88be && !hasSequence: // ERSPAN I has no header
 		return l.ethernet(at)
-	case 0x880b:
-		return l.ppp(at)
-	case 0x88be:
-		if hasSequence {
-			return l.erspan2(at)
-		}
-		return l.ethernet(at) // ERSPAN I has no header
-	case 0x22eb:
-		return l.erspan3(at)
-	case 0x0000, 0x00fe, 0x0806, 0x2000, 0x2001: // keepalives, IS-IS, ARP, CDP and NHRP
+	case protocol == 0x0000, protocol == 0x00fe: // keepalives, and IS-IS
 		return packet{}, errOther
 	}
-	return packet{}, unread(fmt.Sprintf("GRE of type 0x%04x", protocol))
+	p, err := l.typed(protocol, at, "GRE of type 0x%04x")
+	if u, ok := err.(unknownType); ok { // a GRE header shows that it is a frame
+		err = unread(u.Error())
+	}
+	return p, err
 }
 
-// erspanPath has the VLAN and the session ID of either header.
-const erspanPath = 0x0fff03ff
-
-func (l layers) erspan2(at int) (packet, error) {
-	const size = 8
+// erspan goes by the header's version, as some send III under the type of II.
+func (l layers) erspan(at int) (packet, error) {
+	const size, third = 8, 2
 	if l.lacks(at, size) {
 		return packet{}, errShort
 	}
-	return l.through(uint64(be.Uint32(l.b[at:]) & erspanPath)).ethernet(at + size)
+	header := be.Uint32(l.b[at:])
+	l = l.through("ERSPAN session", header&0x3ff).through("mirrored VLAN", header>>16&0xfff)
+	if header>>28 == third {
+		return l.erspan3(at)
+	}
+	return l.bridged(at + size)
 }
 
 func (l layers) erspan3(at int) (packet, error) {
@@ -164,14 +161,13 @@ func (l layers) erspan3(at int) (packet, error) {
 		return packet{}, errShort
 	}
 	header := l.b[at:]
-	l = l.through(uint64(be.Uint32(header) & erspanPath))
 	at += size
 	if header[11]&1 != 0 {
 		at += subheader
 	}
 	switch header[10] >> 2 & 0x1f {
 	case ethernet:
-		return l.ethernet(at)
+		return l.bridged(at)
 	case ip:
 		return l.ip(at)
 	}
@@ -184,7 +180,7 @@ func (l layers) vxlan(at int) (packet, error) {
 	if l.lacks(at, size) {
 		return packet{}, errShort
 	}
-	return l.through(uint64(be.Uint32(l.b[at+4:]) >> 8)).ethernet(at + size)
+	return l.through("VNI", be.Uint32(l.b[at+4:])>>8).ethernet(at + size)
 }
 
 // tzsp reads what MikroTik's sniffer sends: a version, a type, a link type, and tagged fields.

@@ -13,7 +13,7 @@ type Status struct {
 	Out         io.Writer
 	WithHistory bool
 
-	a, b       string
+	a, b, on   string
 	saidCaveat bool
 	line       []byte
 }
@@ -41,6 +41,7 @@ func (w *Status) begin(typ, fec string, v *replay.Verdict) []byte {
 	b := appendType(w.line[:0], typ)
 	b = appendPlain(b, "a", w.a)
 	b = appendPlain(b, "b", w.b)
+	b = appendPlain(b, "on", w.on)
 	b = appendPlain(b, "state", v.State.String())
 	b = appendPlain(b, "fec", fec)
 	b = appendPlain(b, "cause", string(v.Cause))
@@ -66,7 +67,7 @@ func (w *Status) finish(b []byte, e extras) {
 
 // Session writes its line.
 func (w *Status) Session(s *replay.Session) {
-	w.a, w.b = s.A.String(), s.B.String()
+	w.a, w.b, w.on = s.A.String(), s.B.String(), quotesEscaper.Replace(s.On)
 	w.finish(w.begin("session", "", &s.Verdict), extras{File: s.Place.File})
 }
 

@@ -1,6 +1,7 @@
 package replay
 
 import (
+	"net/netip"
 	"slices"
 	"time"
 
@@ -14,31 +15,61 @@ import (
 type connection struct {
 	session    *session
 	number     int
-	openedAt   int
+	ends       [2]netip.AddrPort
+	pathNames  []string
+	opened     stamp
 	openedTime time.Time
-	lastAt     int // its latest message
+	lastAt     int // the serial number of its latest message
 	directions [2]direction
 	ending     ending
+	// isSkewed says that octets were acknowledged before they were captured, as when two clocks disagree.
+	isSkewed bool
 }
 
-// direction is what one side has sent. Each ...At is a frame's serial number, or 0.
+// direction is what one side has sent.
 type direction struct {
 	isHeard      bool
 	syns, synAck int // how many
 	isSigned     bool
-	initAt       int
-	messageAt    int // the first after the Initialization
+	init         stamp
+	keepAlive    time.Duration // as its Initialization proposes
+	hasSpoken    bool          // after the Initialization
 
-	// gaps counts the losses so far, and gapAt has the last. It may be found only
-	// when later frames have been read, up to horizon; what it held back comes late.
-	gaps           int32
-	gapAt, horizon int
-	endsInGap      bool
+	// By this side's clock: its first packet, and its last message.
+	firstTime, lastTime time.Time
+	last                stamp
+	lastEnd             uint32
+
+	// gaps counts the losses so far, and gap has the last. It may be found only when
+	// later frames have been read, up to horizon; what it held back comes late.
+	gaps      int32
+	gap       stamp
+	horizon   int
+	endsInGap bool
+	losses    losses
+
+	// What its mappings and withdraws have acknowledged, and its answers to the other's.
+	offersAck, answersAck acknowledged
+	delivery              capture.Delivery // once the connection is no longer followed
+}
+
+// acknowledged is the furthest sequence number that some messages have acknowledged.
+type acknowledged struct {
+	isSet bool
+	seq   uint32
+}
+
+func (a *acknowledged) covers(end uint32) bool { return a.isSet && int32(a.seq-end) >= 0 }
+
+func (a *acknowledged) add(seq uint32) {
+	if !a.covers(seq) {
+		*a = acknowledged{isSet: true, seq: seq}
+	}
 }
 
 // ending is the first sign that a connection is over.
 type ending struct {
-	at   int
+	at   stamp
 	by   int
 	how  manner
 	code aii.Status
@@ -52,21 +83,30 @@ const (
 	reset
 )
 
-func (c *connection) sideOf(o *capture.Origin) int {
+func sideOf(o *capture.Origin) int {
 	if o.Src.Compare(o.Dst) > 0 {
 		return 1
 	}
 	return 0
 }
 
-func (c *connection) hasEnded() bool { return c.ending.at != 0 }
+func (c *connection) hasEnded() bool { return c.ending.at.isSet() }
 
-// hasBeenUp is false if one side has sent its Initialization and nothing more.
-func (c *connection) hasBeenUp() bool {
-	return !slices.ContainsFunc(c.directions[:], func(d direction) bool { return d.isOnlyInitialized() })
+func (c *connection) hasStart() bool {
+	return slices.ContainsFunc(c.directions[:], func(d direction) bool { return d.syns+d.synAck > 0 })
 }
 
-func (d *direction) isOnlyInitialized() bool { return d.initAt != 0 && d.messageAt == 0 && d.gaps == 0 }
+// hasBeenUp is false if one side has surely not accepted the session.
+func (c *connection) hasBeenUp() bool {
+	return !c.directions[0].isOnlyInitialized() && !c.directions[1].isOnlyInitialized()
+}
+
+func (d *direction) isOnlyInitialized() bool { return d.init.isSet() && !d.hasSpoken && d.gaps == 0 }
+
+// isMute reports whether the side has been followed from its SYN on, and has sent no Initialization.
+func (d *direction) isMute() bool {
+	return d.syns+d.synAck > 0 && !d.init.isSet() && !d.hasSpoken && d.gaps == 0
+}
 
 // hidesNothing reports whether all that it has carried is in the capture.
 func (c *connection) hidesNothing() bool {
@@ -76,17 +116,15 @@ func (c *connection) hidesNothing() bool {
 
 // isComplete reports whether all that this side has said in the session is in the capture.
 func (c *connection) isComplete(side int) bool {
-	return c.directions[side].initAt != 0 && c.directions[side].gaps == 0
+	return c.directions[side].init.isSet() && c.directions[side].gaps == 0
 }
 
 func (c *connection) event(e *capture.Event) {
-	side := c.sideOf(&e.Origin)
+	side := sideOf(&e.Origin)
 	d := &c.directions[side]
 	switch e.Kind {
 	case capture.Heard:
-		d.isHeard = true
-	case capture.NewPath:
-		c.session.addPath(e.Path)
+		d.isHeard, d.firstTime = true, e.Time
 	case capture.SYN:
 		d.syns++
 		d.isSigned = e.IsSigned
@@ -94,24 +132,32 @@ func (c *connection) event(e *capture.Event) {
 		d.synAck++
 		d.isSigned = e.IsSigned
 	case capture.FIN:
-		c.end(ending{at: e.Serial, by: side, how: closed}, &e.Origin)
+		c.end(ending{by: side, how: closed}, &e.Origin)
 	case capture.Reset:
-		c.end(ending{at: e.Serial, by: side, how: reset}, &e.Origin)
+		c.end(ending{by: side, how: reset}, &e.Origin)
+	case capture.Resumed:
+		c.resume(side)
+	case capture.Late:
+		c.isSkewed = true
 	case capture.Gap:
-		c.lose(side, e.Serial)
+		c.lose(&e.Origin, lossOf(e.Cause))
+	case capture.SummedUp:
+		d.delivery = *e.Delivery
 	}
 }
 
-func (c *connection) lose(side, at int) {
-	d := &c.directions[side]
+func (c *connection) lose(o *capture.Origin, why losses) {
+	d := &c.directions[sideOf(o)]
 	d.gaps++
 	d.endsInGap = true
-	d.gapAt, d.horizon = at, c.session.network.now.serial
+	d.losses |= why
+	d.gap, d.horizon = stampOf(o), c.session.network.serial
 }
 
 func (c *connection) end(e ending, o *capture.Origin) {
-	isFirst := !c.hasEnded()
-	if isFirst || e.at < c.ending.at || e.at == c.ending.at && e.how == notified {
+	e.at = stampOf(o)
+	isFirst, first := !c.hasEnded(), c.ending.at.serial
+	if isFirst || e.at.serial < first || e.at.serial == first && e.how == notified {
 		c.ending = e
 	}
 	if isFirst && c == c.session.current {
@@ -119,16 +165,36 @@ func (c *connection) end(e ending, o *capture.Origin) {
 	}
 }
 
+// resume takes back a reset that this side has gone on after.
+func (c *connection) resume(side int) {
+	if !c.hasEnded() || c.ending.how != reset || c.ending.by != side {
+		return
+	}
+	c.ending = ending{}
+	if c == c.session.current {
+		c.session.unrecordEnd()
+	}
+}
+
+// hear takes any message but a fatal one. It ends at this sequence number.
+func (c *connection) hear(o *capture.Origin, end uint32) {
+	d := &c.directions[sideOf(o)]
+	d.lastTime, d.last, d.lastEnd = o.Time, stampOf(o), end
+}
+
 // hearMessage takes one that a router sends only once it has accepted the session.
 func (c *connection) hearMessage(o *capture.Origin) {
-	d := &c.directions[c.sideOf(o)]
-	d.isHeard, d.endsInGap = true, false
-	if d.messageAt == 0 {
-		d.messageAt = o.Serial
-	}
+	d := &c.directions[sideOf(o)]
+	d.isHeard, d.hasSpoken, d.endsInGap = true, true, false
 	c.lastAt = max(c.lastAt, o.Serial)
-	c.session.lastTime = o.Time
 	if current := c.session.current; current == nil || current.number < c.number {
 		c.session.restart(c, o)
 	}
+}
+
+// flip gives c the other order of sides.
+func (c *connection) flip() {
+	slices.Reverse(c.ends[:])
+	slices.Reverse(c.directions[:])
+	c.ending.by = 1 - c.ending.by
 }

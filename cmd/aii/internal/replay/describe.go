@@ -8,14 +8,15 @@ import (
 	"time"
 
 	"github.com/aii/aii"
+	"github.com/aii/aii/internal/fit"
 )
 
 // sides returns A's and then B's.
 func (r *Session) sides() [2]int { return [2]int{r.sideOfA, 1 - r.sideOfA} }
 
-func (r *Session) name(side int) string { return r.from.lsrIDs[side].String() }
+func (r *Session) name(side int) string { return r.names[side] }
 
-func (r *Session) frame(serial int) Place { return r.from.frame(serial) }
+func (r *Session) frame(at stamp) Place { return r.from.frame(at) }
 
 func (r *Session) fecText(pw *pseudowire) string { return pw.text(r.sideOfA) }
 
@@ -26,18 +27,35 @@ func (pw *pseudowire) typeAt(side int) aii.PWType {
 	return pw.pwType
 }
 
+func (pw *pseudowire) appendPWid(b []byte, side int) []byte {
+	b = append(append(b, "fec128 "...), pw.typeAt(side).String()...)
+	return strconv.AppendUint(append(b, " id="...), uint64(pw.pwID), 10)
+}
+
 // text returns the FEC as the side advertises it.
 func (pw *pseudowire) text(side int) string {
-	t := pw.typeAt(side)
 	if pw.is128() {
-		return "fec128 " + t.String() + " id=" + strconv.FormatUint(uint64(pw.pwID), 10)
+		return string(pw.appendPWid(make([]byte, 0, 64), side))
 	}
-	g, _ := pw.fec().Generalized()
-	g.PWType = t
-	if side == 1 {
-		g = g.Reverse()
+	g := pw.spelt(side)
+	if e := &pw.ends[side]; e.state == unseen && !e.told.isSet() {
+		g = pw.spelt(1 - side).Reverse()
 	}
+	g.PWType, g.ControlWord = pw.typeAt(side), false
 	return g.String()
+}
+
+// spelt returns a FEC 129 as the side has written it, or else in its normal form.
+func (pw *pseudowire) spelt(side int) (g aii.GIDFEC) {
+	if pw.spelling != nil && pw.spelling[side] != "" {
+		g.UnmarshalBinary([]byte(pw.spelling[side])) // spell wrote it
+		return g
+	}
+	g, _ = pw.fec().Generalized()
+	if side == 1 {
+		return g.Reverse()
+	}
+	return g
 }
 
 func (r *Session) describe(j *judged) *Pseudowire {
@@ -62,14 +80,14 @@ func (r *Session) describe(j *judged) *Pseudowire {
 	case j.cause == SessionDown:
 		p.By = r.By
 		p.Place = r.Place
-		p.Detail = "session down: " + r.from.endingText(&r.from.current.ending)
+		p.Detail = "session down: " + r.from.downText()
 		p.A, p.B = End{}, End{}
 	case j.state == Unknown:
-		p.Detail = joinClauses(r.seenText(j), r.doubtText(), captureAgain)
+		p.Detail = joinClauses(r.seenText(j), r.doubtText(j))
 	default:
 		detail, at := r.causeText(j)
 		p.Place = r.frame(at)
-		p.Detail = joinClauses(detail, r.twinText(j), r.remarks(j))
+		p.Detail = joinClauses(detail, r.twinText(j), r.remarks(j), r.oddities(j))
 	}
 	return p
 }
@@ -82,7 +100,7 @@ func (e *end) report() End {
 }
 
 // causeText also returns the latest frame that it names.
-func (r *Session) causeText(j *judged) (text string, at int) {
+func (r *Session) causeText(j *judged) (text string, at stamp) {
 	switch j.cause {
 	case TypeMismatch:
 		return r.mismatch("PW type", j, func(e *end) string { return e.PWType.String() })
@@ -96,6 +114,9 @@ func (r *Session) causeText(j *judged) (text string, at int) {
 		return text, at
 	case CauseWithdrawn:
 		return r.blame("withdrawn: ", j, r.withdrawText)
+	case Unacknowledged:
+		text, at = r.blame("unacknowledged: ", j, r.undeliveredText)
+		return text + "; a path MTU or a filter is the usual reason", at
 	case Refused:
 		return r.blame("refused: ", j, r.refusalText)
 	case OneSided:
@@ -104,7 +125,7 @@ func (r *Session) causeText(j *judged) (text string, at int) {
 		return r.blame(string(j.cause)+": ", j, r.statusText)
 	}
 	a, b := &j.ends[0], &j.ends[1]
-	return r.upText(j.pseudowire), max(a.mappedAt, a.statusAt, b.mappedAt, b.statusAt)
+	return r.upText(j.pseudowire), later(later(a.mapped, a.told), later(b.mapped, b.told))
 }
 
 func mtuText(mtu uint16) string {
@@ -121,64 +142,78 @@ func oneOrNone(has bool) string {
 	return "none"
 }
 
-func (r *Session) mismatch(what string, j *judged, value func(*end) string) (string, int) {
+func (r *Session) mismatch(what string, j *judged, value func(*end) string) (string, stamp) {
 	both := *j
 	both.by = [2]bool{true, true}
-	return r.blame(what+" mismatch: ", &both, func(pw *pseudowire, side int) (string, int) {
+	return r.blame(what+" mismatch: ", &both, func(pw *pseudowire, side int) (string, stamp) {
 		e := &pw.ends[side]
-		return fmt.Sprintf("%s has %s (%v)", r.name(side), value(e), r.frame(e.mappedAt)), e.mappedAt
+		return fmt.Sprintf("%s has %s (%v)", r.name(side), value(e), r.frame(e.mapped)), e.mapped
 	})
 }
 
 // blame joins what text says of each side that has caused the verdict.
-func (r *Session) blame(title string, j *judged, text func(*pseudowire, int) (string, int)) (_ string, at int) {
-	var clauses []string
+func (r *Session) blame(title string, j *judged, text func(*pseudowire, int) (string, stamp)) (_ string, at stamp) {
+	clauses := make([]string, 0, 2)
 	for _, side := range r.sides() {
 		if j.by[side] {
-			clause, serial := text(j.pseudowire, side)
-			clauses, at = append(clauses, clause), max(at, serial)
+			clause, shown := text(j.pseudowire, side)
+			clauses, at = append(clauses, clause), later(at, shown)
 		}
 	}
 	return title + strings.Join(clauses, ", "), at
 }
 
-func (r *Session) withdrawText(pw *pseudowire, side int) (string, int) {
+func (r *Session) withdrawText(pw *pseudowire, side int) (string, stamp) {
 	e := &pw.ends[side]
-	const format = "%s withdrew its label%s (%v)"
-	return fmt.Sprintf(format, r.name(side), withStatus(" with ", e.code), r.frame(e.changedAt)), e.changedAt
+	text := fmt.Sprintf("%s withdrew its label%s (%v)", r.name(side), withStatus(" with ", e.code), r.frame(e.changed))
+	if fit.IsFault(e.status) && e.told.serial <= e.changed.serial {
+		text += fmt.Sprintf(", after it reported %v (%v)", e.status, r.frame(e.told))
+	}
+	return text, e.changed
+}
+
+// undeliveredText is about the other side's last mapping or status.
+func (r *Session) undeliveredText(pw *pseudowire, side int) (string, stamp) {
+	e, what := &pw.ends[1-side], "status"
+	if (knowledge{r.from.current, pw}).isOnItsWay(1 - side) {
+		what = "mapping"
+	}
+	const format = "%s has not acknowledged the %s of %s (%v), which keeps sending"
+	return fmt.Sprintf(format, r.name(side), what, r.name(1-side), r.frame(e.told)), e.told
 }
 
 // refusalText is about the other side's mapping.
-func (r *Session) refusalText(pw *pseudowire, side int) (string, int) {
+func (r *Session) refusalText(pw *pseudowire, side int) (string, stamp) {
 	e := &pw.ends[1-side]
 	format := "%s released the label of %s%s (%v)"
 	if e.state == objected {
 		format = "%s answered the mapping of %s%s (%v)"
 	}
 	status := withStatus(" with ", e.code)
-	return fmt.Sprintf(format, r.name(side), r.name(1-side), status, r.frame(e.changedAt)), e.changedAt
+	return fmt.Sprintf(format, r.name(side), r.name(1-side), status, r.frame(e.changed)), e.changed
 }
 
-func (r *Session) silenceText(pw *pseudowire, side int) (string, int) {
+func (r *Session) silenceText(pw *pseudowire, side int) (string, stamp) {
 	other := &pw.ends[1-side]
-	if other.mappedAt == 0 {
-		return r.name(side) + " sent no mapping in this session", 0
+	if !other.mapped.isSet() {
+		return r.name(side) + " sent no mapping in this session", stamp{}
 	}
 	const format = "%s sent no mapping, but %s did (%v)"
-	return fmt.Sprintf(format, r.name(side), r.name(1-side), r.frame(other.mappedAt)), other.mappedAt
+	return fmt.Sprintf(format, r.name(side), r.name(1-side), r.frame(other.mapped)), other.mapped
 }
 
-func (r *Session) statusText(pw *pseudowire, side int) (string, int) {
+func (r *Session) statusText(pw *pseudowire, side int) (string, stamp) {
 	e, source := &pw.ends[side], ""
 	if e.switched != nil && e.switched.reporter != "" {
 		source = " from the switching point " + e.switched.reporter
 	}
-	return fmt.Sprintf("%s reports %v%s (%v)", r.name(side), e.status, source, r.frame(e.statusAt)), e.statusAt
+	// This and upText do without fmt, as one wildcard gives many pseudowires the same verdict.
+	return r.name(side) + " reports " + e.status.String() + source + " (" + r.frame(e.told).String() + ")", e.told
 }
 
 func (r *Session) upText(pw *pseudowire) string {
 	a, b := &pw.ends[r.sideOfA], &pw.ends[1-r.sideOfA]
-	text := fmt.Sprintf("labels %d and %d", a.label, b.label)
+	text := "labels " + strconv.Itoa(int(a.label)) + " and " + strconv.Itoa(int(b.label))
 	if mtu := max(a.MTU, b.MTU); mtu != 0 {
 		text += ", MTU " + mtuText(mtu)
 	}
@@ -201,7 +236,7 @@ func (r *Session) twinText(j *judged) string {
 	}
 	side := j.twin.loneSide()
 	const format = "its likely twin is %s, from %s (%v)"
-	return fmt.Sprintf(format, j.twin.text(side), r.name(side), r.frame(j.twin.ends[side].mappedAt))
+	return fmt.Sprintf(format, j.twin.text(side), r.name(side), r.frame(j.twin.ends[side].mapped))
 }
 
 // remarks has the refusals that are not the cause.
@@ -230,10 +265,10 @@ func (r *Session) seenText(j *judged) string {
 		switch {
 		case e.state == withdrawn:
 			clause, _ = r.withdrawText(j.pseudowire, side)
-		case e.mappedAt != 0:
+		case e.mapped.isSet():
 			step := Step{Kind: Mapped, Label: e.label, Terms: e.Terms, Value: uint32(e.status)}
-			clause = fmt.Sprintf("%s sent %s (%v)", r.name(side), step.words(j.typeAt(r.sideOfA)), r.frame(e.mappedAt))
-		case e.statusAt != 0:
+			clause = fmt.Sprintf("%s sent %s (%v)", r.name(side), step.words(j.typeAt(r.sideOfA)), r.frame(e.mapped))
+		case e.told.isSet():
 			clause, _ = r.statusText(j.pseudowire, side)
 		default:
 			clause = "no mapping of " + r.name(side) + " was seen"
@@ -247,11 +282,40 @@ func (r *Session) seenText(j *judged) string {
 	return strings.Join(clauses, ", ")
 }
 
-func (r *Session) doubtText() string {
-	if doubts := r.from.doubts(); doubts != "" {
-		return "but " + doubts
+// doubtText says why the state is not known, and what to do.
+func (r *Session) doubtText(j *judged) string {
+	c := r.from.current
+	k, doubts := knowledge{c, j.pseudowire}, r.from.doubts()
+	switch {
+	case doubts != "":
+		return "but " + doubts + "; " + c.advice()
+	case r.State != Up:
+		return "but the state of the session is not known"
+	case j.ends[0].isDisordered || j.ends[1].isDisordered:
+		return "but the clocks of the captures disagree, and the order matters; " + adviceForSkew
+	case k.hasSentNone(0) || k.hasSentNone(1):
+		return "but the capture ends before that is acknowledged; capture for longer"
 	}
-	return "but the state of the session is not known"
+	return r.oddities(j)
+}
+
+// oddities has what may make a router pass over a mapping in silence.
+func (r *Session) oddities(j *judged) string {
+	var clauses []string
+	for _, side := range r.sides() {
+		if e := &j.ends[side]; e.isMapped() && e.oddity != notOdd {
+			const format = `the mapping of %s breaks a rule, which "aii decode" names (%v)`
+			clauses = append(clauses, fmt.Sprintf(format, r.name(side), r.frame(e.mapped)))
+		}
+	}
+	if j.spelling != nil && j.ends[0].isMapped() && j.ends[1].isMapped() {
+		a, b := j.spelt(r.sideOfA).AGI, j.spelt(1-r.sideOfA).AGI
+		if a != b {
+			const format = "the two spell the null AGI differently, %v and %v, and a router may not take those for one"
+			clauses = append(clauses, fmt.Sprintf(format, a, b))
+		}
+	}
+	return joinClauses(clauses...)
 }
 
 // path returns the switching points, each once. Those in A's mapping lie on its side of the session.
@@ -274,7 +338,7 @@ func (r *Session) history(pw *pseudowire) (rungs []Rung) {
 	usualType := pw.typeAt(r.sideOfA)
 	for i := range pw.steps {
 		step := &pw.steps[i]
-		rung := Rung{Place: r.frame(step.serial), From: FromB, Words: step.words(usualType)}
+		rung := Rung{Place: r.from.network.place(step.spot), From: FromB, Words: step.words(usualType)}
 		if step.unixNano != 0 {
 			rung.Time = time.Unix(0, step.unixNano)
 		}

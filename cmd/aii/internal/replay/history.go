@@ -14,13 +14,26 @@ const MaxSteps = 12
 
 // Step is a message about a pseudowire, or the end or start of its session.
 type Step struct {
-	serial   int
-	unixNano int64
-	Label    uint32
-	Value    uint32 // a status or a PW status
+	moment
+	Label uint32
+	Value uint32 // a status or a PW status
 	fit.Terms
 	Kind StepKind
 	From uint8 // a side
+}
+
+// moment is a frame and its time, which is 0 if the file does not say.
+type moment struct {
+	spot     spot
+	unixNano int64
+}
+
+func momentOf(o *capture.Origin) moment {
+	m := moment{spot: stampOf(o).spot}
+	if !o.Time.IsZero() {
+		m.unixNano = o.Time.UnixNano()
+	}
+	return m
 }
 
 // StepKind says what a step is.
@@ -38,7 +51,7 @@ const (
 )
 
 // record counts the times that pw goes down, and adds the step that may have done it to its history.
-func (s *session) record(pw *pseudowire, o *capture.Origin, step Step) {
+func (s *session) record(pw *pseudowire, at moment, step Step) {
 	isUp := pw.looksUp() && !s.current.hasEnded()
 	if pw.wasUp && !isUp {
 		pw.downs++
@@ -47,10 +60,7 @@ func (s *session) record(pw *pseudowire, o *capture.Origin, step Step) {
 	if !s.network.keepsHistory {
 		return
 	}
-	step.serial = o.Serial
-	if !o.Time.IsZero() {
-		step.unixNano = o.Time.UnixNano()
-	}
+	step.moment = at
 	switch len(pw.steps) {
 	case MaxSteps:
 		pw.steps = append(pw.steps[:0], pw.steps[1:]...)

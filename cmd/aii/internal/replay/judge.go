@@ -33,6 +33,7 @@ func (r *Session) judge(pw *pseudowire) judged {
 	}
 	switch {
 	case j.blames(CauseWithdrawn, k.hasWithdrawn):
+	case j.blames(Unacknowledged, k.hasNotAcknowledged):
 	case terms == fit.TypeMismatch:
 		j.cause = TypeMismatch
 	case terms == fit.MTUMismatch:
@@ -40,7 +41,7 @@ func (r *Session) judge(pw *pseudowire) judged {
 	case j.blames(Refused, k.hasRefused):
 	case terms == fit.ControlWordMismatch:
 		j.cause = ControlWordMismatch
-	case r.State == Up && j.blames(OneSided, k.hasSentNone):
+	case r.State == Up && j.blames(OneSided, k.hasNotAnswered):
 	case j.blames(Fault, func(side int) bool { return fit.IsFault(k.status(side)) }):
 	case j.blames(Standby, func(side int) bool { return k.status(side)&aii.PWStandby != 0 }):
 	case r.State == Up && pw.looksUp() && k.isUnchallenged(0) && k.isUnchallenged(1):
@@ -79,7 +80,25 @@ func (k knowledge) hasWithdrawn(side int) bool {
 }
 
 func (k knowledge) hasSentNone(side int) bool {
-	return k.pw.ends[side].mappedAt == 0 && k.isComplete(side)
+	return !k.pw.ends[side].mapped.isSet() && k.isComplete(side)
+}
+
+// hasNotAnswered reports whether the side has sent no mapping, though it has the other's.
+func (k knowledge) hasNotAnswered(side int) bool {
+	return k.hasSentNone(side) && !k.isOnItsWay(1-side)
+}
+
+// isOnItsWay reports whether the side has a mapping that is not acknowledged.
+func (k knowledge) isOnItsWay(side int) bool {
+	e := &k.pw.ends[side]
+	return e.mapped.isSet() && k.directions[side].delivery.Lacks(e.mappedEnd)
+}
+
+// hasNotAcknowledged is about the other side's last mapping or status.
+func (k knowledge) hasNotAcknowledged(side int) bool {
+	owner := 1 - side
+	e := &k.pw.ends[owner]
+	return k.isStuck(owner) && e.told.isSet() && k.directions[owner].delivery.Lacks(e.toldEnd)
 }
 
 // hasDisowned reports whether the side's mapping was released, and it has answered a later one
@@ -87,14 +106,14 @@ func (k knowledge) hasSentNone(side int) bool {
 func (k knowledge) hasDisowned(side int) bool {
 	own, other := &k.pw.ends[side], &k.pw.ends[1-side]
 	isUnknownTarget := other.state == released && other.code == aii.StatusUnknownTAI
-	return own.state == released && isUnknownTarget && other.mappedAt > own.changedAt
+	return own.state == released && isUnknownTarget && other.mapped.serial > own.changed.serial
 }
 
 // hasRefused is about the other side's mapping.
 func (k knowledge) hasRefused(side int) bool {
 	owner := 1 - side
 	e := &k.pw.ends[owner]
-	if !k.isMapped(owner) || k.pw.isTaken(owner) || e.changedAt < e.mappedAt {
+	if !k.isMapped(owner) || k.pw.isTaken(owner) || e.changed.serial < e.mapped.serial || e.isDisordered {
 		return false
 	}
 	if e.state == objected && e.isOverlooked { // that turns on a mapping of the side's own
@@ -114,5 +133,6 @@ func (k knowledge) status(side int) aii.PWStatus {
 
 // isUnchallenged reports whether a withdraw or a Release of the side's mapping would have been seen, and in its order.
 func (k knowledge) isUnchallenged(side int) bool {
-	return k.isMapped(side) && k.pw.ends[side].mappedAt > max(k.directions[0].horizon, k.directions[1].horizon)
+	e := &k.pw.ends[side]
+	return k.isMapped(side) && !e.isDisordered && e.mapped.serial > max(k.directions[0].horizon, k.directions[1].horizon)
 }

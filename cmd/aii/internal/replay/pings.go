@@ -19,7 +19,7 @@ type pingID struct {
 // ping is the last request about a pseudowire, or its reply.
 type ping struct {
 	value.Echo
-	at int
+	at stamp
 }
 
 // Ping takes an LSP ping. A reply has been given its request's FEC.
@@ -36,7 +36,7 @@ func (n *Network) Ping(o *capture.Origin, r *value.Record) {
 		last := n.pings[id]
 		isLateReply := last != nil && r.Echo.IsReply && r.Echo.Handle == last.Handle && r.Echo.Sequence < last.Sequence
 		if !isLateReply {
-			n.pings[id] = &ping{Echo: *r.Echo, at: o.Serial}
+			n.pings[id] = &ping{Echo: *r.Echo, at: stampOf(o)}
 		}
 	}
 }
@@ -49,7 +49,7 @@ func (s *session) pingText(pw *pseudowire) string {
 	}
 	var last *ping
 	for _, id := range s.pingIDs(pw) {
-		if p := n.pings[id]; p != nil && (last == nil || p.at > last.at) {
+		if p := n.pings[id]; p != nil && (last == nil || p.at.serial > last.at.serial) {
 			last = p
 		}
 	}
@@ -57,9 +57,9 @@ func (s *session) pingText(pw *pseudowire) string {
 	case last == nil:
 		return ""
 	case !last.IsReply:
-		return fmt.Sprintf("no reply was captured (%v)", n.place(last.at))
+		return fmt.Sprintf("no reply was captured (%v)", s.frame(last.at))
 	}
-	return fmt.Sprintf("return code %d, %s (%v)", last.ReturnCode, last.Result(), n.place(last.at))
+	return fmt.Sprintf("return code %d, %s (%v)", last.ReturnCode, last.Result(), s.frame(last.at))
 }
 
 func (s *session) pingIDs(pw *pseudowire) (ids []pingID) {

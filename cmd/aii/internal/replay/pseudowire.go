@@ -9,35 +9,52 @@ import (
 
 // pseudowire has the two directions of one FEC on one session.
 type pseudowire struct {
-	key    string
+	key    string // of a FEC 129
 	pwID   uint32
 	pwType aii.PWType // the last that a mapping has had
 	wasUp  bool
 	downs  int
 	ends   [2]end
+	// spelling has the octets of each side's FEC 129, if one differs from the key, as a null AGI can.
+	spelling *[2]string
 
 	steps   []Step // the latest, if histories are kept
 	dropped int    // the steps before those
 }
 
-// end is one side's mapping, and what has become of it. Each ...At is a frame's serial number.
+// end is one side's mapping, and what has become of it.
 type end struct {
 	fit.Terms
-	state             mappingState
-	wantedControlWord bool
-	hasGroup          bool
-	isOverlooked      bool // its Notification is of a kind that routers send, and yet use the label
-	label, id, group  uint32
-	status            aii.PWStatus
-	code              aii.Status // of the withdraw, the Release or the Notification
+	state               mappingState
+	wantedControlWord   bool
+	hasGroup, hasStatus bool
+	oddity              oddity
+	// isDisordered says that the capture has an answer before what it answers, so it may be paired wrongly.
+	isDisordered     bool
+	isOverlooked     bool // its Notification is of a kind that routers send, and yet use the label
+	label, id, group uint32
+	status           aii.PWStatus
+	code             aii.Status // of the withdraw, the Release or the Notification
 
-	mappedAt, changedAt, statusAt int
+	placeInGroup int32 // from 1
+
+	mapped, changed, told stamp  // the last has given the status
+	mappedEnd, toldEnd    uint32 // the sequence numbers that follow those
 	// What its direction's count of gaps was when the sender last told its state, and its status.
 	stateGaps, statusGaps int32
 
 	switched *switched // nil for a single segment
 	unanswered
 }
+
+// oddity is what Check has against a mapping.
+type oddity uint8
+
+const (
+	notOdd oddity = iota
+	breaksRule
+	lacksLabel
+)
 
 // switched names the switching points that a mapping has passed, and the one that has given its status.
 type switched struct {
@@ -66,14 +83,15 @@ type unanswered struct {
 
 const optionalWait = 10 * time.Second
 
-func (e *end) forget() { *e = end{} }
-
 // isMapped reports whether the sender still means its mapping, whatever the other side has said to it.
-func (e *end) isMapped() bool { return e.mappedAt != 0 && e.state != withdrawn }
+func (e *end) isMapped() bool { return e.mapped.isSet() && e.state != withdrawn }
 
-func (pw *pseudowire) is128() bool { return pw.key[0] == aii.FECPWid }
+func (pw *pseudowire) is128() bool { return pw.key == "" }
 
 func (pw *pseudowire) fec() (f aii.FEC) {
+	if pw.is128() {
+		return aii.PWidFEC{PWType: pw.pwType, PWID: pw.pwID}.FEC()
+	}
 	f.UnmarshalBinary([]byte(pw.key)) // keyOf wrote it
 	return f
 }
@@ -87,7 +105,7 @@ func (pw *pseudowire) isTaken(side int) bool {
 // looksUp goes by the messages that were captured, whatever may be missing.
 func (pw *pseudowire) looksUp() bool {
 	a, b := &pw.ends[0], &pw.ends[1]
-	fits := fit.Compare(a.Terms, b.Terms) == fit.Fits
+	fits := fit.Compare(a.Terms, b.Terms) == fit.Fits && a.oddity != lacksLabel && b.oddity != lacksLabel
 	return pw.isTaken(0) && pw.isTaken(1) && fits && !fit.StopsTraffic(a.status|b.status)
 }
 
@@ -103,13 +121,19 @@ func (u *unanswered) add(label uint32, isOptional bool, now time.Time) {
 	}
 }
 
-// isAnsweredBy counts a Release without a status, and reports whether it is for a withdraw.
-func (u *unanswered) isAnsweredBy(m *aii.Message, standingLabel uint32, now time.Time) bool {
-	if u.optionalUntil != 0 && now.UnixNano() > u.optionalUntil && u.ofLast > 0 {
-		u.all--
-		u.ofLast--
-		u.optionalUntil = 0
+// expire gives up on a Release that need not have come, and reports whether there was one.
+func (u *unanswered) expire(now time.Time) bool {
+	if u.optionalUntil == 0 || now.UnixNano() <= u.optionalUntil || u.ofLast == 0 {
+		return false
 	}
+	u.all--
+	u.ofLast--
+	u.optionalUntil = 0
+	return true
+}
+
+// isAnsweredBy counts a Release without a status, and reports whether it is for a withdraw.
+func (u *unanswered) isAnsweredBy(m *aii.Message, standingLabel uint32) bool {
 	isForLast := m.HasLabel && m.Label == u.lastLabel && u.ofLast > 0
 	if u.all == 0 || m.HasLabel && m.Label == standingLabel && !isForLast {
 		return false

@@ -7,18 +7,17 @@ package replay
 
 import (
 	"net/netip"
-	"slices"
-	"time"
 
 	"github.com/aii/aii"
 	"github.com/aii/aii/cmd/aii/internal/capture"
+	"github.com/aii/aii/cmd/aii/internal/value"
 )
 
 // Network is all that the captures have shown so far.
 type Network struct {
 	keepsHistory bool
-	files        []file
-	now          moment // of the latest frame
+	files        []string // their names; nil if there is only one
+	serial       int      // of the latest frame
 
 	connections map[int]*connection
 	byAddresses map[[2]netip.Addr][]*session
@@ -26,24 +25,21 @@ type Network struct {
 	hellos      map[[2]netip.Addr]*hellos // by sender and receiver
 	pings       map[pingID]*ping
 
+	// HasLinkHellos says that there were some. They name no session.
+	HasLinkHellos bool
+
 	buf []byte
 }
 
-// moment is a frame, counted through all the files.
-type moment struct {
-	serial int
-	time   time.Time
-}
-
-type file struct {
-	name   string
-	before int // the frames of the files before it
-}
-
 // New returns a Network that has seen nothing. Histories take most of a pseudowire's memory.
-func New(keepsHistory bool) *Network {
+// With several files, it names each place's.
+func New(files []string, keepsHistory bool) *Network {
+	if len(files) == 1 {
+		files = nil
+	}
 	return &Network{
 		keepsHistory: keepsHistory,
+		files:        files,
 		connections:  map[int]*connection{},
 		byAddresses:  map[[2]netip.Addr][]*session{},
 		hellos:       map[[2]netip.Addr]*hellos{},
@@ -51,21 +47,9 @@ func New(keepsHistory bool) *Network {
 	}
 }
 
-// See notes the file and the time of a frame. Call it before each other method that takes that frame.
-// The name is empty if there is only one file.
-func (n *Network) See(name string, o *capture.Origin) {
-	if o.Serial <= n.now.serial {
-		return
-	}
-	n.now = moment{serial: o.Serial, time: o.Time}
-	before := o.Serial - o.Frame
-	if len(n.files) == 0 || n.files[len(n.files)-1].before != before {
-		n.files = append(n.files, file{name: name, before: before})
-	}
-}
-
 // Event takes what has happened to a TCP connection.
 func (n *Network) Event(e *capture.Event) {
+	n.serial = max(n.serial, e.Serial)
 	if e.Kind == capture.Opened && e.Protocol == capture.LDP {
 		n.connections[e.Connection] = n.sessionFor(e).open(e)
 	}
@@ -79,72 +63,54 @@ func (n *Network) Event(e *capture.Event) {
 	}
 }
 
-// sessionFor returns the session that a new connection belongs to.
-func (n *Network) sessionFor(e *capture.Event) *session {
-	addresses := sorted(e.Src.Addr(), e.Dst.Addr())
-	const enough = 256 // as many as may be open with one address and port
-	candidates := n.byAddresses[addresses]
-	for _, s := range slices.Backward(candidates[max(len(candidates)-enough, 0):]) {
-		if s.isContinuedBy(e) {
-			return s
-		}
-	}
-	s := newSession(n, addresses)
-	n.sessions = append(n.sessions, s)
-	n.byAddresses[addresses] = append(candidates, s)
-	return s
-}
-
-// Sender takes the LDP ID of a PDU.
-func (n *Network) Sender(o *capture.Origin, ldpID []byte) {
-	if c := n.connections[o.Connection]; c != nil && len(ldpID) >= 4 {
-		c.session.lsrIDs[c.sideOf(o)] = netip.AddrFrom4([4]byte(ldpID))
+// Payload takes one before the messages that are in it.
+func (n *Network) Payload(p *capture.Payload) {
+	n.serial = max(n.serial, p.Serial)
+	if c := n.connections[p.Connection]; c != nil && len(p.LDPID) >= 4 {
+		c.identify(sideOf(&p.Origin), netip.AddrFrom4([4]byte(p.LDPID)))
 	}
 }
 
-// Message takes one about a pseudowire, or a Notification.
-func (n *Network) Message(o *capture.Origin, m *aii.Message, passesCheck bool) {
-	c := n.connections[o.Connection]
+// Message takes one about a pseudowire, or a Notification. It is odd if Check objects to it.
+func (n *Network) Message(p *capture.Payload, m *aii.Message, isOdd bool) {
+	c, o := n.connections[p.Connection], &p.Origin
 	if c == nil {
 		return
 	}
 	if m.Type == aii.Notification && m.Status.Fatal {
-		c.end(ending{at: o.Serial, by: c.sideOf(o), how: notified, code: m.Status.Code}, o)
+		c.end(ending{by: sideOf(o), how: notified, code: m.Status.Code}, o)
 		return
 	}
-	if m.Type != aii.Notification {
+	c.hear(o, p.End)
+	// A router may complain before it has accepted the session.
+	if m.Type != aii.Notification || m.FEC.Type() != 0 || !c.hasStart() && !c.directions[sideOf(o)].init.isSet() {
 		c.hearMessage(o)
 	}
-	takesBack := m.Type == aii.LabelWithdraw || m.Type == aii.LabelRelease
-	if c == c.session.current && (passesCheck || takesBack) { // routers overlook stray parameters in those
-		c.session.apply(&arrival{Message: m, origin: o, from: c.sideOf(o)})
+	// Routers overlook stray parameters in a withdraw or a Release, and may take or refuse an odd mapping.
+	if c == c.session.current && (!isOdd || m.Type != aii.Notification) {
+		c.session.apply(&arrival{Message: m, origin: o, end: p.End, from: sideOf(o), isOdd: isOdd})
 	}
 }
 
-// OtherMessage takes the type of any other LDP message.
-func (n *Network) OtherMessage(o *capture.Origin, messageType uint16) {
-	const initialization = 0x0200
-	c := n.connections[o.Connection]
-	switch {
-	case c == nil:
-	case messageType == initialization:
-		c.directions[c.sideOf(o)].initAt = o.Serial
-	default:
-		c.hearMessage(o)
+// OtherMessage takes any other LDP message.
+func (n *Network) OtherMessage(p *capture.Payload, message []byte) {
+	c, o := n.connections[p.Connection], &p.Origin
+	if c == nil {
+		return
 	}
+	c.hear(o, p.End)
+	keepAlive, isInit := value.ReadInitialization(message)
+	if !isInit {
+		c.hearMessage(o)
+		return
+	}
+	d := &c.directions[sideOf(o)]
+	d.init, d.keepAlive = stampOf(o), keepAlive
 }
 
 // Fault says that something in this frame could not be read.
 func (n *Network) Fault(o *capture.Origin) {
 	if c := n.connections[o.Connection]; c != nil {
-		c.lose(c.sideOf(o), o.Serial)
-	}
-}
-
-// Cut says that the rest of a file could not be read, so any open connection may have lost something.
-func (n *Network) Cut() {
-	for _, c := range n.connections {
-		c.lose(0, n.now.serial)
-		c.lose(1, n.now.serial)
+		c.lose(o, lossOf(errUnreadable))
 	}
 }

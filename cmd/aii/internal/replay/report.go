@@ -6,7 +6,6 @@ import (
 	"iter"
 	"net/netip"
 	"slices"
-	"sort"
 
 	"github.com/aii/aii"
 )
@@ -33,6 +32,7 @@ type Cause string
 const (
 	SessionDown         Cause = "session-down"
 	CauseWithdrawn      Cause = "withdrawn"
+	Unacknowledged      Cause = "unacknowledged"
 	TypeMismatch        Cause = "type-mismatch"
 	MTUMismatch         Cause = "mtu-mismatch"
 	Refused             Cause = "refused"
@@ -41,27 +41,6 @@ const (
 	Fault               Cause = "fault"
 	Standby             Cause = "standby"
 )
-
-// Place is a frame. The file's name is there only if there are several.
-type Place struct {
-	File  string
-	Frame int // 0 for none
-}
-
-func (p Place) String() string {
-	if p.File == "" {
-		return fmt.Sprint("frame ", p.Frame)
-	}
-	return fmt.Sprintf("frame %d of %+q", p.Frame, p.File)
-}
-
-func (n *Network) place(serial int) Place {
-	i := sort.Search(len(n.files), func(i int) bool { return n.files[i].before >= serial }) - 1
-	if i < 0 {
-		return Place{}
-	}
-	return Place{File: n.files[i].name, Frame: serial - n.files[i].before}
-}
 
 // Verdict is what is said of a session or a pseudowire.
 type Verdict struct {
@@ -75,11 +54,13 @@ type Verdict struct {
 // Session is a pair of routers.
 type Session struct {
 	A, B netip.Addr // their LSR IDs, the lesser first; or their addresses, if no PDU or hello has given those
+	On   string     // what tells it from others between the two, if there are any
 	Verdict
 	Counts   [Up + 1]int // of its pseudowires, by state
 	FECWidth int         // of the longest of their FECs
 
-	from    *session // nil if there were only hellos
+	from    *session  // nil if there were only hellos
+	names   [2]string // by side
 	sideOfA int
 	judged  []judged
 }
@@ -111,8 +92,11 @@ type End struct {
 // Sessions returns the verdicts, those with something that is not up first. Call it once, at the end.
 func (n *Network) Sessions() []*Session {
 	routers := n.routers()
-	var all []*Session
 	for _, s := range n.sessions {
+		routers.fillIn(s)
+	}
+	var all []*Session
+	for _, s := range joinSessions(slices.Clone(n.sessions)) {
 		all = append(all, s.report(routers))
 	}
 	all = append(all, routers.withoutSession()...)
@@ -129,25 +113,23 @@ func (n *Network) Sessions() []*Session {
 }
 
 func (s *session) report(routers *routers) *Session {
-	for side, id := range s.lsrIDs {
-		if !id.IsValid() {
-			s.lsrIDs[side] = routers.lsrID(s.addresses[side])
-		}
-	}
-	r := &Session{from: s, Verdict: s.verdict(routers)}
+	r := &Session{from: s, On: s.apart, Verdict: s.verdict(routers)}
 	if s.lsrIDs[1].Less(s.lsrIDs[0]) {
 		r.sideOfA = 1
 	}
 	r.A, r.B = s.lsrIDs[r.sideOfA], s.lsrIDs[1-r.sideOfA]
+	r.names = [2]string{s.lsrIDs[0].String(), s.lsrIDs[1].String()}
 	pseudowires := joinTypes(s.pseudowires)
-	s.byKey, s.byMessage = nil, [2]map[uint32]*pseudowire{} // which makes room for the verdicts
+	// This makes room for the verdicts.
+	s.byPWID, s.byKey, s.groups, s.byMessage = nil, nil, nil, [2]map[uint32]*pseudowire{}
+	s.network.buf = slices.Grow(s.network.buf, 64)
 	r.judged = make([]judged, 0, len(pseudowires))
 	for _, pw := range pseudowires {
 		j := r.judge(pw)
 		r.judged = append(r.judged, j)
 		r.Counts[j.state]++
 		if pw.is128() { // a FEC 129 is too long for a column
-			r.FECWidth = max(r.FECWidth, len(r.fecText(pw)))
+			r.FECWidth = max(r.FECWidth, len(pw.appendPWid(s.network.buf[:0], r.sideOfA)))
 		}
 	}
 	findTwins(r.judged)

@@ -1,8 +1,8 @@
 package replay
 
 import (
+	"cmp"
 	"net/netip"
-	"slices"
 	"time"
 
 	"github.com/aii/aii"
@@ -11,71 +11,72 @@ import (
 
 // session is all that has passed between two routers, over one connection after another.
 type session struct {
-	network   *Network
-	addresses [2]netip.Addr
-	lsrIDs    [2]netip.Addr // as their PDUs have them
-	paths     []capture.Path
-	lastTime  time.Time
+	network    *Network
+	addresses  [2]netip.Addr
+	lsrIDs     [2]netip.Addr // as their PDUs have them
+	path       uint64        // the lasting part of its connections'
+	lastHello  time.Time     // targeted, between the two
+	apart      string        // see tellApart
+	isReplaced bool
 
-	current  *connection // the latest that has got past its Initialization
-	latest   *connection
-	attempts int // the connections since current
+	current       *connection // the latest that has got past its Initialization
+	restartedAt   moment      // when it did
+	first, latest *connection
+	attempts      int // the connections since current
 
-	pseudowires   []*pseudowire
-	byKey         map[string]*pseudowire
+	pseudowires []*pseudowire
+	byPWID      map[uint64]*pseudowire // with the PW type
+	byKey       map[string]*pseudowire
+	// These two are nil until a message needs them, which in most captures none does.
 	byMessage     [2]map[uint32]*pseudowire // by the ID of each side's mapping
-	wildcardsOwed [2]int                    // each side's wildcard withdraws that await their Releases
+	groups        map[groupKey]*group
+	wildcardsOwed [2]int // each side's wildcard withdraws that await their Releases
 }
 
-func newSession(n *Network, addresses [2]netip.Addr) *session {
-	return &session{
+func (n *Network) addSession(addresses [2]netip.Addr, path uint64) *session {
+	s := &session{
 		network:   n,
 		addresses: addresses,
+		path:      path,
 		byKey:     map[string]*pseudowire{},
-		byMessage: [2]map[uint32]*pseudowire{{}, {}},
+		byPWID:    map[uint64]*pseudowire{},
 	}
-}
-
-// isContinuedBy reports whether a new connection between the addresses of s is
-// between the same routers, and not those of another lab, VRF or capture.
-func (s *session) isContinuedBy(e *capture.Event) bool {
-	isOtherFile := s.latest.openedAt <= e.Serial-e.Frame
-	if isOtherFile && e.Time.Before(s.lastTime) {
-		return false
-	}
-	isDown := s.current == nil || s.current.hasEnded()
-	return slices.ContainsFunc(s.paths, func(p capture.Path) bool {
-		return p == e.Path || isDown && p.Lasting == e.Path.Lasting
-	})
+	n.sessions = append(n.sessions, s)
+	n.byAddresses[addresses] = append(n.byAddresses[addresses], s)
+	return s
 }
 
 func (s *session) open(e *capture.Event) *connection {
-	s.latest = &connection{session: s, number: e.Connection, openedAt: e.Serial, openedTime: e.Time}
-	s.lastTime = e.Time
-	s.attempts++
-	s.addPath(e.Path)
-	return s.latest
-}
-
-func (s *session) addPath(p capture.Path) {
-	const most = 8
-	if !slices.Contains(s.paths, p) {
-		s.paths = append(s.paths[max(len(s.paths)-most+1, 0):], p)
+	c := &connection{
+		session:    s,
+		number:     e.Connection,
+		pathNames:  e.PathNames,
+		opened:     stampOf(&e.Origin),
+		openedTime: e.Time,
 	}
+	side := sideOf(&e.Origin)
+	c.ends[side], c.ends[1-side] = e.Src, e.Dst
+	s.first, s.latest = cmp.Or(s.first, c), c
+	s.attempts++
+	return c
 }
 
-// restart forgets the last connection's mappings.
+// restart makes c the current connection.
 func (s *session) restart(c *connection, o *capture.Origin) {
-	s.current = c
+	s.current, s.restartedAt = c, momentOf(o)
 	s.attempts = 0
 	s.wildcardsOwed = [2]int{}
-	clear(s.byMessage[0])
-	clear(s.byMessage[1])
+	s.byMessage, s.groups = [2]map[uint32]*pseudowire{}, nil
+	s.recordRestart(s.restartedAt)
+}
+
+// recordRestart forgets the last connection's mappings.
+func (s *session) recordRestart(at moment) {
 	for _, pw := range s.pseudowires {
-		if pw.ends[0].state != unseen || pw.ends[1].state != unseen {
-			pw.ends[0].forget()
-			pw.ends[1].forget()
-			s.record(pw, o, Step{Kind: Restarted})
+		wasSeen := pw.ends[0].state != unseen || pw.ends[1].state != unseen
+		pw.ends, pw.spelling = [2]end{}, nil
+		if wasSeen {
+			s.record(pw, at, Step{Kind: Restarted})
 		}
 	}
 }
@@ -83,7 +84,19 @@ func (s *session) restart(c *connection, o *capture.Origin) {
 func (s *session) recordEnd(o *capture.Origin, by int) {
 	for _, pw := range s.pseudowires {
 		if pw.ends[0].state == standing || pw.ends[1].state == standing {
-			s.record(pw, o, Step{Kind: Ended, From: uint8(by)})
+			s.record(pw, momentOf(o), Step{Kind: Ended, From: uint8(by)})
+		}
+	}
+}
+
+// unrecordEnd undoes recordEnd.
+func (s *session) unrecordEnd() {
+	for _, pw := range s.pseudowires {
+		if n := len(pw.steps); n > 0 && pw.steps[n-1].Kind == Ended {
+			pw.steps = pw.steps[:n-1]
+		}
+		if pw.looksUp() && !pw.wasUp {
+			pw.wasUp, pw.downs = true, max(pw.downs-1, 0)
 		}
 	}
 }
@@ -102,14 +115,41 @@ func (n *Network) keyOf(f aii.FEC, from int) []byte {
 }
 
 // pseudowireOf returns the one that side from advertises, or would, with this FEC.
-func (s *session) pseudowireOf(f aii.FEC, from int, mayAdd bool) *pseudowire {
-	key := s.network.keyOf(f, from)
+func (s *session) pseudowireOf(f *aii.FEC, from int, mayAdd bool) *pseudowire {
+	if pwid, ok := f.PWid(); ok {
+		key := uint64(pwid.PWType)<<32 | uint64(pwid.PWID)
+		pw := s.byPWID[key]
+		if pw == nil && mayAdd {
+			pw = s.add(pseudowire{pwID: pwid.PWID, pwType: pwid.PWType})
+			s.byPWID[key] = pw
+		}
+		return pw
+	}
+	key := s.network.keyOf(*f, from)
 	pw := s.byKey[string(key)]
 	if pw == nil && mayAdd {
-		pwid, _ := f.PWid()
-		pw = &pseudowire{key: string(key), pwID: pwid.PWID, pwType: f.PWType()}
+		pw = s.add(pseudowire{key: string(key), pwType: f.PWType()})
 		s.byKey[pw.key] = pw
-		s.pseudowires = append(s.pseudowires, pw)
 	}
 	return pw
+}
+
+func (s *session) add(pw pseudowire) *pseudowire {
+	s.pseudowires = append(s.pseudowires, &pw)
+	return &pw
+}
+
+// mappingWithID returns the pseudowire for which the side has sent this message, or nil.
+func (s *session) mappingWithID(side int, id uint32) *pseudowire {
+	if s.byMessage[side] == nil {
+		s.byMessage[side] = map[uint32]*pseudowire{}
+		for _, pw := range s.pseudowires {
+			e := &pw.ends[side]
+			other := s.byMessage[side][e.id]
+			if e.mapped.isSet() && (other == nil || other.ends[side].mapped.serial <= e.mapped.serial) {
+				s.byMessage[side][e.id] = pw
+			}
+		}
+	}
+	return s.byMessage[side][id]
 }

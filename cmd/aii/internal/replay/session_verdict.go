@@ -3,19 +3,13 @@ package replay
 import (
 	"fmt"
 	"net/netip"
+	"slices"
 	"strings"
-	"time"
 )
 
-const (
-	captureAgain = "capture both directions, from before the session starts"
-	// synPatience is how long one SYN must go unanswered. TCP sends the next after a second.
-	synPatience = time.Second
-)
+func (s *session) frame(at stamp) Place { return s.network.place(at.spot) }
 
-func (s *session) frame(serial int) Place { return s.network.place(serial) }
-
-func (s *session) down(by, at int, detail string) Verdict {
+func (s *session) down(by int, at stamp, detail string) Verdict {
 	return Verdict{State: Down, Cause: SessionDown, By: []netip.Addr{s.lsrIDs[by]}, Place: s.frame(at), Detail: detail}
 }
 
@@ -27,9 +21,10 @@ func (s *session) verdict(routers *routers) Verdict {
 		return v
 	}
 	v := s.currentVerdict()
-	if v.State == Down && !c.hasBeenUp() {
+	if c.hasEnded() && !c.hasBeenUp() {
 		v.Detail = s.refusalText(c, 1-c.ending.by)
 	}
+	v.Detail = joinClauses(v.Detail, s.stuckText(c))
 	if !s.hasLaterConnection() {
 		return v
 	}
@@ -47,17 +42,11 @@ func (s *session) verdict(routers *routers) Verdict {
 // hasLaterConnection reports whether a connection has opened that may have taken the current one's place.
 func (s *session) hasLaterConnection() bool {
 	c := s.current
-	return s.latest != c && (c.hasEnded() || s.latest.openedAt > c.lastAt)
+	return s.latest != c && (c.hasEnded() || s.latest.opened.serial > c.lastAt)
 }
 
 func joinClauses(clauses ...string) string {
-	var kept []string
-	for _, clause := range clauses {
-		if clause != "" {
-			kept = append(kept, clause)
-		}
-	}
-	return strings.Join(kept, "; ")
+	return strings.Join(slices.DeleteFunc(clauses, func(clause string) bool { return clause == "" }), "; ")
 }
 
 func (s *session) endingText(e *ending) string {
@@ -69,6 +58,27 @@ func (s *session) endingText(e *ending) string {
 		how = "reset the connection"
 	}
 	return fmt.Sprintf("%v %s (%v)", s.lsrIDs[e.by], how, s.frame(e.at))
+}
+
+// downText is the short form of the verdict on a current connection that is down.
+func (s *session) downText() string {
+	if s.current.hasEnded() {
+		return s.endingText(&s.current.ending)
+	}
+	return s.currentVerdict().Detail
+}
+
+// muteVerdict reports false unless one side has had time to answer the other's Initialization, and has not.
+func (s *session) muteVerdict(c *connection) (Verdict, bool) {
+	for side := range c.directions {
+		other := &c.directions[1-side]
+		if c.directions[side].isMute() && other.init.isSet() && s.watchedUntil(c).Sub(other.lastTime) >= patience {
+			const format = "%v has the connection open, but does not answer the Initialization of %v (%v)"
+			detail := fmt.Sprintf(format, s.lsrIDs[side], s.lsrIDs[1-side], s.frame(other.init))
+			return s.down(side, other.init, detail), true
+		}
+	}
+	return Verdict{}, false
 }
 
 // currentVerdict judges the connection that has carried the session last.
@@ -88,16 +98,24 @@ func (s *session) currentVerdict() Verdict {
 		d := &c.directions[side]
 		// A Notification that ends it may be in a gap, unless that side has gone on after it.
 		if !d.isHeard || d.endsInGap {
-			return Verdict{State: Unknown, Detail: joinClauses(s.doubts(), captureAgain)}
+			return Verdict{State: Unknown, Detail: joinClauses(s.doubts(), c.advice())}
 		}
-		if d.isOnlyInitialized() {
+	}
+	if v, ok := s.muteVerdict(c); ok {
+		return v
+	}
+	if v, ok := s.silenceVerdict(c); ok {
+		return v
+	}
+	for side := range c.directions {
+		if d := &c.directions[side]; d.isOnlyInitialized() || d.isMute() {
 			detail := fmt.Sprintf("the capture ends before %v accepts the session; capture for longer", s.lsrIDs[side])
 			return Verdict{State: Unknown, Detail: detail}
 		}
 	}
 	v := Verdict{State: Up, Detail: s.doubts()}
-	if a.initAt != 0 && b.initAt != 0 {
-		v.Place = s.frame(max(a.initAt, b.initAt))
+	if a.init.isSet() && b.init.isSet() {
+		v.Place = s.frame(later(a.init, b.init))
 	}
 	if v.Detail != "" {
 		v.Detail += ", so there may be other pseudowires"
@@ -105,67 +123,57 @@ func (s *session) currentVerdict() Verdict {
 	return v
 }
 
-// doubts says what the capture lacks of the current connection.
-func (s *session) doubts() string {
-	var clauses []string
-	isLate := false
-	for side, d := range &s.current.directions {
-		switch {
-		case !d.isHeard:
-			clauses = append(clauses, fmt.Sprintf("nothing from %v was captured", s.lsrIDs[side]))
-			continue
-		case d.gaps > 0:
-			lost := fmt.Sprintf("some of what %v sent is lost (%v)", s.lsrIDs[side], s.frame(d.gapAt))
-			clauses = append(clauses, lost)
-		}
-		isLate = isLate || d.initAt == 0 && d.syns+d.synAck == 0
+func (c *connection) caller() int {
+	if c.directions[1].syns > 0 || c.directions[0].synAck > 0 {
+		return 1
 	}
-	if isLate {
-		clauses = append([]string{"the capture starts late"}, clauses...)
-	}
-	return strings.Join(clauses, ", and ")
+	return 0
 }
 
 // attemptVerdict judges a connection that has not got past its Initialization.
 func (s *session) attemptVerdict(c *connection) Verdict {
-	caller := 0
-	if c.directions[1].syns > 0 || c.directions[0].synAck > 0 {
-		caller = 1
-	}
+	caller := c.caller()
 	calls, answers := &c.directions[caller], &c.directions[1-caller]
 	who, whom := s.lsrIDs[caller], s.lsrIDs[1-caller]
-	hasData := calls.initAt+answers.initAt != 0 || calls.gaps+answers.gaps > 0
+	hasData := calls.init.isSet() || answers.init.isSet() || calls.gaps+answers.gaps > 0
 	switch {
 	case calls.syns > 0 && answers.synAck > 0 && calls.isSigned != answers.isSigned && (!hasData || c.hasEnded()):
 		signer := caller
 		if answers.isSigned {
 			signer = 1 - caller
 		}
-		detail := fmt.Sprintf("only %v has an MD5 option (%v)", s.lsrIDs[signer], s.frame(c.openedAt))
-		return s.down(signer, c.openedAt, detail)
+		detail := fmt.Sprintf("only %v has an MD5 option (%v)", s.lsrIDs[signer], s.frame(c.opened))
+		return s.down(signer, c.opened, detail)
 	case c.hasEnded():
 		return s.down(c.ending.by, c.ending.at, s.refusalText(c, caller))
 	case calls.syns > 0 && !answers.isHeard && !hasData:
 		return s.unansweredVerdict(c, caller)
 	case answers.synAck > 1 && !hasData:
 		const format = "%v answers, but %v does not complete the connection (%v)"
-		detail := fmt.Sprintf(format, whom, who, s.frame(c.openedAt))
-		return s.down(caller, c.openedAt, detail)
+		detail := fmt.Sprintf(format, whom, who, s.frame(c.opened))
+		return s.down(caller, c.opened, detail)
 	}
-	const format = "a connection is open (%v), but no message shows a session; " + captureAgain + ", and for longer"
-	return Verdict{State: Unknown, Place: s.frame(c.openedAt), Detail: fmt.Sprintf(format, s.frame(c.openedAt))}
+	if v, ok := s.muteVerdict(c); ok {
+		return v
+	}
+	const format = "a connection is open (%v), but no message shows a session; %s"
+	advice := c.advice()
+	if c.hidesNothing() {
+		advice = "capture for longer"
+	}
+	return Verdict{State: Unknown, Place: s.frame(c.opened), Detail: fmt.Sprintf(format, s.frame(c.opened), advice)}
 }
 
 func (s *session) refusalText(c *connection, caller int) string {
 	e, calls := &c.ending, &c.directions[caller]
 	by, other := s.lsrIDs[e.by], s.lsrIDs[1-e.by]
 	switch {
-	case e.how == notified && c.directions[1-e.by].initAt != 0:
+	case e.how == notified && c.directions[1-e.by].init.isSet():
 		return fmt.Sprintf("%v refused the Initialization of %v with %v (%v)", by, other, e.code, s.frame(e.at))
 	case e.how == reset && e.by != caller && calls.syns > 0 && c.directions[e.by].synAck == 0:
 		signed := signedText(calls, ", which has an MD5 option,")
 		return fmt.Sprintf("%v answered the SYN of %v%s with a reset (%v)", by, other, signed, s.frame(e.at))
-	case c.isComplete(1-e.by) && c.directions[e.by].gaps == 0 && c.directions[e.by].initAt == 0:
+	case c.isComplete(1-e.by) && c.directions[e.by].gaps == 0 && !c.directions[e.by].init.isSet():
 		return s.endingText(e) + " without answering the Initialization"
 	}
 	return s.endingText(e)
@@ -180,15 +188,15 @@ func signedText(d *direction, text string) string {
 
 func (s *session) unansweredVerdict(c *connection, caller int) Verdict {
 	calls := &c.directions[caller]
-	detail := fmt.Sprintf("the SYN of %v gets no answer (%v)", s.lsrIDs[caller], s.frame(c.openedAt))
+	detail := fmt.Sprintf("the SYN of %v gets no answer (%v)", s.lsrIDs[caller], s.frame(c.opened))
 	if calls.syns > 1 {
 		const format = "%d SYNs of %v get no answer (the first in %v)"
-		detail = fmt.Sprintf(format, calls.syns, s.lsrIDs[caller], s.frame(c.openedAt))
+		detail = fmt.Sprintf(format, calls.syns, s.lsrIDs[caller], s.frame(c.opened))
 	}
 	detail += signedText(calls, "; the caller has an MD5 option, so the other may lack that password")
-	if calls.syns == 1 && s.attempts == 1 && s.network.now.time.Sub(c.openedTime) < synPatience {
+	if calls.syns == 1 && s.attempts == 1 && s.watchedUntil(c).Sub(c.openedTime) < patience {
 		detail += "; but the capture ends there, so capture for longer"
-		return Verdict{State: Unknown, Place: s.frame(c.openedAt), Detail: detail}
+		return Verdict{State: Unknown, Place: s.frame(c.opened), Detail: detail}
 	}
-	return s.down(1-caller, c.openedAt, detail)
+	return s.down(1-caller, c.opened, detail)
 }

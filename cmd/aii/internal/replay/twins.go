@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"hash/maphash"
 	"slices"
+	"strings"
 
 	"github.com/aii/aii"
 	"github.com/aii/aii/internal/fit"
@@ -24,7 +25,10 @@ func (pw *pseudowire) loneSide() int {
 func joinTypes(all []*pseudowire) []*pseudowire {
 	joined := make([]*pseudowire, 0, len(all))
 	slices.SortFunc(all, func(a, b *pseudowire) int {
-		return cmp.Or(cmp.Compare(a.key[0], b.key[0]), cmp.Compare(a.pwID, b.pwID), cmp.Compare(a.key, b.key))
+		if a.is128() && b.is128() {
+			return cmp.Or(cmp.Compare(a.pwID, b.pwID), cmp.Compare(a.pwType, b.pwType))
+		}
+		return strings.Compare(a.key, b.key)
 	})
 	for len(all) > 0 {
 		n := 1
@@ -82,12 +86,14 @@ func joinOneID(types []*pseudowire) (joined []*pseudowire) {
 	return joined
 }
 
-func (pw *pseudowire) lastChange() int { return max(pw.ends[0].changedAt, pw.ends[1].changedAt) }
+func (pw *pseudowire) lastChange() int { return later(pw.ends[0].changed, pw.ends[1].changed).serial }
 
 // absorb takes over the other's history.
 func (pw *pseudowire) absorb(other *pseudowire) {
 	steps := slices.Concat(pw.steps, other.steps)
-	slices.SortStableFunc(steps, func(a, b Step) int { return cmp.Compare(a.serial, b.serial) })
+	slices.SortStableFunc(steps, func(a, b Step) int {
+		return cmp.Or(cmp.Compare(a.unixNano, b.unixNano), cmp.Compare(a.spot, b.spot))
+	})
 	steps = slices.Compact(steps) // both have those of the session
 	extra := max(len(steps)-MaxSteps, 0)
 	pw.steps = steps[extra:]
@@ -130,7 +136,7 @@ func findTwins(all []judged) {
 	for i := range all {
 		j := &all[i]
 		side := j.loneSide()
-		if side >= 0 && j.ends[1-side].mappedAt == 0 && (j.cause == OneSided || j.cause == Refused) {
+		if side >= 0 && !j.ends[1-side].mapped.isSet() && (j.cause == OneSided || j.cause == Refused) {
 			unmatched[side] = append(unmatched[side], j)
 		}
 	}

@@ -14,6 +14,7 @@ type Status struct {
 	WithHistory bool
 
 	session *replay.Session
+	line    []byte
 }
 
 // Session writes the line that the session's pseudowires stand under.
@@ -29,6 +30,9 @@ func (w *Status) Session(s *replay.Session) {
 		line += "; " + s.Detail
 	default:
 		line += ": " + s.Detail
+	}
+	if s.On != "" {
+		line += "; this is the one on " + s.On
 	}
 	fmt.Fprintln(w.Out, line)
 }
@@ -46,10 +50,21 @@ func (w *Status) Pseudowire(p *replay.Pseudowire) {
 	if p.Ping != "" {
 		detail += "; last ping: " + p.Ping
 	}
-	fmt.Fprintf(w.Out, "  %-*s  %-*s  %s\n", stateWidth, p.State.String(), w.session.FECWidth, p.FEC, detail)
+	w.line = appendColumn(append(w.line[:0], "  "...), p.State.String(), stateWidth)
+	w.line = appendColumn(w.line, p.FEC, w.session.FECWidth)
+	w.line = append(append(w.line, detail...), '\n')
+	w.Out.Write(w.line)
 	if w.WithHistory {
 		w.ladder(p)
 	}
+}
+
+func appendColumn(b []byte, text string, width int) []byte {
+	b = append(b, text...)
+	for range max(width-len(text), 0) + 2 {
+		b = append(b, ' ')
+	}
+	return b
 }
 
 const (

@@ -1,6 +1,9 @@
 package value
 
-import "net/netip"
+import (
+	"net/netip"
+	"time"
+)
 
 // Hello is what an LDP hello says of its sender (RFC 5036 3.5.2).
 type Hello struct {
@@ -22,4 +25,19 @@ func ReadHello(b []byte) (h Hello, ok bool) {
 		}
 	}
 	return h, true
+}
+
+// ReadInitialization reports whether b, a whole message, is one, and returns the keepalive
+// time that it proposes, or 0 (RFC 5036 3.5.3).
+func ReadInitialization(b []byte) (keepAlive time.Duration, ok bool) {
+	const initialization, sessionParameters = 0x0200, 0x0500
+	if frameAt(b, 0).Code&0x7fff != initialization {
+		return 0, false
+	}
+	for tlv := range TLVs(b, 0) {
+		if tlv.TLVType() == sessionParameters && tlv.End >= tlv.Body()+4 {
+			return time.Duration(be.Uint16(b[tlv.Body()+2:])) * time.Second, true
+		}
+	}
+	return 0, true
 }

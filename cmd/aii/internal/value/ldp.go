@@ -147,7 +147,7 @@ func (r *Reader) messages(at, end int, ldpID []byte) {
 			r.record = Record{Octets: b, At: at, End: f.End, Items: items, LDP: &r.ldp}
 			r.message(&r.record)
 		case r.Other != nil && errors.Is(err, aii.ErrNotPseudowire):
-			r.Other(f.Code & 0x7fff)
+			r.Other(b[at:f.End])
 		}
 		at = f.End
 	}

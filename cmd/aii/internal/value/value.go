@@ -65,8 +65,8 @@ type Reader struct {
 	Cut    bool
 	Record func(*Record) // which is valid only during the call
 	Fault  func(*aii.Error)
-	// Other, if set, gets the type of each LDP message that is about something else.
-	Other func(messageType uint16)
+	// Other, if set, gets each LDP message that is about something else.
+	Other func(message []byte)
 
 	// These hold each LDP message in turn. They are too large to allocate for each PDU.
 	record Record

@@ -1,0 +1,154 @@
+package capture
+
+import (
+	"cmp"
+	"container/heap"
+	"errors"
+	"io"
+	"slices"
+	"time"
+)
+
+// ErrNoCapture is for an input of Merge that is something else.
+var ErrNoCapture = errors.New(
+	`it is neither pcap nor pcapng; status needs whole sessions, so read hex with "aii decode"`)
+
+// Input is a file for Merge.
+type Input struct {
+	Name string // which decides between two that start at the same time
+	Sink Sink
+	// Open may be called a second time, if it has said that it can be.
+	Open func() (r io.ReadCloser, canReopen bool, err error)
+}
+
+// cursor is an input, with its next frame. It is closed until the others have come to that frame's time.
+type cursor struct {
+	Input
+	*file
+	closer io.Closer
+	frames frameReader
+	frame  frame
+	rank   int // by its start
+}
+
+// Merge reads captures as one, in the order of their frames' times, and returns how many
+// of the inputs were captures. Only those whose times overlap are open together.
+func Merge(inputs []Input) (captures int) {
+	var waiting []*cursor
+	for i, in := range inputs {
+		c := &cursor{Input: in, file: newFile(in.Sink, i)}
+		isCapture, canReopen := c.open(smallBuffer)
+		if !isCapture {
+			continue
+		}
+		captures++
+		if !c.advance() {
+			continue
+		}
+		if canReopen {
+			c.close()
+		}
+		waiting = append(waiting, c)
+	}
+	slices.SortStableFunc(waiting, func(a, b *cursor) int {
+		return cmp.Or(a.frame.time.Compare(b.frame.time), cmp.Compare(a.Name, b.Name))
+	})
+	for i, c := range waiting {
+		c.rank = i
+	}
+
+	var r Reader
+	var open cursors
+	for len(waiting)+len(open) > 0 {
+		if len(waiting) > 0 && (len(open) == 0 || waiting[0].frame.time.Before(open[0].frame.time)) {
+			if waiting[0].resume(len(open)) {
+				heap.Push(&open, waiting[0])
+			}
+			waiting = waiting[1:]
+			continue
+		}
+		r.frame(open[0].file, &open[0].frame)
+		if open[0].advance() {
+			heap.Fix(&open, 0)
+		} else {
+			heap.Pop(&open)
+		}
+	}
+	r.Close()
+	return captures
+}
+
+func (c *cursor) open(bufferSize int) (isCapture, canReopen bool) {
+	r, canReopen, err := c.Open()
+	if err != nil {
+		c.sink.Lost(0, err)
+		return false, false
+	}
+	if !canReopen {
+		bufferSize = largeBuffer
+	}
+	contents, isCapture, err := open(r, bufferSize)
+	if !isCapture {
+		r.Close()
+		c.sink.Lost(0, cmp.Or(err, ErrNoCapture))
+		return false, false
+	}
+	c.closer, c.frames = r, newFrameReader(contents)
+	return true, canReopen
+}
+
+func (c *cursor) close() {
+	c.closer.Close()
+	c.closer, c.frames, c.frame.data = nil, nil, nil
+}
+
+// resume reports whether c has its first frame again. Many that are open together get small buffers.
+func (c *cursor) resume(othersOpen int) bool {
+	const few = 8
+	if c.frames != nil {
+		return true
+	}
+	size := smallBuffer
+	if othersOpen < few {
+		size = largeBuffer
+	}
+	isCapture, _ := c.open(size)
+	return isCapture && c.advance()
+}
+
+// advance reads the next frame, or else ends the file.
+func (c *cursor) advance() bool {
+	var err error
+	c.frame, err = c.frames.next()
+	if err == nil {
+		return true
+	}
+	c.close()
+	c.finish(err)
+	c.sink.End(c.ending)
+	return false
+}
+
+// cursors is a heap, with the earliest frame first.
+type cursors []*cursor
+
+func (h cursors) Len() int      { return len(h) }
+func (h cursors) Swap(i, j int) { h[i], h[j] = h[j], h[i] }
+func (h *cursors) Push(c any)   { *h = append(*h, c.(*cursor)) }
+
+func (h cursors) Less(i, j int) bool {
+	return cmp.Or(h[i].frame.time.Compare(h[j].frame.time), h[i].rank-h[j].rank) < 0
+}
+
+func (h *cursors) Pop() any {
+	last := (*h)[len(*h)-1]
+	*h = (*h)[:len(*h)-1]
+	return last
+}
+
+func latest(a, b time.Time) time.Time {
+	if b.After(a) {
+		return b
+	}
+	return a
+}

@@ -1,0 +1,84 @@
+package replay
+
+import (
+	"errors"
+	"fmt"
+	"strings"
+
+	"github.com/aii/aii/cmd/aii/internal/capture"
+)
+
+// This file says what a capture lacks, and what to do about that.
+
+const (
+	captureAgain  = "capture both directions, from before the session starts"
+	adviceForSkew = "capture both directions with one clock"
+)
+
+// losses has a bit for each row of remedies.
+type losses uint8
+
+var errUnreadable = errors.New("a message cannot be read")
+
+var remedies = []struct {
+	cause  error
+	advice string
+}{
+	{capture.ErrSnapLength, "raise the snap length, as with tcpdump -s 0"},
+	{capture.ErrFragment, "capture where the packets are not yet in fragments"},
+	{capture.ErrHole, "capture again without drops, as with a filter or a larger buffer, and name every file of a ring"},
+	{capture.ErrCutOff, "use a file that is whole"},
+	{capture.ErrInsidePDU, "capture for longer"},
+	{capture.ErrTooMany, "capture fewer connections"},
+	{errUnreadable, `see what "aii decode" says of that frame`},
+}
+
+func lossOf(cause error) losses {
+	for i, remedy := range remedies {
+		if errors.Is(cause, remedy.cause) {
+			return 1 << i
+		}
+	}
+	return 0
+}
+
+func (c *connection) isLate() bool {
+	for side := range c.directions {
+		if d := &c.directions[side]; d.isHeard && !d.init.isSet() && d.syns+d.synAck == 0 {
+			return true
+		}
+	}
+	return false
+}
+
+// doubts says what the capture lacks of the current connection.
+func (s *session) doubts() string {
+	var clauses []string
+	if s.current.isLate() {
+		clauses = append(clauses, "the capture starts late")
+	}
+	for side := range s.current.directions {
+		switch d := &s.current.directions[side]; {
+		case !d.isHeard:
+			clauses = append(clauses, fmt.Sprintf("nothing from %v was captured", s.lsrIDs[side]))
+		case d.gaps > 0:
+			clauses = append(clauses, fmt.Sprintf("some of what %v sent is lost (%v)", s.lsrIDs[side], s.frame(d.gap)))
+		}
+	}
+	return strings.Join(clauses, ", and ")
+}
+
+// advice says how to get a capture without the doubts.
+func (c *connection) advice() string {
+	a, b := &c.directions[0], &c.directions[1]
+	var clauses []string
+	for i, remedy := range remedies {
+		if (a.losses|b.losses)&(1<<i) != 0 {
+			clauses = append(clauses, remedy.advice)
+		}
+	}
+	if clauses == nil || c.isLate() || !a.isHeard || !b.isHeard {
+		clauses = append(clauses, captureAgain)
+	}
+	return joinClauses(clauses...)
+}

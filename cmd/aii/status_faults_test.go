@@ -1,0 +1,168 @@
+package main
+
+import (
+	"fmt"
+	"math/rand/v2"
+	"net/netip"
+	"os"
+	"path/filepath"
+	"slices"
+	"testing"
+	"time"
+
+	"github.com/aii/aii/internal/test/simnet"
+	"github.com/aii/aii/pwe3"
+	"pgregory.net/rapid"
+)
+
+// These tests have the simulated networks fail as real ones do, and capture them as operators do.
+
+// inFiles saves captures under names that say nothing of their order.
+func inFiles(dir string, choose simnet.Choose, contents ...string) (paths []string) {
+	for i, content := range contents {
+		paths = append(paths, filepath.Join(dir, fmt.Sprint(choose(1000), "-", i)))
+		must(0, os.WriteFile(paths[i], []byte(content), 0o644))
+	}
+	slices.Sort(paths)
+	return paths
+}
+
+// checkEveryWayOfCapturing holds each to the verdicts of one plain file.
+func checkEveryWayOfCapturing(t *rapid.T, dir string, r *recorder, choose simnet.Choose, truth map[string]verdict) {
+	const apart = 10 // microseconds
+	read := func(contents ...string) map[string]verdict {
+		paths := inFiles(dir, choose, contents...)
+		got, _ := bySubject(t, "", paths...)
+		for _, path := range paths {
+			os.Remove(path)
+		}
+		return got
+	}
+	var ring []string
+	for from := 0; from < len(r.frames); {
+		to := from + 1 + choose(1+len(r.frames)/3)
+		ring = append(ring, r.file(apart, func(i int) bool { return from <= i && i < to }))
+		from = to
+	}
+	wantRight(t, "in a ring", read(ring...), truth)
+
+	mirror := *r
+	mirror.frames = nil
+	for _, f := range r.frames {
+		mirror.frames = append(mirror.frames, f, f)
+	}
+	wantRight(t, "from a mirror", read(mirror.file(apart, nil)), truth)
+
+	there := r.file(apart, r.oneDirection(true))
+	wantRight(t, "with a file for each direction", read(there, r.file(apart, r.oneDirection(false))), truth)
+
+	skew, cut := []int{15, 1000, 30e6}[choose(3)], choose(len(r.frames))
+	shorter := r.file(apart, func(i int) bool { return i < cut })
+	wantRight(t, "in each router's own capture", read(shorter, r.fileFrom(skew, apart, nil)), truth)
+	wantRightOrUnknown(t, "with two clocks", read(there, r.fileFrom(skew, apart, r.oneDirection(false))), truth)
+}
+
+func TestStatusOfAnyFiles(t *testing.T) {
+	dir := t.TempDir()
+	rapid.Check(t, func(t *rapid.T) {
+		_, r, choose := recordHistory(t)
+		truth, _ := bySubject(t, r.file(10, nil))
+		checkEveryWayOfCapturing(t, dir, r, choose, truth)
+	})
+}
+
+// blackHole records what one router sends to another, while nothing of it arrives.
+type blackHole struct {
+	*recorder
+	first []byte // its first frame
+}
+
+func (h *blackHole) send(from, to netip.Addr, octets []byte) {
+	h.segment(h.connections[[2]netip.Addr{from, to}], flagACK, nil, framed(1, from.AsSlice(), []byte{0, 0}, octets))
+	if h.first == nil {
+		h.first = h.frames[len(h.frames)-1].octets
+	}
+}
+
+func (h *blackHole) retry(times int) {
+	for try := range times {
+		h.delay += 200 * time.Millisecond << try
+		h.frames = append(h.frames, recorded{octets: h.first, delay: h.delay})
+	}
+}
+
+// A session starts, but from some point on nothing of one router's arrives. Its PE has all
+// the other's mappings, and so may be up; only what the other has up too is.
+func TestStatusOfALinkThatDropsSegments(t *testing.T) {
+	dir := t.TempDir()
+	rapid.Check(t, func(t *rapid.T) {
+		seed := rapid.Uint64().Draw(t, "seed")
+		choose, r, s := rand.New(rand.NewPCG(seed, 0)).IntN, newRecorder(seed), simnet.NewPair(t)
+		for id := range uint32(2 + choose(8)) {
+			s.Circuits = append(s.Circuits, simnet.NewPWid(s.Nodes[0], s.Nodes[1], 1+id))
+		}
+		s.Tap = r
+		s.Start()
+		bad := s.Links[0]
+		for range 1 + choose(len(s.Circuits)) {
+			bad.Deliver()
+		}
+		for bad.Reverse.Deliver() {
+		}
+		hole := &blackHole{recorder: r}
+		for _, octets := range bad.Queue() {
+			hole.send(bad.From.Addr, bad.To.Addr, octets)
+		}
+		hole.retry(1 + choose(6))
+
+		truth, _ := bySubject(t, r.file(10, nil))
+		for _, c := range s.Circuits {
+			v, want := truth[subject(c.Nodes[0].Addr, c.Nodes[1].Addr, c.Ends[0].FEC)], "down unacknowledged"
+			if c.State(1).Reason == pwe3.Up {
+				want = "up "
+			}
+			if v.State+" "+v.Cause != want {
+				t.Fatalf("%v is %v at the far end, but status says %+v", v.FEC, c.State(1), v)
+			}
+		}
+		checkEveryWayOfCapturing(t, dir, r, choose, truth)
+	})
+}
+
+// A router dies. Its neighbours go on sending to it, and to each other, for longer than the keepalive time.
+func TestStatusOfARouterThatDiesSilently(t *testing.T) {
+	dir := t.TempDir()
+	rapid.Check(t, func(t *rapid.T) {
+		s, r, choose := recordHistory(t)
+		before, _ := bySubject(t, r.file(10, nil))
+		dead := s.Nodes[choose(len(s.Nodes))].Addr
+		var holes []*blackHole
+		for _, pair := range slices.Clone(r.open) {
+			if i := slices.Index(pair[:], dead); i >= 0 {
+				r.open = slices.DeleteFunc(r.open, func(other [2]netip.Addr) bool { return other == pair })
+				holes = append(holes, &blackHole{recorder: r})
+				holes[len(holes)-1].send(pair[1-i], dead, keepAliveMessage)
+			}
+		}
+		for range 4 {
+			r.delay += 50 * time.Second
+			r.finish()
+			for _, hole := range holes {
+				hole.retry(1)
+			}
+		}
+
+		truth, _ := bySubject(t, r.file(10, nil))
+		for name, v := range truth {
+			want := before[name]
+			isOfDead := v.A == dead.String() || v.B == dead.String()
+			if isOfDead && before[v.A+" "+v.B].State == "up" {
+				want = verdict{State: "down", Cause: "session-down", By: dead.String()}
+			}
+			if v.State != want.State || v.Cause != want.Cause || v.By != want.By {
+				t.Fatalf("%v has died, and status says\n%+v, not\n%+v", dead, v, want)
+			}
+		}
+		checkEveryWayOfCapturing(t, dir, r, choose, truth)
+	})
+}
