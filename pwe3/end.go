@@ -17,6 +17,7 @@ type end struct {
 	placeInPE, placeInStarved int32
 
 	noStatusTLV  bool
+	ignoresMTU   bool
 	isPeerMapped bool // its Peer was set as an IPv4-mapped address
 	role         role
 	backOff      uint8 // the last wait
@@ -61,13 +62,13 @@ func (p *PE) signalEnd(s *segment, asked *request) {
 	leave(&p.starved, e, placeInStarved)
 	// Without Notifications, only a new mapping can take back a status.
 	isStatusStuck := fit.StopsTraffic(s.sent.status) && e.signalsByWithdraw()
-	if s.sent.isStale || isStatusStuck || !e.wantsMapping() || p.mayHaveControlWord(s) {
+	if s.sent.isOutdated || isStatusStuck || !e.wantsMapping() || p.mayHaveControlWord(s) {
 		p.withdraw(s, aii.StatusSuccess)
 	}
 	if e.retryAt != 0 && p.isDue(e.retryAt) {
 		e.wasHurried = false
 	}
-	isDue := asked.isOpen || !s.sent.isStanding && p.mayAdvertise(s)
+	isDue := asked.isOpen || s.sent.isStanding && s.isUntold || !s.sent.isStanding && p.mayAdvertise(s)
 	if !p.place(e, isDue) || !e.wantsMapping() {
 		return
 	}
@@ -79,8 +80,9 @@ func (p *PE) signalEnd(s *segment, asked *request) {
 		p.advertiseEnd(s, asked)
 	}
 	// A status waits until the peer's mapping has shown that it takes one.
-	if s.sent.isStanding && s.sent.status != e.status && s.peerStatus == statusByNotification && !e.noStatusTLV {
-		m := p.notification(s, e.status)
+	takesStatus := s.peerStatus == statusByNotification && !e.noStatusTLV
+	if status := e.ownStatus(); s.sent.isStanding && s.sent.status != status && takesStatus {
+		m := p.notification(s, status)
 		p.notify(s, &m)
 	}
 }
@@ -101,7 +103,7 @@ func (p *PE) advertiseEnd(s *segment, asked *request) {
 	}
 	var m aii.Message
 	if !e.noStatusTLV {
-		m.PWStatus, m.HasPWStatus = e.status, true
+		m.PWStatus, m.HasPWStatus = e.ownStatus(), true
 	}
 	p.fillMapping(&m, &s.name, &offer, e.params, ours)
 	p.advertise(s, offer, &m, asked)

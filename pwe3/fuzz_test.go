@@ -67,6 +67,9 @@ func checkStrayMessages(t simnet.T, in input) {
 	for steps := 0; len(in) > 0 && steps < 200; steps++ {
 		link := s.Links[in.choose(len(s.Links))]
 		if in.choose(3) == 2 {
+			if in.choose(8) == 7 {
+				s.Upset(in.choose)
+			}
 			s.Step(in.choose)
 			continue
 		}
@@ -74,6 +77,8 @@ func checkStrayMessages(t simnet.T, in input) {
 			link.From.Receive(link.To.Addr, m)
 		}
 	}
+	s.EndRecovery()
+	s.MendTunnels()
 	s.CloseAll()
 	for _, node := range s.Nodes {
 		for state := range node.PE.All() {

@@ -140,8 +140,10 @@ func (p *PE) dropWithdrawn(s *segment, i int) {
 
 // putLabel gives a label back, unless s still has it in its other role.
 func (p *PE) putLabel(s *segment, label uint32) {
-	if label != 0 && label != s.sent.label && s.withdrawn.index(label) < 0 {
+	if label != 0 && label != s.sent.label && s.withdrawn.index(label) < 0 && !s.peer.retire(label) {
 		p.freed = append(p.freed, label)
-		s.peer.released.add(label)
+		if s.peer.isUp {
+			s.peer.released.add(label)
+		}
 	}
 }

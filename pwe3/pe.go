@@ -65,7 +65,7 @@ type PE struct {
 	local  aii.Aggregate // the AIIs under config.Address
 
 	peers    map[netip.Addr]*peer // by the unmapped address
-	sessions []*peer              // those that are up, the oldest first
+	sessions []*peer              // those that are up or restarting, the oldest first
 	nowhere  *peer                // has the ends that Route has not placed, and is never up
 
 	ends     []*end
@@ -125,27 +125,32 @@ func (p *PE) SessionUp(peer netip.Addr) {
 	if to.isUp {
 		return
 	}
-	to.isUp, to.addr = true, peer
-	to.past = past{}
+	if to.recovery == nil { // else its swaps stay, and are to be removed as they were installed
+		to.addr = peer
+		p.sessions = append(p.sessions, to)
+	}
+	to.isUp = true
 	to.byMessage = make(map[uint32]*segment, len(to.segments))
-	p.sessions = append(p.sessions, to)
 	for _, s := range to.segments {
 		if s.end != nil {
 			s.end.startAfresh()
+		}
+		if s.isUntold {
+			p.retell(s)
 		}
 	}
 	p.settleEach(slices.Clone(to.segments), p.touch)
 	p.askForNextHop(to)
 }
 
-// SessionDown says that the session has ended, and with it all its mappings.
+// SessionDown says that the session has ended, and with it all its mappings, stale ones too.
 func (p *PE) SessionDown(peer netip.Addr) {
 	from := p.findPeer(peer)
-	if from == nil || !from.isUp {
+	if from == nil || !from.isUp && from.recovery == nil {
 		return
 	}
-	from.isUp = false
-	p.unsend(from)
+	p.endSession(from)
+	p.endRecovery(from)
 	p.sessions = without(p.sessions, from)
 	for _, s := range from.segments {
 		if s.isSwitched() {
@@ -156,6 +161,11 @@ func (p *PE) SessionDown(peer netip.Addr) {
 	}
 	p.idle = append(p.idle, from)
 	p.settle()
+}
+
+func (p *PE) endSession(with *peer) {
+	with.isUp, with.past = false, past{}
+	p.unsend(with)
 }
 
 // Tick moves time on. Call it once a second.

@@ -15,6 +15,8 @@ type peer struct {
 	foreignMappings, foreignLabels int // what counts against MaxForeign
 	shelves                        [owed + 1][]*segment
 	past
+	recovery *recovery // from a restart
+	tunnel   aii.PWStatus
 
 	byEnds    map[string]*segment
 	byPWID    map[uint32]*segment   // one of each ring of twins
@@ -58,7 +60,9 @@ func (p *PE) peerAt(addr netip.Addr) *peer {
 	return found
 }
 
-func (at *peer) isIdle() bool { return !at.isUp && len(at.segments) == 0 && at.foreignLabels == 0 }
+func (at *peer) isIdle() bool {
+	return !at.isUp && at.recovery == nil && at.tunnel == 0 && len(at.segments) == 0 && at.foreignLabels == 0
+}
 
 func placeInPeer(s *segment) *int32 { return &s.placeInPeer }
 

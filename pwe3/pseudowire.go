@@ -16,11 +16,12 @@ type Pseudowire struct {
 	GroupID     uint32              // likewise
 	Status      aii.PWStatus        // our own faults, and standby
 	NoStatusTLV bool                // signal those by withdrawing
+	IgnoreMTU   bool                // come up whatever the peer's MTU is
 }
 
 // Set adds w, or changes the pseudowire with its Peer and FEC.Key. A change of
-// Status alone is notified; any other is a withdraw and a new mapping. A FEC 128's
-// PW type is part of its key, so to change that, remove the old one.
+// Status alone is notified, and one of IgnoreMTU sends nothing; any other is a withdraw and
+// a new mapping. A FEC 128's PW type is part of its key, so to change that, remove the old one.
 //
 // It refuses a wildcard, PW ID 0, the wildcard PW type, a missing MTU or C bit where
 // the PW type needs one, and what would not fit a PDU. Without a Peer, the SAII and
@@ -47,11 +48,11 @@ func (p *PE) Set(w Pseudowire) error {
 	offer, params := p.elementOf(&s.name, &m, ours), m.InterfaceParams()
 	if offer != e.element || params != e.params || w.NoStatusTLV != e.noStatusTLV {
 		e.element, e.params, e.noStatusTLV = offer, params, w.NoStatusTLV
-		e.reported.isOutdated, s.sent.isStale = true, true
+		e.reported.isOutdated, s.sent.isOutdated = true, true
 		e.startAfresh()
 	}
-	if w.Status != e.status || w.Peer.Is4In6() != e.isPeerMapped {
-		e.status, e.isPeerMapped = w.Status, w.Peer.Is4In6()
+	if w.Status != e.status || w.IgnoreMTU != e.ignoresMTU || w.Peer.Is4In6() != e.isPeerMapped {
+		e.status, e.ignoresMTU, e.isPeerMapped = w.Status, w.IgnoreMTU, w.Peer.Is4In6()
 		e.reported.isOutdated = true
 	}
 	p.touch(s)

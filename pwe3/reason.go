@@ -17,7 +17,7 @@ const (
 	OutOfLabels                 // Labels has none to give
 	TypeMismatch                // the peer's mapping has another PW type
 	MTUMismatch                 // or another MTU
-	LocalFault                  // our Status has a fault
+	LocalFault                  // our Status, or the tunnel, has a fault
 	Refused                     // the peer has released or refused our mapping, and we will try again
 	NoRemoteLabel               // the peer has sent no mapping, or has withdrawn it
 	Negotiating                 // the C bits differ yet, or our next mapping waits for an answer

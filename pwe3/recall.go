@@ -48,7 +48,7 @@ func (s *segment) fecKind() int {
 
 // owe notes that we are releasing the mapping on s unasked. Call it before release.
 func (p *PE) owe(s *segment) {
-	if !s.holds() {
+	if !s.holds() || s.held.isStale || !s.peer.isUp { // a new session brings it anyway
 		return
 	}
 	p.endRun(s)

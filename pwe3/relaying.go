@@ -30,10 +30,13 @@ func (p *PE) signalRelay(s *segment) {
 		p.relayWithdraw(s, from)
 		from.relay.tlvs = "" // a withdraw's count against nothing, so they are not kept
 	}
+	if from.holds() && s.isRelaySilenced() {
+		p.withdraw(s, aii.StatusSuccess)
+	}
 	if r.asked.isOpen && p.isDue(r.answerBy) {
 		p.closeRequest(s)
 	}
-	isDue := s.sent.isStanding && r.isRepeated || !s.sent.isStanding && p.isDue(s.waitUntil)
+	isDue := s.sent.isStanding && (r.isRepeated || s.isUntold) || !s.sent.isStanding && p.isDue(s.waitUntil)
 	if s.isSwitched() && from.holds() && isDue {
 		p.advertiseRelay(s, &request{})
 	}
@@ -64,6 +67,9 @@ func (p *PE) relayWithdraw(s, from *segment) {
 
 // advertiseRelay passes on the mapping that the other side holds, with a label of ours.
 func (p *PE) advertiseRelay(s *segment, asked *request) {
+	if !s.peer.isUp || s.isRelaySilenced() {
+		return
+	}
 	from := s.relay.other
 	offer := p.relayedElement(from)
 	m := p.relayedMapping(s, &offer)
@@ -112,7 +118,7 @@ func (p *PE) relayedMapping(s *segment, offer *element) aii.Message {
 	p.fillMapping(&m, &s.name, offer, params, ours)
 	m.HasLabel = true
 	if from.held.hasStatus {
-		m.PWStatus, m.HasPWStatus = from.held.status, true
+		m.PWStatus, m.HasPWStatus = from.held.status|s.switchingFaults(), true
 	}
 	g, _ := m.FEC.Generalized()
 	point := aii.SwitchingPoint{

@@ -126,6 +126,10 @@ func (p *PE) relayRequest(s *segment, id uint32) {
 	p.touch(s)
 	far := s.relay.other
 	p.touch(far)
+	if !far.peer.isUp { // it is restarting, so there is nothing to wait for
+		p.hurry(s)
+		return
+	}
 	// The switching PEs of a path all ask on one tick, and one answer serves them all.
 	if far.held.state != absent || far.recall == nil || p.isDue(far.recall.answerBy) {
 		p.request(far)

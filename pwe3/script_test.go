@@ -16,7 +16,8 @@ import (
 // A script is a dialogue with one PE, 192.0.2.1, a line at a time. All that the PE
 // sends must stand in it, in order, right after its cause.
 //
-//	up 2, down 2       the session with 192.0.2.2
+//	up 2, down 2       the session with 192.0.2.2; also restarting and drop-stale
+//	tunnel 2 0x10      its faults
 //	set 2 PW WORDS     also remove and renegotiate; peer 0 is none
 //	2> TYPE PW WORDS   it receives this
 //	2< TYPE PW WORDS   it must have sent this; its messages' IDs count from 1
@@ -272,6 +273,12 @@ func (s *script) step(verb string, args []string) (got, want string) {
 		s.pe.SessionUp(host(args[0]))
 	case "down":
 		s.pe.SessionDown(host(args[0]))
+	case "restarting":
+		s.pe.SessionRestarting(host(args[0]))
+	case "drop-stale":
+		s.pe.DropStale(host(args[0]))
+	case "tunnel":
+		s.pe.SetTunnel(host(args[0]), aii.PWStatus(number(args[1])))
 	case "set":
 		return fmt.Sprint(s.pe.Set(pseudowire(args...))), "<nil>"
 	case "remove":

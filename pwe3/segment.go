@@ -27,9 +27,11 @@ type segment struct {
 	wasForgiven bool // see endRun
 	// isUnsure says that a label was advertised more than once. A Release may then
 	// have crossed the last mapping, which the peer would still hold.
-	isUnsure bool
-	counted  uint8 // how often held counts against MaxForeign
-	isDirty  bool
+	isUnsure      bool
+	counted       uint8 // how often held counts against MaxForeign
+	isCarriedOver bool  // its end was there when the peer began to restart
+	isUntold      bool  // the peer has not heard of our mapping since then
+	isDirty       bool
 }
 
 // received is the peer's mapping.
@@ -45,6 +47,7 @@ type received struct {
 	weight     uint8 // see weigh
 	hasStatus  bool  // when it first came
 	isNotified bool  // a Notification has given its status since
+	isStale    bool  // it is from before the peer's restart
 	// followsWrongCBit says that it came after a withdraw that we left unanswered.
 	followsWrongCBit bool
 }
@@ -69,12 +72,15 @@ type advertised struct {
 	isRefused  bool       // an end's last try was
 	isStanding bool
 	hasStatus  bool // when it was first sent
-	isStale    bool // the configuration has changed since
+	isOutdated bool // the configuration has changed since
 }
 
 func (s *segment) holds() bool { return s.held.state == standing }
 
 func (s *segment) isSwitched() bool { return s.relay != nil && s.relay.other != nil }
+
+// hasSession is also true while the peer restarts, of what it has known.
+func (s *segment) hasSession() bool { return s.peer.isUp || s.isCarriedOver }
 
 func (s *segment) isEmpty() bool {
 	hasLabels := s.sent.label != 0 || s.withdrawn.n != 0
@@ -111,6 +117,7 @@ func (p *PE) forgetSession(s *segment) {
 	s.waitUntil = 0
 	s.peerStatus = statusUnknown
 	s.wasForgiven, s.isUnsure = false, false
+	s.isCarriedOver, s.isUntold = false, false
 	if s.end != nil {
 		s.end.startAfresh()
 	}

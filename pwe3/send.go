@@ -29,6 +29,7 @@ func (s *segment) noteID(m *aii.Message, id uint32) {
 			s.peer.nameMessage(s, &s.sent.id, id)
 		}
 	case aii.LabelWithdraw:
+		s.peer.hasWithdrawn129 = s.peer.hasWithdrawn129 || s.isGeneralized()
 		if i := s.withdrawn.index(m.Label); i >= 0 {
 			s.peer.nameMessage(s, &s.withdrawn.ids[i], id)
 		}
@@ -46,7 +47,7 @@ func (p *PE) advertise(s *segment, offer element, m *aii.Message, asked *request
 		m.RequestID, m.HasRequestID = asked.id, true
 		asked.isOpen = false
 	}
-	if s.sent.isStanding {
+	if s.sent.isStanding && !s.isUntold {
 		s.isUnsure = true
 	} else {
 		s.sent.hasStatus, s.sent.status = m.HasPWStatus, 0
@@ -57,7 +58,8 @@ func (p *PE) advertise(s *segment, offer element, m *aii.Message, asked *request
 	}
 	p.send(s.peer, m, s)
 	s.setElement(ours, offer)
-	s.sent.isStanding, s.sent.isStale = true, false
+	s.sent.isStanding, s.sent.isOutdated = true, false
+	s.isUntold = false
 }
 
 // lapse notes that our mapping no longer stands. Its label stays with s.
@@ -89,15 +91,7 @@ func (p *PE) withdrawForCBit(s *segment, code aii.Status) {
 
 func (p *PE) sendWithdraw(s *segment, code aii.Status) {
 	p.lapse(s)
-	s.peer.hasWithdrawn129 = s.peer.hasWithdrawn129 || s.isGeneralized()
-	m := aii.Message{
-		Type:      aii.LabelWithdraw,
-		FEC:       p.fecOf(&s.name, &s.sent.element, ours),
-		Label:     s.sent.label,
-		HasLabel:  true,
-		Status:    aii.StatusTLV{Code: code},
-		HasStatus: code != aii.StatusSuccess,
-	}
+	m := p.withdrawOf(s, s.sent.label, code)
 	if s.isSwitched() && !s.relay.other.holds() { // it passes a withdraw on
 		m.Other = p.unpackTLVs(s.relay.other.relay.tlvs).Other
 		if m.Other != nil && !p.fitsPDU(&m) {
@@ -105,6 +99,17 @@ func (p *PE) sendWithdraw(s *segment, code aii.Status) {
 		}
 	}
 	p.send(s.peer, &m, s)
+}
+
+func (p *PE) withdrawOf(s *segment, label uint32, code aii.Status) aii.Message {
+	return aii.Message{
+		Type:      aii.LabelWithdraw,
+		FEC:       p.fecOf(&s.name, &s.sent.element, ours),
+		Label:     label,
+		HasLabel:  true,
+		Status:    aii.StatusTLV{Code: code},
+		HasStatus: code != aii.StatusSuccess,
+	}
 }
 
 // release gives the peer's label back, if we have one.
@@ -122,7 +127,11 @@ func (p *PE) release(s *segment, code aii.Status) {
 	}
 }
 
+// sendRelease leaves out a stale mapping: the peer could take the Release for that of its new one.
 func (p *PE) sendRelease(s *segment, code aii.Status) {
+	if s.held.isStale {
+		return
+	}
 	m := aii.Message{
 		Type:     aii.LabelRelease,
 		FEC:      p.fecOf(&s.name, &s.held.element, theirs),

@@ -38,6 +38,9 @@ func (p *PE) derive(s *segment) {
 	if s.held.state == wrongCBit && p.isDue(s.held.until) {
 		p.release(s, aii.StatusSuccess)
 	}
+	if s.peer.recovery != nil {
+		p.settlePending(s)
+	}
 	if s.twin != s {
 		p.passWildcardType(s)
 	}

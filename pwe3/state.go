@@ -21,7 +21,9 @@ type State struct {
 	RemoteType         aii.PWType
 	RemoteParams       aii.InterfaceParams
 	RemoteStatus       aii.PWStatus
-	Refusal            aii.Status // why the peer refused our mapping; Success if it did not say
+	Refusal            aii.Status   // why the peer refused our mapping; Success if it did not say
+	Stale              bool         // the peer's mapping is from before its restart
+	Tunnel             aii.PWStatus // as given to SetTunnel for Via
 }
 
 // State returns that of the pseudowire that was set with this Peer and FEC.Key.
@@ -54,15 +56,22 @@ type outlook struct {
 	remoteType         aii.PWType
 	reason             Reason
 	controlWord        bool
+	isStale            bool
 	isOutdated         bool // of one that was reported: something has changed since that it does not show
+}
+
+// via returns the peer that e is signalled to, or nil while it listens to all.
+func (e *end) via() *peer {
+	s := e.segment
+	if e.isListening() && (s.hasSession() || !s.peer.addr.IsValid()) {
+		return nil
+	}
+	return s.peer
 }
 
 func (e *end) outlook() outlook {
 	s := e.segment
-	o := outlook{via: s.peer, reason: e.reason()}
-	if e.isListening() && (s.peer.isUp || !s.peer.addr.IsValid()) {
-		o.via = nil
-	}
+	o := outlook{via: e.via(), reason: e.reason(), isStale: s.holdsStale()}
 	if s.sent.isStanding {
 		o.label = s.sent.label
 	}
@@ -100,11 +109,14 @@ func (e *end) reason() Reason {
 	if s.holds() {
 		here := fit.TermsOf(e.pwType, s.sent.controlWord, e.params)
 		there := fit.TermsOf(s.heldType(), s.held.controlWord, s.held.params)
+		if e.ignoresMTU {
+			there.MTU = here.MTU
+		}
 		verdict = fit.Compare(here, there)
 	}
 	isPlaced := s.peer.addr.IsValid()
 	switch {
-	case isPlaced && !s.peer.isUp:
+	case isPlaced && !s.hasSession():
 		return NoSession
 	case !isPlaced && e.role == active:
 		return NoRoute
@@ -114,7 +126,7 @@ func (e *end) reason() Reason {
 		return TypeMismatch
 	case verdict == fit.MTUMismatch:
 		return MTUMismatch
-	case fit.IsFault(e.status):
+	case fit.IsFault(e.ownStatus()):
 		return LocalFault
 	case s.sent.isRefused:
 		return Refused
@@ -124,7 +136,7 @@ func (e *end) reason() Reason {
 		return Negotiating
 	case fit.IsFault(e.remoteStatus()):
 		return RemoteFault
-	case (e.status|e.remoteStatus())&aii.PWStandby != 0:
+	case (e.ownStatus()|e.remoteStatus())&aii.PWStandby != 0:
 		return Standby
 	}
 	return Up
@@ -133,7 +145,7 @@ func (e *end) reason() Reason {
 func (p *PE) stateOf(e *end, o outlook) State {
 	s := e.segment
 	state := State{
-		Pseudowire:   Pseudowire{Status: e.status, NoStatusTLV: e.noStatusTLV},
+		Pseudowire:   Pseudowire{Status: e.status, NoStatusTLV: e.noStatusTLV, IgnoreMTU: e.ignoresMTU},
 		Reason:       o.reason,
 		Label:        o.label,
 		RemoteLabel:  o.remoteLabel,
@@ -141,9 +153,10 @@ func (p *PE) stateOf(e *end, o outlook) State {
 		RemoteType:   o.remoteType,
 		RemoteStatus: o.remoteStatus,
 		Refusal:      o.refusal,
+		Stale:        o.isStale,
 	}
 	if o.via != nil {
-		state.Via = o.via.addr
+		state.Via, state.Tunnel = o.via.addr, o.via.tunnel
 	}
 	if e.role == fixed {
 		state.Peer = s.peer.addr.Unmap()
@@ -169,8 +182,12 @@ func (s State) String() string {
 	if s.Reason != Up {
 		return "down: " + s.why()
 	}
-	return fmt.Sprintf("up: our label %d, theirs %d, their MTU %s, control word %v",
+	text := fmt.Sprintf("up: our label %d, theirs %d, their MTU %s, control word %v",
 		s.Label, s.RemoteLabel, mtuText(s.RemoteParams), s.ControlWord)
+	if s.Stale {
+		return text + ", stale"
+	}
+	return text
 }
 
 func (s *State) why() string {
@@ -188,7 +205,7 @@ func (s *State) why() string {
 		here := aii.Message{FEC: s.FEC, Params: s.Params}.InterfaceParams()
 		return fmt.Sprintf("MTU %s here, %s there", mtuText(here), mtuText(s.RemoteParams))
 	case LocalFault, RemoteFault, Standby:
-		return fmt.Sprintf("status %v here, %v there", s.Status, s.RemoteStatus)
+		return fmt.Sprintf("status %v here, %v there", s.Status|s.Tunnel, s.RemoteStatus)
 	case Refused:
 		if s.Refusal == aii.StatusSuccess {
 			return "the peer has released our label"

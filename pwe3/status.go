@@ -23,7 +23,7 @@ func (e *end) signalsByWithdraw() bool {
 }
 
 // isSilenced reports whether e has a status that it can tell only by having no mapping.
-func (e *end) isSilenced() bool { return fit.StopsTraffic(e.status) && e.signalsByWithdraw() }
+func (e *end) isSilenced() bool { return fit.StopsTraffic(e.ownStatus()) && e.signalsByWithdraw() }
 
 // remoteStatus leaves out that of the peer's mapping if ours has no TLV: no Notification would clear it.
 func (e *end) remoteStatus() aii.PWStatus {
@@ -37,6 +37,9 @@ func (e *end) remoteStatus() aii.PWStatus {
 func (p *PE) onPWStatus(from *peer, m *aii.Message) {
 	p.eachHeld(from, m, func(s *segment) {
 		s.held.status, s.held.isNotified = m.PWStatus, true
+		if waiting := s.pending(); waiting != nil {
+			waiting.status = m.PWStatus
+		}
 		p.touch(s)
 		if s.isSwitched() {
 			p.relayStatus(s.relay.other, m)
@@ -44,15 +47,22 @@ func (p *PE) onPWStatus(from *peer, m *aii.Message) {
 	})
 }
 
-// relayStatus tells the peer of s the status of the other side, if that is news.
-// The cause, if any, is the Notification that brought it.
+// relayStatus tells the peer of s the status of the other side, with this PE's own faults, if
+// that is news. The cause, if any, is the Notification that brought it.
 func (p *PE) relayStatus(s *segment, cause *aii.Message) {
-	status := s.relay.other.held.status
-	if !s.sent.isStanding || s.sent.status == status {
+	faults := s.switchingFaults()
+	status, isOwn := s.relay.other.held.status|faults, cause == nil && faults != s.relay.faults
+	if !s.sent.isStanding || isOwn && s.peerStatus != statusByNotification && s.sent.status != status {
+		return // our own waits until the peer's mapping has shown that it takes one
+	}
+	s.relay.faults = faults
+	if s.sent.status == status {
 		return
 	}
 	m := p.notification(s, status)
 	switch {
+	case isOwn:
+		m.SwitchingPoints = []aii.SwitchingPoint{{Local: p.config.LSRID, Address: p.config.Address}}
 	case cause == nil:
 	case fit.NamesOne(&cause.FEC):
 		m.SwitchingPoints, m.Other = cause.SwitchingPoints, forwardable(cause.Other)

@@ -20,6 +20,7 @@ type relay struct {
 	out        uint32 // the label in the swap that is installed, or 0
 	asked      request
 	answerBy   uint32
+	faults     aii.PWStatus // of this PE, as last told
 	isRepeated bool
 
 	isFirst bool  // this side's peer started the pseudowire
@@ -35,7 +36,8 @@ func (p *PE) isTransit(s *segment) bool {
 	return !p.local.Contains(p.theirEnds(s).TAII) && p.placed[s.ends] == nil
 }
 
-// switchMapping follows RFC 7267 4.2.3. A repeat that we have caused is no news, and goes no further.
+// switchMapping follows RFC 7267 4.2.3. A repeat that we or a restart have caused is no news,
+// and goes no further.
 func (p *PE) switchMapping(s *segment, m *aii.Message, isNews bool) {
 	if s.recall != nil && !s.isSwitched() { // it starts the pseudowire anew
 		s.recall.isSecond = false

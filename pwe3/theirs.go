@@ -16,7 +16,8 @@ const maxTwins = 64
 func (p *PE) onMapping(from *peer, m *aii.Message) {
 	s := p.findOrAdd(from, &m.FEC, theirs)
 	p.touch(s)
-	if s.isOvertaken(m) {
+	followsWrongCBit := s.dropPending()
+	if s.isOvertaken(m) || p.putAside(s, m) {
 		return
 	}
 	isAsked := s.recall != nil && s.recall.requestID != 0
@@ -28,7 +29,8 @@ func (p *PE) onMapping(from *peer, m *aii.Message) {
 		p.sendRelease(s, aii.StatusSuccess)
 	}
 	r := p.receivedOf(s, m)
-	isNews := !isAsked || !s.holds() || !r.hasTermsOf(&s.held)
+	r.followsWrongCBit = r.followsWrongCBit || followsWrongCBit
+	isNews := !isAsked && !s.held.isStale || !s.holds() || !r.hasTermsOf(&s.held)
 	p.hold(s, r)
 	switch {
 	case m.Label < fit.FirstLabel:
@@ -75,7 +77,7 @@ func (p *PE) receivedOf(s *segment, m *aii.Message) received {
 	case r.controlWord && s.end != nil && s.sent.isStanding && !s.sent.controlWord:
 		r.until = p.now + patience
 	}
-	if s.holds() && old.label == r.label { // the first has settled how a status is signalled (RFC 8077 6.3.3)
+	if s.holds() && !old.isStale && old.label == r.label { // the first has settled how a status is signalled (RFC 8077 6.3.3)
 		if !old.hasStatus || !r.hasStatus {
 			r.status = old.status
 		}
@@ -180,6 +182,11 @@ func (p *PE) reject(s *segment, code aii.Status, why string) {
 }
 
 func (p *PE) onWithdraw(from *peer, m *aii.Message) {
+	if from.recovery != nil && fit.NamesOne(&m.FEC) {
+		if s := p.find(from, &m.FEC, theirs); s != nil && p.withdrawPending(s, m) {
+			return
+		}
+	}
 	if fit.IsWrongCBit(m.Status.Code) && fit.NamesOne(&m.FEC) && p.onWrongCBit(from, m) {
 		return
 	}
@@ -192,6 +199,7 @@ func (p *PE) onWithdraw(from *peer, m *aii.Message) {
 	}
 	p.eachHeld(from, m, func(s *segment) {
 		s.held.state = absent
+		s.dropPending()
 		s.sent.graceUntil = 0 // a Release after this belongs to a renegotiation
 		p.noteWithdraw(s, m)
 	})
@@ -214,6 +222,7 @@ func (p *PE) onWrongCBit(from *peer, m *aii.Message) bool {
 	}
 	if s.holds() {
 		s.held.state, s.held.until = wrongCBit, p.now+wrongCBitGap
+		s.held.isStale = false // this session has named it, and may wait for the Release
 	}
 	p.noteWithdraw(s, m)
 	return true

@@ -23,6 +23,7 @@ type Node struct {
 
 	net      *Network
 	speaker  Speaker
+	config   pwe3.Config
 	links    map[netip.Addr]*Link
 	lastID   uint32
 	watch    *watch
@@ -58,7 +59,7 @@ func (n *Network) AddPE(c pwe3.Config, isSwitching bool) *Node {
 	if isSwitching {
 		c.Swapped = node.swapped
 	}
-	node.PE = pwe3.New(c)
+	node.config, node.PE = c, pwe3.New(c)
 	node.speaker = node.PE
 	return node
 }

@@ -2,6 +2,7 @@ package simnet
 
 import (
 	"net/netip"
+	"slices"
 
 	"github.com/aii/aii"
 	"github.com/aii/aii/pwe3"
@@ -14,6 +15,11 @@ type Plane struct {
 	node    *Node
 	ingress map[key]pwe3.State // by circuit
 	egress  map[uint32]exit    // by label
+	labelOf map[key]uint32     // each circuit's, in egress
+
+	// From before the node's own restart.
+	keptCircuits map[key]bool
+	keptLabels   []uint32
 }
 
 // exit is where a packet leaves the network.
@@ -28,6 +34,7 @@ func newPlane(node *Node) Plane {
 		node:    node,
 		ingress: map[key]pwe3.State{},
 		egress:  map[uint32]exit{},
+		labelOf: map[key]uint32{},
 	}
 }
 
@@ -47,36 +54,50 @@ func (p *Plane) claim(label uint32) {
 	}
 }
 
-// Program does what a router does with a state.
+// Program does what a router does with a state. After its own restart, it follows the manual.
 func (p *Plane) Program(s pwe3.State) {
 	circuit := keyOf(s.Peer, s.FEC)
+	old, isKept := p.ingress[circuit], p.keptCircuits[circuit] && slices.Contains(stillComing, s.Reason)
 	p.unprogram(circuit)
-	if s.Reason == pwe3.Up {
-		p.claim(s.Label)
+	switch {
+	case s.Reason == pwe3.Up:
 		p.ingress[circuit] = s
-		p.egress[s.Label] = exit{circuit, s.ControlWord}
+		p.accept(circuit, s.Label, s.ControlWord)
+	case isKept:
+		p.ingress[circuit], p.keptCircuits[circuit] = old, true
+		p.accept(circuit, s.Label, old.ControlWord)
 	}
 	p.node.net.checkPackets()
 }
 
-func (p *Plane) unprogram(circuit key) {
-	if old, ok := p.ingress[circuit]; ok {
-		delete(p.egress, old.Label)
-		delete(p.ingress, circuit)
+// stillComing are the reasons for which an entry from before a restart stays.
+var stillComing = []pwe3.Reason{pwe3.NoSession, pwe3.NoRoute, pwe3.OutOfLabels, pwe3.NoRemoteLabel, pwe3.Negotiating}
+
+func (p *Plane) accept(circuit key, label uint32, controlWord bool) {
+	if label != 0 {
+		p.claim(label)
+		p.egress[label], p.labelOf[circuit] = exit{circuit, controlWord}, label
 	}
+}
+
+func (p *Plane) unprogram(circuit key) {
+	delete(p.egress, p.labelOf[circuit])
+	delete(p.labelOf, circuit)
+	delete(p.ingress, circuit)
+	delete(p.keptCircuits, circuit)
 }
 
 func (p *Plane) swapped(s pwe3.Swap, isInstalled bool) {
 	if isInstalled {
 		p.claim(s.In)
 		p.Swaps[s.In] = s
+		p.node.net.checkPackets()
 	} else {
 		if old := p.Swaps[s.In]; old != s {
 			p.node.fatalf("%v is removed, where there is %v", s, old)
 		}
 		delete(p.Swaps, s.In)
 	}
-	p.node.net.checkPackets()
 }
 
 // sending holds a message to what the table has as it leaves, since the peer may act on it at once.
@@ -88,8 +109,8 @@ func (p *Plane) sending(to netip.Addr, m *aii.Message) {
 	if m.Type != aii.LabelRelease || !m.HasLabel && p.node.net.HasLiars {
 		return
 	}
-	for _, s := range p.ingress {
-		if s.Via == to && m.Covers(aii.Message{FEC: s.FEC.Reverse(), Label: s.RemoteLabel}) && p.node.isSoleLabel(s) {
+	for circuit, s := range p.ingress {
+		if !p.keptCircuits[circuit] && s.Via == to && m.Covers(aii.Message{FEC: s.FEC.Reverse(), Label: s.RemoteLabel}) && p.node.isSoleLabel(s) {
 			p.node.fatalf("%v leaves while %v is %v", m, s.FEC, s)
 		}
 	}
@@ -101,7 +122,9 @@ func (p *Plane) sending(to netip.Addr, m *aii.Message) {
 }
 
 // isSoleLabel is false if the peer has mapped the same label under the wildcard PW type too.
-func (node *Node) isSoleLabel(s pwe3.State) bool { return len(node.watch.theirsFor(s.Via, s.FEC)) < 2 }
+func (node *Node) isSoleLabel(s pwe3.State) bool {
+	return len(node.watch.theirsFor(s.Via, s.FEC, s.Stale)) < 2
+}
 
 // trip is what becomes of a packet.
 type trip struct {
@@ -121,7 +144,7 @@ func (p *Plane) follow(circuit key) (t trip) {
 	t.path = append(make([]netip.Addr, 0, 8), at.Addr)
 	for ttl := 255; ttl > 0; ttl-- {
 		link := at.links[next]
-		t.isExcused = t.isExcused || !link.Reverse.IsUp
+		t.isExcused = t.isExcused || !link.Reverse.IsUp && !link.isRecovering && !link.Reverse.isRecovering
 		at = link.To
 		t.path = append(t.path, at.Addr)
 		swap, isSwapped := at.Swaps[label]
@@ -145,6 +168,9 @@ func (t *trip) isRight(circuit key) bool {
 
 // checkPackets puts a packet into every circuit. Each comes out at the other end, or nowhere.
 func (n *Network) checkPackets() {
+	if n.OnTables != nil {
+		n.OnTables()
+	}
 	if n.HasLiars {
 		return
 	}

@@ -40,6 +40,8 @@ type Network struct {
 	Sent  int     // messages so far
 	// HasLiars says that the PEs get messages that no neighbour has sent, so a packet may go anywhere.
 	HasLiars bool
+	// OnTables, if set, runs whenever a table has a new entry, or a state has changed.
+	OnTables func()
 
 	history []string
 }
@@ -50,7 +52,11 @@ type Link struct {
 	Reverse  *Link
 	IsUp     bool // as From sees it
 
-	queue [][]byte // messages; nil says that the session has started or ended
+	Tunnel aii.PWStatus // as From has set it
+
+	isRecovering      bool // To has restarted, and From helps it
+	isNextEndGraceful bool
+	queue             [][]byte // messages; nil says that the session has started or ended
 }
 
 // Addr returns the LSR ID of node i.
@@ -104,16 +110,33 @@ func (l *Link) Close() {
 
 func (l *Link) flip() {
 	l.IsUp = !l.IsUp
-	if l.IsUp {
-		l.From.net.trace(l.From, "up", l.To.Addr)
-		l.From.speaker.SessionUp(l.To.Addr)
-	} else {
-		l.From.net.trace(l.From, "down", l.To.Addr)
-		l.From.watch.sessionDown(l.To.Addr)
-		l.From.speaker.SessionDown(l.To.Addr)
+	node, peer := l.From, l.To.Addr
+	switch {
+	case l.IsUp:
+		node.net.trace(node, "up", peer)
+		node.watch.sessionUp(peer)
+		node.speaker.SessionUp(peer)
+	case l.isNextEndGraceful:
+		l.isNextEndGraceful = false
+		node.net.trace(node, "restarting", peer)
+		node.watch.sessionRestarting(peer)
+		node.PE.SessionRestarting(peer)
+	default:
+		l.goDown()
 	}
-	l.From.Check()
-	l.From.net.checkPackets()
+	node.Check()
+	node.net.checkPackets()
+}
+
+func (l *Link) goDown() {
+	node, peer := l.From, l.To.Addr
+	node.net.trace(node, "down", peer)
+	// Neither may go on forwarding by entries that no one helps with.
+	node.dropKeptEntries()
+	l.To.dropKeptEntries()
+	l.isRecovering = false
+	node.watch.sessionDown(peer)
+	node.speaker.SessionDown(peer)
 }
 
 // Deliver passes on the next thing in the queue, and reports whether there was one.

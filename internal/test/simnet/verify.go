@@ -13,7 +13,7 @@ import (
 func (s *Scenario) Verify() {
 	isAllUp, labels, swaps := true, 0, 0
 	for _, c := range s.Circuits {
-		isUp := c.Agree() && s.canReach(c)
+		isUp := c.Agree() && s.canReach(c) && !s.hasFailedTunnel(c)
 		for side := range 2 {
 			if c.IsSet[side] && (c.State(side).Reason == pwe3.Up) != isUp {
 				s.Fatalf("%v is %v at %v, with the ends %v", c.Ends[side].FEC, c.State(side), c.Nodes[side].Addr, c.Ends)
@@ -47,7 +47,7 @@ func (s *Scenario) Verify() {
 
 func (s *Scenario) canReach(c *Circuit) bool {
 	a, b := c.Nodes[0], c.Nodes[1]
-	if c.Ends[0].Peer.IsValid() {
+	if c.Ends[0].Peer.IsValid() && a.links[b.Addr] != nil {
 		return a.links[b.Addr].IsUp
 	}
 	_, ok := s.routes[a.Addr.As4()[3]-1][Address(b.Addr, 0)]

@@ -13,6 +13,7 @@ import (
 type watch struct {
 	node         *Node
 	ours, theirs map[key]aii.Message // the mappings that stand, with their latest status
+	stale        map[key]aii.Message // theirs, from before a restart
 	labels       map[uint32]*use     // those that the PE has taken
 	countsAs     map[key]aii.PWType  // for theirs of the wildcard PW type, that of the pseudowire that came up on it
 }
@@ -22,6 +23,7 @@ type use struct {
 	key     key
 	ids     []uint32 // of its mappings and withdraws
 	mayFree bool     // the peer has released or refused it since its last mapping
+	isHad   bool     // by a peer that is restarting
 }
 
 func newWatch(node *Node) *watch {
@@ -29,6 +31,7 @@ func newWatch(node *Node) *watch {
 		node:     node,
 		ours:     map[key]aii.Message{},
 		theirs:   map[key]aii.Message{},
+		stale:    map[key]aii.Message{},
 		labels:   map[uint32]*use{},
 		countsAs: map[key]aii.PWType{},
 	}
@@ -110,7 +113,7 @@ func (w *watch) advertised(k key, m *aii.Message) {
 	u.key, u.ids, u.mayFree = k, append(u.ids, m.ID), false
 	held := 0
 	for _, other := range w.labels {
-		if other.key == k {
+		if other.key == k && !other.isHad {
 			held++
 		}
 	}
@@ -140,9 +143,11 @@ func (w *watch) received(from netip.Addr, m *aii.Message) {
 		}
 	case aii.LabelWithdraw:
 		w.drop(w.theirs, from, m)
+		w.drop(w.stale, from, m)
 	case aii.Notification:
 		if m.Check() == nil {
 			w.setStatus(w.theirs, from, m)
+			w.setStatus(w.stale, from, m)
 		}
 	}
 	for label, u := range w.labels {
@@ -156,25 +161,58 @@ func (w *watch) received(from netip.Addr, m *aii.Message) {
 	}
 }
 
+var withdrawOfAll = aii.Message{Type: aii.LabelWithdraw, FEC: aii.WildcardFEC()}
+
 func (w *watch) sessionDown(peer netip.Addr) {
-	all := aii.Message{Type: aii.LabelWithdraw, FEC: aii.WildcardFEC()}
-	w.drop(w.ours, peer, &all)
-	w.drop(w.theirs, peer, &all)
+	w.drop(w.ours, peer, &withdrawOfAll)
+	w.drop(w.theirs, peer, &withdrawOfAll)
+	w.dropStale(peer)
 	for _, u := range w.labels {
 		u.mayFree = u.mayFree || u.key.peer == peer
 	}
 }
 
+func (w *watch) sessionRestarting(peer netip.Addr) {
+	for k, m := range w.theirs {
+		// One that has yet to give up the control word has left the stale one in use.
+		old, hasOld := w.stale[k]
+		isPending := hasOld && !old.FEC.ControlWord() && m.FEC.ControlWord() && w.node.sendsUnder(peer, old.Label)
+		if k.peer == peer && !isPending {
+			w.stale[k] = m
+		}
+	}
+	w.drop(w.theirs, peer, &withdrawOfAll)
+	for _, u := range w.labels {
+		u.isHad = u.isHad || u.key.peer == peer
+	}
+}
+
+// sessionUp has each mapping of ours that is to stand sent again.
+func (w *watch) sessionUp(peer netip.Addr) { w.drop(w.ours, peer, &withdrawOfAll) }
+
+func (w *watch) dropStale(peer netip.Addr) {
+	w.drop(w.stale, peer, &withdrawOfAll)
+	for label, u := range w.labels {
+		if u.key.peer == peer && u.isHad {
+			u.isHad, u.mayFree = false, u.mayFree || w.ours[u.key].Label != label
+		}
+	}
+}
+
 // theirsFor returns the peer's mappings that go with a FEC of ours. A FEC 128 has two
 // if the peer has sent both its own PW type and the wildcard type.
-func (w *watch) theirsFor(peer netip.Addr, f aii.FEC) (mappings []aii.Message) {
+func (w *watch) theirsFor(peer netip.Addr, f aii.FEC, isStale bool) (mappings []aii.Message) {
 	fecs := []aii.FEC{f.Reverse()}
 	if pwid, is128 := f.PWid(); is128 {
 		pwid.PWType = aii.PWTypeWildcard
 		fecs = append(fecs, pwid.FEC())
 	}
+	from := w.theirs
+	if isStale {
+		from = w.stale
+	}
 	for _, fec := range fecs {
-		if m, ok := w.theirs[keyOf(peer, fec)]; ok {
+		if m, ok := from[keyOf(peer, fec)]; ok {
 			mappings = append(mappings, m)
 		}
 	}
@@ -186,17 +224,21 @@ func (w *watch) checkUp(s *pwe3.State) {
 	ours, isSent := w.ours[keyOf(s.Via, s.FEC)]
 	const stops = 0x3f // the five faults, and standby
 	ourMTU, _ := ours.InterfaceParams().MTU()
-	isOursSound := isSent && ours.Label == s.Label && w.labels[s.Label] != nil &&
+	link := w.node.links[s.Via]
+	if !link.IsUp { // the peer hears of a change in its next session
+		ours.PWStatus = 0
+	}
+	isOursSound := isSent && link.Tunnel == 0 && ours.Label == s.Label && w.labels[s.Label] != nil &&
 		ours.FEC.ControlWord() == s.ControlWord && (s.Status|ours.PWStatus)&stops == 0
 	fits := func(theirs aii.Message) bool {
 		theirMTU, _ := theirs.InterfaceParams().MTU()
 		theirType := theirs.FEC.PWType()
 		labelStands := theirs.Label == s.RemoteLabel && s.RemoteLabel >= 16
-		termsAgree := ourMTU == theirMTU && (theirType == ours.FEC.PWType() || theirType == aii.PWTypeWildcard)
+		termsAgree := (ourMTU == theirMTU || s.IgnoreMTU) && (theirType == ours.FEC.PWType() || theirType == aii.PWTypeWildcard)
 		isStopped := theirs.PWStatus&stops != 0 && (!s.NoStatusTLV || theirs.Status.Code == aii.StatusPWStatus)
 		return labelStands && termsAgree && theirs.FEC.ControlWord() == s.ControlWord && !isStopped
 	}
-	received := w.theirsFor(s.Via, s.FEC)
+	received := w.theirsFor(s.Via, s.FEC, s.Stale)
 	i := slices.IndexFunc(received, fits)
 	if !isOursSound || i < 0 {
 		w.node.fatalf("%v is %v, but it has sent %v and received %v", s.FEC, s, ours, received)
@@ -206,51 +248,8 @@ func (w *watch) checkUp(s *pwe3.State) {
 
 func (w *watch) checkSwap(s *pwe3.Swap) {
 	in, out := w.ours[keyOf(s.To, s.FEC)], w.theirs[keyOf(s.From, s.FEC)]
-	if in.Label != s.In || out.Label != s.Out || w.labels[s.In] == nil {
+	isOutSound := out.Label == s.Out || w.stale[keyOf(s.From, s.FEC)].Label == s.Out
+	if in.Label != s.In || !isOutSound || w.labels[s.In] == nil {
 		w.node.fatalf("%v is installed, but it has sent %v and received %v", s, in, out)
 	}
-}
-
-const plenty = 1 << 19
-
-// Labels is a label space that checks each label's use.
-type Labels struct {
-	Limit int // how many may be in use
-	// ReusesAtOnce has the label that came back last go out next, as a careless platform would.
-	ReusesAtOnce bool
-
-	watch *watch
-	made  uint32
-	free  []uint32
-}
-
-// InUse returns how many labels are.
-func (l *Labels) InUse() int { return len(l.watch.labels) }
-
-// Get is part of pwe3.Labels.
-func (l *Labels) Get() (uint32, bool) {
-	if l.InUse() >= l.Limit {
-		return 0, false
-	}
-	label := 16 + l.made
-	if last := len(l.free) - 1; last >= 0 && l.ReusesAtOnce {
-		label, l.free = l.free[last], l.free[:last]
-	} else {
-		l.made++
-	}
-	l.watch.labels[label] = new(use)
-	return label, true
-}
-
-// Put is part of pwe3.Labels.
-func (l *Labels) Put(label uint32) {
-	u, node := l.watch.labels[label], l.watch.node
-	if u == nil || u.ids != nil && !u.mayFree || node.hasLabel(label) {
-		node.fatalf("label %d comes back, which is free, not released or still in the table", label)
-	}
-	if l.watch.ours[u.key].Label == label {
-		delete(l.watch.ours, u.key)
-	}
-	delete(l.watch.labels, label)
-	l.free = append(l.free, label)
 }
