@@ -56,15 +56,7 @@ func BenchmarkBringUp(b *testing.B) {
 			}
 		})
 		spare := [2][]byte{make([]byte, 100*n), make([]byte, 100*n)} // as the yardstick has its buffer
-		b.Run("fec="+kind+"/impl=aii", func(b *testing.B) {
-			for range b.N {
-				b.StopTimer()
-				net := &mesh{b: b, spare: spare}
-				configure(net, kind, n)
-				b.StartTimer()
-				signal(net, n)
-			}
-		})
+		b.Run("fec="+kind+"/impl=aii", func(b *testing.B) { timeSignalling(b, spare, kind, n) })
 		b.Run("fec="+kind+"/with=set/impl=aii", func(b *testing.B) {
 			for range b.N {
 				bringUp(&mesh{b: b, spare: spare}, kind, n)
@@ -76,6 +68,47 @@ func BenchmarkBringUp(b *testing.B) {
 			b.ReportMetric(float64(liveHeap()-before)/(2*n), "B/entry")
 			runtime.KeepAlive(net)
 		})
+	}
+}
+
+// BenchmarkRestart has a PE help its peer through a restart, from SessionRestarting to DropStale. Its
+// yardstick is bringing the same pseudowires up, from the session's start. Both include the peer's work.
+func BenchmarkRestart(b *testing.B) {
+	const n = 100_000
+	spare := [2][]byte{make([]byte, 100*n), make([]byte, 100*n)}
+	for _, kind := range []string{"128", "129"} {
+		b.Run("fec="+kind+"/impl=peer", func(b *testing.B) { timeSignalling(b, spare, kind, n) })
+		b.Run("fec="+kind+"/impl=aii", func(b *testing.B) {
+			for range b.N {
+				b.StopTimer()
+				net := &mesh{b: b, spare: spare}
+				bringUp(net, kind, n)
+				helper := net.routers[0]
+				net.routers = net.routers[:1]
+				restarted := net.add(false)
+				restarted.out[0] = spare[1][:0]
+				for i := range n {
+					check(b, restarted.Set(pseudowireKinds[kind](1, 0, i)))
+				}
+				b.StartTimer()
+				helper.SessionRestarting(restarted.addr)
+				connect(helper, restarted)
+				net.flush()
+				helper.DropStale(restarted.addr)
+				net.wantUp(restarted, n)
+				net.wantUp(helper, 3*n) // at first, stale, and no longer so
+			}
+		})
+	}
+}
+
+func timeSignalling(b *testing.B, spare [2][]byte, kind string, n int) {
+	for range b.N {
+		b.StopTimer()
+		net := &mesh{b: b, spare: spare}
+		configure(net, kind, n)
+		b.StartTimer()
+		signal(net, n)
 	}
 }
 

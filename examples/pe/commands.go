@@ -39,8 +39,13 @@ func (s *speaker) command(line string) error {
 		return s.withdrawByWildcard(text)
 	case "route":
 		return s.route(text)
+	case "tunnel":
+		return s.setTunnel(text)
+	case "restart":
+		return s.restart()
 	}
-	return errors.New("the commands are set, withdraw, advertise, status, renegotiate, wildcard and route")
+	return errors.New(
+		"the commands are set, withdraw, advertise, status, renegotiate, wildcard, route, tunnel and restart")
 }
 
 func (s *speaker) route(text string) error {
@@ -63,6 +68,24 @@ func (s *speaker) removeRoute(text string) error {
 		return errors.New("there is no such route")
 	}
 	return err
+}
+
+func (s *speaker) setTunnel(text string) error {
+	bits, text, _ := strings.Cut(text, " ")
+	var faults aii.PWStatus
+	if err := faults.UnmarshalText([]byte(bits)); err != nil {
+		return err
+	}
+	if faults&^(aii.PWPSNReceiveFault|aii.PWPSNTransmitFault) != 0 {
+		return errors.New("a tunnel's faults are psn-receive-fault and psn-transmit-fault")
+	}
+	peer, err := s.parsePeer(text)
+	if err != nil {
+		return err
+	}
+	s.neighbours[peer].tunnel = faults
+	s.pe.SetTunnel(peer, faults)
+	return nil
 }
 
 // parseScope returns the Withdraw that covers what a command is about.
@@ -96,6 +119,7 @@ func (s *speaker) each(text string, do func(*circuit) error) error {
 
 func (s *speaker) withdraw(c *circuit) error {
 	c.isWithdrawn = true
+	s.forwarder.remove(&c.Pseudowire)
 	if s.pe.Remove(c.Peer, c.FEC) {
 		s.log.Printf("%v is withdrawn", c.FEC)
 	}
@@ -128,10 +152,11 @@ func (s *speaker) setStatus(text string) error {
 }
 
 func (s *speaker) set(text string) error {
-	w, err := s.parsePseudowire(text)
+	given, err := s.parseCircuit(text)
 	if err != nil {
 		return err
 	}
+	w := given.Pseudowire
 	// A PE with no session tries it first, so that a bad line changes nothing.
 	if err := pwe3.New(pwe3.Config{Send: s.send}).Set(w); err != nil {
 		return err
@@ -142,11 +167,19 @@ func (s *speaker) set(text string) error {
 		return c.Peer == w.Peer && (c.FEC.Key() == w.FEC.Key() || isPWid && old.PWID == pwid.PWID)
 	})
 	if i < 0 {
-		i = len(s.circuits)
-		s.circuits = append(s.circuits, &circuit{Pseudowire: w})
+		if err := s.attach(given); err != nil {
+			return err
+		}
+		s.circuits = append(s.circuits, given)
+		return s.advertise(given)
 	}
 	c := s.circuits[i]
+	if given.local.IsValid() && (given.local != c.local || given.remote != c.remote) {
+		return errors.New("a pseudowire keeps the circuit that it was added with")
+	}
 	if c.FEC.Key() != w.FEC.Key() { // to pwe3, another PW type is another FEC 128
+		s.forwarder.remove(&c.Pseudowire)
+		s.forwarder.rename(&c.Pseudowire, &w)
 		s.pe.Remove(c.Peer, c.FEC)
 	}
 	w.Status = c.Status

@@ -5,17 +5,21 @@ import (
 	"net"
 	"net/netip"
 	"time"
+
+	"github.com/aii/aii"
 )
 
 const helloHold = 45 // seconds
 
 // neighbour is a configured peer.
 type neighbour struct {
-	addr      netip.Addr
-	heard     time.Time // its last hello
-	isDialing bool
-	waiting   net.Conn // it has connected before its hello came
-	session   *session
+	addr       netip.Addr
+	heard      time.Time // its last hello
+	isDialing  bool
+	waiting    net.Conn // it has connected before its hello came
+	session    *session
+	staleUntil time.Time // while we help it through a restart
+	tunnel     aii.PWStatus
 }
 
 func (n *neighbour) isAdjacent() bool { return time.Since(n.heard) <= helloHold*time.Second }

@@ -1,6 +1,6 @@
 // Command pe is an example of a PE: a small LDP speaker around package pwe3, which
-// logs each change of its pseudowires' state. It has no data plane, so it carries
-// no traffic, and it is no router: it checks no passwords.
+// logs each change of its pseudowires' state, and a forwarder that carries their
+// frames in UDP. It is no router: it checks no passwords.
 //
 //	pe -port 6460 -pw 'fec128 ethernet cw id=100 mtu=1500'
 //	pe -port 6460 -pw 'fec128 ethernet cw id=100 mtu=1500' -addr 127.0.0.2 -peer 127.0.0.1
@@ -8,6 +8,10 @@
 // A pseudowire, PW, is a FEC. With several peers, one's address goes before it. With
 // "routed" there, it is a multi-segment pseudowire, which the -route flags place. A PE
 // that has routes and an -aii also switches the pseudowires of others.
+//
+// A PW that ends in circuit=LOCAL,REMOTE carries traffic. Those are UDP addresses, such
+// as 127.0.0.1:5001: each datagram to LOCAL is an Ethernet frame to send, and each frame
+// that arrives goes to REMOTE.
 //
 // It takes commands on standard input, in which FEC may be a wildcard:
 //
@@ -18,6 +22,8 @@
 //	renegotiate FEC    the control word
 //	wildcard FEC       withdraw in one message, which not every peer follows
 //	route ROUTE        add or change one, as by -route; AGGREGATE=none removes it
+//	tunnel BITS PEER   its faults, such as psn-transmit-fault; forwarding for none
+//	restart            the control plane, while the forwarder goes on
 package main
 
 import (
@@ -44,6 +50,10 @@ type speaker struct {
 	neighbours map[netip.Addr]*neighbour
 	udp        *net.UDPConn
 	log        *log.Logger
+
+	forwarder *forwarder
+	labels    labelSpace
+	holdUntil time.Time // for the entries from before our restart; zero if there are none
 
 	events chan func()
 	done   <-chan struct{}
@@ -73,12 +83,14 @@ func run(ctx context.Context, args []string, stdin io.Reader, logger *log.Logger
 	for _, peer := range s.peers {
 		s.neighbours[peer] = &neighbour{addr: peer}
 	}
-	s.log.Printf("an example PE with no data plane, at %v, with the peers %v", s.at(s.addr), s.peers)
-	s.pe = pwe3.New(s.config())
-	for _, c := range s.circuits {
-		if err := s.pe.Set(c.Pseudowire); err != nil {
-			return err
-		}
+	s.log.Printf("an example PE at %v, with the peers %v", s.at(s.addr), s.peers)
+	s.forwarder = newForwarder(uint16(s.mplsPort), s.peers)
+	defer s.forwarder.stop()
+	if err := s.startForwarder(); err != nil {
+		return err
+	}
+	if err := s.startPE(); err != nil {
+		return err
 	}
 	stopListening, err := s.listen()
 	if err != nil {
@@ -90,21 +102,66 @@ func run(ctx context.Context, args []string, stdin io.Reader, logger *log.Logger
 	return nil
 }
 
-func (s *speaker) config() pwe3.Config {
-	c := pwe3.Config{
+func (s *speaker) startForwarder() error {
+	for _, c := range s.circuits {
+		if err := s.attach(c); err != nil {
+			return err
+		}
+	}
+	if !s.isSwitching {
+		return nil
+	}
+	if err := s.forwarder.start(s.addr); err != nil { // its signalling is still of use
+		s.log.Print("no packet will be switched: ", err)
+	}
+	return nil
+}
+
+func (s *speaker) attach(c *circuit) error {
+	if !c.local.IsValid() {
+		return nil
+	}
+	if err := s.forwarder.start(s.addr); err != nil {
+		return err
+	}
+	return s.forwarder.attach(&c.Pseudowire, c.local, c.remote)
+}
+
+// startPE gives a new control plane the configuration.
+func (s *speaker) startPE() error {
+	config := pwe3.Config{
 		Send:    s.send,
-		Changed: func(state pwe3.State) { s.log.Printf("%v is %v", state.FEC, state) },
+		Changed: s.changed,
+		Labels:  &s.labels,
 		Address: s.address,
 		LSRID:   s.addr,
 		Route:   s.routes.Lookup,
 	}
 	if s.isSwitching {
-		c.Swapped = s.logSwap
+		config.Swapped = s.swapped
 	}
-	return c
+	s.pe = pwe3.New(config)
+	for _, peer := range s.peers {
+		s.pe.SetTunnel(peer, s.neighbours[peer].tunnel)
+	}
+	for _, c := range s.circuits {
+		if c.isWithdrawn {
+			continue
+		}
+		if err := s.pe.Set(c.Pseudowire); err != nil {
+			return err
+		}
+	}
+	return nil
 }
 
-func (s *speaker) logSwap(swap pwe3.Swap, isInstalled bool) {
+func (s *speaker) changed(state pwe3.State) {
+	s.forwarder.changed(&state)
+	s.log.Printf("%v is %v", state.FEC, state)
+}
+
+func (s *speaker) swapped(swap pwe3.Swap, isInstalled bool) {
+	s.forwarder.swapped(swap, isInstalled)
 	verb := "removed"
 	if isInstalled {
 		verb = "installed"
@@ -113,6 +170,7 @@ func (s *speaker) logSwap(swap pwe3.Swap, isInstalled bool) {
 		verb, swap.In, swap.To, swap.Out, swap.From, swap.FEC)
 }
 
+// send only queues, as it may not block.
 func (s *speaker) send(peer netip.Addr, m aii.Message) uint32 {
 	if s.isWildcarding && m.Type == aii.LabelWithdraw {
 		return 0
@@ -162,10 +220,13 @@ func (s *speaker) tick() {
 			n.session.tick()
 		}
 	}
+	s.runRestartTimers(time.Now())
 	s.pe.Tick()
 }
 
+// flush lets the messages leave, after the data plane has what goes with them.
 func (s *speaker) flush() {
+	s.forwarder.commit()
 	for _, n := range s.neighbours {
 		if n.session != nil {
 			n.session.out.flush()

@@ -217,7 +217,8 @@ func TestBadFlags(t *testing.T) {
 		"-pw|fec129 ethernet " + fromA + " mtu=x": "the MTU",
 		"-peer|127.0.0.2|-peer|127.0.0.3|-pw|fec128 ethernet id=1": "several peers",
 		"-route|65000:0.0.0.0/0=127.0.0.9":                         "none of the peers",
-		"-aii|65000":                                               "-aii",
+		"-pw|fec128 ethernet id=1 circuit=127.0.0.1:5001":          "two UDP addresses",
+		"-aii|65000": "-aii",
 	} {
 		err := run(context.Background(), strings.Split(args, "|"), strings.NewReader(""), log.New(io.Discard, "", 0))
 		if !strings.Contains(fmt.Sprint(err), cause) {

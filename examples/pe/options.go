@@ -16,19 +16,21 @@ import (
 
 // options are what the flags say. Each IP address is also an LSR ID and a transport address.
 type options struct {
-	addr        netip.Addr
-	peers       []netip.Addr
-	port        uint
-	address     aii.Type2
-	routes      aii.Table[netip.Addr]
-	isSwitching bool
-	circuits    []*circuit
+	addr           netip.Addr
+	peers          []netip.Addr
+	port, mplsPort uint
+	isQuiet        bool
+	address        aii.Type2
+	routes         aii.Table[netip.Addr]
+	isSwitching    bool
+	circuits       []*circuit
 }
 
 // circuit is a pseudowire that the operator has given, whether withdrawn or not.
 type circuit struct {
 	pwe3.Pseudowire
-	isWithdrawn bool
+	local, remote netip.AddrPort // zero if it carries no traffic
+	isWithdrawn   bool
 }
 
 func (o *options) at(addr netip.Addr) netip.AddrPort { return netip.AddrPortFrom(addr, uint16(o.port)) }
@@ -43,18 +45,21 @@ func (r *repeated) add(text string) error {
 
 func (o *options) parse(args []string, usage io.Writer) error {
 	var peers, routes, pseudowires repeated
-	flags := flag.NewFlagSet("pe, an example with no data plane", flag.ContinueOnError)
+	flags := flag.NewFlagSet("pe, an example", flag.ContinueOnError)
 	flags.SetOutput(usage)
 	flags.TextVar(&o.addr, "addr", netip.MustParseAddr("127.0.0.1"), "this PE's IPv4 `address`")
 	flags.Func("peer", "another PE's IPv4 `address` (default 127.0.0.2); may be repeated", peers.add)
 	flags.UintVar(&o.port, "port", 646, "the UDP and TCP port of all; 646 needs root")
+	flags.UintVar(&o.mplsPort, "mpls-port", 6635, "the UDP port of all, for the packets of their pseudowires")
+	flags.BoolVar(&o.isQuiet, "quiet", false, "leave out the log of each message")
 	flags.Func("aii", "this PE's Global ID and `prefix`, such as 65000:192.0.2.1", o.parseAddress)
 	flags.Func("route", "a static route, `AGGREGATE=PEER`; may be repeated", routes.add)
-	flags.Func("pw", "an Ethernet pseudowire, `[PEER|routed] FEC [mtu=1500]`; may be repeated", pseudowires.add)
+	flags.Func("pw", "an Ethernet pseudowire, `[PEER|routed] FEC [mtu=1500] [circuit=LOCAL,REMOTE]`; may be repeated",
+		pseudowires.add)
 	if err := flags.Parse(args); err != nil {
 		return err
 	}
-	if !o.addr.Is4() || o.port > 65535 || flags.NArg() > 0 {
+	if !o.addr.Is4() || max(o.port, o.mplsPort) > 65535 || flags.NArg() > 0 {
 		return errors.New("pe takes IPv4 addresses, a port up to 65535, and no arguments")
 	}
 	if peers == nil {
@@ -115,16 +120,33 @@ func (o *options) addRoute(text string) error {
 }
 
 func (o *options) addCircuit(text string) error {
-	w, err := o.parsePseudowire(text)
+	c, err := o.parseCircuit(text)
 	if err != nil {
 		return err
 	}
-	g, _ := w.FEC.Generalized()
+	g, _ := c.FEC.Generalized()
 	if source, err := g.SAII.Type2(); err == nil && o.address == (aii.Type2{}) {
 		o.address = source
 	}
-	o.circuits = append(o.circuits, &circuit{Pseudowire: w})
+	o.circuits = append(o.circuits, c)
 	return nil
+}
+
+// parseCircuit reads a pseudowire, and the "circuit=LOCAL,REMOTE" that may follow it.
+func (o *options) parseCircuit(text string) (*circuit, error) {
+	text, addresses, hasCircuit := strings.Cut(text, " circuit=")
+	w, err := o.parsePseudowire(text)
+	c := &circuit{Pseudowire: w}
+	if err != nil || !hasCircuit {
+		return c, err
+	}
+	local, remote, _ := strings.Cut(strings.TrimSpace(addresses), ",")
+	err = errors.Join(c.local.UnmarshalText([]byte(local)), c.remote.UnmarshalText([]byte(remote)))
+	if err != nil || c.local.Port() == 0 || c.remote.Port() == 0 || c.local.Addr().Is4() != c.remote.Addr().Is4() {
+		const format = "the circuit is %q, not two UDP addresses of one family, such as 127.0.0.1:5001,127.0.0.1:5002"
+		return nil, fmt.Errorf(format, addresses)
+	}
+	return c, nil
 }
 
 // parsePseudowire reads "[PEER|routed] FEC [mtu=N]".

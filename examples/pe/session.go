@@ -31,12 +31,14 @@ type session struct {
 	peer    *neighbour
 	out     *output
 	lastID  uint32
+	buf     []byte
 
 	timeout          time.Duration
 	heard, keptAlive time.Time
 
 	hasInit, isUp       bool
 	takesTypedWildcards bool
+	restart             ftTimes // the peer's
 }
 
 func (s *speaker) startSession(n *neighbour, conn net.Conn) {
@@ -62,7 +64,7 @@ func (c *session) read(conn net.Conn) {
 	for {
 		pdu, err := readPDU(r)
 		if err != nil {
-			c.speaker.post(func() { c.end(errors.New("the connection is closed")) })
+			c.speaker.post(func() { c.end(errors.New("the connection is closed"), true) })
 			return
 		}
 		if !c.speaker.post(func() { c.receive(pdu) }) {
@@ -98,9 +100,9 @@ func (c *session) receive(pdu []byte) {
 		case err != nil:
 			c.fail(aii.StatusOf(err), err)
 		case m.Type == aii.Notification && m.Status.Fatal:
-			c.end(fmt.Errorf("the peer sent %v", m.Status))
+			c.end(fmt.Errorf("the peer sent %v", m.Status), false)
 		case c.isUp:
-			c.speaker.log.Print("received ", m)
+			c.logMessage("received ", &m)
 			if err := c.speaker.pe.Receive(c.peer.addr, m); err != nil {
 				c.speaker.log.Print(err)
 			}
@@ -117,7 +119,7 @@ func (c *session) other(typ uint16, tlvs []byte) {
 	case typ == typeKeepAlive && c.hasInit && !c.isUp:
 		c.isUp = true
 		c.speaker.log.Print("session up with ", c.peer.addr)
-		c.speaker.pe.SessionUp(c.peer.addr)
+		c.speaker.sessionUp(c.peer, c.restart)
 	case typ == uint16(aii.LabelWithdraw): // of a prefix, which needs its Release all the same
 		c.write(uint16(aii.LabelRelease), tlvs)
 	}
@@ -127,11 +129,14 @@ func (c *session) onInit(tlvs []byte) {
 	c.hasInit = true
 	c.timeout = min(c.timeout, time.Duration(be.Uint16(tlvs[6:]))*time.Second)
 	for len(tlvs) >= 4 {
-		if be.Uint16(tlvs)&0x3fff == typedWildcards {
+		size := min(4+int(be.Uint16(tlvs[2:])), len(tlvs))
+		switch be.Uint16(tlvs) & 0x3fff {
+		case typedWildcards:
 			c.takesTypedWildcards = true
+		case ftSession:
+			c.restart = readFTSession(tlvs[4:size])
 		}
-		size := 4 + int(be.Uint16(tlvs[2:]))
-		tlvs = tlvs[min(size, len(tlvs)):]
+		tlvs = tlvs[size:]
 	}
 	if !c.speaker.isActive(c.peer) {
 		c.sendInit()
@@ -141,7 +146,7 @@ func (c *session) onInit(tlvs []byte) {
 
 func (c *session) sendInit() {
 	parameters := frame(0x0500, []byte{0, ldpVersion, 0, keepAliveTime, 0, 0, 0, 0}, ldpID(c.peer.addr))
-	c.write(typeInit, parameters, frame(0x8000|typedWildcards, []byte{0x80}))
+	c.write(typeInit, parameters, frame(0x8000|typedWildcards, []byte{0x80}), c.speaker.ftSessionTLV(c.peer))
 }
 
 func (c *session) write(typ uint16, tlvs ...[]byte) {
@@ -152,14 +157,21 @@ func (c *session) write(typ uint16, tlvs ...[]byte) {
 func (c *session) send(m aii.Message) (id uint32) {
 	c.lastID++
 	m.ID = c.lastID
-	octets, err := m.MarshalBinary()
+	var err error
+	c.buf, err = m.AppendTo(c.buf[:0])
 	if err != nil {
 		c.speaker.log.Print("not sent: ", err)
 		return 0
 	}
-	c.speaker.log.Print("sent ", m)
-	c.out.add(octets)
+	c.logMessage("sent ", &m)
+	c.out.add(c.buf)
 	return m.ID
+}
+
+func (c *session) logMessage(verb string, m *aii.Message) {
+	if !c.speaker.isQuiet {
+		c.speaker.log.Print(verb, *m)
+	}
 }
 
 // fail tells the peer why the session ends.
@@ -171,15 +183,23 @@ func (c *session) fail(s aii.Status, cause error) {
 	if cause == nil {
 		cause = errors.New(s.String())
 	}
-	c.end(cause)
+	c.end(cause, s == statusHoldExpired || s == statusKeepAliveExpired)
 }
 
-func (c *session) end(cause error) {
+// end takes whether the peer has just gone, as it would to restart.
+func (c *session) end(cause error, mayBeRestarting bool) {
 	if c.isOver() {
 		return
 	}
-	c.speaker.log.Printf("session down: %v (%v)", cause, c.peer.addr)
-	c.speaker.pe.SessionDown(c.peer.addr)
+	s := c.speaker
+	s.log.Printf("session down: %v (%v)", cause, c.peer.addr)
+	switch {
+	case c.isUp && mayBeRestarting:
+		s.sessionDown(c.peer, c.restart.reconnect)
+	case c.isUp:
+		s.sessionDown(c.peer, 0)
+	}
+	s.forwarder.commit()
 	c.peer.session = nil
 	c.out.close()
 }

@@ -1,0 +1,226 @@
+package main
+
+import (
+	"math/rand/v2"
+	"net"
+	"net/netip"
+	"slices"
+	"sync"
+
+	"github.com/aii/aii"
+	"github.com/aii/aii/pwe3"
+)
+
+// forwarder is the data plane. It learns of pseudowires from Changed and Swapped alone.
+type forwarder struct {
+	port  uint16
+	peers []netip.Addr
+	in    *net.UDPConn // nil until something needs it
+	out   *net.UDPConn
+
+	// These two belong to the goroutine that drives the PE.
+	circuits map[pseudowireID]*attachment
+	updates  []func()
+
+	mutex  sync.RWMutex // for labels, and each attachment's entries
+	labels map[uint32]action
+}
+
+type pseudowireID struct {
+	peer netip.Addr
+	fec  aii.FEC
+}
+
+func idOf(w *pwe3.Pseudowire) pseudowireID { return pseudowireID{w.Peer, w.FEC.Key()} }
+
+// hop is where a frame is sent. Its label is 0 for nowhere.
+type hop struct {
+	via         netip.Addr
+	label       uint32
+	controlWord bool
+}
+
+// action is what happens to a packet with one of our labels: it leaves by a circuit, or else is switched.
+type action struct {
+	circuit     *attachment
+	controlWord bool
+	next        hop
+	isKept      bool // from before our restart
+}
+
+// attachment is a circuit, with its entries.
+type attachment struct {
+	conn   *net.UDPConn
+	remote netip.AddrPort
+
+	next    hop
+	isKept  bool   // next is from before our restart
+	inLabel uint32 // remembered, as a state that is down may no longer have it
+}
+
+func newForwarder(port uint16, peers []netip.Addr) *forwarder {
+	return &forwarder{port: port, peers: peers, circuits: map[pseudowireID]*attachment{}, labels: map[uint32]action{}}
+}
+
+func listenUDP(at netip.AddrPort) (*net.UDPConn, error) {
+	return net.ListenUDP("udp", net.UDPAddrFromAddrPort(at))
+}
+
+// start opens the sockets between PEs, unless they are open.
+func (f *forwarder) start(addr netip.Addr) (err error) {
+	const firstDynamic, dynamic, tries = 0xc000, 0x4000, 20 // the source ports of RFC 7510 3
+	if f.in != nil {
+		return nil
+	}
+	for try := 0; f.out == nil; try++ {
+		f.out, err = listenUDP(netip.AddrPortFrom(addr, uint16(firstDynamic+rand.IntN(dynamic))))
+		if err != nil && try == tries {
+			return err
+		}
+	}
+	f.in, err = listenUDP(netip.AddrPortFrom(addr, f.port))
+	if err == nil {
+		go f.readPackets()
+	}
+	return err
+}
+
+func (f *forwarder) stop() {
+	for _, conn := range []*net.UDPConn{f.in, f.out} {
+		if conn != nil {
+			conn.Close()
+		}
+	}
+	for _, a := range f.circuits {
+		a.conn.Close()
+	}
+}
+
+// attach opens the circuit of a pseudowire that is yet to be set.
+func (f *forwarder) attach(w *pwe3.Pseudowire, local, remote netip.AddrPort) error {
+	conn, err := listenUDP(local)
+	if err != nil {
+		return err
+	}
+	a := &attachment{conn: conn, remote: remote}
+	f.circuits[idOf(w)] = a
+	go f.readFrames(a)
+	return nil
+}
+
+// rename gives a circuit to another pseudowire, once the old one is removed.
+func (f *forwarder) rename(old, w *pwe3.Pseudowire) {
+	if a := f.circuits[idOf(old)]; a != nil {
+		delete(f.circuits, idOf(old))
+		f.circuits[idOf(w)] = a
+	}
+}
+
+// commit applies the updates so far as one, so that no packet falls between the removal of
+// a swap and its replacement. It must come before the messages that were sent with them leave.
+func (f *forwarder) commit() {
+	if len(f.updates) == 0 {
+		return
+	}
+	f.mutex.Lock()
+	defer f.mutex.Unlock()
+	for _, update := range f.updates {
+		update()
+	}
+	f.updates = nil
+}
+
+func (f *forwarder) update(do func()) { f.updates = append(f.updates, do) }
+
+// stillComing are the reasons that do not end an entry from before our restart.
+var stillComing = []pwe3.Reason{pwe3.NoSession, pwe3.NoRoute, pwe3.OutOfLabels, pwe3.NoRemoteLabel, pwe3.Negotiating}
+
+func (f *forwarder) changed(s *pwe3.State) {
+	if len(f.circuits) == 0 {
+		return
+	}
+	a := f.circuits[idOf(&s.Pseudowire)]
+	if a == nil {
+		return
+	}
+	reason, label, next := s.Reason, s.Label, hop{via: s.Via, label: s.RemoteLabel, controlWord: s.ControlWord}
+	f.update(func() {
+		switch {
+		case reason == pwe3.Up:
+			a.next, a.isKept = next, false
+			f.accept(a, label)
+		case a.isKept && slices.Contains(stillComing, reason):
+			f.accept(a, label) // the peer sends under it as soon as it has it
+		default:
+			f.disconnect(a)
+		}
+	})
+}
+
+// remove stands in for Changed, which the PE's Remove does not call.
+func (f *forwarder) remove(w *pwe3.Pseudowire) {
+	if a := f.circuits[idOf(w)]; a != nil {
+		f.update(func() { f.disconnect(a) })
+	}
+}
+
+func (f *forwarder) accept(a *attachment, label uint32) {
+	delete(f.labels, a.inLabel)
+	a.inLabel = label
+	if label != 0 {
+		f.labels[label] = action{circuit: a, controlWord: a.next.controlWord}
+	}
+}
+
+func (f *forwarder) disconnect(a *attachment) {
+	a.next, a.isKept = hop{}, false
+	f.accept(a, 0)
+}
+
+// swapped takes a swap, whose From and To are those of the mapping: packets go the other way.
+func (f *forwarder) swapped(s pwe3.Swap, isInstalled bool) {
+	f.update(func() {
+		delete(f.labels, s.In)
+		if isInstalled {
+			f.labels[s.In] = action{next: hop{via: s.From, label: s.Out}}
+		}
+	})
+}
+
+// keepAll has the entries outlast the control plane that made them (RFC 3478 3.2).
+func (f *forwarder) keepAll() {
+	f.update(func() {
+		for label, act := range f.labels {
+			act.isKept = true
+			f.labels[label] = act
+		}
+		for _, a := range f.circuits {
+			a.isKept, a.inLabel = a.next.label != 0, 0
+		}
+	})
+}
+
+// stopKeptTo ends the old entries that send to this peer.
+func (f *forwarder) stopKeptTo(peer netip.Addr) {
+	f.update(func() {
+		for _, a := range f.circuits {
+			if a.isKept && a.next.via == peer {
+				f.disconnect(a)
+			}
+		}
+	})
+}
+
+// dropKept ends all the old entries.
+func (f *forwarder) dropKept() {
+	for _, peer := range f.peers {
+		f.stopKeptTo(peer)
+	}
+	f.update(func() {
+		for label, act := range f.labels {
+			if act.isKept {
+				delete(f.labels, label)
+			}
+		}
+	})
+}
