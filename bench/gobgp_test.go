@@ -2,8 +2,11 @@ package bench
 
 import (
 	"bytes"
+	"encoding/hex"
+	"errors"
 	"fmt"
 	"math/rand/v2"
+	"slices"
 	"testing"
 
 	"github.com/osrg/gobgp/v4/pkg/packet/bgp"
@@ -59,5 +62,34 @@ func TestL2VPNIdentifierAgreesWithGoBGP(t *testing.T) {
 			agi := must(aii.AGIFromCommunity([8]byte(must(peer.Serialize()))))
 			agree(t, peer, community[:], agi.String(), layout < 2)
 		}
+	}
+}
+
+// updateWith returns an UPDATE that announces one NLRI of AFI 25, with the attributes that it must have.
+func updateWith(safi byte, nlri []byte) []byte {
+	const origin, emptyPath = "\x40\x01\x01\x00", "\x40\x02\x00"
+	reach := slices.Concat([]byte{0, 25, safi, 4, 192, 0, 2, 2, 0}, nlri)
+	attributes := slices.Concat([]byte(origin+emptyPath), []byte{0x80, 14, byte(len(reach))}, reach)
+	body := append(be.AppendUint16([]byte{0, 0}, uint16(len(attributes))), attributes...)
+	header := be.AppendUint16(bytes.Repeat([]byte{0xff}, 16), uint16(19+len(body)))
+	return slices.Concat(header, []byte{2}, body)
+}
+
+// The manual says that GoBGP cannot carry these routes. If this fails, that is out of date.
+func TestGoBGPCannotCarryTheRoutes(t *testing.T) {
+	rfc4761 := must(hex.DecodeString("00110000fde800000003000100010008000101"))
+	if _, err := bgp.ParseBGPMessage(updateWith(65, rfc4761)); err != nil {
+		t.Fatalf("the UPDATE around the NLRI is at fault: %v", err)
+	}
+	rd := must(aii.ParseRD("65000:1"))
+	_, err := bgp.ParseBGPMessage(updateWith(65, must(aii.ADNLRI{RD: rd, PE: aii.Type1{ID: 2}}.MarshalBinary())))
+	var fault *bgp.MessageError
+	if !errors.As(err, &fault) || fault.ErrorHandling < bgp.ERROR_HANDLING_AFISAFI_DISABLE { // its server resets the session for that
+		t.Errorf("an auto-discovery NLRI gives %v", err)
+	}
+	route := aii.MSPWNLRI{RD: rd, Aggregate: aii.MustParseAggregate("65000:192.0.2.2")}
+	_, err = bgp.ParseBGPMessage(updateWith(6, must(route.MarshalBinary())))
+	if _, isKnown := bgp.AddressFamilyNameMap[bgp.NewFamily(25, 6)]; err == nil || isKnown {
+		t.Errorf("SAFI 6 gives %v", err)
 	}
 }

@@ -2,6 +2,7 @@ package main
 
 import (
 	"encoding/json"
+	"regexp"
 	"slices"
 	"strings"
 	"testing"
@@ -61,4 +62,29 @@ func TestSecondReleasesOutputHolds(t *testing.T) {
 
 func isOfATable(line string) bool {
 	return line == "\n" || strings.HasPrefix(line, " ") || strings.HasPrefix(line, "offset")
+}
+
+// The wording of a detail may change, and a null AGI is now spelt as its router does.
+func TestThirdReleasesStatusHolds(t *testing.T) {
+	left := map[string][]string{} // of each command's output
+	for _, row := range rowsOf(t, "testdata/released-3.tsv") {
+		files, then := row[0], row[1]
+		if _, hasRun := left[files]; !hasRun {
+			o := runWith("", strings.Fields("status -v --json "+files)...)
+			left[files] = slices.Collect(strings.Lines(strings.ReplaceAll(o.Out, "agi=rd:0:0", "agi=null")))
+		}
+		if len(left[files]) == 0 || !keepsKeys(withoutWording(then), withoutWording(left[files][0])) {
+			t.Fatalf("%s gave %s, and now %q", files, then, left[files])
+		}
+		left[files] = left[files][1:]
+	}
+	for files, lines := range left {
+		if len(lines) > 0 {
+			t.Errorf("%s now also gives %q", files, lines)
+		}
+	}
+}
+
+func withoutWording(line string) string {
+	return regexp.MustCompile(`"detail":"(\\.|[^"])+"`).ReplaceAllString(line, `"detail":""`)
 }

@@ -6,12 +6,14 @@ import (
 	"encoding"
 	"encoding/json"
 	"fmt"
+	"strings"
 	"testing"
 
 	"github.com/aii/aii"
 	"github.com/aii/aii/internal/test/check"
 	"github.com/aii/aii/internal/test/ref"
 	"github.com/aii/aii/internal/test/sample"
+	"github.com/aii/aii/pwe3"
 )
 
 // readReleased checks that what the released version wrote reads as the same value, and is written alike.
@@ -126,4 +128,40 @@ func TestSecondReleasesDataIsRead(t *testing.T) {
 		secondReaders[row[0]](t, row[1], row[2], row[3])
 	}
 	check.Equal(t, "the types in the file", len(seen), len(secondReaders))
+}
+
+// readThird checks that each key of the document is read, and written again with its value. More may have been added.
+func readThird[V comparable](t *testing.T, document, text string) {
+	var v V
+	decoder := json.NewDecoder(strings.NewReader(document))
+	decoder.DisallowUnknownFields()
+	check.NoError(t, decoder.Decode(&v))
+	if text != "-" {
+		check.Equal(t, "String", fmt.Sprint(v), text)
+	}
+	written := check.Must(json.Marshal(v))
+	var then, now map[string]json.RawMessage
+	if json.Unmarshal([]byte(document), &then) != nil { // it is a string
+		check.Equal(t, "JSON", string(written), document)
+		return
+	}
+	check.NoError(t, json.Unmarshal(written, &now))
+	for key, value := range then {
+		check.Equal(t, key, string(now[key]), string(value))
+	}
+}
+
+func TestThirdReleasesDataIsRead(t *testing.T) {
+	readers := map[string]func(t *testing.T, document, text string){
+		"Pseudowire": readThird[pwe3.Pseudowire],
+		"State":      readThird[pwe3.State],
+		"Swap":       readThird[pwe3.Swap],
+		"Reason":     readThird[pwe3.Reason],
+	}
+	seen := map[string]bool{}
+	for _, row := range check.Rows(t, "released-3.tsv") {
+		seen[row[0]] = true
+		readers[row[0]](t, row[1], row[2])
+	}
+	check.Equal(t, "the types in the file", len(seen), len(readers))
 }
