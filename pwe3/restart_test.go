@@ -272,6 +272,18 @@ func TestATunnelAtASwitchingPE(t *testing.T) {
 			up 3
 			2> mapping 7:2>8:2 label=101
 			3< mapping 7:2>8:2 label=18 pw=0x10`,
+		"a fault that our mapping carried is cleared, whatever the peer takes": `
+			tunnel 3 0x10
+			3< notify 7:1>8:1 cw pw=0x10
+			2< notify 8:1>7:1 cw pw=8
+			2> mapping 7:2>8:2 label=101
+			3< mapping 7:2>8:2 label=18 pw=0x10
+			tunnel 3 0
+			3< notify 7:1>8:1 cw pw=0
+			2< notify 8:1>7:1 cw pw=0
+			3> mapping 8:2>7:2 label=201 no-pw
+			3< notify 7:2>8:2 pw=0
+			2< mapping 8:2>7:2 label=19 no-pw`,
 	}, switching)
 	newScript(t, switching).run(relayed + `
 		3> mapping 8:1>7:1 cw label=200 no-pw

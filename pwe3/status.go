@@ -52,8 +52,11 @@ func (p *PE) onPWStatus(from *peer, m *aii.Message) {
 func (p *PE) relayStatus(s *segment, cause *aii.Message) {
 	faults := s.switchingFaults()
 	status, isOwn := s.relay.other.held.status|faults, cause == nil && faults != s.relay.faults
-	if !s.sent.isStanding || isOwn && s.peerStatus != statusByNotification && s.sent.status != status {
-		return // our own waits until the peer's mapping has shown that it takes one
+	// Our own waits until the peer's mapping has shown that it takes one. The end of a fault
+	// goes even if not: our mapping has carried it, and a PE further on may have notified it.
+	isTaken := s.peerStatus == statusByNotification || s.peerStatus == statusByWithdraw && faults == 0
+	if !s.sent.isStanding || isOwn && !isTaken && s.sent.status != status {
+		return
 	}
 	s.relay.faults = faults
 	if s.sent.status == status {

@@ -131,7 +131,34 @@ type trip struct {
 	path      []netip.Addr
 	exit      exit
 	isOut     bool // of the last node of the path
-	isExcused bool // a node has sent it over a session that it has yet to learn is over
+	isExcused bool // a node has sent it over a session that it has yet to learn is over, or see noteCrossing
+}
+
+// noteCrossing looks at m as it is delivered. A plain Release does not say which message it answers.
+// If it arrives while a mapping and then a withdraw of its label are on their way, it frees a label
+// that its sender is about to use. LDP has no guard but the order in which labels are reused,
+// so that label is excused until the withdraw arrives.
+func (l *Link) noteCrossing(m *aii.Message) {
+	if m.Type == aii.LabelWithdraw {
+		delete(l.Reverse.crossed, m.Label)
+	}
+	if m.Type != aii.LabelRelease || !m.HasLabel || m.Status.Code != aii.StatusSuccess {
+		return
+	}
+	isMapped := false
+	for _, octets := range l.Reverse.queue {
+		var queued aii.Message
+		if queued.UnmarshalBinary(octets) != nil || queued.Label != m.Label || queued.FEC.Key() != m.FEC.Key() {
+			continue
+		}
+		isMapped = isMapped || queued.Type == aii.LabelMapping
+		if isMapped && queued.Type == aii.LabelWithdraw {
+			if l.crossed == nil {
+				l.crossed = map[uint32]bool{}
+			}
+			l.crossed[m.Label] = true
+		}
+	}
 }
 
 // follow puts a packet into a circuit. Labels are the platform's, so who has sent one does not matter.
@@ -145,6 +172,7 @@ func (p *Plane) follow(circuit key) (t trip) {
 	for ttl := 255; ttl > 0; ttl-- {
 		link := at.links[next]
 		t.isExcused = t.isExcused || !link.Reverse.IsUp && !link.isRecovering && !link.Reverse.isRecovering
+		t.isExcused = t.isExcused || link.crossed[label]
 		at = link.To
 		t.path = append(t.path, at.Addr)
 		swap, isSwapped := at.Swaps[label]

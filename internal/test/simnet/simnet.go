@@ -56,7 +56,8 @@ type Link struct {
 
 	isRecovering      bool // To has restarted, and From helps it
 	isNextEndGraceful bool
-	queue             [][]byte // messages; nil says that the session has started or ended
+	crossed           map[uint32]bool // see noteCrossing
+	queue             [][]byte        // messages; nil says that the session has started or ended
 }
 
 // Addr returns the LSR ID of node i.
@@ -113,6 +114,7 @@ func (l *Link) flip() {
 	node, peer := l.From, l.To.Addr
 	switch {
 	case l.IsUp:
+		clear(l.crossed)
 		node.net.trace(node, "up", peer)
 		node.watch.sessionUp(peer)
 		node.speaker.SessionUp(peer)
@@ -160,6 +162,7 @@ func (l *Link) Deliver() bool {
 	if err := m.UnmarshalBinary(octets); err != nil {
 		net.Fatalf("%v cannot read %x: %v", l.To.Addr, octets, err)
 	}
+	l.noteCrossing(&m)
 	l.To.Receive(l.From.Addr, m)
 	return true
 }
