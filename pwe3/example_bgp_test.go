@@ -82,7 +82,9 @@ func (v *vpls) onHello(from, lsrID netip.Addr) error {
 
 // wanted has one pseudowire for each other PE, under however many RDs that is announced.
 func (v *vpls) wanted() (all []pwe3.Pseudowire) {
-	inOrder := func(a, b aii.ADNLRI) int { return cmp.Or(cmp.Compare(a.PE.ID, b.PE.ID), bytes.Compare(a.RD[:], b.RD[:])) }
+	inOrder := func(a, b aii.ADNLRI) int {
+		return cmp.Or(cmp.Compare(a.PE.ID, b.PE.ID), bytes.Compare(a.RD[:], b.RD[:]))
+	}
 	isTaken := map[aii.Type1]bool{}
 	for _, nlri := range slices.SortedFunc(maps.Keys(v.routes), inOrder) {
 		peer, isKnown := v.lsrIDs[v.routes[nlri]]

@@ -5,6 +5,7 @@ import (
 	"iter"
 	"net/netip"
 	"slices"
+	"strconv"
 
 	"github.com/aii/aii"
 	"github.com/aii/aii/internal/fit"
@@ -182,12 +183,16 @@ func (s State) String() string {
 	if s.Reason != Up {
 		return "down: " + s.why()
 	}
-	text := fmt.Sprintf("up: our label %d, theirs %d, their MTU %s, control word %v",
-		s.Label, s.RemoteLabel, mtuText(s.RemoteParams), s.ControlWord)
+	// A daemon logs this for each pseudowire, and fmt would cost as much as the signalling.
+	b := make([]byte, 0, 96)
+	b = strconv.AppendUint(append(b, "up: our label "...), uint64(s.Label), 10)
+	b = strconv.AppendUint(append(b, ", theirs "...), uint64(s.RemoteLabel), 10)
+	b = appendMTU(append(b, ", their MTU "...), s.RemoteParams)
+	b = strconv.AppendBool(append(b, ", control word "...), s.ControlWord)
 	if s.Stale {
-		return text + ", stale"
+		b = append(b, ", stale"...)
 	}
-	return text
+	return string(b)
 }
 
 func (s *State) why() string {
@@ -203,7 +208,7 @@ func (s *State) why() string {
 		return fmt.Sprintf("PW type %v here, %v there", s.FEC.PWType(), s.RemoteType)
 	case MTUMismatch:
 		here := aii.Message{FEC: s.FEC, Params: s.Params}.InterfaceParams()
-		return fmt.Sprintf("MTU %s here, %s there", mtuText(here), mtuText(s.RemoteParams))
+		return fmt.Sprintf("MTU %s here, %s there", appendMTU(nil, here), appendMTU(nil, s.RemoteParams))
 	case LocalFault, RemoteFault, Standby:
 		return fmt.Sprintf("status %v here, %v there", s.Status|s.Tunnel, s.RemoteStatus)
 	case Refused:
@@ -222,10 +227,10 @@ func (s *State) why() string {
 	return s.Reason.String()
 }
 
-func mtuText(params aii.InterfaceParams) string {
+func appendMTU(b []byte, params aii.InterfaceParams) []byte {
 	mtu, ok := params.MTU()
 	if !ok {
-		return "none"
+		return append(b, "none"...)
 	}
-	return fmt.Sprint(mtu)
+	return strconv.AppendUint(b, uint64(mtu), 10)
 }

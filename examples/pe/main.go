@@ -50,6 +50,7 @@ type speaker struct {
 	neighbours map[netip.Addr]*neighbour
 	udp        *net.UDPConn
 	log        *log.Logger
+	line       []byte // for changed
 
 	forwarder *forwarder
 	labels    labelSpace
@@ -59,6 +60,7 @@ type speaker struct {
 	done   <-chan struct{}
 
 	isWildcarding bool // one Withdraw is to stand for those that pwe3 sends
+	isStarting    bool // a session is, so no pseudowire has the peer's label yet
 }
 
 func main() {
@@ -157,7 +159,13 @@ func (s *speaker) startPE() error {
 
 func (s *speaker) changed(state pwe3.State) {
 	s.forwarder.changed(&state)
-	s.log.Printf("%v is %v", state.FEC, state)
+	if s.isQuiet && s.isStarting && state.Reason == pwe3.NoRemoteLabel {
+		return
+	}
+	// As an argument of Printf, the state would be copied to the heap for each line.
+	s.line, _ = state.FEC.AppendText(s.line[:0]) // Set has accepted it
+	s.line = append(append(s.line, " is "...), state.String()...)
+	s.log.Printf("%s", s.line)
 }
 
 func (s *speaker) swapped(swap pwe3.Swap, isInstalled bool) {

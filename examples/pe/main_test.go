@@ -2,7 +2,6 @@ package main
 
 import (
 	"bufio"
-	"bytes"
 	"context"
 	"fmt"
 	"io"
@@ -192,12 +191,14 @@ func TestPDUsAreFilled(t *testing.T) {
 		o.add(make([]byte, 45))
 	}
 	var sizes []int
-	for r := bufio.NewReader(bytes.NewReader(o.pending)); ; {
-		pdu, err := readPDU(r)
+	for r := bufio.NewReader(&o.pending); ; {
+		pdus, err := readPDUs(r)
 		if err != nil {
 			break
 		}
-		sizes = append(sizes, len(pdu))
+		for _, pdu := range pdus {
+			sizes = append(sizes, len(pdu))
+		}
 	}
 	if want := []int{10 + 90*45, 10 + 90*45, 10 + 20*45}; !slices.Equal(sizes, want) {
 		t.Errorf("the PDUs have %v octets, want %v", sizes, want)

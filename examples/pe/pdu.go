@@ -27,19 +27,28 @@ func frame(code uint16, parts ...[]byte) []byte {
 
 func ldpID(addr netip.Addr) []byte { return append(addr.AsSlice(), 0, 0) }
 
-// readPDU returns the next one, or just the start of one that is too long.
-func readPDU(r *bufio.Reader) ([]byte, error) {
-	head, err := r.Peek(4)
-	if err != nil {
-		return nil, err
+// readPDUs waits for one, and returns it with the whole ones that have come behind it.
+// Of one that is too long, it returns just the start.
+func readPDUs(r *bufio.Reader) (pdus [][]byte, err error) {
+	for len(pdus) == 0 || r.Buffered() >= 4 {
+		head, err := r.Peek(4)
+		if err != nil {
+			return nil, err
+		}
+		size := 4
+		if length := int(be.Uint16(head[2:])); length <= maxPDU {
+			size += length
+		}
+		if len(pdus) > 0 && r.Buffered() < size {
+			break
+		}
+		pdu := make([]byte, size)
+		if _, err := io.ReadFull(r, pdu); err != nil {
+			return nil, err
+		}
+		pdus = append(pdus, pdu)
 	}
-	size := 4
-	if length := int(be.Uint16(head[2:])); length <= maxPDU {
-		size += length
-	}
-	pdu := make([]byte, size)
-	_, err = io.ReadFull(r, pdu)
-	return pdu, err
+	return pdus, nil
 }
 
 // output packs messages into PDUs. A goroutine of its own writes them, so that
@@ -47,9 +56,8 @@ func readPDU(r *bufio.Reader) ([]byte, error) {
 type output struct {
 	conn    net.Conn
 	header  []byte
-	pending []byte // whole PDUs
-	last    int    // where the last of them starts
-	batches chan []byte
+	pending net.Buffers // a PDU in each
+	batches chan net.Buffers
 	closed  chan struct{}
 }
 
@@ -57,7 +65,7 @@ func newOutput(conn net.Conn, from netip.Addr) *output {
 	o := &output{
 		conn:    conn,
 		header:  frame(ldpVersion, ldpID(from)),
-		batches: make(chan []byte, 4096),
+		batches: make(chan net.Buffers, 4096),
 		closed:  make(chan struct{}),
 	}
 	go o.write()
@@ -65,12 +73,12 @@ func newOutput(conn net.Conn, from netip.Addr) *output {
 }
 
 func (o *output) add(message []byte) {
-	if len(o.pending) == 0 || len(o.pending)-o.last+len(message) > maxPDU {
-		o.last = len(o.pending)
-		o.pending = append(o.pending, o.header...)
+	if n := len(o.pending); n == 0 || len(o.pending[n-1])+len(message) > maxPDU {
+		o.pending = append(o.pending, append(make([]byte, 0, maxPDU), o.header...))
 	}
-	o.pending = append(o.pending, message...)
-	be.PutUint16(o.pending[o.last+2:], uint16(len(o.pending)-o.last-4))
+	pdu := &o.pending[len(o.pending)-1]
+	*pdu = append(*pdu, message...)
+	be.PutUint16((*pdu)[2:], uint16(len(*pdu)-4))
 }
 
 // flush hands over what is pending. On any failure the connection is closed, which ends the session.
@@ -97,7 +105,7 @@ func (o *output) write() {
 	defer o.conn.Close()
 	for batch := range o.batches {
 		o.conn.SetWriteDeadline(time.Now().Add(10 * time.Second))
-		if _, err := o.conn.Write(batch); err != nil {
+		if _, err := batch.WriteTo(o.conn); err != nil {
 			return
 		}
 	}

@@ -78,7 +78,9 @@ func (s *speaker) sessionUp(n *neighbour, times ftTimes) {
 	case !n.staleUntil.IsZero():
 		n.staleUntil = time.Now().Add(min(times.recovery, neighbourMax) + timerSlack)
 	}
+	s.isStarting = true
 	s.pe.SessionUp(n.addr)
+	s.isStarting = false
 }
 
 // sessionDown takes how long the peer may forward without a session.

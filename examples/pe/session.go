@@ -62,12 +62,12 @@ func (c *session) isOver() bool { return c.peer.session != c }
 func (c *session) read(conn net.Conn) {
 	r := bufio.NewReaderSize(conn, 1<<16)
 	for {
-		pdu, err := readPDU(r)
+		pdus, err := readPDUs(r)
 		if err != nil {
 			c.speaker.post(func() { c.end(errors.New("the connection is closed"), true) })
 			return
 		}
-		if !c.speaker.post(func() { c.receive(pdu) }) {
+		if !c.speaker.post(func() { c.receiveAll(pdus) }) {
 			return
 		}
 	}
@@ -85,8 +85,14 @@ func (c *session) tick() {
 	}
 }
 
-func (c *session) receive(pdu []byte) {
+func (c *session) receiveAll(pdus [][]byte) {
 	c.heard = time.Now()
+	for _, pdu := range pdus {
+		c.receive(pdu)
+	}
+}
+
+func (c *session) receive(pdu []byte) {
 	if len(pdu) < pduHeader {
 		c.fail(statusBadPDULength, nil)
 		return
