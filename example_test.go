@@ -76,7 +76,8 @@ func ExampleStatusOf() {
 }
 
 // From an auto-discovery route and its L2VPN Identifier to the FEC 129 to
-// signal (RFC 6074 3.2.3).
+// signal (RFC 6074 3.2.3). Its mapping needs an MTU too, which BGP does not give.
+// The autoDiscovery example of package pwe3 goes the whole way, from an UPDATE.
 func ExampleADNLRI() {
 	row, _ := hex.DecodeString("00110000fde800000003000100010008000101" + "000c0000fde800000001c0000202")
 	agi, err := aii.AGIFromCommunity([8]byte{0x00, 0x0a, 0xfd, 0xe8, 0, 0, 0, 100})

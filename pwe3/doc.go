@@ -11,16 +11,20 @@
 //
 //   - It converges. After any events at both ends, and at most 200 quiet ticks,
 //     whether a pseudowire is up follows from the two configurations, given labels
-//     and routes enough. Then nothing is sent while it is up.
+//     and routes enough. That needs no retry from the peer, only that it answers a
+//     Label Request. Then nothing is sent while it is up.
 //   - [Up] is true, as far as the messages received can tell: both labels stand;
-//     PW type, MTU and C bit agree; and neither end has a status.
+//     PW type, MTU and C bit agree; and neither end has a fault or is on standby.
+//     While [State.Stale] is set, the peer's half of that is from before its restart.
+//   - The data plane hears of a change before a label is reused or a message leaves.
+//     [Config] has the order.
 //   - Every message passes [aii.Message.Check], fits a PDU of 4,096 octets, and goes
 //     to a peer whose session is up.
 //   - A label has one use in the whole PE. It goes back once the peer has released
 //     or refused it, or the session has ended. A pseudowire holds at most three on
 //     one session.
-//   - A peer's messages take bounded memory, and one about a single pseudowire takes
-//     no more work among many than among few.
+//   - A peer's messages take bounded memory. One about a single pseudowire or a group
+//     takes no more work among many others than among few.
 //   - The same calls in the same order give the same messages.
 package pwe3
 
@@ -32,3 +36,7 @@ package pwe3
 //	the segment has an end, which is a configured pseudowire   signalEnd
 //	it is paired with a segment on another session             signalRelay
 //	neither                                                    withdraw
+//
+// What that has the daemon do waits in effects.go, which keeps the order. recall.go
+// asks for the mappings that we have released, and shelves.go bounds what is remembered
+// for that. restart.go carries the facts over from one session to the next.

@@ -77,7 +77,8 @@ func (p *PE) receivedOf(s *segment, m *aii.Message) received {
 	case r.controlWord && s.end != nil && s.sent.isStanding && !s.sent.controlWord:
 		r.until = p.now + patience
 	}
-	if s.holds() && !old.isStale && old.label == r.label { // the first has settled how a status is signalled (RFC 8077 6.3.3)
+	// The first mapping has settled how a status is signalled (RFC 8077 6.3.3).
+	if s.holds() && !old.isStale && old.label == r.label {
 		if !old.hasStatus || !r.hasStatus {
 			r.status = old.status
 		}

@@ -51,7 +51,8 @@ func (o *options) parse(args []string, usage io.Writer) error {
 	flags.Func("peer", "another PE's IPv4 `address` (default 127.0.0.2); may be repeated", peers.add)
 	flags.UintVar(&o.port, "port", 646, "the UDP and TCP port of all; 646 needs root")
 	flags.UintVar(&o.mplsPort, "mpls-port", 6635, "the UDP port of all, for the packets of their pseudowires")
-	flags.BoolVar(&o.isQuiet, "quiet", false, "leave out the log of each message, and of the wait for labels as a session starts")
+	flags.BoolVar(&o.isQuiet, "quiet", false,
+		"leave out the log of each message, and of the wait for labels as a session starts")
 	flags.Func("aii", "this PE's Global ID and `prefix`, such as 65000:192.0.2.1", o.parseAddress)
 	flags.Func("route", "a static route, `AGGREGATE=PEER`; may be repeated", routes.add)
 	flags.Func("pw", "an Ethernet pseudowire, `[PEER|routed] FEC [mtu=1500] [circuit=LOCAL,REMOTE]`; may be repeated",

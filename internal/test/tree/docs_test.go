@@ -39,7 +39,7 @@ func TestDocsNameTestsThatExist(t *testing.T) {
 	for page, text := range files(t, ".md") {
 		for _, name := range regexp.MustCompile("`((?:Test|Example)\\w*)`").FindAllStringSubmatch(text, -1) {
 			cited++
-			isOfBench := lacksBench != nil && strings.Contains(name[1], "AgreesWith")
+			isOfBench := lacksBench != nil && (strings.Contains(name[1], "GoBGP") || strings.Contains(name[1], "Bart"))
 			if !isOfBench && !strings.Contains(tests.String(), "\nfunc "+name[1]+"(") {
 				t.Errorf("%s names %s, which does not exist", page, name[1])
 			}

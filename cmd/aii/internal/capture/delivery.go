@@ -111,7 +111,8 @@ func (c *connection) watch(f *file) {
 		return
 	}
 	until := c.watched()
-	c.files = append(slices.DeleteFunc(c.files, func(f *file) bool { return f.hasEnded && f.lastTime.Before(until) }), f)
+	isSuperseded := func(f *file) bool { return f.hasEnded && f.lastTime.Before(until) }
+	c.files = append(slices.DeleteFunc(c.files, isSuperseded), f)
 }
 
 func (c *connection) watched() (until time.Time) {

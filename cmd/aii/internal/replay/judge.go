@@ -134,5 +134,6 @@ func (k knowledge) status(side int) aii.PWStatus {
 // isUnchallenged reports whether a withdraw or a Release of the side's mapping would have been seen, and in its order.
 func (k knowledge) isUnchallenged(side int) bool {
 	e := &k.pw.ends[side]
-	return k.isMapped(side) && !e.isDisordered && e.mapped.serial > max(k.directions[0].horizon, k.directions[1].horizon)
+	horizon := max(k.directions[0].horizon, k.directions[1].horizon)
+	return k.isMapped(side) && !e.isDisordered && e.mapped.serial > horizon
 }

@@ -26,7 +26,8 @@ var remedies = []struct {
 }{
 	{capture.ErrSnapLength, "raise the snap length, as with tcpdump -s 0"},
 	{capture.ErrFragment, "capture where the packets are not yet in fragments"},
-	{capture.ErrHole, "capture again without drops, as with a filter or a larger buffer, and name every file of a ring"},
+	{capture.ErrHole, "capture again without drops, as with a filter or a larger buffer, " +
+		"and name every file of a ring"},
 	{capture.ErrCutOff, "use a file that is whole"},
 	{capture.ErrInsidePDU, "capture for longer"},
 	{capture.ErrTooMany, "capture fewer connections"},

@@ -220,7 +220,8 @@ func (s *session) onWithdraw(pw *pseudowire, m *arrival) {
 	e.state = withdrawn
 	e.changed = stampOf(m.origin)
 	e.code = m.Status.Code
-	s.record(pw, momentOf(m.origin), Step{Kind: Withdrawn, From: uint8(m.from), Label: m.Label, Value: uint32(m.Status.Code)})
+	step := Step{Kind: Withdrawn, From: uint8(m.from), Label: m.Label, Value: uint32(m.Status.Code)}
+	s.record(pw, momentOf(m.origin), step)
 }
 
 func (s *session) onRelease(pw *pseudowire, m *arrival) {
