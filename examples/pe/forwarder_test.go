@@ -80,6 +80,14 @@ func (p *process) has(text string) bool {
 	return strings.Contains(p.log[p.seen:], text)
 }
 
+// number returns the one that follows what was last waited for.
+func (p *process) number() (n int) {
+	p.mutex.Lock()
+	defer p.mutex.Unlock()
+	check.Must(fmt.Sscanf(p.log[p.seen:], "%d", &n))
+	return n
+}
+
 func TestEveryFrameSurvivesARestart(t *testing.T) {
 	for name, c := range map[string]struct {
 		restarts int
@@ -88,7 +96,7 @@ func TestEveryFrameSurvivesARestart(t *testing.T) {
 		t.Run(name, func(t *testing.T) {
 			commands := manualCommands(t)
 			hosts := map[int]*host{0: newHost(t, "127.0.0.1"), 2: newHost(t, "127.0.0.3")}
-			ports := []string{"-port", freePort(t), "-mpls-port", fmt.Sprint(freeUDP(t, "127.0.0.2").Port())}
+			ports := []string{"-port", freePort(t), "-mpls-port", freePort(t)}
 			var pes []*process
 			for i, args := range commands {
 				if h := hosts[i]; h != nil {
@@ -119,9 +127,9 @@ func TestEveryFrameSurvivesARestart(t *testing.T) {
 				exchange()
 			}
 			restarted.wait("the control plane restarts")
-			restarted.wait("is up: our label 17")
+			restarted.wait("is up: our label ")
 			pes[1].wait("may be restarting")
-			pes[1].wait("to label 17 at")
+			pes[1].wait(fmt.Sprintf("to label %d at 127.0.0.%d", restarted.number(), c.restarts+1))
 			exchange()
 			check.Equal(t, "the other end has gone down", other.has("is down"), false)
 			t.Logf("%d frames each way", sent)

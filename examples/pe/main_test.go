@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"io"
 	"log"
+	"math/rand/v2"
 	"net"
 	"os"
 	"regexp"
@@ -68,13 +69,25 @@ func (p *process) wait(text string) {
 	}
 }
 
+// freePort returns one that all three PEs can have. It is below those that
+// the system gives out, or a connection could take it meanwhile.
 func freePort(t *testing.T) string {
-	l, err := net.Listen("tcp4", "127.0.0.2:0")
-	if err != nil {
-		t.Skip("loopback has no second address: ", err)
+	socket(t, "127.0.0.3") // or the test is skipped
+	for range 100 {
+		port := fmt.Sprint(20000 + rand.IntN(10000))
+		isTaken := func(addr string) bool {
+			l, err := net.Listen("tcp4", addr+":"+port)
+			if err == nil {
+				l.Close()
+			}
+			return err != nil
+		}
+		if !slices.ContainsFunc([]string{"127.0.0.1", "127.0.0.2", "127.0.0.3"}, isTaken) {
+			return port
+		}
 	}
-	defer l.Close()
-	return fmt.Sprint(l.Addr().(*net.TCPAddr).Port)
+	t.Fatal("no port is free")
+	return ""
 }
 
 const (
