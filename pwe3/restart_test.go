@@ -209,6 +209,18 @@ func TestHelpingARestart(t *testing.T) {
 	}, switching)
 }
 
+// The far end would take a repeat for nothing new, and go on sending a status that is not read.
+func TestAnEndThatReturnsWithoutTheStatusTLV(t *testing.T) {
+	newScript(t, switching).run(switched + `
+		restarting 3
+		up 3
+		3< mapping 7:1>8:1 cw label=16
+		3> mapping 8:1>7:1 cw label=201 no-pw
+		2< withdraw 8:1>7:1 cw label=17
+		2> release 8:1>7:1 label=17
+		2< mapping 8:1>7:1 cw label=18 no-pw`)
+}
+
 func TestATunnelAtAnEnd(t *testing.T) {
 	runScripts(t, established, map[string]string{
 		"it is added to the status, and outlasts sessions": `

@@ -31,6 +31,9 @@ func (p *PE) onMapping(from *peer, m *aii.Message) {
 	r := p.receivedOf(s, m)
 	r.followsWrongCBit = r.followsWrongCBit || followsWrongCBit
 	isNews := !isAsked && !s.held.isStale || !s.holds() || !r.hasTermsOf(&s.held)
+	if s.holdsStale() && s.isSwitched() && r.hasStatus != s.held.hasStatus {
+		p.withdraw(s.relay.other, aii.StatusSuccess) // a repeat could not change how a status is signalled
+	}
 	p.hold(s, r)
 	switch {
 	case m.Label < fit.FirstLabel:
