@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/aii/aii"
+	"github.com/aii/aii/internal/fit"
 	"github.com/aii/aii/pwe3"
 )
 
@@ -105,8 +106,9 @@ func (p *Plane) sending(to netip.Addr, m *aii.Message) {
 	if m.Type == aii.LabelMapping && len(m.SwitchingPoints) > 0 && !p.hasLabel(m.Label) && !p.node.hasMeddled {
 		p.node.fatalf("%v leaves before its swap is installed", m)
 	}
-	// Without a label, a Release is an echo, and is of no use to a peer with several.
-	if m.Type != aii.LabelRelease || !m.HasLabel && p.node.net.HasLiars {
+	// The echo of a stray withdraw may name a label or a group that the table does not show.
+	isVague := !m.HasLabel || !fit.NamesOne(&m.FEC)
+	if m.Type != aii.LabelRelease || isVague && p.node.net.HasLiars {
 		return
 	}
 	for circuit, s := range p.ingress {

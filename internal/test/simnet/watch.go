@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/aii/aii"
+	"github.com/aii/aii/internal/fit"
 	"github.com/aii/aii/pwe3"
 )
 
@@ -40,6 +41,11 @@ func newWatch(node *Node) *watch {
 // names is Covers, but has a FEC 128 of the wildcard PW type stand for the type that it counts as.
 func (w *watch) names(m aii.Message, k key, mapping aii.Message) bool {
 	pwid, ok := mapping.FEC.PWid()
+	isGoodNews := m.Type == aii.Notification && m.PWStatus == 0
+	if named, is128 := m.FEC.PWid(); ok && is128 && isGoodNews && named.PWType == aii.PWTypeWildcard {
+		named.PWType = pwid.PWType // the PE may take it for the pseudowire with that PW ID
+		m.FEC = named.FEC()
+	}
 	if !ok || pwid.PWType != aii.PWTypeWildcard {
 		return m.Covers(mapping)
 	}
@@ -49,7 +55,7 @@ func (w *watch) names(m aii.Message, k key, mapping aii.Message) bool {
 	t, isKnown := w.countsAs[k]
 	if !isKnown { // give the PE the benefit of the doubt: only good news applies
 		t = m.FEC.PWType()
-		if m.Type != aii.Notification || m.PWStatus != 0 {
+		if !isGoodNews {
 			return false
 		}
 	}
@@ -142,8 +148,13 @@ func (w *watch) received(from netip.Addr, m *aii.Message) {
 			delete(w.countsAs, keyOf(from, m.FEC))
 		}
 	case aii.LabelWithdraw:
+		// Giving up the control word leaves the stale mapping in use, even one with the same label.
+		k := keyOf(from, m.FEC)
+		isPending := w.theirs[k].FEC.ControlWord() && !w.stale[k].FEC.ControlWord()
 		w.drop(w.theirs, from, m)
-		w.drop(w.stale, from, m)
+		if !isPending || !fit.IsWrongCBit(m.Status.Code) {
+			w.drop(w.stale, from, m)
+		}
 	case aii.Notification:
 		if m.Check() == nil {
 			w.setStatus(w.theirs, from, m)
