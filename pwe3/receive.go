@@ -54,10 +54,11 @@ func vet(m *aii.Message) (aii.Status, error) {
 		// To ignore one for its stray parameters would leave a label in use.
 		m.Params = aii.InterfaceParams{}
 		if pwid, ok := m.FEC.PWid(); ok {
-			pwid.Params = aii.InterfaceParams{}
-			m.FEC = pwid.FEC()
-			m.GroupID = 0
-			m.HasGroupID = false
+			m.GroupID, m.HasGroupID = 0, false
+			if pwid.Params != (aii.InterfaceParams{}) { // which is rare, and a FEC is large to copy
+				pwid.Params = aii.InterfaceParams{}
+				m.FEC = pwid.FEC()
+			}
 		}
 	}
 	if m.Type == aii.LabelMapping && m.FEC.Type() == aii.FECPWid {
