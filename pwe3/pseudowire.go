@@ -146,9 +146,7 @@ func (p *PE) Remove(peer netip.Addr, f aii.FEC) bool {
 	s := e.segment
 	if e.role != fixed {
 		delete(p.placed, s.ends)
-		p.withdraw(s, aii.StatusSuccess)
-		p.owe(s)
-		p.release(s, aii.StatusSuccess)
+		p.endBothMappings(s)
 	}
 	leave(&p.ends, e, placeInPE)
 	leave(&p.starved, e, placeInStarved)
@@ -156,6 +154,13 @@ func (p *PE) Remove(peer netip.Addr, f aii.FEC) bool {
 	e.segment = nil
 	p.settle()
 	return true
+}
+
+// endBothMappings withdraws ours on s, and releases the peer's so that it can be asked for again.
+func (p *PE) endBothMappings(s *segment) {
+	p.withdraw(s, aii.StatusSuccess)
+	p.owe(s)
+	p.release(s, aii.StatusSuccess)
 }
 
 // Renegotiate has both ends choose the control word anew (RFC 8077 7.3), which
@@ -167,9 +172,7 @@ func (p *PE) Renegotiate(peer netip.Addr, f aii.FEC) {
 		return
 	}
 	s := e.segment
-	p.withdraw(s, aii.StatusSuccess)
-	p.owe(s)
-	p.release(s, aii.StatusSuccess)
+	p.endBothMappings(s)
 	s.needRecall().isRenegotiating = true
 	e.startAfresh()
 	p.touch(s)

@@ -92,9 +92,9 @@ func sideOf(o *capture.Origin) int {
 
 func (c *connection) hasEnded() bool { return c.ending.at.isSet() }
 
-func (c *connection) hasStart() bool {
-	return slices.ContainsFunc(c.directions[:], func(d direction) bool { return d.syns+d.synAck > 0 })
-}
+func (c *connection) hasStart() bool { return c.directions[0].hasSYN() || c.directions[1].hasSYN() }
+
+func (d *direction) hasSYN() bool { return d.syns+d.synAck > 0 }
 
 // hasBeenUp is false if one side has surely not accepted the session.
 func (c *connection) hasBeenUp() bool {
@@ -105,7 +105,7 @@ func (d *direction) isOnlyInitialized() bool { return d.init.isSet() && !d.hasSp
 
 // isMute reports whether the side has been followed from its SYN on, and has sent no Initialization.
 func (d *direction) isMute() bool {
-	return d.syns+d.synAck > 0 && !d.init.isSet() && !d.hasSpoken && d.gaps == 0
+	return d.hasSYN() && !d.init.isSet() && !d.hasSpoken && d.gaps == 0
 }
 
 // hidesNothing reports whether all that it has carried is in the capture.

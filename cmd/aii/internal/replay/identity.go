@@ -32,7 +32,7 @@ func (s *session) isOverAt(e *capture.Event) bool {
 	if c == nil || c.hasEnded() {
 		return true
 	}
-	limit := cmp.Or(c.keepAlive(), usualKeepAlive)
+	limit := c.silenceLimit()
 	return !c.isSkewed && e.Time.Sub(c.quietSince(0)) > limit && e.Time.Sub(c.quietSince(1)) > limit
 }
 

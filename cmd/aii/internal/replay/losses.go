@@ -45,7 +45,7 @@ func lossOf(cause error) losses {
 
 func (c *connection) isLate() bool {
 	for side := range c.directions {
-		if d := &c.directions[side]; d.isHeard && !d.init.isSet() && d.syns+d.synAck == 0 {
+		if d := &c.directions[side]; d.isHeard && !d.init.isSet() && !d.hasSYN() {
 			return true
 		}
 	}

@@ -21,6 +21,9 @@ func (c *connection) keepAlive() time.Duration {
 	return min(cmp.Or(a, b), cmp.Or(b, a))
 }
 
+// silenceLimit is how long a side may say nothing before its session counts as over.
+func (c *connection) silenceLimit() time.Duration { return cmp.Or(c.keepAlive(), usualKeepAlive) }
+
 // watchedUntil returns the last time at which the captures would have shown a packet of c.
 func (s *session) watchedUntil(c *connection) time.Time {
 	until := c.directions[0].delivery.WatchedUntil
@@ -42,7 +45,7 @@ func (c *connection) quietSince(side int) time.Time {
 // silentSide returns one that has said nothing for longer than the keepalive time, and for how long.
 // If both have, it is the one that has not even tried.
 func (s *session) silentSide(c *connection) (side int, silence time.Duration) {
-	limit := cmp.Or(c.keepAlive(), usualKeepAlive)
+	limit := c.silenceLimit()
 	var silences [2]time.Duration
 	for side := range silences {
 		since := c.quietSince(side)
