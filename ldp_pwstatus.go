@@ -73,6 +73,9 @@ func (s *PWStatus) UnmarshalText(b []byte) error {
 	return store(s, v, err)
 }
 
+// UnmarshalJSON reads a JSON string as UnmarshalText does, or a JSON number.
+func (s *PWStatus) UnmarshalJSON(b []byte) error { return unmarshalStringOrNumber(s, "PW status", b) }
+
 func (s *scanner[T]) pwStatus() (bits PWStatus) {
 	if s.Name(forwardingName) {
 		return 0

@@ -170,3 +170,6 @@ func (t *PWType) UnmarshalText(b []byte) error {
 	v, err := finish(&s, "PW type", s.pwType(true))
 	return store(t, v, err)
 }
+
+// UnmarshalJSON reads a JSON string as UnmarshalText does, or a JSON number.
+func (t *PWType) UnmarshalJSON(b []byte) error { return unmarshalStringOrNumber(t, "PW type", b) }
