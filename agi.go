@@ -138,6 +138,9 @@ func (g AGI) String() string { return string(g.appendText(make([]byte, 0, textRo
 // Equal is ==, for packages such as go-cmp.
 func (g AGI) Equal(h AGI) bool { return g == h }
 
+// IsZero reports whether g is the zero value. The other forms of a null AGI are not.
+func (g AGI) IsZero() bool { return g == AGI{} }
+
 // AppendText appends the text of String to b. It never fails.
 func (g AGI) AppendText(b []byte) ([]byte, error) { return g.appendText(b), nil }
 

@@ -75,6 +75,9 @@ func (a AII) Value() []byte { return a.id.appendValue(nil) }
 // IsNull reports whether a has length 0, whatever its type.
 func (a AII) IsNull() bool { return a.id.len() == 0 }
 
+// IsZero reports whether a is the zero value. A null AII of any type but 0 is not.
+func (a AII) IsZero() bool { return a == AII{} }
+
 // Compare returns -1, 0 or +1, ordering by type, then length, then value.
 func (a AII) Compare(b AII) int {
 	if c := bytes.Compare(a.id.head[:], b.id.head[:]); c != 0 || !a.id.isLong() {

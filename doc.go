@@ -29,6 +29,8 @@
 //     key, unless it holds slices, as Message, TLV and SwitchingPoint do. If valid,
 //     it survives JSON. It works in go-cmp, which would panic on hidden
 //     fields, net/netip's too, if it did not find an Equal method first.
+//   - If its contents can lie wholly in unexported fields, it has an IsZero method.
+//     Without one, go-yaml would take it for empty and drop it under omitempty.
 //   - AppendTo is the encoder. UnmarshalBinary takes exactly one value, while
 //     Decode takes the first of a row and returns its size. The wire form of an
 //     AII or AGI includes its type and length octets.

@@ -322,6 +322,9 @@ func (f FEC) String() string { return string(f.appendText(make([]byte, 0, lineRo
 // Equal is ==, for packages such as go-cmp.
 func (f FEC) Equal(g FEC) bool { return f == g }
 
+// IsZero reports whether f is the zero value, which holds no element.
+func (f FEC) IsZero() bool { return f == FEC{} }
+
 // AppendText appends the text of String to b. What does not encode is [ErrInvalid].
 func (f FEC) AppendText(b []byte) ([]byte, error) {
 	if _, err := f.size(); err != nil {

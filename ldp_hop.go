@@ -113,6 +113,9 @@ func (h Hop) String() string { return string(h.appendText(make([]byte, 0, lineRo
 // Equal is ==, for packages such as go-cmp.
 func (h Hop) Equal(i Hop) bool { return h == i }
 
+// IsZero reports whether h is the zero value.
+func (h Hop) IsZero() bool { return h == Hop{} }
+
 func (h *Hop) appendText(b []byte) []byte {
 	if h.Loose {
 		b = append(b, "loose"...)

@@ -241,6 +241,9 @@ func (p SwitchingPoint) Equal(q SwitchingPoint) bool {
 		p.Address == q.Address && bytes.Equal(p.Other, q.Other)
 }
 
+// IsZero reports whether p is the zero value.
+func (p SwitchingPoint) IsZero() bool { return p.Other == nil && p.Equal(SwitchingPoint{}) }
+
 func (p *SwitchingPoint) appendText(b []byte) []byte {
 	start := len(b)
 	if p.PWID != 0 {

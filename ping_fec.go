@@ -195,3 +195,6 @@ func (p PingFEC) String() string {
 
 // Equal is ==, for packages such as go-cmp.
 func (p PingFEC) Equal(q PingFEC) bool { return p == q }
+
+// IsZero reports whether p is the zero value.
+func (p PingFEC) IsZero() bool { return p == PingFEC{} }

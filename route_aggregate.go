@@ -202,6 +202,9 @@ func (p Aggregate) Compare(q Aggregate) int {
 // Equal is ==, for packages such as go-cmp.
 func (p Aggregate) Equal(q Aggregate) bool { return p == q }
 
+// IsZero reports whether p is the zero value. A default route is not.
+func (p Aggregate) IsZero() bool { return p == Aggregate{} }
+
 // CheckSource returns [ErrSource] unless one of allowed contains the SAII
 // (RFC 5003 5). A group wildcard has no SAII, so it never passes.
 func (f GIDFEC) CheckSource(allowed ...Aggregate) error {

@@ -149,6 +149,9 @@ func (e Endpoint) String() string { return string(e.appendText(make([]byte, 0, l
 // Equal is ==, for packages such as go-cmp.
 func (e Endpoint) Equal(f Endpoint) bool { return e == f }
 
+// IsZero reports whether e is the zero value, whose AGI and AII are both null.
+func (e Endpoint) IsZero() bool { return e == Endpoint{} }
+
 // AppendText appends the text of String to b. It never fails.
 func (e Endpoint) AppendText(b []byte) ([]byte, error) { return e.appendText(b), nil }
 

@@ -7,6 +7,11 @@ require (
 	github.com/aii/aii v0.0.0
 )
 
-require github.com/osrg/gobgp/v4 v4.9.0
+require (
+	github.com/osrg/gobgp/v4 v4.9.0
+	go.yaml.in/yaml/v2 v2.4.2
+	go.yaml.in/yaml/v3 v3.0.6
+	sigs.k8s.io/yaml v1.6.0
+)
 
 replace github.com/aii/aii => ../
