@@ -4,19 +4,26 @@ import "github.com/aii/aii"
 
 // This file has the order of effects that Config states: the data plane, then the
 // labels, then the messages. The rest of the package only adds to what is pending.
-// Swapped alone is called on the spot, as it cannot call the PE, and so is first anyway.
+// Each effect leaves its queue before its callback runs, so a panic loses and repeats nothing.
 
 // batch is how many messages settleEach lets wait.
 const batch = 32
 
 // pending is what a call has yet to do to the daemon.
 type pending struct {
-	unreported []*end
-	outbox     []*outgoing // those past queued are spare
-	queued     int
-	freed      []uint32
-	postponed  []*segment // found no label, while one was about to go back
-	isSettling bool
+	swaps        queue[swapChange]
+	unreported   queue[*end]
+	outbox       []*outgoing // those past queued are spare
+	sent, queued int
+	freed        queue[uint32]
+	postponed    []*segment // found no label, while one was about to go back
+	isSettling   bool
+}
+
+// swapChange is a call of Swapped.
+type swapChange struct {
+	swap        Swap
+	isInstalled bool
 }
 
 // outgoing is a message that waits for the data plane.
@@ -33,6 +40,7 @@ func (p *PE) settle() {
 		return
 	}
 	p.isSettling = true
+	defer func() { p.isSettling = false }()
 	for {
 		p.reportAll()
 		hasFreed := p.putAll()
@@ -42,18 +50,27 @@ func (p *PE) settle() {
 		}
 		p.deriveAll()
 	}
-	p.isSettling = false
 }
 
 // settleEach changes many segments, and settles on the way so that their messages do not
 // pile up. The list must be a copy, as Changed may call the PE between any two.
 func (p *PE) settleEach(segments []*segment, change func(*segment)) {
-	for _, s := range segments {
+	changeNext := func() {
+		s := segments[0]
+		segments = segments[1:]
 		if s.placeInPeer != 0 {
 			p.touch(s)
 			change(s)
 			p.deriveAll() // while it is in the CPU's cache
 		}
+	}
+	defer func() { // Some are left only if a callback has panicked.
+		for len(segments) > 0 {
+			changeNext()
+		}
+	}()
+	for len(segments) > 0 {
+		changeNext()
 		if p.queued >= batch {
 			p.settle()
 		}
@@ -64,13 +81,18 @@ func (p *PE) settleEach(segments []*segment, change func(*segment)) {
 func (p *PE) noteChange(e *end) {
 	if e != nil && !e.isUnreported {
 		e.isUnreported = true
-		p.unreported = append(p.unreported, e)
+		p.unreported.push(e)
 	}
 }
 
 func (p *PE) reportAll() {
-	for i := 0; i < len(p.unreported); i++ { // Changed may add more
-		e := p.unreported[i]
+	for p.swaps.len()+p.unreported.len() > 0 { // Changed may add more
+		if p.swaps.len() > 0 {
+			change := p.swaps.pop()
+			p.config.Swapped(change.swap, change.isInstalled)
+			continue
+		}
+		e := p.unreported.pop()
 		e.isUnreported = false
 		if e.segment == nil || p.config.Changed == nil {
 			continue
@@ -80,7 +102,6 @@ func (p *PE) reportAll() {
 			p.config.Changed(p.stateOf(e, now))
 		}
 	}
-	p.unreported = emptied(p.unreported)
 }
 
 // send queues m, if the peer has a session.
@@ -110,7 +131,9 @@ func (p *PE) unsend(to *peer) {
 
 func (p *PE) sendAll() {
 	const spare = 2 * batch
-	for _, o := range p.outbox[:p.queued] {
+	for p.sent < p.queued {
+		o := p.outbox[p.sent]
+		p.sent++
 		if o.to != nil {
 			id := p.config.Send(o.to.addr, o.Message)
 			if o.about != nil {
@@ -119,7 +142,7 @@ func (p *PE) sendAll() {
 		}
 		*o = outgoing{}
 	}
-	p.queued = 0
+	p.sent, p.queued = 0, 0
 	if len(p.outbox) > spare {
 		p.outbox = append([]*outgoing(nil), p.outbox[:spare]...)
 	}
@@ -127,18 +150,18 @@ func (p *PE) sendAll() {
 
 // putAll gives the labels back, and reports whether there were any.
 func (p *PE) putAll() bool {
-	if len(p.freed) == 0 {
+	if p.freed.len() == 0 {
 		return false
-	}
-	for _, label := range p.freed {
-		p.config.Labels.Put(label)
 	}
 	for _, s := range p.postponed {
 		if s.placeInPeer != 0 {
 			p.touch(s)
 		}
 	}
-	p.freed, p.postponed = emptied(p.freed), emptied(p.postponed)
+	p.postponed = emptied(p.postponed)
 	p.mayHaveLabels = true
+	for p.freed.len() > 0 {
+		p.config.Labels.Put(p.freed.pop())
+	}
 	return true
 }

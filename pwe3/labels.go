@@ -112,7 +112,7 @@ func (p *PE) takeLabel(s *segment) supply {
 		return labelTaken
 	}
 	p.mayHaveLabels = false
-	if len(p.freed) == 0 {
+	if p.freed.len() == 0 {
 		return labelNone
 	}
 	p.postponed = append(p.postponed, s)
@@ -141,7 +141,7 @@ func (p *PE) dropWithdrawn(s *segment, i int) {
 // putLabel gives a label back, unless s still has it in its other role.
 func (p *PE) putLabel(s *segment, label uint32) {
 	if label != 0 && label != s.sent.label && s.withdrawn.index(label) < 0 && !s.peer.retire(label) {
-		p.freed = append(p.freed, label)
+		p.freed.push(label)
 		if s.peer.isUp {
 			s.peer.released.add(label)
 		}

@@ -42,3 +42,23 @@ func emptied[T any](list []T) []T {
 	clear(list)
 	return list[:0]
 }
+
+// queue is a list from which items are taken in the order in which they were added.
+type queue[T any] struct {
+	items []T
+	taken int
+}
+
+func (q *queue[T]) len() int { return len(q.items) - q.taken }
+
+func (q *queue[T]) push(item T) { q.items = append(q.items, item) }
+
+// pop removes and returns the oldest item. The queue must not be empty.
+func (q *queue[T]) pop() T {
+	item := q.items[q.taken]
+	q.taken++
+	if q.len() == 0 {
+		q.items, q.taken = emptied(q.items), 0
+	}
+	return item
+}

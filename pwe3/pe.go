@@ -21,6 +21,11 @@ const defaultMaxForeign = 100_000
 //     relayed mapping after its swap is installed.
 //
 // A call from inside Changed adds to the effects that are pending, and returns before them.
+//
+// If Swapped, Changed, Labels.Put or Send panics and the daemon recovers, the PE goes on.
+// The callback that panicked counts as done, and the other effects of that event follow
+// with the next event or Tick. If Send had not queued its message, end that session.
+// A panic in Route, Allow or Labels.Get interrupts an event half way, so replace the PE.
 type Config struct {
 	// Send gives m an ID, queues it for the peer with this LSR ID, and returns that
 	// ID, by which the peer may refuse it. It is required. It must not block: one call

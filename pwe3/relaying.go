@@ -180,14 +180,14 @@ func (p *PE) install(s *segment) {
 	if out := s.relay.other.held.label; s.relay.out != out {
 		p.uninstall(s)
 		s.relay.out = out
-		p.config.Swapped(p.swapOf(s), true)
+		p.swaps.push(swapChange{p.swapOf(s), true})
 	}
 }
 
 // uninstall removes the swap for our label on s, if there is one.
 func (p *PE) uninstall(s *segment) {
 	if s.relay != nil && s.relay.out != 0 {
-		p.config.Swapped(p.swapOf(s), false)
+		p.swaps.push(swapChange{p.swapOf(s), false})
 		s.relay.out = 0
 	}
 }

@@ -120,7 +120,9 @@ func (p *PE) DropStale(peer netip.Addr) {
 
 func (p *PE) endRecovery(at *peer) {
 	if at.recovery != nil {
-		p.freed = append(p.freed, at.recovery.retired...)
+		for _, label := range at.recovery.retired {
+			p.freed.push(label)
+		}
 		at.recovery = nil
 	}
 }
