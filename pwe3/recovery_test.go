@@ -3,6 +3,7 @@ package pwe3_test
 import (
 	"fmt"
 	"net/netip"
+	"strings"
 	"testing"
 
 	"github.com/aii/aii"
@@ -312,4 +313,47 @@ func TestRoutesChanged(t *testing.T) {
 			routes
 			swaps 17>200`,
 	}, switching)
+}
+
+func TestRoutesChangedLeavesOtherBackOffsAlone(t *testing.T) {
+	// messages counts what the PE sends in 200 ticks to a peer that refuses each mapping, or ignores each request.
+	messages := func(opening, answer string, isChurning bool) int {
+		s := newScript(t, allowing, maxForeign(1))
+		s.run("up 2\n" + opening)
+		for range 200 {
+			if answer != "" {
+				s.pe.Receive(host("2"), parse(strings.Fields(answer)...))
+			}
+			if isChurning {
+				s.pe.RoutesChanged()
+			}
+			s.pe.Tick()
+		}
+		return len(s.sent)
+	}
+	for name, c := range map[string]struct{ opening, answer string }{
+		"a refused FEC 128":             {"set 2 1\n2< mapping 1 label=16", "release 1 status=0x38"},
+		"a refused FEC 129 with a Peer": {"set 2 1:1>2:1\n2< mapping 1:1>2:1 label=16", "release 1:1>2:1 status=0x29"},
+		"a refused passive end": {
+			"set 0 1:1>2:1\n2> mapping 2:1>1:1 label=100\n2< mapping 1:1>2:1 label=16", "release 1:1>2:1 status=0x38",
+		},
+		"requests for a FEC 128": {opening: `
+			2> mapping 1 label=100
+			2> mapping 2 label=101
+			2< release 2 label=101 status=0x38 for=mapping:9
+			set 2 2
+			2< mapping 2 label=16`},
+		"requests for a FEC 129": {opening: `
+			2> mapping 2:1>3:1 label=100
+			2< release 2:1>3:1 label=100 status=0x29 for=mapping:9
+			set 2 3:1>2:1
+			2< mapping 3:1>2:1 label=16
+			tick 1
+			2< request 3:1>2:1`},
+	} {
+		calm, churning := messages(c.opening, c.answer, false), messages(c.opening, c.answer, true)
+		if calm == 0 || churning != calm {
+			t.Errorf("%s: %d messages, but %d while routes change", name, calm, churning)
+		}
+	}
 }

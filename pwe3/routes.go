@@ -1,10 +1,16 @@
 package pwe3
 
-import "github.com/aii/aii"
+import (
+	"slices"
 
-// RoutesChanged says that Route or Allow may now answer otherwise. What waits tries at
-// once, what has only one direction moves to its new next hop, and what Allow now refuses
-// is released. A pseudowire with both directions keeps its path. It visits every
+	"github.com/aii/aii"
+)
+
+// RoutesChanged tells the PE that Route or Allow may now give different answers.
+// A pseudowire that is waiting for either retries immediately, one that has only one
+// direction moves to its new next hop, and a mapping that Allow now refuses is released.
+// A pseudowire with both directions keeps its path, and one that depends on neither
+// callback, such as a FEC 128, keeps its back-off. RoutesChanged visits every
 // pseudowire, so call it once for a batch of changes.
 func (p *PE) RoutesChanged() {
 	var all []*segment
@@ -16,18 +22,20 @@ func (p *PE) RoutesChanged() {
 	for _, at := range p.sessions {
 		all = append(all, at.segments...)
 	}
+	all = slices.DeleteFunc(all, func(s *segment) bool { return !s.isGeneralized() })
 	p.settleEach(all, p.reconsider)
 }
 
 func (p *PE) reconsider(s *segment) {
-	if s.recall != nil {
-		s.recall.askAt = 0
+	// Allow is not what has delayed a request that is waiting for its answer.
+	if r := s.recall; r != nil && (p.isTransit(s) && !s.isSwitched() || p.config.Allow != nil && r.answerBy == 0) {
+		r.askAt = 0
 	}
 	if s.holds() && !p.isAllowed(s, &s.held.element) {
 		p.refuse(s, aii.StatusMisconfiguration, "the peer may no longer claim its source")
 	}
 	switch {
-	case s.end != nil:
+	case s.end != nil && s.end.role == active:
 		p.reconsiderEnd(s.end)
 	case s.isSwitched() && s.holds() && s.relay.other.held.state == absent:
 		p.reconsiderPair(s)
@@ -36,7 +44,7 @@ func (p *PE) reconsider(s *segment) {
 
 func (p *PE) reconsiderEnd(e *end) {
 	e.retryAt, e.isRouted = 0, false
-	if s := e.segment; e.role == active && (s.held.state == absent || !s.sent.isStanding) {
+	if s := e.segment; s.held.state == absent || !s.sent.isStanding {
 		p.route(e)
 	}
 }
