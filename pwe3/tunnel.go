@@ -8,14 +8,18 @@ import (
 	"github.com/aii/aii/internal/fit"
 )
 
+// psnFaults are the only bits that a tunnel can cause (RFC 6073 10.1).
+const psnFaults = aii.PWPSNReceiveFault | aii.PWPSNTransmitFault
+
 // SetTunnel gives the faults of the path to a peer: [aii.PWPSNReceiveFault],
-// [aii.PWPSNTransmitFault], both, or 0 for none. They hold for each pseudowire to that
+// [aii.PWPSNTransmitFault], both, or 0 for none. Other bits are ignored. They hold for each pseudowire to that
 // peer, present or later, and outlast its sessions. An end adds them to its status. A
 // switching PE tells both sides, as RFC 6073 10 says.
 func (p *PE) SetTunnel(peer netip.Addr, faults aii.PWStatus) {
 	if !peer.IsValid() {
 		return
 	}
+	faults &= psnFaults
 	to := p.peerAt(peer)
 	var segments []*segment
 	if to.tunnel != faults {
@@ -49,10 +53,9 @@ func (e *end) ownStatus() aii.PWStatus { return e.status | e.tunnel() }
 // switchingFaults returns those of a switching PE itself, as the peer of s is to hear them. What
 // cannot be sent on to the other side, this side hears as not received, and the reverse (RFC 6073 10.1).
 func (s *segment) switchingFaults() aii.PWStatus {
-	const both = aii.PWPSNReceiveFault | aii.PWPSNTransmitFault
 	far := s.relay.other.peer.tunnel
-	if direction := far & both; direction != 0 && direction != both {
-		far ^= both
+	if far != 0 && far != psnFaults {
+		far ^= psnFaults
 	}
 	return s.peer.tunnel | far
 }
