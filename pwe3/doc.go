@@ -21,8 +21,8 @@
 //   - Every message passes [aii.Message.Check], fits a PDU of 4,096 octets, and goes
 //     to a peer whose session is up.
 //   - A label has one use in the whole PE. It goes back once the peer has released
-//     or refused it, or the session has ended. A pseudowire holds at most three on
-//     one session.
+//     or refused it, or the session has ended. A pseudowire holds at most three for
+//     one peer, however often that peer restarts.
 //   - A peer's messages take bounded memory. One about a single pseudowire or a group
 //     takes no more work among many others than among few.
 //   - The same calls in the same order give the same messages.

@@ -43,6 +43,7 @@ func (q *labelQueue) Get() (uint32, bool) {
 func (q *labelQueue) Put(label uint32) { q.free = append(q.free, label) }
 
 // withdrawals are the labels of one segment that await a Release, the oldest first.
+// One that is owed none waits for the end of the peer's recovery instead.
 type withdrawals struct {
 	labels [3]uint32
 	ids    [3]uint32 // of the last withdraw of each
@@ -51,6 +52,16 @@ type withdrawals struct {
 }
 
 func (w *withdrawals) index(label uint32) int { return slices.Index(w.labels[:w.n], label) }
+
+// awaited returns the index of the oldest label that awaits a Release and is this one, or any for 0. It returns -1 for none.
+func (w *withdrawals) awaited(label uint32) int {
+	for i := range int(w.n) {
+		if w.owed[i] > 0 && (label == 0 || w.labels[i] == label) {
+			return i
+		}
+	}
+	return -1
+}
 
 func (w *withdrawals) add(label uint32) {
 	i := w.index(label)
@@ -98,6 +109,12 @@ func (p *PE) takeLabel(s *segment) supply {
 	if w := &s.withdrawn; int(w.n) == len(w.labels) {
 		s.sent.label = w.labels[w.n-1]
 		s.isUnsure = true
+		if s.peer.hasHad(s.sent.label) {
+			s.peer.recovery.had[s.sent.label] = false
+		}
+		if w.owed[w.n-1] == 0 {
+			w.n--
+		}
 		return labelTaken
 	}
 	label, ok := p.config.Labels.Get()
@@ -131,16 +148,24 @@ func (p *PE) dropLabel(s *segment) {
 func (p *PE) dropWithdrawn(s *segment, i int) {
 	label := s.withdrawn.labels[i]
 	s.peer.nameMessage(s, &s.withdrawn.ids[i], 0)
-	s.withdrawn.remove(i)
-	if i == int(s.withdrawn.n) {
+	s.withdrawn.owed[i] = 0
+	if i == int(s.withdrawn.n)-1 {
 		s.waitUntil = 0
 	}
-	p.putLabel(s, label)
+	if label == s.sent.label || !s.peer.hasHad(label) {
+		s.withdrawn.remove(i)
+		p.putLabel(s, label)
+	}
 }
 
 // putLabel gives a label back, unless s still has it in its other role.
 func (p *PE) putLabel(s *segment, label uint32) {
-	if label != 0 && label != s.sent.label && s.withdrawn.index(label) < 0 && !s.peer.retire(label) {
+	switch w := &s.withdrawn; {
+	case label == 0 || label == s.sent.label || w.index(label) >= 0:
+	case s.peer.hasHad(label):
+		w.add(label)
+		w.owed[w.n-1] = 0
+	default:
 		p.freed.push(label)
 		if s.peer.isUp {
 			s.peer.released.add(label)

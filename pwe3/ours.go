@@ -24,9 +24,9 @@ func (p *PE) onRelease(from *peer, m *aii.Message) {
 	isPlain := fit.IsPlainRelease(m)
 	isAboutSent := s.sent.label != 0 && (!hasLabel(m) || m.Label == s.sent.label)
 	// Peers answer in order, so a Release without a label is for the oldest withdraw.
-	withdrawn := min(int(s.withdrawn.n), 1) - 1
-	if hasLabel(m) {
-		withdrawn = s.withdrawn.index(m.Label)
+	withdrawn := s.withdrawn.awaited(m.Label)
+	if m.HasLabel && m.Label == 0 {
+		withdrawn = -1
 	}
 	switch {
 	case isAboutSent && !isPlain:
@@ -49,8 +49,8 @@ func (p *PE) onRelease(from *peer, m *aii.Message) {
 }
 
 func (p *PE) onWildcardRelease(s *segment, m *aii.Message) {
-	for i := int(s.withdrawn.n) - 1; i >= 0; i-- {
-		if p.covers(m, s, &s.sent.element, s.withdrawn.labels[i]) {
+	for _, label := range s.withdrawn.labels {
+		if i := s.withdrawn.awaited(label); label != 0 && i >= 0 && p.covers(m, s, &s.sent.element, label) {
 			p.dropWithdrawn(s, i)
 			s.isUnsure = true
 			p.touch(s)

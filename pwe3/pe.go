@@ -155,7 +155,7 @@ func (p *PE) SessionDown(peer netip.Addr) {
 		return
 	}
 	p.endSession(from)
-	p.endRecovery(from)
+	from.recovery = nil
 	p.sessions = without(p.sessions, from)
 	for _, s := range from.segments {
 		if s.isSwitched() {

@@ -14,7 +14,6 @@ type recovery struct {
 	// had has the labels that the peer's data plane may still send under. It is true
 	// for those that were withdrawn before its new session.
 	had     map[uint32]bool
-	retired []uint32 // those of them that nothing else keeps
 	pending map[*segment]*pendingMapping
 }
 
@@ -79,6 +78,9 @@ func (p *PE) retell(s *segment) {
 		p.dropWithdrawn(s, i)
 	}
 	for i := range w.n {
+		if w.owed[i] == 0 {
+			continue
+		}
 		w.owed[i] = 1
 		if r := s.peer.recovery; r != nil {
 			r.had[w.labels[i]] = true
@@ -101,9 +103,12 @@ func (p *PE) DropStale(peer netip.Addr) {
 		p.SessionDown(peer)
 		return
 	}
+	had := from.recovery.had
+	from.recovery.had = nil
 	for _, s := range from.segments {
-		for i := int(s.withdrawn.n) - 1; i >= 0; i-- {
-			if from.recovery.had[s.withdrawn.labels[i]] { // a peer need not release what it does not know
+		for _, label := range s.withdrawn.labels {
+			// A peer need not release a label that it does not know.
+			if i := s.withdrawn.index(label); i >= 0 && (had[label] || s.withdrawn.owed[i] == 0) {
 				p.dropWithdrawn(s, i)
 				p.touch(s)
 			}
@@ -114,28 +119,16 @@ func (p *PE) DropStale(peer netip.Addr) {
 		}
 		p.settlePending(s)
 	}
-	p.endRecovery(from)
+	from.recovery = nil
 	p.settle()
 }
 
-func (p *PE) endRecovery(at *peer) {
-	if at.recovery != nil {
-		for _, label := range at.recovery.retired {
-			p.freed.push(label)
-		}
-		at.recovery = nil
-	}
-}
-
-// retire reports whether a label that is no longer in use must wait for the recovery's end.
-func (at *peer) retire(label uint32) bool {
+// hasHad reports whether a label must wait for the end of the peer's recovery.
+func (at *peer) hasHad(label uint32) bool {
 	if at.recovery == nil {
 		return false
 	}
 	_, isHad := at.recovery.had[label]
-	if isHad {
-		at.recovery.retired = append(at.recovery.retired, label)
-	}
 	return isHad
 }
 

@@ -331,3 +331,51 @@ func TestIgnoreMTU(t *testing.T) {
 	state, _ := s.pe.State(w.Peer, w.FEC)
 	check.Equal(t, "as it was set", state.Pseudowire == w, true)
 }
+
+// The peer never finishes its recovery, so no label that it has had may go back.
+func TestAPeerThatKeepsRestartingCannotDrainTheLabels(t *testing.T) {
+	s := newScript(t)
+	s.run(established)
+	for round := range 20 {
+		s.pe.SessionRestarting(host("2"))
+		s.pe.SessionUp(host("2"))
+		s.pe.Receive(host("2"), parse("release", "all"))
+		for range 70 {
+			s.pe.Tick()
+		}
+		check.Equal(t, "labels in use", len(s.labels.inUse), min(2+round, 3))
+	}
+	s.sent = nil
+	s.run(`
+		2> mapping 1 cw label=100
+		drop-stale 2
+		labels 1
+		state 2 1 up`)
+}
+
+func TestLabelsKeptForARestartCountAgainstMaxForeign(t *testing.T) {
+	s := newScript(t, switching, maxForeign(4))
+	s.run("up 2\nup 3\nroute 8 3")
+	for round := range 20 {
+		s.pe.Receive(host("2"), parse("mapping", fmt.Sprintf("7:%d>8:1", 1+round), "label=100"))
+		s.pe.SessionRestarting(host("3"))
+		s.pe.SessionUp(host("3"))
+		s.pe.Receive(host("3"), parse("release", "all"))
+	}
+	check.Equal(t, "labels in use", len(s.labels.inUse), 4)
+	s.sent = nil
+	s.run("drop-stale 3\nlabels 0")
+}
+
+func TestATunnelHasOnlyThePSNFaults(t *testing.T) {
+	newScript(t).run(established + `
+		tunnel 2 0xffffffe7
+		state 2 1 up
+		tunnel 2 0x37
+		2< notify 1 cw pw=0x10`)
+	newScript(t, switching).run(switched + `
+		tunnel 3 0xffffffe7
+		tunnel 3 0x37
+		3< notify 7:1>8:1 cw pw=0x10
+		2< notify 8:1>7:1 cw pw=8`)
+}

@@ -107,10 +107,10 @@ func (s *segment) twins(yield func(*segment) bool) {
 
 // forgetSession drops all that s knew of a session that has ended.
 func (p *PE) forgetSession(s *segment) {
-	p.dropLabel(s)
 	for s.withdrawn.n > 0 {
 		p.dropWithdrawn(s, 0)
 	}
+	p.dropLabel(s)
 	p.dropRecall(s)
 	s.leaveGroups()
 	s.held, s.sent = received{}, advertised{}

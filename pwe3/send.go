@@ -30,7 +30,7 @@ func (s *segment) noteID(m *aii.Message, id uint32) {
 		}
 	case aii.LabelWithdraw:
 		s.peer.hasWithdrawn129 = s.peer.hasWithdrawn129 || s.isGeneralized()
-		if i := s.withdrawn.index(m.Label); i >= 0 {
+		if i := s.withdrawn.awaited(m.Label); i >= 0 {
 			s.peer.nameMessage(s, &s.withdrawn.ids[i], id)
 		}
 	case aii.LabelRequest:

@@ -119,7 +119,7 @@ func (w *watch) advertised(k key, m *aii.Message) {
 	u.key, u.ids, u.mayFree = k, append(u.ids, m.ID), false
 	held := 0
 	for _, other := range w.labels {
-		if other.key == k && !other.isHad {
+		if other.key == k {
 			held++
 		}
 	}
