@@ -105,11 +105,15 @@ func (v *vpls) signal() error {
 			v.pe.Remove(w.Peer, w.FEC) // after taking it out of the data plane
 		}
 	}
-	v.set = wanted
+	v.set = slices.DeleteFunc(v.set, func(w pwe3.Pseudowire) bool { return !slices.Contains(wanted, w) })
 	for _, w := range wanted {
-		if err := v.pe.Set(w); err != nil { // which does nothing if w is set
+		if slices.Contains(v.set, w) { // To set it again would reset its Status.
+			continue
+		}
+		if err := v.pe.Set(w); err != nil {
 			return err
 		}
+		v.set = append(v.set, w)
 	}
 	return nil
 }
@@ -131,6 +135,7 @@ func Example_autoDiscovery() {
 		ourOwn   = "000c0000fde800000001c0000201"
 		first    = "000c0000fde800000001c0000202" // RD 65000:1, PE 192.0.2.2
 		secondRD = "000c0000fde800000002c0000202"
+		otherPE  = "000c0000fde800000001c0000203"
 	)
 	octets := func(text string) []byte {
 		b, _ := hex.DecodeString(text)
@@ -145,6 +150,14 @@ func Example_autoDiscovery() {
 	logError(v.onHello(nextHop, lsrID))
 	v.pe.SessionUp(lsrID)
 
+	standby := v.set[0]
+	standby.Status = aii.PWStandby
+	logError(v.pe.Set(standby))
+	fmt.Println("another PE is announced")
+	logError(v.onUpdate(update{reach: octets(otherPE), nextHop: netip.MustParseAddr("198.51.100.3"), communities: communities}))
+	state, _ := v.pe.State(standby.Peer, standby.FEC)
+	fmt.Println("our status:", state.Status)
+
 	fmt.Println("one RD is withdrawn")
 	logError(v.onUpdate(update{unreach: octets(first)}))
 	fmt.Println("and the other")
@@ -152,6 +165,8 @@ func Example_autoDiscovery() {
 	// Output:
 	// routes: 2
 	// to 203.0.113.2 Label Mapping 1: fec129 ethernet cw agi=65000:100 saii=192.0.2.1 taii=192.0.2.2 label=16 mtu=1500 pw-status=forwarding
+	// another PE is announced
+	// our status: standby
 	// one RD is withdrawn
 	// and the other
 	// to 203.0.113.2 Label Withdraw 2: fec129 ethernet cw agi=65000:100 saii=192.0.2.1 taii=192.0.2.2 label=16
