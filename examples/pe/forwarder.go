@@ -13,10 +13,9 @@ import (
 
 // forwarder is the data plane. It learns of pseudowires from Changed and Swapped alone.
 type forwarder struct {
-	port  uint16
-	peers []netip.Addr
-	in    *net.UDPConn // nil until something needs it
-	out   *net.UDPConn
+	port uint16
+	in   *net.UDPConn // nil until something needs it
+	out  *net.UDPConn
 
 	// These two belong to the goroutine that drives the PE.
 	circuits map[pseudowireID]*attachment
@@ -42,10 +41,10 @@ type hop struct {
 
 // action is what happens to a packet with one of our labels: it leaves by a circuit, or else is switched.
 type action struct {
+	from        netip.Addr // the peer that the label was advertised to, and the only one that may use it
 	circuit     *attachment
 	controlWord bool
 	next        hop
-	isKept      bool // from before our restart
 }
 
 // attachment is a circuit, with its entries.
@@ -53,13 +52,15 @@ type attachment struct {
 	conn   *net.UDPConn
 	remote netip.AddrPort
 
-	next    hop
-	isKept  bool   // next is from before our restart
-	inLabel uint32 // remembered, as a state that is down may no longer have it
+	next      hop
+	mtu       int
+	oldLabels []uint32 // those that it received under before our restart
+	isKept    bool     // next is from before our restart
+	inLabel   uint32   // remembered, as a state that is down may no longer have it
 }
 
-func newForwarder(port uint16, peers []netip.Addr) *forwarder {
-	return &forwarder{port: port, peers: peers, circuits: map[pseudowireID]*attachment{}, labels: map[uint32]action{}}
+func newForwarder(port uint16) *forwarder {
+	return &forwarder{port: port, circuits: map[pseudowireID]*attachment{}, labels: map[uint32]action{}}
 }
 
 func listenUDP(at netip.AddrPort) (*net.UDPConn, error) {
@@ -144,13 +145,15 @@ func (f *forwarder) changed(s *pwe3.State) {
 		return
 	}
 	reason, label, next := s.Reason, s.Label, hop{via: s.Via, label: s.RemoteLabel, controlWord: s.ControlWord}
+	mtu, _ := aii.Message{FEC: s.FEC, Params: s.Params}.InterfaceParams().MTU()
 	f.update(func() {
+		a.mtu = int(mtu)
 		switch {
 		case reason == pwe3.Up:
 			a.next, a.isKept = next, false
-			f.accept(a, label)
+			f.accept(a, label, next.via)
 		case a.isKept && slices.Contains(stillComing, reason):
-			f.accept(a, label) // the peer sends under it as soon as it has it
+			f.accept(a, label, next.via) // the peer sends under it as soon as it has it
 		default:
 			f.disconnect(a)
 		}
@@ -164,17 +167,26 @@ func (f *forwarder) remove(w *pwe3.Pseudowire) {
 	}
 }
 
-func (f *forwarder) accept(a *attachment, label uint32) {
+func (f *forwarder) accept(a *attachment, label uint32, from netip.Addr) {
 	delete(f.labels, a.inLabel)
 	a.inLabel = label
 	if label != 0 {
-		f.labels[label] = action{circuit: a, controlWord: a.next.controlWord}
+		f.labels[label] = action{from: from, circuit: a, controlWord: a.next.controlWord}
 	}
 }
 
+// disconnect removes all the entries of a circuit, those from before our restart too.
 func (f *forwarder) disconnect(a *attachment) {
 	a.next, a.isKept = hop{}, false
-	f.accept(a, 0)
+	f.accept(a, 0, netip.Addr{})
+	f.dropOldLabels(a)
+}
+
+func (f *forwarder) dropOldLabels(a *attachment) {
+	for _, label := range a.oldLabels {
+		delete(f.labels, label)
+	}
+	a.oldLabels = nil
 }
 
 // swapped takes a swap, whose From and To are those of the mapping: packets go the other way.
@@ -182,7 +194,7 @@ func (f *forwarder) swapped(s pwe3.Swap, isInstalled bool) {
 	f.update(func() {
 		delete(f.labels, s.In)
 		if isInstalled {
-			f.labels[s.In] = action{next: hop{via: s.From, label: s.Out}}
+			f.labels[s.In] = action{from: s.To, next: hop{via: s.From, label: s.Out}}
 		}
 	})
 }
@@ -190,17 +202,14 @@ func (f *forwarder) swapped(s pwe3.Swap, isInstalled bool) {
 // keepAll has the entries outlast the control plane that made them (RFC 3478 3.2).
 func (f *forwarder) keepAll() {
 	f.update(func() {
-		for label, act := range f.labels {
-			act.isKept = true
-			f.labels[label] = act
-		}
 		for _, a := range f.circuits {
+			a.oldLabels = append(a.oldLabels, a.inLabel)
 			a.isKept, a.inLabel = a.next.label != 0, 0
 		}
 	})
 }
 
-// stopKeptTo ends the old entries that send to this peer.
+// stopKeptTo ends the old entries of the circuits that send to this peer.
 func (f *forwarder) stopKeptTo(peer netip.Addr) {
 	f.update(func() {
 		for _, a := range f.circuits {
@@ -213,13 +222,11 @@ func (f *forwarder) stopKeptTo(peer netip.Addr) {
 
 // dropKept ends all the old entries.
 func (f *forwarder) dropKept() {
-	for _, peer := range f.peers {
-		f.stopKeptTo(peer)
-	}
 	f.update(func() {
-		for label, act := range f.labels {
-			if act.isKept {
-				delete(f.labels, label)
+		for _, a := range f.circuits {
+			f.dropOldLabels(a)
+			if a.isKept {
+				f.disconnect(a)
 			}
 		}
 	})

@@ -161,14 +161,14 @@ type bench struct {
 func newBench(t *testing.T) *bench {
 	b := &bench{t: t, host: newHost(t, "127.0.0.1"), peer: socket(t, "127.0.0.2")}
 	via := addrOf(b.peer)
-	b.forwarder = newForwarder(via.Port(), []netip.Addr{via.Addr()})
+	b.forwarder = newForwarder(via.Port())
 	t.Cleanup(b.stop)
 	b.state = pwe3.State{Reason: pwe3.Up, Via: via.Addr(), Label: 16, RemoteLabel: 300, ControlWord: true}
-	b.state.FEC = aii.PWidFEC{PWType: aii.PWTypeEthernet, PWID: 1}.FEC()
+	b.state.FEC = aii.PWidFEC{PWType: aii.PWTypeEthernet, PWID: 1, Params: check.Must(aii.InterfaceParams{}.WithMTU(1500))}.FEC()
 	check.NoError(t, b.start(b.host.pe.Addr()))
 	check.NoError(t, b.attach(&b.state.Pseudowire, b.host.pe, addrOf(b.host.conn)))
 	b.changed(&b.state)
-	b.swapped(pwe3.Swap{From: via.Addr(), In: 17, Out: 301}, true)
+	b.swapped(pwe3.Swap{From: via.Addr(), To: via.Addr(), In: 17, Out: 301}, true)
 	b.commit()
 	return b
 }
@@ -185,7 +185,11 @@ const (
 // A packet that must arrive follows those that must not, as the socket keeps their order.
 func TestWhatTheForwarderDrops(t *testing.T) {
 	b := newBench(t)
-	b.inject(socket(t, "127.0.0.3"), label16+word, numbered(1)) // from no peer
+	other := socket(t, "127.0.0.3")
+	b.swapped(pwe3.Swap{From: b.state.Via, To: addrOf(other).Addr(), In: 19, Out: 302}, true)
+	b.commit()
+	b.inject(other, label16+word, numbered(1))            // a circuit's label, from another peer
+	b.inject(other, "\x00\x01\x11\x02"+word, numbered(1)) // and a swap's
 	for _, header := range []string{
 		"\x00\x01\x21\xff" + word,    // no entry
 		"\x00\x01\x00\xff" + word,    // not the last label
@@ -207,7 +211,7 @@ func TestOldEntriesLastUntilTheyAreDropped(t *testing.T) {
 	b := newBench(t)
 	const label18 = "\x00\x01\x21\xff"
 	b.keepAll()
-	b.changed(&pwe3.State{Pseudowire: b.state.Pseudowire, Reason: pwe3.NoRemoteLabel, Label: 18})
+	b.changed(&pwe3.State{Pseudowire: b.state.Pseudowire, Reason: pwe3.NoRemoteLabel, Via: b.state.Via, Label: 18})
 	b.commit()
 	for n, label := range []string{label16, label18} {
 		b.inject(b.peer, label+word, numbered(n))
@@ -222,7 +226,52 @@ func TestOldEntriesLastUntilTheyAreDropped(t *testing.T) {
 	b.host.expect(numbered(3))
 	b.remove(&b.state.Pseudowire)
 	b.commit()
-	check.Equal(t, "the labels left", len(b.labels), 0)
+	check.Equal(t, "the labels left beside the swap", len(b.labels)-1, 0)
+}
+
+func TestRemovingAPseudowireRemovesItsOldEntry(t *testing.T) {
+	b := newBench(t)
+	b.keepAll()
+	b.remove(&b.state.Pseudowire)
+	b.commit()
+	b.forward(b.state.Via, append([]byte(label16+word), numbered(1)...))
+	b.state.Label = 18
+	b.changed(&b.state)
+	b.commit()
+	b.inject(b.peer, "\x00\x01\x21\xff"+word, numbered(2))
+	b.host.expect(numbered(2))
+}
+
+func TestWhichFramesAreCarried(t *testing.T) {
+	b := newBench(t)
+	for name, c := range map[string]struct {
+		types     string
+		payload   int
+		isCarried bool
+	}{
+		"the MTU":          {"\x08\x00", 1500, true},
+		"one more":         {"\x08\x00", 1501, false},
+		"a jumbo frame":    {"\x08\x00", 9000, false},
+		"a tag":            {"\x81\x00\x00\x07\x08\x00", 1500, true},
+		"a tag, and more":  {"\x81\x00\x00\x07\x08\x00", 1501, false},
+		"two tags":         {"\x88\xa8\x00\x07\x81\x00\x00\x07\x08\x00", 1500, true},
+		"nothing but tags": {strings.Repeat("\x81\x00\x00\x07", 1000) + "\x08\x00", 0, false},
+		"PAUSE":            {"\x88\x08\x00\x01", 44, false},
+	} {
+		frame := slices.Concat(numbered(0)[:12], []byte(c.types), make([]byte, c.payload))
+		for _, sent := range [][]byte{frame, numbered(1)} {
+			b.inject(b.peer, label16+word, sent)
+			b.host.send(sent)
+		}
+		out, _ := receive(t, b.host.conn)
+		in, _ := receive(t, b.peer)
+		check.Equal(t, name+" leaves the circuit", bytes.Equal(out, frame), c.isCarried)
+		check.Equal(t, name+" enters the pseudowire", bytes.HasSuffix(in, frame), c.isCarried)
+		if c.isCarried {
+			receive(t, b.host.conn)
+			receive(t, b.peer)
+		}
+	}
 }
 
 func TestTsharkReadsWhatTheForwarderSends(t *testing.T) {

@@ -86,7 +86,8 @@ func run(ctx context.Context, args []string, stdin io.Reader, logger *log.Logger
 		s.neighbours[peer] = &neighbour{addr: peer}
 	}
 	s.log.Printf("an example PE at %v, with the peers %v", s.at(s.addr), s.peers)
-	s.forwarder = newForwarder(uint16(s.mplsPort), s.peers)
+	s.labels.allowFor(ftTimes{reconnect: holdingTime, recovery: holdingTime})
+	s.forwarder = newForwarder(uint16(s.mplsPort))
 	defer s.forwarder.stop()
 	if err := s.startForwarder(); err != nil {
 		return err

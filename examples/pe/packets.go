@@ -4,7 +4,6 @@ import (
 	"errors"
 	"net"
 	"net/netip"
-	"slices"
 )
 
 // The forwarder's packets. An attachment circuit has an Ethernet frame in each UDP datagram.
@@ -31,7 +30,7 @@ func (f *forwarder) readFrames(a *attachment) {
 			return
 		}
 		f.mutex.RLock()
-		if next := a.next; err == nil && n >= ethernetHeader && next.label != 0 {
+		if next := a.next; err == nil && next.label != 0 && a.carries(buf[room:room+n]) {
 			packet := buf[controlWordSize : room+n]
 			if next.controlWord {
 				packet = buf[:room+n]
@@ -56,26 +55,50 @@ func (f *forwarder) readPackets() {
 		if errors.Is(err, net.ErrClosed) {
 			return
 		}
-		if err == nil && n >= labelSize+ethernetHeader && slices.Contains(f.peers, from.Addr().Unmap()) {
-			f.forward(buf[:n])
+		if err == nil && n >= labelSize+ethernetHeader {
+			f.forward(from.Addr().Unmap(), buf[:n])
 		}
 	}
 }
 
-// forward drops what it has no entry for.
-func (f *forwarder) forward(packet []byte) {
+// forward drops a packet unless its label was advertised to its sender. After a crash, a
+// peer goes on sending under labels that we may since have given to another.
+func (f *forwarder) forward(from netip.Addr, packet []byte) {
 	f.mutex.RLock()
 	defer f.mutex.RUnlock()
 	entry, frame := be.Uint32(packet), packet[labelSize:]
 	act, ok := f.labels[entry>>labelShift]
 	switch ttl := entry & maxTTL; {
-	case !ok || entry&bottomOfStack == 0 || ttl == 0:
+	case !ok || act.from != from || entry&bottomOfStack == 0 || ttl == 0:
 	case act.circuit == nil && ttl > 1: // RFC 6073 9.3
 		f.send(act.next, packet, ttl-1)
 	case act.circuit == nil:
 	case !act.controlWord:
-		act.circuit.conn.WriteToUDPAddrPort(frame, act.circuit.remote)
-	case frame[0]>>4 == 0 && len(frame) >= controlWordSize+ethernetHeader: // else it is the associated channel's
-		act.circuit.conn.WriteToUDPAddrPort(frame[controlWordSize:], act.circuit.remote)
+		act.circuit.deliver(frame)
+	case frame[0]>>4 == 0: // else it is the associated channel's
+		act.circuit.deliver(frame[controlWordSize:])
 	}
+}
+
+func (a *attachment) deliver(frame []byte) {
+	if a.carries(frame) {
+		a.conn.WriteToUDPAddrPort(frame, a.remote)
+	}
+}
+
+// carries reports whether a frame may cross the pseudowire. Its payload must fit the MTU, and it
+// must not be a MAC Control frame such as PAUSE, which is for one link (RFC 4448 4.4.2 and 4.4.5).
+func (a *attachment) carries(frame []byte) bool {
+	const (
+		customerTag, serviceTag, macControl = 0x8100, 0x88a8, 0x8808
+		tagSize, maxTags                    = 4, 2
+	)
+	for header := ethernetHeader; header <= len(frame); header += tagSize {
+		etherType := be.Uint16(frame[header-2:])
+		isTag := etherType == customerTag || etherType == serviceTag
+		if !isTag || header == ethernetHeader+maxTags*tagSize {
+			return etherType != macControl && len(frame)-header <= a.mtu
+		}
+	}
+	return false
 }

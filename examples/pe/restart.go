@@ -70,12 +70,18 @@ func (s *speaker) restart() error {
 	return s.startPE()
 }
 
-// sessionUp starts the recovery of a peer that we help, if it has kept its entries.
-func (s *speaker) sessionUp(n *neighbour, times ftTimes) {
-	switch {
-	case times.recovery == 0:
+// initialized takes the times in a peer's Initialization. If the peer has kept nothing, we must stop
+// sending under its old labels before we answer, as it may then give them to other pseudowires.
+func (s *speaker) initialized(n *neighbour, times ftTimes) {
+	s.labels.allowFor(times)
+	if times.recovery == 0 {
 		s.sessionDown(n, 0)
-	case !n.staleUntil.IsZero():
+	}
+}
+
+// sessionUp starts the recovery of a peer that we help.
+func (s *speaker) sessionUp(n *neighbour, times ftTimes) {
+	if !n.staleUntil.IsZero() {
 		n.staleUntil = time.Now().Add(min(times.recovery, neighbourMax) + timerSlack)
 	}
 	s.isStarting = true
@@ -110,37 +116,4 @@ func (s *speaker) runRestartTimers(now time.Time) {
 			s.pe.DropStale(peer)
 		}
 	}
-}
-
-// labelSpace is a pwe3.Labels that gives out each label once before it reuses any, and
-// after a restart skips all that the last control plane may have advertised.
-type labelSpace struct {
-	made, kept uint32 // how many, from firstLabel on
-	free       []uint32
-}
-
-const firstLabel, lastLabel = 16, 1<<20 - 1
-
-func (l *labelSpace) Get() (uint32, bool) {
-	if label := firstLabel + l.made; label <= lastLabel {
-		l.made++
-		return label, true
-	}
-	if len(l.free) == 0 {
-		return 0, false
-	}
-	label := l.free[0]
-	l.free = l.free[1:]
-	return label, true
-}
-
-func (l *labelSpace) Put(label uint32) { l.free = append(l.free, label) }
-
-func (l *labelSpace) keepAll() { l.kept, l.free = l.made, nil }
-
-func (l *labelSpace) dropKept() {
-	for i := range l.kept {
-		l.Put(firstLabel + i)
-	}
-	l.kept = 0
 }

@@ -16,7 +16,7 @@ import (
 func newHelper(t *testing.T) (s *speaker, n *neighbour, reason func() pwe3.Reason) {
 	n = &neighbour{addr: netip.MustParseAddr("127.0.0.2")}
 	s = &speaker{neighbours: map[netip.Addr]*neighbour{n.addr: n}, log: log.New(io.Discard, "", 0)}
-	s.peers, s.forwarder = []netip.Addr{n.addr}, newForwarder(0, nil)
+	s.peers, s.forwarder = []netip.Addr{n.addr}, newForwarder(0)
 	s.pe = pwe3.New(pwe3.Config{Send: func(netip.Addr, aii.Message) uint32 { return 0 }, Labels: &s.labels})
 	w := check.Must(s.parsePseudowire("fec128 ethernet id=1"))
 	check.NoError(t, s.pe.Set(w))
@@ -44,6 +44,8 @@ func TestTheTimersOfAPeersRestart(t *testing.T) {
 	check.Equal(t, "after it", reason(), pwe3.NoRemoteLabel)
 
 	s, n, reason = newHelper(t)
+	s.initialized(n, ftTimes{reconnect: time.Minute})
+	check.Equal(t, "before we answer one that has kept nothing", reason(), pwe3.NoSession)
 	s.sessionUp(n, ftTimes{reconnect: time.Minute})
 	check.Equal(t, "if it has kept nothing", reason(), pwe3.NoRemoteLabel)
 }
@@ -65,7 +67,12 @@ func TestLabelsSkipThoseFromBeforeARestart(t *testing.T) {
 	label, _ := l.Get()
 	_, hasMore := l.Get()
 	check.Equal(t, "the one that is left", label == lastLabel && !hasMore, true)
+	l.allowFor(ftTimes{reconnect: time.Hour, recovery: time.Hour})
+	l.allowFor(ftTimes{})
 	l.dropKept()
-	label, _ = l.Get()
-	check.Equal(t, "once they are dropped", label, firstLabel)
+	for _, want := range []uint32{0, 0, firstLabel} {
+		label, _ = l.Get()
+		check.Equal(t, "an hour apart, once they are dropped", label, want)
+		l.free[0].since = l.free[0].since.Add(-time.Hour)
+	}
 }

@@ -144,6 +144,7 @@ func (c *session) onInit(tlvs []byte) {
 		}
 		tlvs = tlvs[size:]
 	}
+	c.speaker.initialized(c.peer, c.restart)
 	if !c.speaker.isActive(c.peer) {
 		c.sendInit()
 	}
