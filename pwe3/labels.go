@@ -13,7 +13,9 @@ const lastLabel = 1<<20 - 1
 // Labels is a label space, which the PE may share with the rest of its daemon.
 //
 // It should reuse the oldest label first (RFC 8077 7.4.1): packets and Releases
-// for a label may still be on their way when it comes back.
+// for a label may still be on their way when it comes back. With graceful restart, it
+// must not reuse a label for the Reconnect Timeout plus the Recovery Time (RFC 3478 3.3
+// and 4). The default does the first but not the second.
 type Labels interface {
 	// Get returns a label from 16 to 1048575 that is not in use, if there is one.
 	Get() (label uint32, ok bool)

@@ -16,6 +16,8 @@ type Node struct {
 	Labels     *Labels
 	Configured []pwe3.Pseudowire
 	Plane
+	// ChecksSender has the data plane accept a label only from the peer that it was advertised to.
+	ChecksSender bool
 	// OnSend, if set, sees each message that the node sends.
 	OnSend func(to netip.Addr, m aii.Message)
 	// OnChanged, if set, runs inside Changed, once the state is in the table.
@@ -26,6 +28,7 @@ type Node struct {
 	config   pwe3.Config
 	links    map[netip.Addr]*Link
 	lastID   uint32
+	restarts int
 	watch    *watch
 	reported map[key]pwe3.State
 
@@ -53,7 +56,7 @@ func (n *Network) AddSpeaker(s Speaker) *Node {
 // LSRID, and Swapped if isSwitching.
 func (n *Network) AddPE(c pwe3.Config, isSwitching bool) *Node {
 	node := n.AddSpeaker(nil)
-	node.Labels = &Labels{watch: node.watch, Limit: plenty}
+	node.Labels = &Labels{watch: node.watch, Limit: plenty, reusableAt: map[uint32]int{}}
 	node.reported = map[key]pwe3.State{}
 	c.Send, c.Changed, c.Labels, c.LSRID = node.Send, node.changed, node.Labels, node.Addr
 	if isSwitching {
@@ -151,7 +154,7 @@ func (node *Node) Remove(w pwe3.Pseudowire) {
 	if i >= 0 {
 		node.Configured = slices.Delete(node.Configured, i, i+1)
 		delete(node.reported, keyOf(w.Peer, w.FEC))
-		node.unprogram(keyOf(w.Peer, w.FEC))
+		node.disconnect(keyOf(w.Peer, w.FEC))
 	}
 	if found := node.PE.Remove(w.Peer, w.FEC); found != (i >= 0) {
 		node.fatalf("Remove(%v) = %v", w.FEC, found)

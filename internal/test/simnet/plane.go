@@ -1,6 +1,7 @@
 package simnet
 
 import (
+	"cmp"
 	"net/netip"
 	"slices"
 
@@ -20,12 +21,13 @@ type Plane struct {
 
 	// From before the node's own restart.
 	keptCircuits map[key]bool
-	keptLabels   []uint32
+	keptLabels   map[uint32]bool
 }
 
 // exit is where a packet leaves the network.
 type exit struct {
 	circuit     key
+	from        netip.Addr // the peer that its label was advertised to
 	controlWord bool
 }
 
@@ -36,6 +38,9 @@ func newPlane(node *Node) Plane {
 		ingress: map[key]pwe3.State{},
 		egress:  map[uint32]exit{},
 		labelOf: map[key]uint32{},
+
+		keptCircuits: map[key]bool{},
+		keptLabels:   map[uint32]bool{},
 	}
 }
 
@@ -63,10 +68,12 @@ func (p *Plane) Program(s pwe3.State) {
 	switch {
 	case s.Reason == pwe3.Up:
 		p.ingress[circuit] = s
-		p.accept(circuit, s.Label, s.ControlWord)
+		p.accept(s.Label, exit{circuit, s.Via, s.ControlWord})
 	case isKept:
 		p.ingress[circuit], p.keptCircuits[circuit] = old, true
-		p.accept(circuit, s.Label, old.ControlWord)
+		p.accept(s.Label, exit{circuit, s.Via, old.ControlWord})
+	default:
+		p.disconnect(circuit)
 	}
 	p.node.net.checkPackets()
 }
@@ -74,10 +81,10 @@ func (p *Plane) Program(s pwe3.State) {
 // stillComing are the reasons for which an entry from before a restart stays.
 var stillComing = []pwe3.Reason{pwe3.NoSession, pwe3.NoRoute, pwe3.OutOfLabels, pwe3.NoRemoteLabel, pwe3.Negotiating}
 
-func (p *Plane) accept(circuit key, label uint32, controlWord bool) {
+func (p *Plane) accept(label uint32, e exit) {
 	if label != 0 {
 		p.claim(label)
-		p.egress[label], p.labelOf[circuit] = exit{circuit, controlWord}, label
+		p.egress[label], p.labelOf[e.circuit] = e, label
 	}
 }
 
@@ -86,6 +93,12 @@ func (p *Plane) unprogram(circuit key) {
 	delete(p.labelOf, circuit)
 	delete(p.ingress, circuit)
 	delete(p.keptCircuits, circuit)
+}
+
+// disconnect removes all the entries of a circuit, those from before a restart too.
+func (p *Plane) disconnect(circuit key) {
+	p.unprogram(circuit)
+	p.dropKeptLabels(func(e exit) bool { return e.circuit == circuit })
 }
 
 func (p *Plane) swapped(s pwe3.Swap, isInstalled bool) {
@@ -163,7 +176,7 @@ func (l *Link) noteCrossing(m *aii.Message) {
 	}
 }
 
-// follow puts a packet into a circuit. Labels are the platform's, so who has sent one does not matter.
+// follow puts a packet into a circuit. Who has sent a label matters only to a node that ChecksSender.
 func (p *Plane) follow(circuit key) (t trip) {
 	s, ok := p.ingress[circuit]
 	if !ok {
@@ -173,11 +186,15 @@ func (p *Plane) follow(circuit key) (t trip) {
 	t.path = append(make([]netip.Addr, 0, 8), at.Addr)
 	for ttl := 255; ttl > 0; ttl-- {
 		link := at.links[next]
-		t.isExcused = t.isExcused || !link.Reverse.IsUp && !link.isRecovering && !link.Reverse.isRecovering
+		isUnaware := !link.Reverse.IsUp && !link.isRecovering && !link.Reverse.isRecovering
+		t.isExcused = t.isExcused || isUnaware && !link.To.guardsLabels()
 		t.isExcused = t.isExcused || link.crossed[label]
 		at = link.To
 		t.path = append(t.path, at.Addr)
 		swap, isSwapped := at.Swaps[label]
+		if at.ChecksSender && link.From.Addr != cmp.Or(swap.To, at.egress[label].from) {
+			break
+		}
 		if !isSwapped {
 			t.exit, t.isOut = at.egress[label]
 			break
@@ -185,6 +202,11 @@ func (p *Plane) follow(circuit key) (t trip) {
 		next, label = swap.From, swap.Out
 	}
 	return t
+}
+
+// guardsLabels reports whether the node keeps the manual's rules for a peer that still sends under old labels.
+func (node *Node) guardsLabels() bool {
+	return node.ChecksSender || node.PE != nil && node.Labels.ReuseDelay > 0
 }
 
 // isRight reports whether the packet has come out at the other end of the circuit that it went into.

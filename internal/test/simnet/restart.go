@@ -8,7 +8,7 @@ import (
 	"github.com/aii/aii/pwe3"
 )
 
-// This file has restarts and tunnels, in a chain of PEs whose two ends do not switch.
+// This file has restarts and tunnels. A node that restarts does not switch.
 
 // NewRandomChain returns two PEs with up to three switching PEs between them, and circuits that are not configured.
 func NewRandomChain(t T, choose Choose) *Scenario {
@@ -21,25 +21,28 @@ func NewRandomChain(t T, choose Choose) *Scenario {
 	return s
 }
 
-// Restart replaces the control plane of an end of the chain, while its table goes on forwarding.
-// The new one has no session and no pseudowire. Its neighbour finds out on delivery.
+// Restart replaces the control plane of a node, while its table goes on forwarding.
+// The new one has no session and no pseudowire. Its neighbours find out on delivery.
 func (s *Scenario) Restart(node *Node) {
-	link := s.Links[slices.IndexFunc(s.Links, func(l *Link) bool { return l.From == node })]
-	// A session that is starting or ending does so first.
-	for slices.ContainsFunc(slices.Concat(link.queue, link.Reverse.queue), func(b []byte) bool { return b == nil }) {
-		link.Deliver()
-		link.Reverse.Deliver()
+	links := s.linksOf(node)
+	for _, link := range links { // A session that is starting or ending does so first.
+		for slices.ContainsFunc(slices.Concat(link.queue, link.Reverse.queue), func(b []byte) bool { return b == nil }) {
+			link.Deliver()
+			link.Reverse.Deliver()
+		}
 	}
 	s.trace(node, "restarts")
 	node.keepAll()
-	link.isRecovering = false
-	if link.IsUp {
-		link.IsUp, link.Reverse.queue = false, nil
-		link.queue = append(link.queue, nil)
-		link.Reverse.isRecovering, link.Reverse.isNextEndGraceful = true, true
-	}
-	if !link.Reverse.isRecovering {
-		node.dropKeptEntries()
+	for _, link := range links {
+		link.isRecovering = false
+		if link.IsUp {
+			link.IsUp, link.Reverse.queue = false, nil
+			link.queue = append(link.queue, nil)
+			link.Reverse.isRecovering, link.Reverse.isNextEndGraceful = true, true
+		}
+		if !link.Reverse.isRecovering {
+			node.dropKeptEntries(link.To.Addr)
+		}
 	}
 
 	// The old labels stay out of use, as the new label space has only those that come after them.
@@ -48,7 +51,13 @@ func (s *Scenario) Restart(node *Node) {
 	node.Configured, node.reported = nil, map[key]pwe3.State{}
 	node.PE = pwe3.New(node.config)
 	node.speaker = node.PE
-	node.PE.SetTunnel(link.To.Addr, link.Tunnel)
+	for _, link := range links {
+		node.PE.SetTunnel(link.To.Addr, link.Tunnel)
+	}
+}
+
+func (n *Network) linksOf(node *Node) []*Link {
+	return slices.DeleteFunc(slices.Clone(n.Links), func(l *Link) bool { return l.From != node })
 }
 
 // Reconfigure gives a node that has restarted its pseudowires.
@@ -63,24 +72,32 @@ func (s *Scenario) Reconfigure(node *Node) {
 }
 
 func (p *Plane) keepAll() {
-	p.keptCircuits = map[key]bool{}
 	for circuit := range p.ingress {
 		p.keptCircuits[circuit] = true
 	}
 	for _, label := range p.labelOf {
-		p.keptLabels = append(p.keptLabels, label)
+		p.keptLabels[label] = true
 	}
 	clear(p.labelOf)
 }
 
-func (p *Plane) dropKeptEntries() {
+// dropKeptEntries ends the entries from before the node's restart that involve this peer.
+func (p *Plane) dropKeptEntries(peer netip.Addr) {
 	for circuit := range p.keptCircuits {
-		p.unprogram(circuit)
+		if p.ingress[circuit].Via == peer {
+			p.unprogram(circuit)
+		}
 	}
-	for _, label := range p.keptLabels {
-		delete(p.egress, label)
+	p.dropKeptLabels(func(e exit) bool { return e.from == peer })
+}
+
+func (p *Plane) dropKeptLabels(isDropped func(exit) bool) {
+	for label := range p.keptLabels {
+		if isDropped(p.egress[label]) {
+			delete(p.egress, label)
+			delete(p.keptLabels, label)
+		}
 	}
-	p.keptLabels = nil
 }
 
 func (p *Plane) sendsUnder(peer netip.Addr, label uint32) bool {
@@ -100,22 +117,26 @@ func (p *Plane) sendsUnder(peer netip.Addr, label uint32) bool {
 // EndRecovery lets the timers of every restart run out, which is long after any message has arrived.
 func (s *Scenario) EndRecovery() {
 	s.Flush()
-	for _, node := range s.Nodes {
-		node.dropKeptEntries()
+	for _, l := range s.Links {
+		l.From.dropKeptEntries(l.To.Addr)
 	}
 	for _, l := range s.Links {
-		if !l.isRecovering {
-			continue
-		}
-		s.trace(l.From, "drops what is stale of", l.To.Addr)
-		l.isRecovering = false
-		l.From.watch.dropStale(l.To.Addr)
-		if !l.IsUp {
-			l.From.watch.sessionDown(l.To.Addr)
-		}
-		l.From.PE.DropStale(l.To.Addr)
-		l.From.Check()
+		l.endRecovery()
 	}
+}
+
+func (l *Link) endRecovery() {
+	if !l.isRecovering {
+		return
+	}
+	l.From.net.trace(l.From, "drops what is stale of", l.To.Addr)
+	l.isRecovering = false
+	l.From.watch.dropStale(l.To.Addr)
+	if !l.IsUp {
+		l.From.watch.sessionDown(l.To.Addr)
+	}
+	l.From.PE.DropStale(l.To.Addr)
+	l.From.Check()
 }
 
 // SetTunnel gives From the faults of the path to To.

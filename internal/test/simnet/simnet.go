@@ -44,6 +44,8 @@ type Network struct {
 	OnTables func()
 
 	history []string
+	now     int // the ticks that Quiet has let pass
+	timers  []timer
 }
 
 // Link is one direction of a session.
@@ -56,6 +58,8 @@ type Link struct {
 
 	isRecovering      bool // To has restarted, and From helps it
 	isNextEndGraceful bool
+	isToCold          bool            // To has kept nothing, and says so in its next Initialization
+	restarts          int             // that From has seen
 	crossed           map[uint32]bool // see noteCrossing
 	queue             [][]byte        // messages; nil says that the session has started or ended
 }
@@ -85,6 +89,11 @@ func (l *Link) Open() {
 	}
 	if l.IsUp {
 		return
+	}
+	for _, help := range []*Link{l, l.Reverse} {
+		if help.isRecovering && help.isToCold {
+			help.goDown()
+		}
 	}
 	if tap := l.From.net.Tap; tap != nil {
 		tap.Open(l.From.Addr, l.To.Addr)
@@ -134,8 +143,8 @@ func (l *Link) goDown() {
 	node, peer := l.From, l.To.Addr
 	node.net.trace(node, "down", peer)
 	// Neither may go on forwarding by entries that no one helps with.
-	node.dropKeptEntries()
-	l.To.dropKeptEntries()
+	node.dropKeptEntries(peer)
+	l.To.dropKeptEntries(node.Addr)
 	l.isRecovering = false
 	node.watch.sessionDown(peer)
 	node.speaker.SessionDown(peer)
@@ -190,6 +199,8 @@ func (n *Network) Quiet(ticks int) {
 	for range ticks {
 		n.trace(n.Nodes[0], "and all others tick")
 		sent := n.Sent
+		n.now++
+		n.runTimers()
 		for _, node := range n.Nodes {
 			node.speaker.Tick()
 		}
