@@ -197,7 +197,9 @@ func (t *MessageType) UnmarshalText(b []byte) error {
 }
 
 // UnmarshalJSON reads a JSON string as UnmarshalText does, or a JSON number.
-func (t *MessageType) UnmarshalJSON(b []byte) error { return unmarshalStringOrNumber(t, "message type", b) }
+func (t *MessageType) UnmarshalJSON(b []byte) error {
+	return unmarshalStringOrNumber(t, "message type", b)
+}
 
 func (s *scanner[T]) messageType() MessageType {
 	if scan.IsDigit(s.Peek()) {
