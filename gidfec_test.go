@@ -2,7 +2,6 @@ package aii_test
 
 import (
 	"fmt"
-	"strings"
 	"testing"
 
 	"github.com/google/go-cmp/cmp"
@@ -10,6 +9,7 @@ import (
 	"github.com/aii/aii"
 	"github.com/aii/aii/internal/test/check"
 	"github.com/aii/aii/internal/test/contract"
+	"github.com/aii/aii/internal/test/ref"
 	"github.com/aii/aii/internal/test/sample"
 )
 
@@ -54,12 +54,7 @@ func TestGIDFECUnencodable(t *testing.T) {
 }
 
 func TestPWTypes(t *testing.T) {
-	// The identities of iana-pseudowire-types, which follow the registry's order.
-	names := strings.Fields(`frame-relay atm-aal5 atm-cell ethernet-tagged-mode ethernet hdlc ppp circuit-emulation-mpls
-		atm-to-vcc atm-to-vpc layer-2-transport atm-one-to-one-vcc atm-one-to-one-vpc atm-aal5-vcc fr-port-mode
-		circuit-emulation-packet e1 t1 e3 t3 ces-over-psn tdm-over-ip-aal1 ces-over-psn-cas tdm-over-ip-aal2 dlci
-		rohc ecrtp iphc crtp atm-vp-virtual-trunk fc-port-mode`)
-	for i, name := range names {
+	for i, name := range ref.PWTypeNames {
 		var got aii.PWType
 		check.NoError(t, got.UnmarshalText([]byte(name)))
 		check.Equal(t, name, int(got), i+1)

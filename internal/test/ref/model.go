@@ -113,11 +113,7 @@ func ModelOf(choice [4]byte) Model {
 	if choice[3] > 127 {
 		flip(int(choice[3]-128) * n / 128)
 	}
-	bits := make([]byte, n)
-	for i := range bits {
-		bits[i] = '0' + address[i/8]>>(7-i%8)&1
-	}
-	m.Bits = string(bits)
+	m.Bits = BitString(address)[:n]
 	return m
 }
 
@@ -151,4 +147,56 @@ func AggregatesOf(models []Model) (out []aii.Aggregate) {
 		out = append(out, m.Aggregate())
 	}
 	return out
+}
+
+// BitString returns the bits of b as "0" and "1".
+func BitString(b []byte) string {
+	bits := make([]byte, 8*len(b))
+	for i := range bits {
+		bits[i] = '0' + b[i/8]>>(7-i%8)&1
+	}
+	return string(bits)
+}
+
+// ModelOfAII returns the narrowest aggregate that contains a, or the zero Model if a has
+// none. It also reports whether that aggregate is exactly what a names.
+func ModelOfAII(a aii.AII) (m Model, isExact bool) {
+	kind, v := Format(a.Type(), a.Value())
+	switch kind {
+	case aii.KindType2, aii.KindType3ICC:
+		return Model{kind, BitString(v)}, true
+	case aii.KindShortPrefix:
+		bits := BitString(Join(v[1:5], v[6:]))
+		if v[5] == 32 {
+			return Model{kind, bits}, true
+		}
+		return Model{kind, bits[:32+v[5]]}, len(v) == 10
+	case aii.KindLongPrefix:
+		return Model{kind, BitString(Join(v[1:5], v[6:]))[:32+longPrefixLen(v)]}, true
+	}
+	return Model{}, false
+}
+
+// ModelOfAggregate reads p through its getters. It is the inverse of Model.Aggregate.
+func ModelOfAggregate(p aii.Aggregate) Model {
+	first, _ := p.AII()
+	m, _ := ModelOfAII(first)
+	return Model{p.Kind(), m.Bits[:p.Bits()]}
+}
+
+// IsValid reports whether some Aggregate has m's kind and bits.
+func (m Model) IsValid() bool {
+	n := len(m.Bits)
+	switch m.Kind {
+	case aii.KindType2:
+		return n <= 96
+	case aii.KindType3ICC:
+		kind, tidy := Format(3, m.Octets()[:16])
+		return n == 0 || 64 <= n && n <= 128 && kind == m.Kind && strings.HasPrefix(BitString(tidy), m.Bits)
+	case aii.KindShortPrefix:
+		return 32 <= n && n <= 64 || n == 96 && strings.Contains(m.Bits[64:], "1")
+	case aii.KindLongPrefix:
+		return 32 <= n && n < 288 || n == 288 && strings.Contains(m.Bits[32:], "1")
+	}
+	return false
 }
