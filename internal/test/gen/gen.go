@@ -14,36 +14,26 @@ import (
 
 // Generators of valid values.
 
-func Bytes(least, most int) *rapid.Generator[[]byte] {
-	return rapid.SliceOfN(rapid.Byte(), least, most)
-}
-
 func OneOf[V any](t *rapid.T, label string, choices ...V) V {
 	return rapid.SampledFrom(choices).Draw(t, label)
 }
 
-func Uint32(t *rapid.T, label string) uint32 { return rapid.Uint32().Draw(t, label) }
+var word = Number[uint32](32)
+
+func Uint32(t *rapid.T, label string) uint32 { return word.Draw(t, label) }
 
 var (
-	Type1 = rapid.Make[aii.Type1]()
-	Type2 = rapid.Make[aii.Type2]()
+	Type1 = rapid.Map(word, func(id uint32) aii.Type1 { return aii.Type1{ID: id} })
+
+	Type2 = rapid.Custom(func(t *rapid.T) aii.Type2 {
+		return aii.Type2{GlobalID: Uint32(t, "Global ID"), Prefix: Uint32(t, "prefix"), ACID: Uint32(t, "AC ID")}
+	})
 
 	Operator = rapid.Map(rapid.StringMatching(`[A-Z]{2}[A-Z0-9]{1,6}`), sample.Operator)
 
-	ICC = rapid.Custom(func(t *rapid.T) aii.Type3ICC {
-		return aii.Type3ICC{Operator: Operator.Draw(t, "operator"), Prefix: Uint32(t, "prefix"), ACID: Uint32(t, "AC ID")}
-	})
-
-	Short = rapid.Custom(func(t *rapid.T) aii.ShortPrefix {
-		n := rapid.Uint8Range(0, 32).Draw(t, "length")
-		return aii.ShortPrefix{GlobalID: Uint32(t, "Global ID"), PrefixLen: n, Prefix: Uint32(t, "prefix") << (32 - n), ACID: Uint32(t, "AC ID")}
-	})
-
-	Long = rapid.Custom(func(t *rapid.T) aii.LongPrefix {
-		n := rapid.IntRange(0, 256).Draw(t, "length")
-		prefix := ref.ClearBeyond(Bytes(32, 32).Draw(t, "prefix"), n)
-		return aii.LongPrefix{GlobalID: Uint32(t, "Global ID"), PrefixLen: uint16(n), Prefix: [32]byte(prefix)}
-	}).Filter(func(p aii.LongPrefix) bool { return p.PrefixLen < 256 || p.Prefix != [32]byte{} })
+	ICC   = rapid.Map(UntidyICC, ref.TidyICC)
+	Short = rapid.Map(UntidyShort, ref.TidyShort)
+	Long  = rapid.Map(UntidyLong, ref.TidyLong)
 
 	// AII favours the five formats and their near misses.
 	AII = rapid.OneOf(
@@ -52,6 +42,7 @@ var (
 		rapid.Map(ICC, func(v aii.Type3ICC) aii.AII { return check.Must(v.AII()) }),
 		rapid.Map(Short, func(v aii.ShortPrefix) aii.AII { return check.Must(v.AII()) }),
 		rapid.Map(Long, func(v aii.LongPrefix) aii.AII { return check.Must(v.AII()) }),
+		UntidyAII,
 		rapid.Custom(func(t *rapid.T) aii.AII {
 			n := OneOf(t, "length", 0, 4, 8, 9, 10, 12, 14, 16, 37, 38, 39, 255)
 			return check.Must(aii.New(rapid.Uint8Max(4).Draw(t, "type"), Bytes(n, n).Draw(t, "value")))
@@ -65,7 +56,7 @@ var (
 	RD = rapid.Custom(func(t *rapid.T) aii.RD {
 		b := binary.BigEndian.AppendUint16(nil, OneOf[uint16](t, "type", 0, 1, 2, 3, 0x000a, 0x010a, 0x020a, 0x030a, 0x0100))
 		b = binary.BigEndian.AppendUint32(b, Uint32(t, "administrator"))
-		return aii.RD(binary.BigEndian.AppendUint16(b, rapid.Uint16().Draw(t, "number")))
+		return aii.RD(binary.BigEndian.AppendUint16(b, Number[uint16](16).Draw(t, "number")))
 	})
 
 	AGI = rapid.OneOf(
@@ -75,7 +66,7 @@ var (
 
 	Endpoint = rapid.Custom(func(t *rapid.T) aii.Endpoint { return aii.NewEndpoint(AGI.Draw(t, "AGI"), AII.Draw(t, "AII")) })
 
-	PWType = rapid.Map(rapid.Uint16Max(0x7fff), func(v uint16) aii.PWType { return aii.PWType(v) })
+	PWType = Number[aii.PWType](15)
 
 	GIDFEC = rapid.Custom(func(t *rapid.T) aii.GIDFEC {
 		f := aii.GIDFEC{ControlWord: rapid.Bool().Draw(t, "cw"), PWType: PWType.Draw(t, "PW type")}
@@ -116,7 +107,9 @@ var (
 		return n
 	})
 
-	ADNLRI = rapid.Make[aii.ADNLRI]()
+	ADNLRI = rapid.Custom(func(t *rapid.T) aii.ADNLRI {
+		return aii.ADNLRI{RD: RD.Draw(t, "RD"), PE: Type1.Draw(t, "PE")}
+	})
 )
 
 // Damage changes, inserts or deletes a few octets of b.

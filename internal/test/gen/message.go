@@ -69,12 +69,12 @@ var (
 		rapid.Just(aii.WildcardFEC()),
 	)
 
-	MessageType = rapid.OneOf(rapid.SampledFrom(ref.AllMessageTypes), rapid.Make[aii.MessageType]())
-	PWStatus    = rapid.Make[aii.PWStatus]()
+	MessageType = rapid.OneOf(rapid.SampledFrom(ref.AllMessageTypes), Number[aii.MessageType](16))
+	PWStatus    = Number[aii.PWStatus](32)
 
 	StatusTLV = rapid.Custom(func(t *rapid.T) aii.StatusTLV {
 		return aii.StatusTLV{
-			Code:  OneOf(t, "code", 0x28, aii.Status(rapid.Uint32Max(1<<30-1).Draw(t, "any code"))),
+			Code:  OneOf(t, "code", 0x28, Number[aii.Status](30).Draw(t, "any code")),
 			Fatal: Chance(t, "E"), Forward: Chance(t, "F"), MessageID: Uint32(t, "message ID"), MessageType: MessageType.Draw(t, "message type"),
 		}
 	})
@@ -90,7 +90,7 @@ var (
 		}
 		m.HasLabel = Chance(t, "has label")
 		if m.HasLabel {
-			m.Label = rapid.Uint32Max(1<<20-1).Draw(t, "label")
+			m.Label = Number[uint32](20).Draw(t, "label")
 		}
 		m.HasRequestID = Chance(t, "has request ID")
 		if m.HasRequestID {
