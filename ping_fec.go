@@ -45,8 +45,8 @@ type PingFEC struct {
 	// The two ends of the LDP session. The deprecated type 9 has no sender.
 	Sender netip.Addr `json:"sender,omitzero"`
 	Remote netip.Addr `json:"remote"`
-	// FEC is a FEC 128 or 129. A ping has no C bit, group ID or parameters, so
-	// they are ignored; compare by [FEC.Key].
+	// FEC is a FEC 128 or 129. A ping has no C bit, group ID or parameters, so the
+	// encoder ignores them. String and Equal do not; compare by [FEC.Key].
 	FEC FEC `json:"fec"`
 }
 

@@ -41,6 +41,8 @@ type WireContract interface {
 	// RoundTrip checks the rules on a random valid value.
 	RoundTrip(t *rapid.T)
 	Sample(t *rapid.T) []byte
+	// Reference returns what the slow decoder makes of the input.
+	Reference(in []byte) ref.Verdict
 }
 
 type wireType[V wireValue, P wirePointer[V]] struct {
@@ -103,6 +105,8 @@ func (w wireType[V, P]) Unmarshal(t check.T, in []byte) (string, []byte, error) 
 	}
 	return v.String(), want.Octets, nil
 }
+
+func (w wireType[V, P]) Reference(in []byte) ref.Verdict { return w.reference(in) }
 
 func (wireType[V, P]) pointer(v *V) encoding.BinaryUnmarshaler { return P(v) }
 

@@ -1,0 +1,235 @@
+package sweep_test
+
+import (
+	"bytes"
+	"fmt"
+	"math"
+	"net/netip"
+	"slices"
+	"strings"
+
+	"github.com/aii/aii"
+	"github.com/aii/aii/internal/test/check"
+	"github.com/aii/aii/internal/test/contract"
+	"github.com/aii/aii/internal/test/gen"
+	"github.com/aii/aii/internal/test/ref"
+)
+
+// This file checks the methods and constructors of the identifiers and aggregates.
+
+// keepsOctets names the methods of an AII that show it octet for octet.
+var keepsOctets = strings.Fields("AppendBinary AppendText AppendTo Compare Equal IsZero MarshalBinary MarshalText String Type Value")
+
+// checkResult checks a result and its error. If isValid is false, it expects ErrInvalid.
+func checkResult[V comparable](t check.T, what string, isValid bool, want V) func(V, error) {
+	return func(got V, err error) {
+		if !isValid {
+			check.Error(t, err, aii.ErrInvalid)
+			return
+		}
+		check.NoError(t, err)
+		check.Equal(t, what, got, want)
+	}
+}
+
+func checkAII(t check.T, a, sample aii.AII) {
+	contract.CheckViews(t, a)
+	check.Equal(t, "Compare", a.Compare(sample), bytes.Compare(ref.EncodeAII(a), ref.EncodeAII(sample)))
+	tidy := ref.TidyAII(a)
+	if a != tidy {
+		checkSameResults(t, a, tidy, keepsOctets)
+	}
+	checkIdentity(t, aii.GIDFEC{SAII: a, TAII: a}, aii.GIDFEC{SAII: tidy, TAII: tidy})
+	checkIdentity(t, aii.GIDFEC{TAII: a}, aii.GIDFEC{TAII: sample})
+
+	want, isExact := ref.ModelOfAII(a)
+	p, err := a.Aggregate()
+	if isExact {
+		check.NoError(t, err)
+		check.Equal(t, "Aggregate", ref.ModelOfAggregate(p), want)
+		check.Equal(t, "Aggregate, by ==", p, want.Aggregate())
+	} else {
+		check.Error(t, err, aii.ErrKind)
+	}
+	around, _ := ref.ModelOfAII(sample)
+	checkContains(t, around, a)
+	checkContains(t, want, a)
+}
+
+// checkContains checks each way to ask whether the aggregate m contains a.
+func checkContains(t check.T, m ref.Model, a aii.AII) {
+	if !m.IsValid() {
+		return
+	}
+	narrowest, _ := ref.ModelOfAII(a)
+	p, want := m.Aggregate(), m.Covers(narrowest)
+	check.Equal(t, "Contains", p.Contains(a), want)
+	check.Equal(t, "CheckSource passes", aii.GIDFEC{SAII: a}.CheckSource(p) == nil, want)
+	var table aii.Table[bool]
+	check.NoError(t, table.Insert(p, true))
+	found, _ := table.Lookup(a)
+	check.Equal(t, "Lookup", found, want)
+	entry, _, _ := table.Match(a)
+	check.Equal(t, "Match returns the entry", entry == p, want)
+}
+
+func checkAGI(t check.T, g, sample aii.AGI) {
+	check.Equal(t, "IsNull", g.IsNull(), ref.TidyAGI(g) == aii.AGI{})
+	community, ok := g.Community()
+	check.Equal(t, "it has a Community", ok, ref.IsL2VPNID(g))
+	if ok {
+		check.Equal(t, "Community", community, [8]byte(g.Value()))
+		if text := ref.TextOfAGI(g); !strings.HasPrefix(text, "raw:") {
+			checkSpellings(t, g, "l2vpn-id:"+text)
+		}
+	}
+	if g.Type() == 1 && len(g.Value()) == 8 {
+		back, _ := aii.AGIFromCommunity([8]byte(g.Value()))
+		check.Equal(t, "AGIFromCommunity gives it back", back == g, ok)
+	}
+	checkIdentity(t, aii.GIDFEC{AGI: g, TAII: fec129.TAII}, aii.GIDFEC{AGI: sample, TAII: fec129.TAII})
+}
+
+func asdot(n uint32) string { return fmt.Sprintf("%d.%d", n/65536, n%65536) }
+
+func addrOf(n uint32) netip.Addr { return netip.AddrFrom4([4]byte(ref.BigEndian(n, 4))) }
+
+func checkRD(t check.T, r, _ aii.RD) {
+	checkSpellings(t, r, fmt.Sprintf("0x%x", r[:]))
+	if ref.Number(r[:2]) == 2 {
+		checkSpellings(t, r, fmt.Sprintf("%d.%d:%d", ref.Number(r[2:4]), ref.Number(r[4:6]), ref.Number(r[6:])))
+	}
+}
+
+// checkView checks a format's AII against its reference octets, and the view of that AII against want.
+func checkView[V comparable](t check.T, a aii.AII, octets []byte, view func(aii.AII) (V, error), want V) {
+	check.Equal(t, "AII", a, check.Must(aii.New(octets[0], octets[2:])))
+	checkResult(t, "the view", true, want)(view(a))
+	checkSpellings(t, a, ref.TextOfTLV(octets))
+	checkAII(t, a, a)
+}
+
+func checkType1(t check.T, v, _ aii.Type1) {
+	checkView(t, v.AII(), ref.EncodeType1(v), aii.AII.Type1, v)
+	check.Equal(t, "Addr", v.Addr(), addrOf(v.ID))
+	checkResult(t, "Type1FromAddr", true, v)(aii.Type1FromAddr(addrOf(v.ID)))
+	checkSpellings(t, v, fmt.Sprint(v.ID))
+}
+
+func checkType2(t check.T, v, sample aii.Type2) {
+	checkView(t, v.AII(), ref.EncodeType2(v), aii.AII.Type2, v)
+	ip := addrOf(v.Prefix)
+	check.Equal(t, "Addr", v.Addr(), ip)
+	check.Equal(t, "Compare", v.Compare(sample), bytes.Compare(ref.EncodeType2(v), ref.EncodeType2(sample)))
+	checkResult(t, "Type2FromAddr", true, v)(aii.Type2FromAddr(v.GlobalID, ip, v.ACID))
+	checkResult(t, "Type2FromAddr, mapped", true, v)(aii.Type2FromAddr(v.GlobalID, netip.AddrFrom16(ip.As16()), v.ACID))
+	checkSpellings(t, v, fmt.Sprintf("%s:%d:%d", asdot(v.GlobalID), v.Prefix, v.ACID), fmt.Sprintf("%d::%v::%d", v.GlobalID, ip, v.ACID))
+	checkSpellings(t, aii.Type2{GlobalID: v.GlobalID, ACID: v.ACID}, fmt.Sprintf("%d::%d", v.GlobalID, v.ACID))
+	checkSpellings(t, aii.Type2{ACID: v.ACID}, fmt.Sprint("::", v.ACID))
+	if v == sample {
+		checkAggregateLengths(t, v.AII(), v.Aggregate)
+	}
+}
+
+// checkAggregateLengths takes the Aggregate method of a Type 2 or ICC through every length.
+func checkAggregateLengths(t check.T, a aii.AII, aggregate func(bits int) (aii.Aggregate, error)) {
+	whole, _ := ref.ModelOfAII(a)
+	for bits := -1; bits <= len(whole.Bits)+1; bits++ {
+		p, err := aggregate(bits)
+		if bits < 0 || bits > len(whole.Bits) || whole.Kind == aii.KindType3ICC && 0 < bits && bits < 64 {
+			check.Error(t, err, aii.ErrInvalid)
+			continue
+		}
+		want := ref.Model{Kind: whole.Kind, Bits: whole.Bits[:bits]}
+		checkResult(t, "Aggregate", true, want.Aggregate())(p, err)
+		check.Equal(t, "the aggregate's bits", ref.ModelOfAggregate(p), want)
+	}
+}
+
+func checkOperator(t check.T, o, _ aii.OperatorID) {
+	code := strings.ToUpper(strings.TrimLeft(string(o[:]), "\x00"))
+	check.Equal(t, "Country", o.Country(), code[:2])
+	check.Equal(t, "Carrier", o.Carrier(), code[2:])
+	checkSpellings(t, ref.TidyICC(aii.Type3ICC{Operator: o}).Operator, code[:2]+"::"+code[2:])
+}
+
+func checkICC(t check.T, v, sample aii.Type3ICC) {
+	a := check.Must(v.AII())
+	checkView(t, a, ref.EncodeICC(v), aii.AII.Type3ICC, ref.TidyICC(v))
+	checkResult(t, "Type3ICCFromAddr", true, ref.TidyICC(v))(aii.Type3ICCFromAddr(v.Operator, addrOf(v.Prefix), v.ACID))
+	if v == sample {
+		checkAggregateLengths(t, a, v.Aggregate)
+	}
+}
+
+func checkShort(t check.T, v, _ aii.ShortPrefix) {
+	tidy := ref.TidyShort(v)
+	checkView(t, check.Must(v.AII()), ref.EncodeShort(v), aii.AII.ShortPrefix, tidy)
+	prefix := netip.PrefixFrom(addrOf(v.Prefix), int(v.PrefixLen))
+	checkResult(t, "ShortPrefixFromPrefix", true, tidy)(aii.ShortPrefixFromPrefix(v.GlobalID, prefix, v.ACID))
+	checkResult(t, "ShortPrefixFromPWID", v.ACID != 0, aii.ShortPrefix{ACID: v.ACID})(aii.ShortPrefixFromPWID(v.ACID))
+
+	var wantID uint32
+	if tidy == (aii.ShortPrefix{ACID: v.ACID}) {
+		wantID = v.ACID
+	}
+	id, ok := v.PWID()
+	check.Equal(t, "PWID", id, wantID)
+	check.Equal(t, "it has a PWID", ok, wantID != 0)
+
+	_, err := aii.ParseShortPrefix(fmt.Sprintf("short:%s:%v:%d", asdot(v.GlobalID), prefix, v.ACID))
+	check.Equal(t, "the text with any spare bits parses", err == nil, v == tidy)
+}
+
+func checkLong(t check.T, v, sample aii.LongPrefix) {
+	tidy, bits := ref.TidyLong(v), int(v.PrefixLen)
+	checkView(t, check.Must(v.AII()), ref.EncodeLong(v), aii.AII.LongPrefix, tidy)
+	for _, size := range []int{bits / 8, (bits + 7) / 8, 32} {
+		checkResult(t, "LongPrefixFromBytes", bits <= 8*size, tidy)(aii.LongPrefixFromBytes(v.GlobalID, v.Prefix[:size], bits))
+	}
+	for _, size := range []int{4, 16} {
+		ip, _ := netip.AddrFromSlice(v.Prefix[:size])
+		prefix := netip.PrefixFrom(ip, bits)
+		checkResult(t, "LongPrefixFromPrefix", prefix.IsValid(), tidy)(aii.LongPrefixFromPrefix(v.GlobalID, prefix))
+		if prefix.IsValid() {
+			checkSpellings(t, tidy, fmt.Sprintf("long:%d:%v", v.GlobalID, prefix.Masked()))
+		}
+	}
+	_, err := aii.ParseLongPrefix(fmt.Sprintf("long:%d:0x%x/%d", v.GlobalID, v.Prefix, bits))
+	check.Equal(t, "the text with any spare bits parses", err == nil, v == tidy)
+
+	circuitIDs := []uint64{0, 1, math.MaxUint64}
+	if v == sample {
+		circuitIDs = gen.Boundaries(64)
+	}
+	for _, id := range circuitIDs {
+		want := aii.LongPrefix{GlobalID: v.GlobalID, PrefixLen: 256, Prefix: [32]byte(slices.Concat(tidy.Prefix[:24], ref.BigEndian(id, 8)))}
+		checkResult(t, "WithCircuit", bits <= 192 && !ref.AllZero(want.Prefix[:]), want)(v.WithCircuit(id))
+	}
+}
+
+func checkAggregate(t check.T, p, sample aii.Aggregate) {
+	m, other := ref.ModelOfAggregate(p), ref.ModelOfAggregate(sample)
+	check.Equal(t, "Covers", p.Covers(sample), m.Covers(other))
+	check.Equal(t, "the sample's Covers", sample.Covers(p), other.Covers(m))
+	check.Equal(t, "Compare", p.Compare(sample), m.Compare(other))
+	first, _ := m.First()
+	otherFirst, _ := other.First()
+	checkContains(t, m, otherFirst)
+	checkContains(t, other, first)
+
+	// The sibling differs in the last bit alone, so Summarize may join the two.
+	models := []ref.Model{m, other}
+	if n := len(m.Bits); n > 0 {
+		sibling := ref.Model{Kind: m.Kind, Bits: ref.BitString(flipped(m.Octets(), n-1))[:n]}
+		if sibling.IsValid() {
+			models = append(models, sibling)
+		}
+	}
+	check.Same(t, "Summarize", aii.Summarize(ref.AggregatesOf(models)), ref.AggregatesOf(ref.Summarize(models)))
+
+	// In the form with two fields, the length counts in the prefix.
+	if from, ok := map[aii.Kind]int{aii.KindType2: 32, aii.KindType3ICC: 64}[m.Kind]; ok && from <= len(m.Bits) && len(m.Bits) <= from+32 {
+		checkSpellings(t, p, fmt.Sprintf("%s/%d", strings.TrimSuffix(ref.TextOfAII(first), ":0"), len(m.Bits)-from))
+	}
+}

@@ -1,0 +1,68 @@
+package sweep_test
+
+import (
+	"fmt"
+	"net/netip"
+	"reflect"
+	"slices"
+
+	"github.com/aii/aii"
+	"github.com/aii/aii/internal/test/check"
+	"github.com/aii/aii/internal/test/sample"
+)
+
+// arguments has the values with which to call a method, by the type of its parameter.
+var arguments = map[reflect.Type][]reflect.Value{
+	reflect.TypeFor[[]byte]():       reflected([][]byte{nil}),
+	reflect.TypeFor[int]():          reflected([]int{0, 64, 65, 128}),
+	reflect.TypeFor[uint64]():       reflected([]uint64{0, 1}),
+	reflect.TypeFor[aii.Status]():   reflected([]aii.Status{aii.StatusNoRoute}),
+	reflect.TypeFor[aii.PWStatus](): reflected([]aii.PWStatus{aii.PWStandby}),
+	reflect.TypeFor[aii.Type2]():    reflected([]aii.Type2{type2}),
+	reflect.TypeFor[[]netip.Addr](): reflected([]netip.Addr{sample.Loopback}),
+	reflect.TypeFor[aii.Message]():  reflected([]aii.Message{mapping128, mapping129}),
+}
+
+// checkSameResults calls every exported method of v and of tidy, except the named ones,
+// and checks that the results agree. Reflection finds the methods, so none is forgotten.
+func checkSameResults[V fmt.Stringer](t check.T, v, tidy V, except []string) {
+	typ := reflect.TypeFor[V]()
+	for i := range typ.NumMethod() {
+		method := typ.Method(i)
+		if slices.Contains(except, method.Name) {
+			continue
+		}
+		for _, args := range argumentLists(t, method) {
+			got := reflect.ValueOf(v).Method(i).Call(args)
+			want := reflect.ValueOf(tidy).Method(i).Call(args)
+			for j := range got {
+				check.Same(t, method.Name+" of the untidy value", outcome(got[j]), outcome(want[j]))
+			}
+		}
+	}
+}
+
+// argumentLists returns every combination of arguments for the method.
+func argumentLists(t check.T, method reflect.Method) [][]reflect.Value {
+	lists := [][]reflect.Value{nil}
+	for i := 1; i < method.Type.NumIn(); i++ {
+		choices := arguments[method.Type.In(i)]
+		check.Equal(t, "there are arguments for "+method.Name, len(choices) > 0, true)
+		var longer [][]reflect.Value
+		for _, list := range lists {
+			for _, choice := range choices {
+				longer = append(longer, append(slices.Clip(list), choice))
+			}
+		}
+		lists = longer
+	}
+	return lists
+}
+
+// outcome reduces an error to its sentinel, since its wording may quote the value.
+func outcome(result reflect.Value) any {
+	if err, ok := result.Interface().(*aii.Error); ok {
+		return err.Err
+	}
+	return result.Interface()
+}
