@@ -89,7 +89,7 @@ func (d *decoder) argument(name, arg string) {
 	if in.readHex(strings.NewReader(arg)) == 0 {
 		in.Lost(1, text.ErrNoOctets)
 	}
-	in.sumUp()
+	in.Summarize()
 }
 
 func (d *decoder) file(name string, r io.Reader) {
@@ -107,7 +107,7 @@ func (d *decoder) file(name string, r io.Reader) {
 		return
 	}
 	in.readHex(contents)
-	in.sumUp()
+	in.Summarize()
 	if in.packets > 0 {
 		in.End(capture.Ending{Frames: in.packets})
 	}

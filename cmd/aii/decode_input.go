@@ -5,6 +5,7 @@ import (
 
 	"github.com/aii/aii"
 	"github.com/aii/aii/cmd/aii/internal/capture"
+	"github.com/aii/aii/cmd/aii/internal/dispatch"
 	"github.com/aii/aii/cmd/aii/internal/show"
 	"github.com/aii/aii/cmd/aii/internal/value"
 )
@@ -27,7 +28,7 @@ type input struct {
 func newInput(d *decoder, name string) *input {
 	in := &input{decoder: d, report: &report{console: d.console, name: name}}
 	in.values.Record = in.record
-	in.values.Fault = func(err *aii.Error) { in.fault(in.from.Frame, in.values.Octets, err) }
+	in.values.Fault = func(err *aii.Error) { in.Malformed(in.from.Frame, in.values.Octets, err) }
 	return in
 }
 
@@ -39,7 +40,7 @@ func (in *input) Event(capture.Event) {}
 func (in *input) Payload(p capture.Payload) {
 	in.payloads[p.Protocol]++
 	before := in.answers()
-	readPayload(in.reader(&p.Origin, p.Octets), &p, in.decoder.addPath)
+	dispatch.Payload(in.reader(&p.Origin, p.Octets), &p, in.decoder.addPath)
 	if !in.isCapture && in.answers() == before {
 		in.nothingIn([...]string{capture.LDP: "LDP", capture.BGP: "BGP", capture.Ping: "LSP ping"}[p.Protocol])
 	}
@@ -47,7 +48,7 @@ func (in *input) Payload(p capture.Payload) {
 
 func (in *input) End(e capture.Ending) {
 	in.packets = e.Frames
-	in.sumUp()
+	in.Summarize()
 	if in.printed == 0 && in.errors == 0 && !e.GoesOn {
 		in.Note(0, in.tally())
 	}

@@ -87,7 +87,7 @@ func hinted(line string, encode func(string) ([]byte, error)) ([]byte, error) {
 
 func encodeLines(c *console) {
 	in := report{console: c, unit: "line"}
-	defer in.sumUp()
+	defer in.Summarize()
 	for l := range text.Lines(c.flushing(c.in)) {
 		if l.Err != nil {
 			in.Lost(l.Number, l.Err)

@@ -4,7 +4,7 @@
 //
 // This package parses flags and joins those under internal, through which data goes one way:
 //
-//	text, capture  ->  value  ->  replay  ->  show, jsonline
+//	text, capture  ->  dispatch  ->  value  ->  replay  ->  show, jsonline
 package main
 
 import (

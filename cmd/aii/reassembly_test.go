@@ -5,6 +5,8 @@ import (
 	"net/netip"
 	"strings"
 	"testing"
+
+	"github.com/aii/aii/cmd/aii/internal/capturetest"
 )
 
 var syn = ipv4(6, tcp(toLDP, 0, 0x02, ""))
@@ -95,10 +97,10 @@ func TestLimitsAreReported(t *testing.T) {
 func TestFirstSegmentIsEmptyAndOvertakesAHole(t *testing.T) {
 	d := opened()
 	d.maps(routerA, pw1)
-	d.Message(routerA, routerB, keepAliveMessage)
-	d.segment(d.connections[[2]netip.Addr{routerA, routerB}], flagACK, nil, nil)
-	mapping, empty := d.frames[5], d.frames[7]
-	d.frames = []recorded{empty, mapping}
+	d.Message(routerA, routerB, capturetest.KeepAlive)
+	d.Segment(d.Endpoints[[2]netip.Addr{routerA, routerB}], capturetest.ACK, nil, nil)
+	mapping, empty := d.Frames[5], d.Frames[7]
+	d.Frames = []capturetest.Frame{empty, mapping}
 	o := runWith(d.capture(), "decode")
 	if o.Exit != 1 || !strings.Contains(o.Out, "Label Mapping") || !strings.Contains(o.Errs, "frame 1: a hole: the 18 octets") {
 		t.Errorf("got %+v", o)

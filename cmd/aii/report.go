@@ -59,8 +59,8 @@ func (r *report) explain(lines string) {
 	}
 }
 
-// sumUp says how much was not printed.
-func (r *report) sumUp() {
+// Summarize says how much was not printed.
+func (r *report) Summarize() {
 	if r.unsaidErrors > 0 {
 		r.say(r.place(0), fmt.Sprint(r.unsaidErrors, " more errors are not printed"))
 	}

@@ -7,24 +7,12 @@ import (
 	"os"
 	"slices"
 
-	"github.com/aii/aii"
 	"github.com/aii/aii/cmd/aii/internal/capture"
+	"github.com/aii/aii/cmd/aii/internal/dispatch"
 	"github.com/aii/aii/cmd/aii/internal/jsonline"
 	"github.com/aii/aii/cmd/aii/internal/replay"
 	"github.com/aii/aii/cmd/aii/internal/show"
-	"github.com/aii/aii/cmd/aii/internal/value"
 )
-
-// replayer joins the parts: captures, to values, to a replay of their sessions.
-type replayer struct {
-	network  *replay.Network
-	requests value.Requests
-
-	// One reader serves each payload in turn, as a capture may have millions.
-	values  value.Reader
-	payload capture.Payload
-	report  *report // of the payload's file
-}
 
 // verdictWriter is text or JSON.
 type verdictWriter interface {
@@ -86,7 +74,6 @@ func writeVerdicts(w verdictWriter, sessions []*replay.Session, onlyDown bool) {
 }
 
 func replayFiles(c *console, files []string, keepsHistory bool) (_ *replay.Network, captures int) {
-	r := new(replayer)
 	var inputs []capture.Input
 	var reports []*report
 	var names []string
@@ -100,22 +87,18 @@ func replayFiles(c *console, files []string, keepsHistory bool) (_ *replay.Netwo
 			input.Open = func() (io.ReadCloser, bool, error) { return io.NopCloser(c.in), false, nil }
 			fileReport.name = ""
 		}
-		input.Sink = replaySink{fileReport, r}
 		inputs, reports, names = append(inputs, input), append(reports, fileReport), append(names, fileReport.place(0))
 	}
-	r.network = replay.New(names, keepsHistory)
-	r.values.Record = r.record
-	r.values.Other = func(message []byte) { r.network.OtherMessage(&r.payload, message) }
-	r.values.Fault = func(err *aii.Error) {
-		r.report.fault(r.payload.Frame, r.values.Octets, err)
-		r.network.Fault(&r.payload.Origin)
+	network := replay.New(names, keepsHistory)
+	replayer := dispatch.NewReplayer(network)
+	for i := range inputs {
+		inputs[i].Sink = replayer.Sink(reports[i])
 	}
 	captures = capture.Merge(inputs)
-	r.payload, r.values = capture.Payload{}, value.Reader{} // which hold on to a stream's octets
 	for _, fileReport := range reports {
-		fileReport.sumUp()
+		fileReport.Summarize()
 	}
-	return r.network, captures
+	return network, captures
 }
 
 func openFile(name string) (_ io.ReadCloser, canReopen bool, _ error) {
@@ -125,40 +108,4 @@ func openFile(name string) (_ io.ReadCloser, canReopen bool, _ error) {
 	}
 	info, err := f.Stat()
 	return f, err == nil && info.Mode().IsRegular(), nil
-}
-
-// replaySink is the capture.Sink of one file.
-type replaySink struct {
-	*report
-	replayer *replayer
-}
-
-func (s replaySink) Event(e capture.Event) { s.replayer.network.Event(&e) }
-
-func (s replaySink) End(capture.Ending) { s.sumUp() }
-
-// Payload reads BGP too, for its errors, so that the exit status is decode's.
-func (s replaySink) Payload(p capture.Payload) {
-	r := s.replayer
-	r.payload, r.report = p, s.report
-	r.network.Payload(&r.payload)
-	if p.Protocol == capture.Hello {
-		if hello, ok := value.ReadHello(p.Octets); ok {
-			r.network.Hello(&r.payload.Origin, hello)
-		}
-		return
-	}
-	r.values.Octets = p.Octets
-	readPayload(&r.values, &r.payload, false)
-}
-
-func (r *replayer) record(record *value.Record) {
-	p := &r.payload
-	switch {
-	case record.LDP != nil:
-		r.network.Message(p, &record.LDP.Message, record.Note != "")
-	case record.Echo != nil:
-		r.requests.Match(record, p.Src.Addr(), p.Dst.Addr())
-		r.network.Ping(&p.Origin, record)
-	}
 }

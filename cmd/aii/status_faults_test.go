@@ -10,6 +10,7 @@ import (
 	"testing"
 	"time"
 
+	"github.com/aii/aii/cmd/aii/internal/capturetest"
 	"github.com/aii/aii/internal/test/simnet"
 	"github.com/aii/aii/pwe3"
 	"pgregory.net/rapid"
@@ -28,7 +29,7 @@ func inFiles(dir string, choose simnet.Choose, contents ...string) (paths []stri
 }
 
 // checkEveryWayOfCapturing holds each to the verdicts of one plain file.
-func checkEveryWayOfCapturing(t *rapid.T, dir string, r *recorder, choose simnet.Choose, truth map[string]verdict) {
+func checkEveryWayOfCapturing(t *rapid.T, dir string, r *capturetest.Recorder, choose simnet.Choose, truth map[string]verdict) {
 	const apart = 10 // microseconds
 	read := func(contents ...string) map[string]verdict {
 		paths := inFiles(dir, choose, contents...)
@@ -39,55 +40,55 @@ func checkEveryWayOfCapturing(t *rapid.T, dir string, r *recorder, choose simnet
 		return got
 	}
 	var ring []string
-	for from := 0; from < len(r.frames); {
-		to := from + 1 + choose(1+len(r.frames)/3)
-		ring = append(ring, r.file(apart, func(i int) bool { return from <= i && i < to }))
+	for from := 0; from < len(r.Frames); {
+		to := from + 1 + choose(1+len(r.Frames)/3)
+		ring = append(ring, r.File(apart, func(i int) bool { return from <= i && i < to }))
 		from = to
 	}
 	wantRight(t, "in a ring", read(ring...), truth)
 
 	mirror := *r
-	mirror.frames = nil
-	for _, f := range r.frames {
-		mirror.frames = append(mirror.frames, f, f)
+	mirror.Frames = nil
+	for _, f := range r.Frames {
+		mirror.Frames = append(mirror.Frames, f, f)
 	}
-	wantRight(t, "from a mirror", read(mirror.file(apart, nil)), truth)
+	wantRight(t, "from a mirror", read(mirror.File(apart, nil)), truth)
 
-	there := r.file(apart, r.oneDirection(true))
-	wantRight(t, "with a file for each direction", read(there, r.file(apart, r.oneDirection(false))), truth)
+	there := r.File(apart, r.OneDirection(true))
+	wantRight(t, "with a file for each direction", read(there, r.File(apart, r.OneDirection(false))), truth)
 
-	skew, cut := []int{15, 1000, 30e6}[choose(3)], choose(len(r.frames))
-	shorter := r.file(apart, func(i int) bool { return i < cut })
-	wantRight(t, "in each router's own capture", read(shorter, r.fileFrom(skew, apart, nil)), truth)
-	wantRightOrUnknown(t, "with two clocks", read(there, r.fileFrom(skew, apart, r.oneDirection(false))), truth)
+	skew, cut := []int{15, 1000, 30e6}[choose(3)], choose(len(r.Frames))
+	shorter := r.File(apart, func(i int) bool { return i < cut })
+	wantRight(t, "in each router's own capture", read(shorter, r.FileFrom(skew, apart, nil)), truth)
+	wantRightOrUnknown(t, "with two clocks", read(there, r.FileFrom(skew, apart, r.OneDirection(false))), truth)
 }
 
 func TestStatusOfAnyFiles(t *testing.T) {
 	dir := t.TempDir()
 	rapid.Check(t, func(t *rapid.T) {
 		_, r, choose := recordHistory(t)
-		truth, _ := bySubject(t, r.file(10, nil))
+		truth, _ := bySubject(t, r.File(10, nil))
 		checkEveryWayOfCapturing(t, dir, r, choose, truth)
 	})
 }
 
 // blackHole records what one router sends to another, while nothing of it arrives.
 type blackHole struct {
-	*recorder
+	*capturetest.Recorder
 	first []byte // its first frame
 }
 
 func (h *blackHole) send(from, to netip.Addr, octets []byte) {
-	h.segment(h.connections[[2]netip.Addr{from, to}], flagACK, nil, framed(1, from.AsSlice(), []byte{0, 0}, octets))
+	h.Segment(h.Endpoints[[2]netip.Addr{from, to}], capturetest.ACK, nil, capturetest.PDU(from, octets))
 	if h.first == nil {
-		h.first = h.frames[len(h.frames)-1].octets
+		h.first = h.Frames[len(h.Frames)-1].Octets
 	}
 }
 
 func (h *blackHole) retry(times int) {
 	for try := range times {
-		h.delay += 200 * time.Millisecond << try
-		h.frames = append(h.frames, recorded{octets: h.first, delay: h.delay})
+		h.Delay += 200 * time.Millisecond << try
+		h.Frames = append(h.Frames, capturetest.Frame{Octets: h.first, Delay: h.Delay})
 	}
 }
 
@@ -97,7 +98,7 @@ func TestStatusOfALinkThatDropsSegments(t *testing.T) {
 	dir := t.TempDir()
 	rapid.Check(t, func(t *rapid.T) {
 		seed := rapid.Uint64().Draw(t, "seed")
-		choose, r, s := rand.New(rand.NewPCG(seed, 0)).IntN, newRecorder(seed), simnet.NewPair(t)
+		choose, r, s := rand.New(rand.NewPCG(seed, 0)).IntN, capturetest.NewRecorder(seed), simnet.NewPair(t)
 		for id := range uint32(2 + choose(8)) {
 			s.Circuits = append(s.Circuits, simnet.NewPWid(s.Nodes[0], s.Nodes[1], 1+id))
 		}
@@ -109,13 +110,13 @@ func TestStatusOfALinkThatDropsSegments(t *testing.T) {
 		}
 		for bad.Reverse.Deliver() {
 		}
-		hole := &blackHole{recorder: r}
+		hole := &blackHole{Recorder: r}
 		for _, octets := range bad.Queue() {
 			hole.send(bad.From.Addr, bad.To.Addr, octets)
 		}
 		hole.retry(1 + choose(6))
 
-		truth, _ := bySubject(t, r.file(10, nil))
+		truth, _ := bySubject(t, r.File(10, nil))
 		for _, c := range s.Circuits {
 			v, want := truth[subject(c.Nodes[0].Addr, c.Nodes[1].Addr, c.Ends[0].FEC)], "down unacknowledged"
 			if c.State(1).Reason == pwe3.Up {
@@ -134,25 +135,25 @@ func TestStatusOfARouterThatDiesSilently(t *testing.T) {
 	dir := t.TempDir()
 	rapid.Check(t, func(t *rapid.T) {
 		s, r, choose := recordHistory(t)
-		before, _ := bySubject(t, r.file(10, nil))
+		before, _ := bySubject(t, r.File(10, nil))
 		dead := s.Nodes[choose(len(s.Nodes))].Addr
 		var holes []*blackHole
-		for _, pair := range slices.Clone(r.open) {
+		for _, pair := range slices.Clone(r.Sessions) {
 			if i := slices.Index(pair[:], dead); i >= 0 {
-				r.open = slices.DeleteFunc(r.open, func(other [2]netip.Addr) bool { return other == pair })
-				holes = append(holes, &blackHole{recorder: r})
-				holes[len(holes)-1].send(pair[1-i], dead, keepAliveMessage)
+				r.Sessions = slices.DeleteFunc(r.Sessions, func(other [2]netip.Addr) bool { return other == pair })
+				holes = append(holes, &blackHole{Recorder: r})
+				holes[len(holes)-1].send(pair[1-i], dead, capturetest.KeepAlive)
 			}
 		}
 		for range 4 {
-			r.delay += 50 * time.Second
-			r.finish()
+			r.Delay += 50 * time.Second
+			r.Finish()
 			for _, hole := range holes {
 				hole.retry(1)
 			}
 		}
 
-		truth, _ := bySubject(t, r.file(10, nil))
+		truth, _ := bySubject(t, r.File(10, nil))
 		for name, v := range truth {
 			want := before[name]
 			isOfDead := v.A == dead.String() || v.B == dead.String()

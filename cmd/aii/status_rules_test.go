@@ -10,6 +10,7 @@ import (
 	"testing"
 
 	"github.com/aii/aii"
+	"github.com/aii/aii/cmd/aii/internal/capturetest"
 	"github.com/aii/aii/internal/test/check"
 )
 
@@ -51,12 +52,12 @@ func TestStatusOfCapturesOfTrouble(t *testing.T) {
 }
 
 // again sends the last frame a second time.
-func (d *dialogue) again() { d.frames = append(d.frames, d.frames[len(d.frames)-1]) }
+func (d *dialogue) again() { d.Frames = append(d.Frames, d.Frames[len(d.Frames)-1]) }
 
 // wait lets seconds pass, in frames that are of no interest.
 func (d *dialogue) wait(seconds int) {
 	for range seconds {
-		d.ip(routerA, routerB, 1, make([]byte, 8))
+		d.IP(routerA, routerB, 1, make([]byte, 8))
 	}
 }
 
@@ -65,22 +66,22 @@ func TestWhatIsNotAcknowledgedHasNotArrived(t *testing.T) {
 		"a status": {func(d *dialogue) {
 			a, _ := d.bringUp()
 			d.say(routerA, a.Notify(aii.PWNotForwarding))
-			d.finish()
+			d.Finish()
 			d.say(routerA, a.Notify(0))
 			d.again()
 		}, "up, down unacknowledged 10.0.0.2", "has not acknowledged the status of 10.0.0.1"},
 		"what waits behind it, but not what came before": {func(d *dialogue) {
 			d.bringUp()
 			d.maps(routerB, "fec128 ethernet id=2")
-			d.Message(routerA, routerB, keepAliveMessage)
-			stuck := d.frames[len(d.frames)-1]
+			d.Message(routerA, routerB, capturetest.KeepAlive)
+			stuck := d.Frames[len(d.Frames)-1]
 			d.maps(routerA, "fec128 ethernet id=2")
-			d.frames = append(d.frames, stuck)
+			d.Frames = append(d.Frames, stuck)
 		}, "up, down unacknowledged 10.0.0.2, up", "10.0.0.2 does not acknowledge what 10.0.0.1 has sent 2 times"},
 		"a retry that gets through": {func(d *dialogue) {
 			d.bringUp()
 			d.again()
-			d.finish()
+			d.Finish()
 		}, "up, up", "since frame 4\n"},
 		"silence within the keepalive time": {func(d *dialogue) {
 			d.bringUp()
@@ -118,7 +119,7 @@ func TestASecondCaptureIsNoRetry(t *testing.T) {
 	d := opened()
 	d.bringUp()
 	for _, skew := range []int{2, 100} {
-		paths := saved(t, d.capture(), d.fileFrom(skew*1e6, 1e6, nil))
+		paths := saved(t, d.capture(), d.FileFrom(skew*1e6, 1e6, nil))
 		check.Equal(t, "the verdicts", summaryOf(runWith("", "status", "--json", paths[0], paths[1])), "up, up")
 	}
 }
@@ -128,10 +129,10 @@ func TestASessionIsTwoLSRIDs(t *testing.T) {
 	d.maps(routerA, "fec129 ethernet saii=1:1:1 taii=2:2:2")
 	d.maps(routerB, "fec129 ethernet saii=2:2:2 taii=1:1:1")
 	// The new transport addresses are in the other order.
-	d.transport = map[netip.Addr]netip.Addr{routerA: netip.MustParseAddr("10.0.0.9")}
+	d.Transport = map[netip.Addr]netip.Addr{routerA: netip.MustParseAddr("10.0.0.9")}
 	d.Open(routerB, routerA)
 	d.maps(routerA, "fec129 ethernet saii=1:1:1 taii=2:2:2")
-	d.finish()
+	d.Finish()
 	wantStatus(t, d.capture(), "up, down one-sided 10.0.0.2", "saii=1:0.0.0.1:1")
 	v := verdictsOf(runWith(d.capture(), "status", "-v", "--json"))[1]
 	const want = "[{10.0.0.1 label 101, MTU 1500} {10.0.0.2 label 102, MTU 1500} { a new session starts} {10.0.0.1 label 103, MTU 1500}]"
@@ -141,16 +142,16 @@ func TestASessionIsTwoLSRIDs(t *testing.T) {
 	d.bringUp()
 	d.Close(routerA, routerB)
 	other := netip.MustParseAddr("10.0.0.3")
-	d.transport = map[netip.Addr]netip.Addr{other: routerB}
+	d.Transport = map[netip.Addr]netip.Addr{other: routerB}
 	d.Open(other, routerA)
 	wantStatus(t, d.capture(), "down session-down 10.0.0.1, down session-down 10.0.0.1, up", "10.0.0.1 and 10.0.0.3: session up")
 
 	d = opened()
 	d.bringUp()
 	d.Close(routerA, routerB)
-	d.transport = map[netip.Addr]netip.Addr{routerA: netip.MustParseAddr("10.0.0.9")}
-	d.ip(d.transport[routerA], routerB, 17, unhex(udp("02860286", fmt.Sprintf("%x", framed(1, routerA.AsSlice(), []byte{0, 0}, framed(0x0100, make([]byte, 4)))))))
-	d.segment(d.dial(routerB, routerA), flagSYN, nil, nil)
+	d.Transport = map[netip.Addr]netip.Addr{routerA: netip.MustParseAddr("10.0.0.9")}
+	d.IP(d.Transport[routerA], routerB, 17, unhex(udp("02860286", fmt.Sprintf("%x", capturetest.PDU(routerA, capturetest.TLV(0x0100, make([]byte, 4)))))))
+	d.Segment(d.Dial(routerB, routerA), capturetest.SYN, nil, nil)
 	d.again()
 	wantStatus(t, d.capture(), "down session-down 10.0.0.1, down session-down 10.0.0.1", "since then, 2 SYNs of 10.0.0.2")
 }
@@ -190,8 +191,8 @@ func TestStatusKeepsLabsApart(t *testing.T) {
 func TestAThousandFilesTakeNoMoreMemory(t *testing.T) {
 	d := opened()
 	d.bringUp()
-	for len(d.frames) < 1000 {
-		d.finish()
+	for len(d.Frames) < 1000 {
+		d.Finish()
 	}
 	header, frames := records(d.capture())
 	dir, args := t.TempDir(), []string{"status"}

@@ -9,6 +9,7 @@ import (
 	"testing"
 
 	"github.com/aii/aii"
+	"github.com/aii/aii/cmd/aii/internal/capturetest"
 	"github.com/aii/aii/internal/test/simnet"
 	"github.com/aii/aii/pwe3"
 	"pgregory.net/rapid"
@@ -108,28 +109,28 @@ func checkAgainstPEs(t *rapid.T, s *simnet.Scenario, verdicts map[string]verdict
 }
 
 // damages each return which frames of a recording a bad capture has.
-var damages = []func(r *recorder, choose simnet.Choose) func(int) bool{
-	func(r *recorder, choose simnet.Choose) func(int) bool { // a late start
-		from := choose(len(r.frames))
+var damages = []func(r *capturetest.Recorder, choose simnet.Choose) func(int) bool{
+	func(r *capturetest.Recorder, choose simnet.Choose) func(int) bool { // a late start
+		from := choose(len(r.Frames))
 		return func(i int) bool { return i >= from }
 	},
-	func(r *recorder, choose simnet.Choose) func(int) bool { // one hole
-		from, size := choose(len(r.frames)), 1+choose(12)
-		return func(i int) bool { return i < from || i >= from+size || r.frames[i].isLast }
+	func(r *capturetest.Recorder, choose simnet.Choose) func(int) bool { // one hole
+		from, size := choose(len(r.Frames)), 1+choose(12)
+		return func(i int) bool { return i < from || i >= from+size || r.Frames[i].IsLast }
 	},
-	func(r *recorder, choose simnet.Choose) func(int) bool { // many
+	func(r *capturetest.Recorder, choose simnet.Choose) func(int) bool { // many
 		rate := 3 + choose(30)
-		return func(i int) bool { return choose(rate) > 0 || r.frames[i].isLast }
+		return func(i int) bool { return choose(rate) > 0 || r.Frames[i].IsLast }
 	},
-	func(r *recorder, choose simnet.Choose) func(int) bool { // one direction
-		return r.oneDirection(choose(2) == 0)
+	func(r *capturetest.Recorder, choose simnet.Choose) func(int) bool { // one direction
+		return r.OneDirection(choose(2) == 0)
 	},
 }
 
 // recordHistory returns a network that has settled after random events, and its recording.
-func recordHistory(t *rapid.T) (*simnet.Scenario, *recorder, simnet.Choose) {
+func recordHistory(t *rapid.T) (*simnet.Scenario, *capturetest.Recorder, simnet.Choose) {
 	seed := rapid.Uint64().Draw(t, "seed")
-	choose, r := rand.New(rand.NewPCG(seed, 0)).IntN, newRecorder(seed)
+	choose, r := rand.New(rand.NewPCG(seed, 0)).IntN, capturetest.NewRecorder(seed)
 	newScenario := []func(simnet.T, simnet.Choose) *simnet.Scenario{simnet.NewRandomPair, simnet.NewRandomMesh}[choose(2)]
 	s := newScenario(t, choose)
 	s.Tap = r
@@ -142,7 +143,7 @@ func recordHistory(t *rapid.T) (*simnet.Scenario, *recorder, simnet.Choose) {
 		c.Operate(1, simnet.Mend)
 	}
 	s.Settle()
-	r.finish()
+	r.Finish()
 	return s, r, choose
 }
 
@@ -165,14 +166,14 @@ func wantRight(t *rapid.T, what string, got, truth map[string]verdict) {
 func TestStatusAgreesWithPEs(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
 		s, r, choose := recordHistory(t)
-		whole, o := bySubject(t, r.file(10, nil))
+		whole, o := bySubject(t, r.File(10, nil))
 		if o.Errs != "" {
 			t.Fatalf("%s", o.Errs)
 		}
 		checkAgainstPEs(t, s, whole)
 
 		for i, damage := range slices.Concat(damages, damages) {
-			file := r.file(10, damage(r, choose))
+			file := r.File(10, damage(r, choose))
 			partial, o := bySubject(t, file)
 			wantRightOrUnknown(t, fmt.Sprint("after damage ", i%len(damages)), partial, whole)
 			if want := runWith(file, "decode").Exit; o.Exit != want {

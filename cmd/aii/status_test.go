@@ -9,6 +9,7 @@ import (
 	"testing"
 
 	"github.com/aii/aii"
+	"github.com/aii/aii/cmd/aii/internal/capturetest"
 )
 
 // The states are those of FRR's "show l2vpn atom vc" when each capture ended.
@@ -59,14 +60,14 @@ var routerA, routerB = netip.MustParseAddr("10.0.0.1"), netip.MustParseAddr("10.
 
 // dialogue is a session between two routers, in which each PDU takes one frame. The first after Open is frame 6.
 type dialogue struct {
-	*recorder
+	*capturetest.Recorder
 	lastID uint32
 	lost   []int // frames, from 0
 }
 
 func newDialogue() *dialogue {
-	d := &dialogue{recorder: newRecorder(1)}
-	d.isPlain = true
+	d := &dialogue{Recorder: capturetest.NewRecorder(1)}
+	d.IsPlain = true
 	return d
 }
 
@@ -103,12 +104,12 @@ func (d *dialogue) bringUp() (a, b aii.Message) { return d.maps(routerA, pw1), d
 
 // hole has the capture lose a KeepAlive.
 func (d *dialogue) hole(from, to netip.Addr) {
-	d.lost = append(d.lost, len(d.frames))
-	d.Message(from, to, keepAliveMessage)
+	d.lost = append(d.lost, len(d.Frames))
+	d.Message(from, to, capturetest.KeepAlive)
 }
 
 func (d *dialogue) capture() string {
-	return d.file(1_000_000, func(i int) bool { return !slices.Contains(d.lost, i) })
+	return d.File(1_000_000, func(i int) bool { return !slices.Contains(d.lost, i) })
 }
 
 func withdrawOf(fec string) aii.Message {
@@ -140,7 +141,7 @@ func TestStatusCauses(t *testing.T) {
 	runStatusCases(t, opened, map[string]statusCase{
 		"one mapping": {func(d *dialogue) {
 			d.maps(routerA, pw1)
-			d.finish()
+			d.Finish()
 		}, "up, down one-sided 10.0.0.2", "10.0.0.2 sent no mapping, but 10.0.0.1 did (frame 6)\n"},
 		"a path of ten switching points": {func(d *dialogue) {
 			a := d.maps(routerA, "fec129 ethernet "+ends)
@@ -179,7 +180,7 @@ func TestStatusCauses(t *testing.T) {
 		"two types, each a pseudowire": {func(d *dialogue) {
 			d.bringUp()
 			d.maps(routerB, "fec128 ppp id=1")
-			d.finish()
+			d.Finish()
 		}, "up, down one-sided 10.0.0.1, up", "fec128 ppp id=1"},
 		"the wildcard type": {func(d *dialogue) {
 			d.maps(routerA, "fec128 wildcard id=1")
@@ -192,18 +193,18 @@ func TestStatusCauses(t *testing.T) {
 				d.maps(routerA, fmt.Sprint("fec128 ethernet id=", id))
 			}
 			d.maps(routerB, "fec128 ethernet id=20")
-			d.finish()
+			d.Finish()
 		}, "up, down one-sided 10.0.0.2, down one-sided 10.0.0.1, down one-sided 10.0.0.2, down one-sided 10.0.0.2",
 			"twin is fec128 ethernet id=21, from 10.0.0.1"},
 		"a twin by AGI": {func(d *dialogue) {
 			d.maps(routerA, "fec129 ethernet agi=1:1 "+ends)
 			d.maps(routerB, "fec129 ethernet agi=1:2 "+back)
-			d.finish()
+			d.Finish()
 		}, "up, down one-sided 10.0.0.2, down one-sided 10.0.0.1", "twin is fec129 ethernet agi=1:2 saii=2:0.0.0.2:2"},
 		"a twin by AII, refused": {func(d *dialogue) {
 			d.say(routerB, d.maps(routerA, "fec129 ethernet "+ends).Release(aii.StatusUnknownTAI))
 			d.maps(routerB, "fec129 ethernet saii=2:2:3 taii=1:1:1")
-			d.finish()
+			d.Finish()
 		}, "up, down refused 10.0.0.2, down one-sided 10.0.0.1", "Unrecognized TAI (frame 7); its likely twin is"},
 		"wildcard withdraws": {func(d *dialogue) {
 			d.bringUp()
@@ -287,8 +288,8 @@ func TestStatusCauses(t *testing.T) {
 		}, "down session-down 10.0.0.1, down session-down 10.0.0.1", "10.0.0.1 closed the connection with a FIN (frame 8)"},
 		"a reset, and a SYN at the very end": {func(d *dialogue) {
 			d.bringUp()
-			d.segment(d.connections[[2]netip.Addr{routerB, routerA}], flagRST, nil, nil)
-			d.segment(d.dial(routerB, routerA), flagSYN, nil, nil)
+			d.Segment(d.Endpoints[[2]netip.Addr{routerB, routerA}], capturetest.RST, nil, nil)
+			d.Segment(d.Dial(routerB, routerA), capturetest.SYN, nil, nil)
 		}, "down session-down 10.0.0.2, down session-down 10.0.0.2", "10.0.0.2 reset the connection (frame 8); since then"},
 		"a new session, whose old one has no end": {func(d *dialogue) {
 			d.bringUp()
@@ -301,69 +302,60 @@ func TestStatusCauses(t *testing.T) {
 
 var md5Option = append([]byte{1, 1, 19, 18}, make([]byte, 16)...)
 
-// hello sends one from a router whose LSR ID and transport address are from, but whose source address is another.
-func (d *dialogue) hello(from, to netip.Addr, times int) {
-	pdu := framed(1, from.AsSlice(), []byte{0, 0}, framed(0x0100, make([]byte, 4), framed(0x0401, from.AsSlice())))
-	source := netip.AddrFrom4([4]byte{192, 0, 2, from.As4()[3]})
-	for range times {
-		d.ip(source, to, 17, unhex(udp("02860286", fmt.Sprintf("%x", pdu))))
-	}
-}
-
 func TestSessionsThatNeverCameUp(t *testing.T) {
 	allRouters := netip.MustParseAddr("224.0.0.2")
 	runStatusCases(t, newDialogue, map[string]statusCase{
-		"hellos one way": {func(d *dialogue) { d.hello(routerB, routerA, 3) },
+		"hellos one way": {func(d *dialogue) { d.Hello(routerB, routerA, 3) },
 			"down session-down 10.0.0.1", "10.0.0.1 and 10.0.0.2: session down: hellos go one way only, from 10.0.0.2 (frame 3)"},
-		"one hello": {func(d *dialogue) { d.hello(routerB, routerA, 1) }, "unknown", "capture for longer"},
+		"one hello": {func(d *dialogue) { d.Hello(routerB, routerA, 1) }, "unknown", "capture for longer"},
 		"link hellos alone": {func(d *dialogue) {
-			d.hello(routerA, allRouters, 2)
-			d.hello(routerB, allRouters, 2)
+			d.Hello(routerA, allRouters, 2)
+			d.Hello(routerB, allRouters, 2)
 		}, "", "0 up, 0 down"},
 		"hellos alone": {func(d *dialogue) {
-			d.hello(routerA, routerB, 2)
-			d.hello(routerB, routerA, 2)
+			d.Hello(routerA, routerB, 2)
+			d.Hello(routerB, routerA, 2)
 		}, "unknown", "10.0.0.1 and 10.0.0.2: session unknown: hellos pass both ways, but no connection was captured"},
 		"hellos beside their session": {func(d *dialogue) {
-			d.hello(routerA, allRouters, 2)
-			d.hello(routerA, routerB, 2)
+			d.Hello(routerA, allRouters, 2)
+			d.Hello(routerA, routerB, 2)
 			d.Open(routerB, routerA)
 		}, "up", "0 up, 0 down"},
-		"one SYN": {func(d *dialogue) { d.segment(d.dial(routerB, routerA), flagSYN, nil, nil) }, "unknown", "capture for longer"},
+		"one SYN": {func(d *dialogue) { d.Segment(d.Dial(routerB, routerA), capturetest.SYN, nil, nil) }, "unknown", "capture for longer"},
 		"a reset": {func(d *dialogue) {
-			caller := d.dial(routerB, routerA)
-			d.segment(caller, flagSYN, md5Option, nil)
-			d.segment(caller.peer, flagRST|flagACK, nil, nil)
+			caller := d.Dial(routerB, routerA)
+			d.Segment(caller, capturetest.SYN, md5Option, nil)
+			d.Segment(caller.Peer, capturetest.RST|capturetest.ACK, nil, nil)
 		}, "down session-down 10.0.0.1", "10.0.0.1 answered the SYN of 10.0.0.2, which has an MD5 option, with a reset (frame 2)"},
 		"MD5 on one side": {func(d *dialogue) {
-			caller := d.dial(routerB, routerA)
-			d.segment(caller, flagSYN, nil, nil)
-			d.segment(caller.peer, flagSYN|flagACK, md5Option, nil)
+			caller := d.Dial(routerB, routerA)
+			d.Segment(caller, capturetest.SYN, nil, nil)
+			d.Segment(caller.Peer, capturetest.SYN|capturetest.ACK, md5Option, nil)
 		}, "down session-down 10.0.0.1", "only 10.0.0.1 has an MD5 option"},
 		"MD5 on one side, where the other's SYN is not captured": {func(d *dialogue) {
-			d.segment(d.dial(routerB, routerA).peer, flagSYN|flagACK, md5Option, nil)
+			d.Segment(d.Dial(routerB, routerA).Peer, capturetest.SYN|capturetest.ACK, md5Option, nil)
 		}, "unknown", "no message shows a session"},
-		"a handshake at the capture's end": {func(d *dialogue) { d.connect(routerB, routerA) },
+		"a handshake at the capture's end": {func(d *dialogue) { d.Connect(routerB, routerA) },
 			"unknown", "no message shows a session"},
 		"a handshake that is not completed": {func(d *dialogue) {
-			d.connect(routerB, routerA)
-			d.frames = append(d.frames, d.frames[1])
+			d.Connect(routerB, routerA)
+			d.Frames = append(d.Frames, d.Frames[1])
 		}, "down session-down 10.0.0.2", "10.0.0.1 answers, but 10.0.0.2 does not complete"},
 		"a refused Initialization": {func(d *dialogue) {
-			d.connect(routerB, routerA)
-			d.Message(routerB, routerA, initMessage)
+			d.Connect(routerB, routerA)
+			d.Message(routerB, routerA, capturetest.Initialization)
 			d.say(routerA, aii.Message{Type: aii.Notification, Status: aii.StatusTLV{Code: 0x10, Fatal: true}})
 			d.Close(routerA, routerB)
 		}, "down session-down 10.0.0.1", "10.0.0.1 refused the Initialization of 10.0.0.2 with Session Rejected/No Hello (frame 4)"},
 		"the second Initialization is refused": {func(d *dialogue) {
 			d.Open(routerB, routerA)
-			d.frames = d.frames[:4]
-			d.connections[[2]netip.Addr{routerB, routerA}].seq -= uint32(10 + len(keepAliveMessage))
+			d.Frames = d.Frames[:4]
+			d.Endpoints[[2]netip.Addr{routerB, routerA}].Seq -= uint32(10 + len(capturetest.KeepAlive))
 			d.say(routerB, aii.Message{Type: aii.Notification, Status: aii.StatusTLV{Code: 0x18, Fatal: true}})
 		}, "down session-down 10.0.0.2", "10.0.0.2 refused the Initialization of 10.0.0.1 with Session Rejected/Bad KeepAlive"},
 		"the capture ends too soon": {func(d *dialogue) {
 			d.Open(routerB, routerA)
-			d.frames = d.frames[:4]
+			d.Frames = d.Frames[:4]
 		}, "unknown", "the capture ends before 10.0.0.2 accepts"},
 	})
 }
@@ -374,7 +366,7 @@ func TestStatusNeverGuesses(t *testing.T) {
 		"a late start, with one mapping": {func(d *dialogue) {
 			late(d)
 			d.maps(routerA, pw1)
-			d.finish()
+			d.Finish()
 		}, "up, unknown", "10.0.0.1 sent label 101, MTU 1500 (frame 1), no mapping of 10.0.0.2 was seen; " +
 			"but the capture starts late; capture both directions, from before the session starts"},
 		"with both": {func(d *dialogue) {
@@ -391,18 +383,18 @@ func TestStatusNeverGuesses(t *testing.T) {
 		"a hole after the mappings": {func(d *dialogue) {
 			d.bringUp()
 			d.hole(routerB, routerA)
-			d.finish()
+			d.Finish()
 		}, "up, unknown", "some of what 10.0.0.2 sent is lost (frame 8)"},
 		"a hole that cannot matter": {func(d *dialogue) {
 			a, _ := d.bringUp()
 			d.say(routerA, a.Withdraw())
 			d.hole(routerB, routerA)
-			d.finish()
+			d.Finish()
 		}, "up, down withdrawn 10.0.0.1", "there may be other pseudowires"},
 		"a hole long before the mappings": {func(d *dialogue) {
 			d.hole(routerB, routerA)
 			for range 6 { // until it is given up on
-				d.finish()
+				d.Finish()
 			}
 			d.bringUp()
 		}, "up, up", "is lost"},
@@ -410,13 +402,13 @@ func TestStatusNeverGuesses(t *testing.T) {
 			d.hole(routerB, routerA)
 			_, b := d.bringUp()
 			d.say(routerA, b.Release(aii.StatusMisconfiguration))
-			d.finish()
+			d.Finish()
 		}, "up, unknown", "is lost"},
 		"a group that may have changed in a hole": {func(d *dialogue) {
 			d.bringUp()
 			d.hole(routerA, routerB)
 			d.say(routerA, withdrawOf("fec128 ethernet group=7 group-wildcard"))
-			d.finish()
+			d.Finish()
 		}, "up, unknown", "withdrew"},
 		"a message that cannot be read": {func(d *dialogue) {
 			d.bringUp()
@@ -435,24 +427,24 @@ func TestStatusNeverGuesses(t *testing.T) {
 			late(d)
 			m := objection(aii.StatusUnknownTLV, d.maps(routerA, pw1))
 			d.say(routerB, m)
-			d.finish()
+			d.Finish()
 		}, "up, unknown", "Unknown TLV"},
 		"a session that is dropped for the sake of others": {func(d *dialogue) {
 			d.bringUp()
 			for range 4096 {
-				other := d.dial(netip.MustParseAddr("10.0.0.3"), netip.MustParseAddr("10.0.0.4"))
-				other.peer.addr = netip.AddrPortFrom(other.peer.addr.Addr(), 179)
-				d.segment(other, flagSYN, nil, nil)
+				other := d.Dial(netip.MustParseAddr("10.0.0.3"), netip.MustParseAddr("10.0.0.4"))
+				other.Peer.Addr = netip.AddrPortFrom(other.Peer.Addr.Addr(), 179)
+				d.Segment(other, capturetest.SYN, nil, nil)
 			}
 		}, "unknown, unknown", "some of what 10.0.0.1 sent is lost (frame 7), and some of what 10.0.0.2 sent is lost"},
 		"a session that has ended, and a connection whose start is lost": {func(d *dialogue) {
 			d.bringUp()
 			d.Close(routerA, routerB)
-			d.segment(d.dial(routerB, routerA), flagACK, nil, []byte{0})
+			d.Segment(d.Dial(routerB, routerA), capturetest.ACK, nil, []byte{0})
 		}, "unknown, unknown", ""},
 		"a new connection beside the old": {func(d *dialogue) {
 			d.bringUp()
-			d.connect(routerB, routerA)
+			d.Connect(routerB, routerA)
 		}, "unknown, unknown", "its end is not in the capture"},
 	})
 	up := file("status/up")
@@ -469,7 +461,7 @@ func TestStatusShowsTheLastPing(t *testing.T) {
 		if kind == 1 {
 			body += tlv(1, fmt.Sprintf("%x", must(fec.MarshalBinary())))
 		}
-		d.ip(from, to, 17, unhex(udp("0daf0daf", body)))
+		d.IP(from, to, 17, unhex(udp("0daf0daf", body)))
 	}
 	send(1, 0, 1, routerA, routerB, 1)
 	send(2, 3, 1, routerB, routerA, 1)
@@ -575,7 +567,7 @@ func TestStatusMemoryFollowsThePseudowires(t *testing.T) {
 		}
 		in := d.capture()
 		var before, during heapAtOutput
-		d.frames = nil
+		d.Frames = nil
 		before.Write(nil)
 		run([]string{"status", "-v"}, strings.NewReader(in), &during, &during)
 		runtime.KeepAlive(in)

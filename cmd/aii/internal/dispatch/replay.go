@@ -1,0 +1,79 @@
+package dispatch
+
+import (
+	"github.com/aii/aii"
+	"github.com/aii/aii/cmd/aii/internal/capture"
+	"github.com/aii/aii/cmd/aii/internal/replay"
+	"github.com/aii/aii/cmd/aii/internal/value"
+)
+
+// Reporter receives the errors and notes about one file.
+type Reporter interface {
+	Lost(frame int, cause error)
+	Note(frame int, text string)
+	// Malformed receives an error whose offset counts from the start of octets.
+	Malformed(frame int, octets []byte, err *aii.Error)
+	// Summarize is called when the file has been read.
+	Summarize()
+}
+
+// Replayer passes the contents of any number of captures to one replay.Network.
+type Replayer struct {
+	network  *replay.Network
+	requests value.Requests
+
+	// One reader serves each payload in turn, because a capture may have millions.
+	values   value.Reader
+	payload  capture.Payload
+	reporter Reporter // of the payload's file
+}
+
+// NewReplayer returns a Replayer that feeds network.
+func NewReplayer(network *replay.Network) *Replayer {
+	r := &Replayer{network: network}
+	r.values.Record = r.record
+	r.values.Other = func(message []byte) { network.OtherMessage(&r.payload, message) }
+	r.values.Fault = func(err *aii.Error) {
+		r.reporter.Malformed(r.payload.Frame, r.values.Octets, err)
+		network.Fault(&r.payload.Origin)
+	}
+	return r
+}
+
+// Sink returns the capture.Sink for one file.
+func (r *Replayer) Sink(reporter Reporter) capture.Sink { return sink{reporter, r} }
+
+func (r *Replayer) record(record *value.Record) {
+	p := &r.payload
+	switch {
+	case record.LDP != nil:
+		r.network.Message(p, &record.LDP.Message, record.Note != "")
+	case record.Echo != nil:
+		r.requests.Match(record, p.Src.Addr(), p.Dst.Addr())
+		r.network.Ping(&p.Origin, record)
+	}
+}
+
+type sink struct {
+	Reporter
+	replayer *Replayer
+}
+
+func (s sink) Event(e capture.Event) { s.replayer.network.Event(&e) }
+
+func (s sink) End(capture.Ending) { s.Summarize() }
+
+// Payload reads BGP too, so that status reports the same errors as decode.
+func (s sink) Payload(p capture.Payload) {
+	r := s.replayer
+	r.payload, r.reporter = p, s.Reporter
+	r.network.Payload(&r.payload)
+	if p.Protocol == capture.Hello {
+		if hello, ok := value.ReadHello(p.Octets); ok {
+			r.network.Hello(&r.payload.Origin, hello)
+		}
+		return
+	}
+	r.values.Octets = p.Octets
+	Payload(&r.values, &r.payload, false)
+}
