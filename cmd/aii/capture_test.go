@@ -67,6 +67,7 @@ var links = []struct {
 	{9, "ff030021", "57", "0281"}, {50, "0f000800", "ff030057", "ff030281"},
 	{104, "0f000800", "8f0086dd", "0f008847"},
 	{107, "1841 03cc", "1841 038e", "1841 8847"}, {107, "1841 0800", "18400001 86dd", "1841 03 0080 000000 8847"},
+	{107, "1841 03 00cc", "1841 03 008e", "1841 03 80 000000 8847"}, {107, "1841 03 cf 0021", "1841 03 80 000000 86dd", ""},
 }
 
 func framesOf(v4, v6, label string) []string {
@@ -95,6 +96,11 @@ func TestLinkTypes(t *testing.T) {
 	wantCapture(t, pcap(219, "000131fe"+data(1, mappings([]int{3}))), "[3]", 0)
 	wantCapture(t, pcap(105, "00", "00"), "[]", 1, "frame 1: link type 105 is not supported")
 	wantCapture(t, pcap(1, snap(macs+"0800", 9), snap(macs+"0800", 9)), "[]", 1, "frame 1: the snap length, 9,")
+}
+
+func TestFrameRelayCountsUnknownProtocols(t *testing.T) {
+	const lmi, fragment = "0001 03 08 0075", "1841 03 b1 c000"
+	wantCapture(t, pcap(107, lmi, fragment, "1841 03cc"+data(1, mappings([]int{1}))), "[1]", 0, "not read: 1 (1 in Frame Relay NLPID 0xb1)")
 }
 
 func TestOtherTrafficIsSilent(t *testing.T) {

@@ -153,7 +153,7 @@ func (l layers) ppp(at int) (packet, error) {
 
 // frameRelay reads RFC 2427's encapsulation, and Cisco's, which is an EtherType.
 func (l layers) frameRelay() (packet, error) {
-	const control, snap = 0x03, 0x80
+	const control, pad = 0x03, 0x00
 	b, at := l.b, 2
 	for at < 4 && at <= len(b) && b[at-1]&1 == 0 { // the address ends with an odd octet
 		at++
@@ -163,12 +163,31 @@ func (l layers) frameRelay() (packet, error) {
 		return packet{}, errShort
 	case b[at] != control:
 		return l.etherType(at, at+2)
-	case b[at+1] == 0xcc, b[at+1] == 0x8e:
-		return l.ip(at + 2)
-	case b[at+1] == 0 && b[at+2] == snap:
-		return l.snap(at + 3)
+	case b[at+1] == pad:
+		return l.nlpid(at + 2)
 	}
-	return packet{}, errOther
+	return l.nlpid(at + 1)
+}
+
+// nlpid reads a Network Layer Protocol ID, which is in the frame, and what follows it.
+func (l layers) nlpid(at int) (packet, error) {
+	const (
+		q933, lmi        = 0x08, 0x09
+		snap             = 0x80
+		clnp, esis, isis = 0x81, 0x82, 0x83
+		ipv6, ipv4, ppp  = 0x8e, 0xcc, 0xcf
+	)
+	switch l.b[at] {
+	case ipv4, ipv6:
+		return l.ip(at + 1)
+	case snap:
+		return l.snap(at + 1)
+	case ppp:
+		return l.ppp(at + 1)
+	case q933, lmi, clnp, esis, isis:
+		return packet{}, errOther
+	}
+	return packet{}, unknownType{"Frame Relay NLPID 0x%02x", uint32(l.b[at])}
 }
 
 // junos reads what "monitor traffic" writes: "MGC", flags, and perhaps extensions.
