@@ -14,6 +14,9 @@ import (
 	"github.com/aii/aii/cmd/aii/internal/show"
 )
 
+var errTooManyConnections = errors.New("some sessions were not followed throughout, because the limit is " +
+	capture.Limits + "; split the capture by host")
+
 // verdictWriter is text or JSON.
 type verdictWriter interface {
 	Session(*replay.Session)
@@ -49,6 +52,9 @@ func status(c *console, args []string) error {
 	default:
 		c.say("status", "there is no LDP in the input")
 	}
+	if slices.ContainsFunc(sessions, func(s *replay.Session) bool { return s.WasDropped }) {
+		c.reject("status", errTooManyConnections)
+	}
 	writeVerdicts(w, sessions, *onlyDown)
 	return nil
 }
@@ -74,31 +80,23 @@ func writeVerdicts(w verdictWriter, sessions []*replay.Session, onlyDown bool) {
 }
 
 func replayFiles(c *console, files []string, keepsHistory bool) (_ *replay.Network, captures int) {
-	var inputs []capture.Input
-	var reports []*report
+	var inputs []dispatch.File
 	var names []string
 	for i, name := range files {
 		if name == "-" && slices.Index(files, name) < i { // two readers would share it out
 			continue
 		}
-		input := capture.Input{Name: name, Open: func() (io.ReadCloser, bool, error) { return openFile(name) }}
+		input := dispatch.File{Name: name, Open: func() (io.ReadCloser, bool, error) { return openFile(name) }}
 		fileReport := &report{console: c, name: name, unit: "frame"}
 		if name == "-" {
 			input.Open = func() (io.ReadCloser, bool, error) { return io.NopCloser(c.in), false, nil }
 			fileReport.name = ""
 		}
-		inputs, reports, names = append(inputs, input), append(reports, fileReport), append(names, fileReport.place(0))
+		input.Reporter = fileReport
+		inputs, names = append(inputs, input), append(names, fileReport.place(0))
 	}
 	network := replay.New(names, keepsHistory)
-	replayer := dispatch.NewReplayer(network)
-	for i := range inputs {
-		inputs[i].Sink = replayer.Sink(reports[i])
-	}
-	captures = capture.Merge(inputs)
-	for _, fileReport := range reports {
-		fileReport.Summarize()
-	}
-	return network, captures
+	return network, dispatch.Replay(network, inputs)
 }
 
 func openFile(name string) (_ io.ReadCloser, canReopen bool, _ error) {

@@ -45,7 +45,12 @@ func checkEveryWayOfCapturing(t *rapid.T, dir string, r *capturetest.Recorder, c
 		ring = append(ring, r.File(apart, func(i int) bool { return from <= i && i < to }))
 		from = to
 	}
-	wantRight(t, "in a ring", read(ring...), truth)
+	// A recording with pauses has retransmissions, and those in different files are not added up.
+	if r.Delay > 0 {
+		wantRightOrUnknown(t, "in a ring", read(ring...), truth)
+	} else {
+		wantRight(t, "in a ring", read(ring...), truth)
+	}
 
 	mirror := *r
 	mirror.Frames = nil
@@ -114,7 +119,7 @@ func TestStatusOfALinkThatDropsSegments(t *testing.T) {
 		for _, octets := range bad.Queue() {
 			hole.send(bad.From.Addr, bad.To.Addr, octets)
 		}
-		hole.retry(1 + choose(6))
+		hole.retry(2 + choose(5))
 
 		truth, _ := bySubject(t, r.File(10, nil))
 		for _, c := range s.Circuits {

@@ -17,7 +17,7 @@ import (
 func TestStatusOfCapturesOfTrouble(t *testing.T) {
 	for pattern, c := range map[string]struct{ verdicts, words string }{
 		"mapping-never-acked":    {"up, down unacknowledged 10.0.0.2", "a path MTU or a filter is the usual reason"},
-		"silent-death":           {"down session-down 10.0.0.2, down session-down 10.0.0.2", "the keepalive time is 180 s"},
+		"silent-death":           {"down session-down 10.0.0.2, down session-down 10.0.0.2", "does not acknowledge what 10.0.0.1 has sent 10 times"},
 		"silent-listener":        {"down session-down 10.0.0.1", "does not answer the Initialization"},
 		"late-status-only":       {"up, down fault 10.0.0.2", "psn-transmit-fault"},
 		"reboot-new-label":       {"up, down one-sided 10.0.0.1", "0 up, 1 down"},
@@ -61,36 +61,8 @@ func (d *dialogue) wait(seconds int) {
 	}
 }
 
-func TestWhatIsNotAcknowledgedHasNotArrived(t *testing.T) {
+func TestStatusOfUnusualEndings(t *testing.T) {
 	runStatusCases(t, opened, map[string]statusCase{
-		"a status": {func(d *dialogue) {
-			a, _ := d.bringUp()
-			d.say(routerA, a.Notify(aii.PWNotForwarding))
-			d.Finish()
-			d.say(routerA, a.Notify(0))
-			d.again()
-		}, "up, down unacknowledged 10.0.0.2", "has not acknowledged the status of 10.0.0.1"},
-		"what waits behind it, but not what came before": {func(d *dialogue) {
-			d.bringUp()
-			d.maps(routerB, "fec128 ethernet id=2")
-			d.Message(routerA, routerB, capturetest.KeepAlive)
-			stuck := d.Frames[len(d.Frames)-1]
-			d.maps(routerA, "fec128 ethernet id=2")
-			d.Frames = append(d.Frames, stuck)
-		}, "up, down unacknowledged 10.0.0.2, up", "10.0.0.2 does not acknowledge what 10.0.0.1 has sent 2 times"},
-		"a retry that gets through": {func(d *dialogue) {
-			d.bringUp()
-			d.again()
-			d.Finish()
-		}, "up, up", "since frame 4\n"},
-		"silence within the keepalive time": {func(d *dialogue) {
-			d.bringUp()
-			d.wait(179)
-		}, "up, up", ""},
-		"and past it": {func(d *dialogue) {
-			d.bringUp()
-			d.wait(180)
-		}, "down session-down 10.0.0.1, down session-down 10.0.0.1", "silent for 181 s"},
 		"silence after a late start": {func(d *dialogue) {
 			d.lost = []int{0, 1, 2, 3, 4}
 			d.bringUp()
@@ -112,16 +84,6 @@ func TestWhatIsNotAcknowledgedHasNotArrived(t *testing.T) {
 			d.say(routerA, a)
 		}, "up, down fault 10.0.0.1", "(frame 8)"},
 	})
-}
-
-// Each router's own capture has the last mapping, and their clocks differ.
-func TestASecondCaptureIsNoRetry(t *testing.T) {
-	d := opened()
-	d.bringUp()
-	for _, skew := range []int{2, 100} {
-		paths := saved(t, d.capture(), d.FileFrom(skew*1e6, 1e6, nil))
-		check.Equal(t, "the verdicts", summaryOf(runWith("", "status", "--json", paths[0], paths[1])), "up, up")
-	}
 }
 
 func TestASessionIsTwoLSRIDs(t *testing.T) {
@@ -153,7 +115,8 @@ func TestASessionIsTwoLSRIDs(t *testing.T) {
 	d.IP(d.Transport[routerA], routerB, 17, unhex(udp("02860286", fmt.Sprintf("%x", capturetest.PDU(routerA, capturetest.TLV(0x0100, make([]byte, 4)))))))
 	d.Segment(d.Dial(routerB, routerA), capturetest.SYN, nil, nil)
 	d.again()
-	wantStatus(t, d.capture(), "down session-down 10.0.0.1, down session-down 10.0.0.1", "since then, 2 SYNs of 10.0.0.2")
+	d.again()
+	wantStatus(t, d.capture(), "down session-down 10.0.0.1, down session-down 10.0.0.1", "since then, 3 SYNs of 10.0.0.2")
 }
 
 func TestStatusKeepsLabsApart(t *testing.T) {

@@ -235,7 +235,7 @@ func TestStatusCauses(t *testing.T) {
 			d.say(routerB, a.Release(0))
 			d.say(routerB, d.say(routerA, a).Release(0))
 		}, "up, down refused 10.0.0.2", "10.0.0.2 released the label of 10.0.0.1 (frame 11)"},
-		"and so does one long after a Wrong C-bit withdraw": {func(d *dialogue) {
+		"one long after a Wrong C-bit withdraw may": {func(d *dialogue) {
 			a, _ := d.bringUp()
 			withdraw := a.Withdraw()
 			withdraw.Status.Code = aii.StatusWrongCBit
@@ -244,7 +244,7 @@ func TestStatusCauses(t *testing.T) {
 				d.say(routerA, a)
 			}
 			d.say(routerB, a.Release(0))
-		}, "up, down refused 10.0.0.2", "released"},
+		}, "up, unknown", "a late Release may either answer an earlier withdraw or refuse the mapping"},
 		"a wildcard Release": {func(d *dialogue) {
 			d.bringUp()
 			d.say(routerA, withdrawOf("wildcard").Release(0))
@@ -339,7 +339,7 @@ func TestSessionsThatNeverCameUp(t *testing.T) {
 			"unknown", "no message shows a session"},
 		"a handshake that is not completed": {func(d *dialogue) {
 			d.Connect(routerB, routerA)
-			d.Frames = append(d.Frames, d.Frames[1])
+			d.Frames = append(d.Frames, d.Frames[1], d.Frames[1])
 		}, "down session-down 10.0.0.2", "10.0.0.1 answers, but 10.0.0.2 does not complete"},
 		"a refused Initialization": {func(d *dialogue) {
 			d.Connect(routerB, routerA)
@@ -429,14 +429,6 @@ func TestStatusNeverGuesses(t *testing.T) {
 			d.say(routerB, m)
 			d.Finish()
 		}, "up, unknown", "Unknown TLV"},
-		"a session that is dropped for the sake of others": {func(d *dialogue) {
-			d.bringUp()
-			for range 4096 {
-				other := d.Dial(netip.MustParseAddr("10.0.0.3"), netip.MustParseAddr("10.0.0.4"))
-				other.Peer.Addr = netip.AddrPortFrom(other.Peer.Addr.Addr(), 179)
-				d.Segment(other, capturetest.SYN, nil, nil)
-			}
-		}, "unknown, unknown", "some of what 10.0.0.1 sent is lost (frame 7), and some of what 10.0.0.2 sent is lost"},
 		"a session that has ended, and a connection whose start is lost": {func(d *dialogue) {
 			d.bringUp()
 			d.Close(routerA, routerB)
@@ -450,6 +442,22 @@ func TestStatusNeverGuesses(t *testing.T) {
 	up := file("status/up")
 	wantStatus(t, up[:len(up)-5], "unknown, unknown")
 	wantStatus(t, file("operators/one-way"), "unknown, unknown", "nothing from 10.0.0.2 was captured")
+}
+
+func TestStatusNamesTheLimitOnConnections(t *testing.T) {
+	for others, exit := range map[int]int{4095: exitOK, 4096: exitBadInput} {
+		d := opened()
+		d.bringUp()
+		for range others {
+			other := d.Dial(netip.MustParseAddr("10.0.0.3"), netip.MustParseAddr("10.0.0.4"))
+			other.Peer.Addr = netip.AddrPortFrom(other.Peer.Addr.Addr(), 179)
+			d.Segment(other, capturetest.SYN, nil, nil)
+		}
+		o := runWith(d.File(1, nil), "status")
+		if o.Exit != exit || strings.Count(o.Errs, "4,096") != exit || strings.Count(o.Out, "4,096") != 2*exit {
+			t.Errorf("with %d other connections: %+v", others, o)
+		}
+	}
 }
 
 func TestStatusShowsTheLastPing(t *testing.T) {

@@ -38,8 +38,13 @@ type Origin struct {
 	file *file // as a stream may go on in another
 }
 
-// File returns the place of o's file among the inputs of Merge.
-func (o *Origin) File() int { return o.file.number }
+// File returns the index of o's file among the inputs of Merge, or 0 for the zero Origin.
+func (o *Origin) File() int {
+	if !o.isSet() {
+		return 0
+	}
+	return o.file.number
+}
 
 func (o Origin) reversed() Origin {
 	o.Src, o.Dst = o.Dst, o.Src
@@ -115,7 +120,7 @@ type EventKind uint8
 const (
 	Opened    EventKind = iota
 	Heard               // the first packet in this direction
-	SYN                 // without an ACK; the first, and each that is sent again until data flows
+	SYN                 // without an ACK; one for each separate attempt, until data flows
 	SYNACK              // likewise
 	FIN                 // the first in this direction
 	Reset               // likewise
@@ -139,6 +144,7 @@ type Sink interface {
 
 // Ending says how a file has ended.
 type Ending struct {
-	Frames int
-	GoesOn bool // in the next file
+	Frames   int
+	LastTime time.Time // of its last frame
+	GoesOn   bool      // in the next file
 }

@@ -34,11 +34,11 @@ type connection struct {
 	age     *list.Element
 	last    Origin
 
-	files []*file // that have had it, but for some that have ended
-
 	hasBegun   bool // it has had a SYN or data
 	isCarried  bool // from an earlier file, and not yet seen in this one
 	saidOneWay bool
+
+	hasEmptySegment bool
 }
 
 // tap is a path on which a connection has been seen.
@@ -116,6 +116,8 @@ func (c *connection) misfitOfSYN(p *packet, side int, isOnPath bool) int64 {
 	case s.started:
 		pos := s.position(first)
 		fits = pos == 0 || isOnPath && !s.sawSYN && -maxHeld < pos && pos < 0
+	case isOnPath && !other.sawSYN && s.acks.isSeen && s.acks.first-first < maxHeld:
+		fits = true // the other direction has acknowledged the data that follows it
 	case p.has(flagACK):
 		fits = other.has(p.Ack) || isOnPath && !other.hasData
 	default:
@@ -189,15 +191,16 @@ func (c *connection) goesOnWith(p *packet, side int) bool {
 func (c *connection) add(p *packet, side int) {
 	p.Connection = c.number
 	c.last, c.isCarried = p.Origin, false
-	c.watch(p.file)
+	c.hasEmptySegment = c.hasEmptySegment || p.isEmpty()
 	t := c.tapOf(p.path)
 	if t == nil {
 		c.taps = append(c.taps[max(len(c.taps)-maxTaps+1, 0):], tap{path: p.path})
 		t = &c.taps[len(c.taps)-1]
 	}
 	s, other := &c.streams[side], &c.streams[1-side]
-	if s.sawReset && !p.has(flagRST) && (s.isNew(p) || p.has(flagACK) && int32(p.Ack-other.acks.last) > 0) {
-		s.sawReset = false
+	isNewAck := p.has(flagACK) && int32(p.Ack-other.acks.last) > 0
+	if s.sawReset && !p.has(flagRST) && (s.isNew(p) || s.goesOnAfterReset(p) || isNewAck) {
+		s.sawReset, s.wasResetIgnored = false, true
 		p.event(Resumed)
 	}
 	if p.has(flagACK) {

@@ -16,6 +16,9 @@ const (
 
 	whyDropped = "too many connections are open, so this one is dropped"
 	whyEnded   = "the capture ends"
+
+	// Limits describes the limits above, for a message about ErrTooMany.
+	Limits = "4,096 connections, 256 with the same ports, and 64 MiB of their data"
 )
 
 // flow has the two ends of a connection, the lesser first.

@@ -1,145 +1,169 @@
 package capture
 
-import (
-	"slices"
-	"time"
-)
+import "time"
 
-// This file follows what has arrived, and what has had to be sent again.
+// This file follows which data has been acknowledged, and which has been retransmitted.
 
-// leastRetry is half of the least that TCP waits before it sends again. A mirror's copy comes sooner.
-const leastRetry = 100 * time.Millisecond
+// MinRetryInterval is half of TCP's usual minimum retransmission timeout. A
+// packet that is repeated sooner is taken for a mirror's copy, not for another attempt.
+const MinRetryInterval = 100 * time.Millisecond
 
-// Delivery is how one direction of a connection stood in the end.
+// Delivery is the final state of one direction of a connection.
 type Delivery struct {
-	LastTime time.Time // of its last SYN or data, if it had any
+	// Last is the last SYN or data segment, in any file. Without one, it is the first packet.
+	Last Origin
+	// LastTime is the latest time that any file gives its own last such packet.
+	LastTime time.Time
 
 	HasAck bool
 	// Acked and Sent are sequence numbers, as is a payload's End.
 	Acked, Sent uint32
-	AckTime     time.Time // when Acked last grew
-	// Retries counts how often what is still not acknowledged was sent again.
-	Retries   int
-	RetriedIn Origin
+	AckSerial   int // of the frame in which Acked last grew
 
-	WatchedUntil time.Time // the end of the files that had the connection
+	// Attempts is 0 unless a segment has been repeated, and nothing shows that it has arrived. It
+	// then counts the transmissions in one file that are certainly separate, which may be only 1.
+	Attempts    int
+	LastAttempt Origin
+	// MayLackAcks says that every captured segment has data, as if a filter had dropped the bare ACKs.
+	MayLackAcks bool
 }
 
-// Lacks reports whether what ends at this sequence number is not acknowledged.
+// Lacks reports whether the data that ends at this sequence number is unacknowledged.
 func (d *Delivery) Lacks(end uint32) bool {
 	return !d.HasAck || int32(d.Sent-d.Acked) > 0 && end-d.Acked-1 < d.Sent-d.Acked
 }
 
-// retries are those of the furthest segment that has had any.
-type retries struct {
-	pos    int64
-	count  int
-	origin Origin
+// observation is what one file shows of a stream on one path. Attempts are
+// counted within one observation, because another may have copies of the same packets.
+type observation struct {
+	path        Path
+	last        Origin // see Delivery.Last
+	sentTo      uint32 // the sequence number after the latest new segment
+	attemptTime time.Time
+	// isInherited says that the latest new segment was in an earlier file.
+	isInherited bool
+	// copies counts the packets since that segment, itself included. fewestCopies is the
+	// least such count for earlier segments, and so tells how often a mirror repeats each packet.
+	copies, fewestCopies int
+	retransmission
 }
 
-// sighting is how far one file has shown a stream on one path. Only what it shows twice was sent twice.
-type sighting struct {
-	file   *file
-	path   Path
-	sentTo uint32
-	time   time.Time // at which it last sent something
+// retransmission is the segment that an observation has last shown again.
+type retransmission struct {
+	attempts    int
+	seq         uint32
+	sentBefore  uint32 // the observation's sentTo at that time
+	lastAttempt Origin
+	isStale     bool // the file has gone back to older data since, so a further repeat may be a copy
 }
 
-// sightingFor returns that of p, or nil if it is the first. The next file of a ring takes over the last one's.
-func (s *stream) sightingFor(p *packet) *sighting {
-	var ended *sighting
-	for i := range s.sightings {
-		switch seen := &s.sightings[i]; {
-		case seen.path != p.path:
-		case seen.file == p.file:
-			return seen
-		case seen.file.hasEnded:
-			ended = seen
+// observationOf returns the observation for p's file and path. A new one
+// continues that of a file which has ended, since the two may be parts of a ring.
+func (s *stream) observationOf(p *packet) *observation {
+	next := observation{path: p.path, last: p.Origin}
+	for i := range s.observations {
+		o := &s.observations[i]
+		switch {
+		case o.path != p.path:
+		case o.last.file == p.file:
+			return o
+		case o.last.file.hasEnded && o.copies > 0:
+			next.sentTo, next.isInherited = o.sentTo, true
+			next.copies, next.fewestCopies = o.copies, o.fewestCopies
+			if p.isEmpty() { // a bare ACK does not end a silence
+				next.last.Time = o.last.Time
+			}
 		}
 	}
-	return ended
+	s.observations = append(s.observations[max(len(s.observations)-maxTaps+1, 0):], next)
+	return &s.observations[len(s.observations)-1]
 }
 
-// isRetry reports whether p was sent again for want of an acknowledgement. It comes before s takes p.
-func (s *stream) isRetry(p *packet) bool {
+// countAttempts returns how many separate times p's file has shown p's
+// segment, or 0 for a bare ACK or a probe. It must be called before s takes p.
+func (s *stream) countAttempts(p *packet) int {
+	o := s.observationOf(p)
 	size := uint32(len(p.data) + p.missing)
 	if p.has(flagSYN) {
 		size++
 	}
-	if size == 0 || isKeepAliveProbe(p.data) {
-		return false
+	if size == 0 || s.isKeepAliveProbe(p) {
+		return 0
 	}
-	now, seen := sighting{file: p.file, path: p.path, sentTo: p.seq + size, time: p.Time}, s.sightingFor(p)
-	if seen == nil {
-		s.sightings = append(s.sightings[max(len(s.sightings)-maxTaps+1, 0):], now)
-		return false
+	o.last = p.Origin
+	// Data that has arrived comes again when a copy of the capture starts over.
+	isOld := s.hasAcknowledged(p.seq)
+	if isOld {
+		o.isStale = true
 	}
-	// A file that goes back to what has arrived is another tap's, and starts over.
-	if int32(p.seq-seen.sentTo) >= 0 || s.acks.isSeen && int32(s.acks.last-p.seq) > 0 {
-		*seen = now
-		return false
+	if o.copies == 0 || isOld || int32(p.seq-o.sentTo) >= 0 {
+		if o.fewestCopies == 0 || o.copies < o.fewestCopies {
+			o.fewestCopies = o.copies
+		}
+		o.sentTo, o.attemptTime = p.seq+size, p.Time
+		o.copies, o.isInherited = 1, false
+		return 1
 	}
-	seen.file = p.file
-	if p.Time.Sub(seen.time) < leastRetry {
-		return false
-	}
-	seen.time = p.Time
-	return true
+	s.countRepeat(o, p)
+	return max(o.attempts, 1)
 }
 
-// lastTime returns when s last sent anything but an acknowledgement.
-func (s *stream) lastTime() (last time.Time) {
-	for _, seen := range s.sightings {
-		last = latest(last, seen.time)
-	}
-	return last
-}
-
-func (s *stream) countRetry(p *packet) {
-	if pos := s.position(p.seq); s.retries == nil || pos > s.retries.pos {
-		s.retries = &retries{pos: pos}
-	}
-	if r := s.retries; r.count == 0 || r.origin.file == p.file || r.origin.file.hasEnded { // and not each tap's
-		r.count++
-		r.origin = p.Origin
-	}
-}
-
-// watch notes that f has had a packet of c. Of the files that have ended, only the last matters.
-func (c *connection) watch(f *file) {
-	if slices.Contains(c.files, f) {
+// countRepeat takes p, which repeats an unacknowledged segment of o.
+func (s *stream) countRepeat(o *observation, p *packet) {
+	o.copies++
+	isSeparate := p.Time.Sub(o.attemptTime).Abs() >= MinRetryInterval && !o.attemptTime.IsZero()
+	if !isSeparate && o.copies <= o.fewestCopies {
 		return
 	}
-	until := c.watched()
-	isSuperseded := func(f *file) bool { return f.hasEnded && f.lastTime.Before(until) }
-	c.files = append(slices.DeleteFunc(c.files, isSuperseded), f)
-}
-
-func (c *connection) watched() (until time.Time) {
-	for _, f := range c.files {
-		until = latest(until, f.lastTime)
+	// A sender may retransmit several segments at once. The first of them is the one to count.
+	if o.attempts == 0 || o.isStale || s.hasAcknowledged(o.seq) || isSeparate && o.seq != p.seq {
+		o.retransmission = retransmission{attempts: 1, seq: p.seq, lastAttempt: p.Origin}
+		if o.isInherited {
+			o.attemptTime, isSeparate = p.Time, false
+		}
 	}
-	return until
+	o.sentBefore = o.sentTo
+	if isSeparate {
+		o.attempts++
+		o.attemptTime, o.lastAttempt = p.Time, p.Origin
+	}
 }
 
-// sumUp tells the Delivery of each direction.
+// hasAcknowledged reports whether the receiver has acknowledged the octet with this sequence number.
+func (s *stream) hasAcknowledged(seq uint32) bool { return s.acks.isSeen && int32(s.acks.last-seq) > 0 }
+
+func (s *stream) delivery() *Delivery {
+	d := &Delivery{
+		HasAck:    s.acks.isSeen,
+		Acked:     s.acks.last,
+		Sent:      s.first + uint32(s.reach),
+		AckSerial: s.acks.origin.Serial,
+	}
+	for i := range s.observations {
+		o := &s.observations[i]
+		if o.last.Serial > d.Last.Serial {
+			d.Last = o.last
+		}
+		d.LastTime = latest(d.LastTime, o.last.Time)
+		// TCP sends new data after a retransmission only once an acknowledgement has come.
+		isAnswered := s.hasAcknowledged(o.seq) || int32(d.Sent-o.sentBefore) > 0
+		if o.attempts > d.Attempts && !isAnswered {
+			d.Attempts, d.LastAttempt = o.attempts, o.lastAttempt
+			d.Acked = o.seq // TCP retransmits from the first unacknowledged octet
+		}
+	}
+	return d
+}
+
+// sumUp reports the Delivery of each direction.
 func (c *connection) sumUp() {
 	for side := range c.streams {
-		s, o := &c.streams[side], c.last
+		o := c.last
 		if o.Src != c.flow[side] {
 			o = o.reversed()
 		}
-		d := &Delivery{
-			LastTime:     s.lastTime(),
-			HasAck:       s.acks.isSeen,
-			Acked:        s.acks.last,
-			Sent:         s.first + uint32(s.reach),
-			AckTime:      s.acks.origin.Time,
-			WatchedUntil: c.watched(),
-		}
-		if s.retries != nil && s.acks.isSeen && s.position(s.acks.last) <= s.retries.pos {
-			d.Retries, d.RetriedIn = s.retries.count, s.retries.origin
-		}
+		d := c.streams[side].delivery()
+		d.MayLackAcks = !c.hasEmptySegment
 		o.file.sink.Event(Event{Origin: o, Kind: SummedUp, Delivery: d})
 	}
 }

@@ -8,7 +8,6 @@ import (
 	"maps"
 	"slices"
 	"strings"
-	"time"
 )
 
 // How far into a file a packet is looked for that goes on from the last file.
@@ -35,7 +34,6 @@ type file struct {
 	number int
 	ending Ending
 
-	lastTime time.Time
 	hasEnded bool
 	isCut    bool // the rest of it could not be read
 
@@ -111,7 +109,7 @@ func (r *Reader) frame(f *file, fr *frame) {
 	p.Serial = r.serial
 	p.Time = fr.time
 	p.file, p.frame = f, fr
-	f.lastTime = fr.time
+	f.ending.LastTime = fr.time
 	if err != nil {
 		f.passOver(fr, err)
 		return

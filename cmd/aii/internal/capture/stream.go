@@ -41,12 +41,14 @@ type stream struct {
 	furthest  segment    // the empty segment that shows how much was sent, if any
 	explained int64      // a hole that starts here has been reported, as a fragment
 	acks      acknowledgements
-	retries   *retries
-	sightings []sighting
+
+	observations []observation
+	synAttempts  int    // as many as have been reported
+	resetSeq     uint32 // of the last reset
 
 	isHeard, started, hasData, isAckedEarly bool
 	sawSYN, sawFIN, sawReset                bool
-	sawOpening                              bool
+	sawOpening, wasResetIgnored             bool
 }
 
 // acknowledgements are the receiver's word on a stream.
@@ -90,7 +92,7 @@ func (s *stream) rulesOut(p *packet) bool {
 
 // firstDifference returns where p differs from the octets that are kept, or -1.
 func (s *stream) firstDifference(p *packet) int64 {
-	if !s.started || isKeepAliveProbe(p.data) {
+	if !s.started || s.isKeepAliveProbe(p) {
 		return -1
 	}
 	pos := s.position(p.seq)
@@ -102,8 +104,29 @@ func (s *stream) firstDifference(p *packet) int64 {
 	return -1
 }
 
-// isKeepAliveProbe is true of the octet that TCP may put before the next one, which is not the stream's.
-func isKeepAliveProbe(data []byte) bool { return string(data) == "\x00" }
+// isKeepAliveProbe reports whether p has just one octet, at a position that s has passed.
+// A TCP keep-alive may carry such an octet, and its value is garbage (RFC 1122 4.2.3.6).
+func (s *stream) isKeepAliveProbe(p *packet) bool {
+	if !s.started || len(p.data) != 1 || p.isCut() {
+		return false
+	}
+	pos := s.position(p.seq)
+	if pos < 0 && !s.sawSYN && p.data[0] != 0 { // after a late start, it may be data that came out of order
+		return false
+	}
+	// Another file may bring its copy of the probe after the stream has gone on.
+	return pos == s.end()-1 || 0 <= pos && pos < s.end() && s.hasAcknowledged(p.seq)
+}
+
+// isStaleReset reports whether the connection is known to have gone on after the reset p, which is then a copy.
+func (s *stream) isStaleReset(p *packet) bool {
+	return s.wasResetIgnored && p.seq == s.resetSeq || s.started && s.hasAcknowledged(p.seq+1)
+}
+
+// goesOnAfterReset reports whether p brings octets that have not been read, from beyond the last reset.
+func (s *stream) goesOnAfterReset(p *packet) bool {
+	return len(p.data) > 0 && s.started && s.position(p.seq) == s.end() && int32(p.seq-s.resetSeq) >= 0
+}
 
 // isNew reports whether p has octets past all that s has had.
 func (s *stream) isNew(p *packet) bool {
@@ -116,22 +139,21 @@ func (s *stream) add(p *packet) {
 		p.event(Heard)
 	}
 	if p.has(flagRST) {
-		if !s.sawReset {
-			s.sawReset = true
+		if !s.sawReset && !s.isStaleReset(p) {
+			s.sawReset, s.resetSeq = true, p.seq
 			p.event(Reset)
 		}
 		return
 	}
-	seq, isRetry := p.seq, s.isRetry(p)
-	switch {
-	case p.has(flagSYN):
+	seq, attempts := p.seq, s.countAttempts(p)
+	if p.has(flagSYN) {
 		seq++
-		if !s.hasData && (!s.sawSYN || isRetry) {
+		if !s.hasData && attempts > s.synAttempts {
+			s.synAttempts = attempts
 			p.tellSYN()
 		}
-	case isRetry:
-		s.countRetry(p)
 	}
+	isProbe := s.isKeepAliveProbe(p)
 	s.start(seq, p)
 	g := segment{
 		Origin:   p.Origin,
@@ -152,7 +174,7 @@ func (s *stream) add(p *packet) {
 		if !s.furthest.isSet() || g.pos > s.furthest.pos {
 			s.furthest = g
 		}
-	case g.pos != s.end()-1 || !isKeepAliveProbe(g.data) || p.isCut():
+	case !isProbe:
 		s.hasData = true
 		if !s.isAckedEarly && end > s.end() && s.acks.isSeen && s.position(s.acks.last) > max(g.pos, s.end()) {
 			s.isAckedEarly = true
@@ -337,7 +359,7 @@ func (s *stream) clone() stream {
 	c.buf = slices.Clone(s.buf)
 	c.shown = slices.Clone(s.shown)
 	c.held = slices.Clone(s.held)
-	c.retries, c.sightings = nil, nil
+	c.observations = nil
 	// These stay the original's to report.
 	c.early = nil
 	c.late = lateStart{}

@@ -1,6 +1,8 @@
 package dispatch
 
 import (
+	"io"
+
 	"github.com/aii/aii"
 	"github.com/aii/aii/cmd/aii/internal/capture"
 	"github.com/aii/aii/cmd/aii/internal/replay"
@@ -13,12 +15,19 @@ type Reporter interface {
 	Note(frame int, text string)
 	// Malformed receives an error whose offset counts from the start of octets.
 	Malformed(frame int, octets []byte, err *aii.Error)
-	// Summarize is called when the file has been read.
+	// Summarize is called when the file has been read, and again when all files have.
 	Summarize()
 }
 
-// Replayer passes the contents of any number of captures to one replay.Network.
-type Replayer struct {
+// File is an input of Replay. Name and Open are as in capture.Input.
+type File struct {
+	Name     string
+	Open     func() (r io.ReadCloser, canReopen bool, err error)
+	Reporter Reporter
+}
+
+// replayer is the state that the sinks of all files share.
+type replayer struct {
 	network  *replay.Network
 	requests value.Requests
 
@@ -28,22 +37,28 @@ type Replayer struct {
 	reporter Reporter // of the payload's file
 }
 
-// NewReplayer returns a Replayer that feeds network.
-func NewReplayer(network *replay.Network) *Replayer {
-	r := &Replayer{network: network}
+// Replay passes the contents of the files to network, and returns how many of them were captures.
+func Replay(network *replay.Network, files []File) (captures int) {
+	r := &replayer{network: network}
 	r.values.Record = r.record
 	r.values.Other = func(message []byte) { network.OtherMessage(&r.payload, message) }
 	r.values.Fault = func(err *aii.Error) {
 		r.reporter.Malformed(r.payload.Frame, r.values.Octets, err)
 		network.Fault(&r.payload.Origin)
 	}
-	return r
+	var inputs []capture.Input
+	for _, f := range files {
+		inputs = append(inputs, capture.Input{Name: f.Name, Open: f.Open, Sink: sink{f.Reporter, r}})
+	}
+	captures = capture.Merge(inputs)
+	*r = replayer{} // the network can still reach r, which would keep a stream's octets in memory
+	for _, f := range files {
+		f.Reporter.Summarize()
+	}
+	return captures
 }
 
-// Sink returns the capture.Sink for one file.
-func (r *Replayer) Sink(reporter Reporter) capture.Sink { return sink{reporter, r} }
-
-func (r *Replayer) record(record *value.Record) {
+func (r *replayer) record(record *value.Record) {
 	p := &r.payload
 	switch {
 	case record.LDP != nil:
@@ -56,12 +71,15 @@ func (r *Replayer) record(record *value.Record) {
 
 type sink struct {
 	Reporter
-	replayer *Replayer
+	replayer *replayer
 }
 
 func (s sink) Event(e capture.Event) { s.replayer.network.Event(&e) }
 
-func (s sink) End(capture.Ending) { s.Summarize() }
+func (s sink) End(e capture.Ending) {
+	s.replayer.network.End(e)
+	s.Summarize()
+}
 
 // Payload reads BGP too, so that status reports the same errors as decode.
 func (s sink) Payload(p capture.Payload) {

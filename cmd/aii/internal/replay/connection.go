@@ -20,10 +20,13 @@ type connection struct {
 	opened     stamp
 	openedTime time.Time
 	lastAt     int // the serial number of its latest message
+	lastSYN    int // the serial number of its latest SYN
 	directions [2]direction
 	ending     ending
 	// isSkewed says that octets were acknowledged before they were captured, as when two clocks disagree.
 	isSkewed bool
+	// wasDropped says that the capture reader has stopped following it at some point, to stay within its limits.
+	wasDropped bool
 }
 
 // direction is what one side has sent.
@@ -35,10 +38,11 @@ type direction struct {
 	keepAlive    time.Duration // as its Initialization proposes
 	hasSpoken    bool          // after the Initialization
 
-	// By this side's clock: its first packet, and its last message.
-	firstTime, lastTime time.Time
-	last                stamp
-	lastEnd             uint32
+	firstSerial int   // of its first packet
+	last        stamp // its last message
+	// An update is any message but an Initialization or a KeepAlive. updateEnd follows the last one.
+	hasUpdate bool
+	updateEnd uint32
 
 	// gaps counts the losses so far, and gap has the last. It may be found only when
 	// later frames have been read, up to horizon; what it held back comes late.
@@ -94,6 +98,9 @@ func (c *connection) hasEnded() bool { return c.ending.at.isSet() }
 
 func (c *connection) hasStart() bool { return c.directions[0].hasSYN() || c.directions[1].hasSYN() }
 
+// hasMessages reports whether c has got past its Initialization.
+func (c *connection) hasMessages() bool { return c.lastAt > 0 }
+
 func (d *direction) hasSYN() bool { return d.syns+d.synAck > 0 }
 
 // hasBeenUp is false if one side has surely not accepted the session.
@@ -124,10 +131,10 @@ func (c *connection) event(e *capture.Event) {
 	d := &c.directions[side]
 	switch e.Kind {
 	case capture.Heard:
-		d.isHeard, d.firstTime = true, e.Time
+		d.isHeard, d.firstSerial = true, e.Serial
 	case capture.SYN:
 		d.syns++
-		d.isSigned = e.IsSigned
+		d.isSigned, c.lastSYN = e.IsSigned, e.Serial
 	case capture.SYNACK:
 		d.synAck++
 		d.isSigned = e.IsSigned
@@ -140,6 +147,7 @@ func (c *connection) event(e *capture.Event) {
 	case capture.Late:
 		c.isSkewed = true
 	case capture.Gap:
+		c.wasDropped = c.wasDropped || e.Cause == capture.ErrTooMany && !c.hasEnded()
 		c.lose(&e.Origin, lossOf(e.Cause))
 	case capture.SummedUp:
 		d.delivery = *e.Delivery
@@ -176,20 +184,27 @@ func (c *connection) resume(side int) {
 	}
 }
 
-// hear takes any message but a fatal one. It ends at this sequence number.
-func (c *connection) hear(o *capture.Origin, end uint32) {
-	d := &c.directions[sideOf(o)]
-	d.lastTime, d.last, d.lastEnd = o.Time, stampOf(o), end
+// hear takes any message in p but a fatal Notification.
+func (c *connection) hear(p *capture.Payload, isUpdate bool) {
+	d := &c.directions[sideOf(&p.Origin)]
+	d.last = stampOf(&p.Origin)
+	if isUpdate {
+		d.hasUpdate, d.updateEnd = true, p.End
+	}
 }
 
 // hearMessage takes one that a router sends only once it has accepted the session.
 func (c *connection) hearMessage(o *capture.Origin) {
 	d := &c.directions[sideOf(o)]
 	d.isHeard, d.hasSpoken, d.endsInGap = true, true, false
-	c.lastAt = max(c.lastAt, o.Serial)
-	if current := c.session.current; current == nil || current.number < c.number {
-		c.session.restart(c, o)
+	s := c.session
+	switch {
+	case s.current == nil || s.current.number < c.number:
+		s.restart(c, o)
+	case !c.hasMessages(): // it has opened before the current connection, but comes up after it
+		s.earlier = append(s.earlier, c)
 	}
+	c.lastAt = max(c.lastAt, o.Serial)
 }
 
 // flip gives c the other order of sides.

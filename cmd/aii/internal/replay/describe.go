@@ -286,15 +286,20 @@ func (r *Session) seenText(j *judged) string {
 func (r *Session) doubtText(j *judged) string {
 	c := r.from.current
 	k, doubts := knowledge{c, j.pseudowire}, r.from.doubts()
+	mayBeReleased := j.ends[0].mayBeReleased || j.ends[1].mayBeReleased
 	switch {
 	case doubts != "":
 		return "but " + doubts + "; " + c.advice()
 	case r.State != Up:
 		return "but the state of the session is not known"
-	case j.ends[0].isDisordered || j.ends[1].isDisordered:
+	case j.ends[0].isDisordered || j.ends[1].isDisordered || mayBeReleased && c.isSkewed:
 		return "but the clocks of the captures disagree, and the order matters; " + adviceForSkew
+	case mayBeReleased:
+		return "but a late Release may either answer an earlier withdraw or refuse the mapping"
+	case k.isHeldUp(0) || k.isHeldUp(1):
+		return "but " + r.from.repeatText(c) + "; " + captureLonger
 	case k.hasSentNone(0) || k.hasSentNone(1):
-		return "but the capture ends before that is acknowledged; capture for longer"
+		return "but the capture ends before that is acknowledged; " + captureLonger
 	}
 	return r.oddities(j)
 }

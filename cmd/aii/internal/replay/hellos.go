@@ -16,9 +16,17 @@ import (
 type hellos struct {
 	value.Hello
 	src, dst netip.Addr
-	count    int
 	last     stamp
+	attempts int // the most that one file has
+	// Each file is counted apart, because another may have copies of the same hellos.
+	byFile map[int]helloAttempts
+}
+
+// helloAttempts counts the hellos in one file, without a mirror's copies.
+type helloAttempts struct {
+	count    int
 	lastTime time.Time
+	serials  [minAttempts - 1]int // of the last few
 }
 
 // Hello takes one of LDP's.
@@ -26,14 +34,22 @@ func (n *Network) Hello(o *capture.Origin, h value.Hello) {
 	key := [2]netip.Addr{o.Src.Addr(), o.Dst.Addr()}
 	n.HasLinkHellos = n.HasLinkHellos || key[1].IsMulticast()
 	if n.hellos[key] == nil {
-		n.hellos[key] = &hellos{src: key[0], dst: key[1]}
+		n.hellos[key] = &hellos{src: key[0], dst: key[1], byFile: map[int]helloAttempts{}}
 	}
 	if !h.Transport.IsValid() {
 		h.Transport = key[0]
 	}
 	all := n.hellos[key]
-	all.Hello, all.last, all.lastTime = h, stampOf(o), o.Time
-	all.count++
+	all.Hello, all.last = h, stampOf(o)
+	a := all.byFile[o.File()]
+	if a.count > 0 && o.Time.Sub(a.lastTime).Abs() < capture.MinRetryInterval {
+		return
+	}
+	a.serials[a.count%len(a.serials)] = o.Serial
+	a.count++
+	a.lastTime = o.Time
+	all.byFile[o.File()] = a
+	all.attempts = max(all.attempts, a.count)
 }
 
 // routers is what the hellos say of who is who, and who hears whom.
@@ -41,10 +57,10 @@ type routers struct {
 	network *Network
 	all     []*hellos
 	byAddr  map[netip.Addr]*hellos    // by any address of the sender
-	sent    map[[2]netip.Addr]*hellos // targeted ones, by the two transport addresses
+	sent    map[[2]netip.Addr]*hellos // by the two transport addresses; link hellos have no second
 }
 
-func (n *Network) routers() *routers {
+func newRouters(n *Network) *routers {
 	r := &routers{
 		network: n,
 		byAddr:  map[netip.Addr]*hellos{},
@@ -57,6 +73,9 @@ func (n *Network) routers() *routers {
 		r.byAddr[h.LSRID] = h
 		r.byAddr[h.src] = h
 		r.byAddr[h.Transport] = h
+		if h.dst.IsMulticast() {
+			r.sent[[2]netip.Addr{h.Transport, {}}] = h
+		}
 	}
 	// Link hellos say who their sender is, but not whom it wants a session with.
 	r.all = slices.DeleteFunc(r.all, func(h *hellos) bool { return h.dst.IsMulticast() })
@@ -83,14 +102,18 @@ func (r *routers) lsrID(addr netip.Addr) netip.Addr {
 // heard returns the hellos from one transport address to the other, or nil.
 func (r *routers) heard(from, to netip.Addr) *hellos { return r.sent[[2]netip.Addr{from, to}] }
 
-// fillIn gives s what the hellos know of it.
-func (r *routers) fillIn(s *session) {
-	for side, addr := range s.addresses {
-		s.lsrIDs[side] = cmp.Or(s.lsrIDs[side], r.lsrID(addr))
-		if h := r.heard(addr, s.addresses[1-side]); h != nil && h.lastTime.After(s.lastHello) {
-			s.lastHello = h.lastTime
+// hellosAfter counts the targeted or else the link hellos that follow a frame in its file, up to minAttempts-1.
+func (r *routers) hellosAfter(at stamp, from, to netip.Addr) (count int) {
+	h := cmp.Or(r.heard(from, to), r.heard(from, netip.Addr{}))
+	if h == nil {
+		return 0
+	}
+	for _, serial := range h.byFile[at.file()].serials {
+		if serial > at.serial {
+			count++
 		}
 	}
+	return count
 }
 
 // between says how hellos pass between two transport addresses.
@@ -129,8 +152,8 @@ func (r *routers) verdict(h *hellos, to netip.Addr) Verdict {
 	switch {
 	case r.heard(to, h.Transport) != nil:
 		v.Detail += ", but no connection was captured; capture TCP port 646 too, on every link and for longer"
-	case h.count == 1:
-		v.Detail += ", but only one was captured; capture for longer"
+	case h.attempts < minAttempts:
+		v.Detail += ", but too few were captured; " + captureLonger
 	default:
 		v.Detail += ", unless only one direction was captured"
 		v.State = Down

@@ -20,20 +20,11 @@ func (n *Network) sessionFor(e *capture.Event) *session {
 	const enough = 256 // as many as may be open with one address and port
 	candidates := n.byAddresses[addresses]
 	for _, s := range slices.Backward(candidates[max(len(candidates)-enough, 0):]) {
-		if s.path == e.Path.Lasting && s.isOverAt(e) {
+		if s.path == e.Path.Lasting && (s.current == nil || s.current.hasEnded() || s.current.wasDropped) {
 			return s
 		}
 	}
 	return n.addSession(addresses, e.Path.Lasting)
-}
-
-func (s *session) isOverAt(e *capture.Event) bool {
-	c := s.current
-	if c == nil || c.hasEnded() {
-		return true
-	}
-	limit := c.silenceLimit()
-	return !c.isSkewed && e.Time.Sub(c.quietSince(0)) > limit && e.Time.Sub(c.quietSince(1)) > limit
 }
 
 // identify takes the LSR ID of one side. Another router at the same address has a session of its own.
@@ -79,9 +70,9 @@ func (s *session) findEarlier(group []*session) int {
 	found := -1
 	for i := len(group) - 1; i >= max(len(group)-enough, 0); i-- {
 		earlier := group[i]
-		isOnPath := earlier.path == s.path
-		isOver := !earlier.outlasts(s)
-		if isOnPath && (isOver || s.current == nil) { // a try beside a session that goes on is no second lab
+		isOver := !cmp.Or(earlier.current, earlier.latest).outlasts(s.start())
+		// Neither a try beside a session that goes on, nor a session that nothing tells apart, is a second lab.
+		if earlier.path == s.path && (isOver || s.current == nil || !s.isDistinctFrom(earlier)) {
 			return i
 		}
 		if isOver && found < 0 {
@@ -91,19 +82,12 @@ func (s *session) findEarlier(group []*session) int {
 	return found
 }
 
-// outlasts reports whether s has gone on after the later one started. Each router is held to its own clock.
-func (s *session) outlasts(later *session) bool {
-	next := later.start()
-	if s.current == nil {
-		return s.latest.directions[s.latest.caller()].delivery.LastTime.After(next.openedTime)
-	}
-	for side := range s.lsrIDs {
-		started := next.directions[later.sideNamed(s, side)].firstTime
-		if s.current.lastAlive(side).After(cmp.Or(started, next.openedTime)) {
-			return true
-		}
-	}
-	return false
+// isDistinctFrom reports whether s can be told from an earlier session on its path. Their addresses,
+// interfaces or labels must differ, and one file must show both start, with its timestamps in that order.
+func (s *session) isDistinctFrom(earlier *session) bool {
+	c, old := s.start(), earlier.start()
+	isInOrder := c.opened.isInFileOf(old.opened) && !c.openedTime.Before(old.openedTime)
+	return isInOrder && (s.addresses != earlier.addresses || !slices.Equal(c.pathNames, old.pathNames))
 }
 
 // sideNamed returns the side of s that is this side of the other session.
@@ -122,12 +106,14 @@ func (s *session) replace(earlier *session) {
 			s.latest.flip()
 		}
 		if s.latest.number > earlier.latest.number {
-			earlier.latest = s.latest
+			earlier.follow(s.latest)
+			earlier.unansweredSYNs += s.unansweredSYNs
 		}
-		earlier.attempts += s.attempts
 		*s = *earlier
 		return
 	}
+	earlier.setLatest(s.first)
+	s.earlier = append(notPreceding(earlier.earlier, s.first), s.earlier...)
 	earlier.recordRestart(s.restartedAt)
 	for _, old := range earlier.pseudowires {
 		from := 0

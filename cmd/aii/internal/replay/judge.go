@@ -22,7 +22,7 @@ func (r *Session) judge(pw *pseudowire) judged {
 		return j
 	}
 	c := r.from.current
-	if r.from.hasLaterConnection() {
+	if r.mayBeReplaced {
 		j.state = Unknown // a later connection may have carried anything
 		return j
 	}
@@ -94,11 +94,15 @@ func (k knowledge) isOnItsWay(side int) bool {
 	return e.mapped.isSet() && k.directions[side].delivery.Lacks(e.mappedEnd)
 }
 
+// isHeldUp reports whether the side's last mapping or status is in or behind a segment that it is repeating.
+func (k knowledge) isHeldUp(side int) bool {
+	d, e := &k.directions[side], &k.pw.ends[side]
+	return d.isRepeating() && e.told.isSet() && d.delivery.Lacks(e.toldEnd)
+}
+
 // hasNotAcknowledged is about the other side's last mapping or status.
 func (k knowledge) hasNotAcknowledged(side int) bool {
-	owner := 1 - side
-	e := &k.pw.ends[owner]
-	return k.isStuck(owner) && e.told.isSet() && k.directions[owner].delivery.Lacks(e.toldEnd)
+	return k.isHeldUp(1-side) && k.directions[1-side].isUnanswered()
 }
 
 // hasDisowned reports whether the side's mapping was released, and it has answered a later one
@@ -131,9 +135,10 @@ func (k knowledge) status(side int) aii.PWStatus {
 	return e.status
 }
 
-// isUnchallenged reports whether a withdraw or a Release of the side's mapping would have been seen, and in its order.
+// isUnchallenged reports whether nothing casts doubt on the side's mapping.
+// A withdraw or a Release of it would have been captured, and in the right order.
 func (k knowledge) isUnchallenged(side int) bool {
 	e := &k.pw.ends[side]
 	horizon := max(k.directions[0].horizon, k.directions[1].horizon)
-	return k.isMapped(side) && !e.isDisordered && e.mapped.serial > horizon
+	return k.isMapped(side) && !e.isDisordered && !e.mayBeReleased && !k.isHeldUp(side) && e.mapped.serial > horizon
 }

@@ -13,6 +13,10 @@ import (
 const (
 	captureAgain  = "capture both directions, from before the session starts"
 	adviceForSkew = "capture both directions with one clock"
+	captureLonger = "capture for longer"
+	captureFewer  = "capture fewer connections, or split the capture by host"
+
+	droppedText = "the capture exceeds the limit of " + capture.Limits
 )
 
 // losses has a bit for each row of remedies.
@@ -29,8 +33,8 @@ var remedies = []struct {
 	{capture.ErrHole, "capture again without drops, as with a filter or a larger buffer, " +
 		"and name every file of a ring"},
 	{capture.ErrCutOff, "use a file that is whole"},
-	{capture.ErrInsidePDU, "capture for longer"},
-	{capture.ErrTooMany, "capture fewer connections"},
+	{capture.ErrInsidePDU, captureLonger},
+	{capture.ErrTooMany, captureFewer},
 	{errUnreadable, `see what "aii decode" says of that frame`},
 }
 
@@ -54,6 +58,9 @@ func (c *connection) isLate() bool {
 
 // doubts says what the capture lacks of the current connection.
 func (s *session) doubts() string {
+	if s.current.wasDropped {
+		return droppedText
+	}
 	var clauses []string
 	if s.current.isLate() {
 		clauses = append(clauses, "the capture starts late")
@@ -71,6 +78,9 @@ func (s *session) doubts() string {
 
 // advice says how to get a capture without the doubts.
 func (c *connection) advice() string {
+	if c.wasDropped {
+		return captureFewer
+	}
 	a, b := &c.directions[0], &c.directions[1]
 	var clauses []string
 	for i, remedy := range remedies {

@@ -227,10 +227,11 @@ func (s *session) onWithdraw(pw *pseudowire, m *arrival) {
 func (s *session) onRelease(pw *pseudowire, m *arrival) {
 	e, code := &pw.ends[1-m.from], m.Status.Code
 	mayAnswer := fit.IsPlainRelease(m.Message) && !m.isWildcard()
-	isOverdue := mayAnswer && e.expire(m.origin.Time)
-	e.isDisordered = e.isDisordered || m.isOvertaken || isOverdue && s.current.isSkewed
+	isOverdue := e.isOverdue(m.origin.Time)
+	e.isDisordered = e.isDisordered || m.isOvertaken
 	isAnswer := mayAnswer && e.isAnsweredBy(m.Message, e.label)
 	isOtherLabel := m.HasLabel && e.mapped.isSet() && m.Label != e.label
+	e.mayBeReleased = e.mayBeReleased || isAnswer && isOverdue && !isOtherLabel
 	if !isAnswer && !isOtherLabel && e.state != withdrawn {
 		e.state = released
 		e.changed = stampOf(m.origin)

@@ -37,6 +37,10 @@ func stampOf(o *capture.Origin) stamp {
 
 func (s stamp) isSet() bool { return s.serial != 0 }
 
+func (s stamp) file() int { return int(s.spot >> frameBits) }
+
+func (s stamp) isInFileOf(other stamp) bool { return s.isSet() && s.file() == other.file() }
+
 func later(a, b stamp) stamp {
 	if b.serial > a.serial {
 		return b

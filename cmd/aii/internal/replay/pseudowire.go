@@ -30,7 +30,9 @@ type end struct {
 	hasGroup, hasStatus bool
 	oddity              oddity
 	// isDisordered says that the capture has an answer before what it answers, so it may be paired wrongly.
-	isDisordered     bool
+	isDisordered bool
+	// mayBeReleased says that a Release was taken to answer an earlier withdraw, but came too late to be sure.
+	mayBeReleased    bool
 	isOverlooked     bool // its Notification is of a kind that routers send, and yet use the label
 	label, id, group uint32
 	status           aii.PWStatus
@@ -77,7 +79,7 @@ type unanswered struct {
 	all, ofLast int32
 	lastLabel   uint32
 	// A wildcard or a Wrong C-bit withdraw (RFC 8077 7.2) may get no such Release,
-	// so that is waited for only until then.
+	// so one that comes after this time may be a refusal instead.
 	optionalUntil int64
 }
 
@@ -121,15 +123,9 @@ func (u *unanswered) add(label uint32, isOptional bool, now time.Time) {
 	}
 }
 
-// expire gives up on a Release that need not have come, and reports whether there was one.
-func (u *unanswered) expire(now time.Time) bool {
-	if u.optionalUntil == 0 || now.UnixNano() <= u.optionalUntil || u.ofLast == 0 {
-		return false
-	}
-	u.all--
-	u.ofLast--
-	u.optionalUntil = 0
-	return true
+// isOverdue reports whether the Release for the last withdraw is optional, and should have come by now.
+func (u *unanswered) isOverdue(now time.Time) bool {
+	return u.optionalUntil != 0 && now.UnixNano() > u.optionalUntil && u.ofLast > 0
 }
 
 // isAnsweredBy counts a Release without a status, and reports whether it is for a withdraw.

@@ -7,6 +7,7 @@ package replay
 
 import (
 	"net/netip"
+	"time"
 
 	"github.com/aii/aii"
 	"github.com/aii/aii/cmd/aii/internal/capture"
@@ -16,13 +17,15 @@ import (
 // Network is all that the captures have shown so far.
 type Network struct {
 	keepsHistory bool
-	files        []string // their names; nil if there is only one
-	serial       int      // of the latest frame
+	files        []string  // their names; nil if there is only one
+	serial       int       // of the latest frame
+	endTime      time.Time // the latest at which a file has ended
 
 	connections map[int]*connection
 	byAddresses map[[2]netip.Addr][]*session
 	sessions    []*session
 	hellos      map[[2]netip.Addr]*hellos // by sender and receiver
+	routers     *routers                  // built from the hellos, at the end
 	pings       map[pingID]*ping
 
 	// HasLinkHellos says that there were some. They name no session.
@@ -63,6 +66,13 @@ func (n *Network) Event(e *capture.Event) {
 	}
 }
 
+// End takes the end of a file.
+func (n *Network) End(e capture.Ending) {
+	if e.LastTime.After(n.endTime) {
+		n.endTime = e.LastTime
+	}
+}
+
 // Payload takes one before the messages that are in it.
 func (n *Network) Payload(p *capture.Payload) {
 	n.serial = max(n.serial, p.Serial)
@@ -81,7 +91,7 @@ func (n *Network) Message(p *capture.Payload, m *aii.Message, isOdd bool) {
 		c.end(ending{by: sideOf(o), how: notified, code: m.Status.Code}, o)
 		return
 	}
-	c.hear(o, p.End)
+	c.hear(p, true)
 	// A router may complain before it has accepted the session.
 	if m.Type != aii.Notification || m.FEC.Type() != 0 || !c.hasStart() && !c.directions[sideOf(o)].init.isSet() {
 		c.hearMessage(o)
@@ -98,8 +108,8 @@ func (n *Network) OtherMessage(p *capture.Payload, message []byte) {
 	if c == nil {
 		return
 	}
-	c.hear(o, p.End)
 	keepAlive, isInit := value.ReadInitialization(message)
+	c.hear(p, !isInit && !value.IsKeepAlive(message))
 	if !isInit {
 		c.hearMessage(o)
 		return

@@ -58,11 +58,15 @@ type Session struct {
 	Verdict
 	Counts   [Up + 1]int // of its pseudowires, by state
 	FECWidth int         // of the longest of their FECs
+	// WasDropped says that its connection was not followed throughout, because of capture.Limits.
+	WasDropped bool
 
 	from    *session  // nil if there were only hellos
 	names   [2]string // by side
 	sideOfA int
 	judged  []judged
+	// mayBeReplaced says that the connection with the mappings may not be the last.
+	mayBeReplaced bool
 }
 
 // HasAnyNotUp reports whether one of its pseudowires is down or unknown.
@@ -91,15 +95,17 @@ type End struct {
 
 // Sessions returns the verdicts, those with something that is not up first. Call it once, at the end.
 func (n *Network) Sessions() []*Session {
-	routers := n.routers()
+	n.routers = newRouters(n)
 	for _, s := range n.sessions {
-		routers.fillIn(s)
+		for side, addr := range s.addresses {
+			s.lsrIDs[side] = cmp.Or(s.lsrIDs[side], n.routers.lsrID(addr))
+		}
 	}
 	var all []*Session
 	for _, s := range joinSessions(slices.Clone(n.sessions)) {
-		all = append(all, s.report(routers))
+		all = append(all, s.report())
 	}
-	all = append(all, routers.withoutSession()...)
+	all = append(all, n.routers.withoutSession()...)
 	rank := func(s *Session) State {
 		if s.HasAnyNotUp() {
 			return Down
@@ -112,8 +118,16 @@ func (n *Network) Sessions() []*Session {
 	return all
 }
 
-func (s *session) report(routers *routers) *Session {
-	r := &Session{from: s, On: s.apart, Verdict: s.verdict(routers)}
+func (s *session) report() *Session {
+	r := &Session{from: s, On: s.apart, Verdict: s.verdict()}
+	r.WasDropped = s.latest.wasDropped || s.current != nil && s.current.wasDropped
+	if r.WasDropped && r.State == Unknown {
+		r.Detail = droppedText + "; " + captureFewer
+	}
+	if s.current != nil {
+		_, isUnordered := s.orderVerdict()
+		r.mayBeReplaced = isUnordered || s.hasLaterConnection()
+	}
 	if s.lsrIDs[1].Less(s.lsrIDs[0]) {
 		r.sideOfA = 1
 	}

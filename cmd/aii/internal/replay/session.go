@@ -3,7 +3,6 @@ package replay
 import (
 	"cmp"
 	"net/netip"
-	"time"
 
 	"github.com/aii/aii"
 	"github.com/aii/aii/cmd/aii/internal/capture"
@@ -15,14 +14,14 @@ type session struct {
 	addresses  [2]netip.Addr
 	lsrIDs     [2]netip.Addr // as their PDUs have them
 	path       uint64        // the lasting part of its connections'
-	lastHello  time.Time     // targeted, between the two
 	apart      string        // see tellApart
 	isReplaced bool
 
-	current       *connection // the latest that has got past its Initialization
-	restartedAt   moment      // when it did
-	first, latest *connection
-	attempts      int // the connections since current
+	current        *connection // the latest that has got past its Initialization
+	restartedAt    moment      // when it did
+	first, latest  *connection
+	earlier        []*connection // before latest, and not yet known to precede another
+	unansweredSYNs int           // of the connections just before latest
 
 	pseudowires []*pseudowire
 	byPWID      map[uint64]*pseudowire // with the PW type
@@ -56,15 +55,26 @@ func (s *session) open(e *capture.Event) *connection {
 	}
 	side := sideOf(&e.Origin)
 	c.ends[side], c.ends[1-side] = e.Src, e.Dst
-	s.first, s.latest = cmp.Or(s.first, c), c
-	s.attempts++
+	s.first = cmp.Or(s.first, c)
+	s.follow(c)
 	return c
+}
+
+// follow takes a connection that has opened after all others of s.
+func (s *session) follow(c *connection) {
+	if previous := s.latest; previous != nil {
+		c.wasDropped = c.wasDropped || previous.wasDropped && previous.ends == c.ends
+		s.unansweredSYNs += previous.directions[previous.caller()].syns
+		if !previous.hasOnlySYNs() {
+			s.unansweredSYNs = 0
+		}
+	}
+	s.setLatest(c)
 }
 
 // restart makes c the current connection.
 func (s *session) restart(c *connection, o *capture.Origin) {
 	s.current, s.restartedAt = c, momentOf(o)
-	s.attempts = 0
 	s.wildcardsOwed = [2]int{}
 	s.byMessage, s.groups = [2]map[uint32]*pseudowire{}, nil
 	s.recordRestart(s.restartedAt)

@@ -13,18 +13,21 @@ func (s *session) down(by int, at stamp, detail string) Verdict {
 	return Verdict{State: Down, Cause: SessionDown, By: []netip.Addr{s.lsrIDs[by]}, Place: s.frame(at), Detail: detail}
 }
 
-func (s *session) verdict(routers *routers) Verdict {
+func (s *session) verdict() Verdict {
 	c := s.current
 	if c == nil {
 		v := s.attemptVerdict(s.latest)
-		v.Detail = joinClauses(routers.between(s.addresses), v.Detail)
+		v.Detail = joinClauses(s.network.routers.between(s.addresses), v.Detail)
+		return v
+	}
+	if v, ok := s.orderVerdict(); ok {
 		return v
 	}
 	v := s.currentVerdict()
 	if c.hasEnded() && !c.hasBeenUp() {
 		v.Detail = s.refusalText(c, 1-c.ending.by)
 	}
-	v.Detail = joinClauses(v.Detail, s.stuckText(c))
+	v.Detail = joinClauses(v.Detail, s.repeatText(c))
 	if !s.hasLaterConnection() {
 		return v
 	}
@@ -68,19 +71,6 @@ func (s *session) downText() string {
 	return s.currentVerdict().Detail
 }
 
-// muteVerdict reports false unless one side has had time to answer the other's Initialization, and has not.
-func (s *session) muteVerdict(c *connection) (Verdict, bool) {
-	for side := range c.directions {
-		other := &c.directions[1-side]
-		if c.directions[side].isMute() && other.init.isSet() && s.watchedUntil(c).Sub(other.lastTime) >= patience {
-			const format = "%v has the connection open, but does not answer the Initialization of %v (%v)"
-			detail := fmt.Sprintf(format, s.lsrIDs[side], s.lsrIDs[1-side], s.frame(other.init))
-			return s.down(side, other.init, detail), true
-		}
-	}
-	return Verdict{}, false
-}
-
 // currentVerdict judges the connection that has carried the session last.
 func (s *session) currentVerdict() Verdict {
 	c := s.current
@@ -101,14 +91,18 @@ func (s *session) currentVerdict() Verdict {
 			return Verdict{State: Unknown, Detail: joinClauses(s.doubts(), c.advice())}
 		}
 	}
-	if v, ok := s.muteVerdict(c); ok {
+	if v, ok := s.initializationVerdict(c); ok {
+		return v
+	}
+	if v, ok := s.keepAliveVerdict(c); ok {
 		return v
 	}
 	if v, ok := s.silenceVerdict(c); ok {
 		return v
 	}
 	for side := range c.directions {
-		if d := &c.directions[side]; d.isOnlyInitialized() || d.isMute() {
+		d, other := &c.directions[side], &c.directions[1-side]
+		if !d.hasSpoken && (d.hasSYN() || d.init.isSet() || other.init.isSet()) {
 			detail := fmt.Sprintf("the capture ends before %v accepts the session; capture for longer", s.lsrIDs[side])
 			return Verdict{State: Unknown, Detail: detail}
 		}
@@ -130,12 +124,23 @@ func (c *connection) caller() int {
 	return 0
 }
 
+func (c *connection) hasData() bool {
+	a, b := &c.directions[0], &c.directions[1]
+	return a.init.isSet() || b.init.isSet() || a.gaps+b.gaps > 0
+}
+
+// hasOnlySYNs reports whether one side has tried to open c, and nothing has come of it.
+func (c *connection) hasOnlySYNs() bool {
+	caller := c.caller()
+	return c.directions[caller].syns > 0 && !c.directions[1-caller].isHeard && !c.hasData()
+}
+
 // attemptVerdict judges a connection that has not got past its Initialization.
 func (s *session) attemptVerdict(c *connection) Verdict {
 	caller := c.caller()
 	calls, answers := &c.directions[caller], &c.directions[1-caller]
 	who, whom := s.lsrIDs[caller], s.lsrIDs[1-caller]
-	hasData := calls.init.isSet() || answers.init.isSet() || calls.gaps+answers.gaps > 0
+	hasData := c.hasData()
 	switch {
 	case calls.syns > 0 && answers.synAck > 0 && calls.isSigned != answers.isSigned && (!hasData || c.hasEnded()):
 		signer := caller
@@ -146,20 +151,20 @@ func (s *session) attemptVerdict(c *connection) Verdict {
 		return s.down(signer, c.opened, detail)
 	case c.hasEnded():
 		return s.down(c.ending.by, c.ending.at, s.refusalText(c, caller))
-	case calls.syns > 0 && !answers.isHeard && !hasData:
+	case c.hasOnlySYNs():
 		return s.unansweredVerdict(c, caller)
-	case answers.synAck > 1 && !hasData:
+	case answers.synAck >= minAttempts && answers.delivery.Attempts > 0 && !hasData:
 		const format = "%v answers, but %v does not complete the connection (%v)"
 		detail := fmt.Sprintf(format, whom, who, s.frame(c.opened))
 		return s.down(caller, c.opened, detail)
 	}
-	if v, ok := s.muteVerdict(c); ok {
+	if v, ok := s.initializationVerdict(c); ok {
 		return v
 	}
 	const format = "a connection is open (%v), but no message shows a session; %s"
 	advice := c.advice()
 	if c.hidesNothing() {
-		advice = "capture for longer"
+		advice = captureLonger
 	}
 	return Verdict{State: Unknown, Place: s.frame(c.opened), Detail: fmt.Sprintf(format, s.frame(c.opened), advice)}
 }
@@ -194,8 +199,8 @@ func (s *session) unansweredVerdict(c *connection, caller int) Verdict {
 		detail = fmt.Sprintf(format, calls.syns, s.lsrIDs[caller], s.frame(c.opened))
 	}
 	detail += signedText(calls, "; the caller has an MD5 option, so the other may lack that password")
-	if calls.syns == 1 && s.attempts == 1 && s.watchedUntil(c).Sub(c.openedTime) < patience {
-		detail += "; but the capture ends there, so capture for longer"
+	if s.unansweredSYNs+calls.syns < minAttempts {
+		detail += "; but that is too few attempts to be sure, so " + captureLonger
 		return Verdict{State: Unknown, Place: s.frame(c.opened), Detail: detail}
 	}
 	return s.down(1-caller, c.opened, detail)

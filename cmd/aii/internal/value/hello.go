@@ -41,3 +41,9 @@ func ReadInitialization(b []byte) (keepAlive time.Duration, ok bool) {
 	}
 	return 0, true
 }
+
+// IsKeepAlive reports whether b, a whole message, is a KeepAlive (RFC 5036 3.5.4).
+func IsKeepAlive(b []byte) bool {
+	const keepAlive = 0x0201
+	return frameAt(b, 0).Code&0x7fff == keepAlive
+}
