@@ -15,7 +15,11 @@ import (
 func (in *input) readHex(r io.Reader) (n int) {
 	dumps := capture.Dumps{Sink: in}
 	defer dumps.Close()
-	for v := range text.Values(r) {
+	var sizeOf text.SizeFunc
+	if as := in.decoder.as; as == nil || as == value.LDPPDU || as == value.BGPMessage {
+		sizeOf = value.PDUSize
+	}
+	for v := range text.Values(r, sizeOf) {
 		n++
 		switch {
 		case v.Err != nil:
@@ -51,11 +55,13 @@ func isForEncode(line string) bool {
 func (in *input) readPacket(dumps *capture.Dumps, v text.Value) bool {
 	as := in.decoder.as
 	isForced := as != nil && as.New != nil && as != value.PingFEC
-	if isForced || value.IsOnePDU(v.Octets) && !v.Tcpdump {
+	f := value.Recognise(v.Octets)
+	isLDP := value.IsOnePDU(v.Octets) || f == value.LDPMessage || f == value.FECTLV
+	if isForced || isLDP && !v.Tcpdump {
 		return false
 	}
 	isOurs, isOther := dumps.Add(v.Line, v.Octets)
-	if f := value.Recognise(v.Octets); isOther && f.New != nil { // a value may look like a packet by chance
+	if isOther && f.New != nil { // a value may look like a packet by chance
 		isOther = f.New().UnmarshalBinary(v.Octets) != nil
 	}
 	if !isOurs && isOther && !v.Tcpdump {
@@ -76,6 +82,16 @@ func (in *input) readValue(v text.Value) {
 		in.Payload(capture.Payload{Origin: capture.Origin{Frame: v.Line}, Protocol: capture.LDP, Octets: v.Octets})
 	case value.BGPMessage:
 		in.Payload(capture.Payload{Origin: capture.Origin{Frame: v.Line}, Protocol: capture.BGP, Octets: v.Octets})
+	case value.LDPMessage:
+		r.Messages(0, nil)
+		if in.answers() == before {
+			in.nothingIn("LDP")
+		}
+	case value.FECTLV:
+		r.FECTLV()
+		if in.answers() == before {
+			in.nothingIn("a FEC TLV")
+		}
 	case value.MSPWNLRI, value.ADNLRI:
 		r.Row(f, in.decoder.addPath)
 	case value.PingFEC:

@@ -54,6 +54,8 @@ func Table(w io.Writer, o value.Origin, r *value.Record) {
 	case r.Update != nil:
 		s.field(16, "BGP marker", "all ones")
 		s.field(value.BGPHeader-16, "message", fmt.Sprint("UPDATE, length ", r.End-r.At))
+	case r.IsFECTLV:
+		s.head(r.End, "TLV", "FEC")
 	case r.Echo != nil:
 		s.field(value.EchoHeader, "LSP ping", r.Echo.Name())
 	}

@@ -18,7 +18,7 @@ import (
 
 // read gives each value in hex, or its line and error.
 func read(r io.Reader) (values []string) {
-	for v := range Values(r) {
+	for v := range Values(r, nil) {
 		if v.Err != nil {
 			values = append(values, fmt.Sprintf("line %d: %v", v.Line, v.Err))
 		} else {
@@ -319,7 +319,7 @@ func TestWhatTcpdumpPrints(t *testing.T) {
 		"2023-11-14 22:13:20.000000000 eth0  Out IP6 (class 0xc0)", "IP6 (hlim 255)", "7  IP (tos 0x0)", " In 00:00:5e:00:53:01 ethertype IPv4", "eth0  Out IP 192.0.2.1.646", "00:00:5e:00:53:01 > 00:00:5e:00:53:02, ethertype IPv4",
 	} {
 		var got []string
-		for v := range Values(strings.NewReader(summary + under + "  0300\n0x0000:  0400\n  fred")) {
+		for v := range Values(strings.NewReader(summary+under+"  0300\n0x0000:  0400\n  fred"), nil) {
 			got = append(got, fmt.Sprintf("%x %v %v", v.Octets, v.Tcpdump, v.Err != nil))
 		}
 		if want := []string{" true false", "0100 true false", "450000 true false", "0300 false false", "0400 false false", " false true"}; !slices.Equal(got, want) {

@@ -1,6 +1,8 @@
 package text
 
 import (
+	"errors"
+	"fmt"
 	"regexp"
 	"strings"
 )
@@ -42,4 +44,48 @@ func (r tcpdumpRole) next(l Line, parsed row) tcpdumpRole {
 		}
 	}
 	return unrelated
+}
+
+var errNoDump = errors.New(`this is tcpdump's text without the packet's octets; ` +
+	`run tcpdump with -w to write a capture, or with -x to print hex`)
+
+// summaries finds the packets that tcpdump has described without a dump. It reports only the first.
+type summaries struct {
+	// pending is a summary that needs a dump. Each one with a timestamp does. Without timestamps, only
+	// the first does, because tcpdump prints a second summary for the packet inside a tunnel.
+	pending     *Line
+	sawAny      bool
+	hasReported bool
+}
+
+// add takes each line and its role. It returns an error about an earlier line, if it has found one.
+func (s *summaries) add(l Line, role tcpdumpRole) (v Value, ok bool) {
+	switch {
+	case role == packetRow:
+		s.pending = nil
+	case role == summary && timedSummary.MatchString(l.Text):
+		v, ok = s.finish()
+		s.pending, s.sawAny = &l, true
+	case role == summary && !s.sawAny && !strings.HasPrefix(l.Text, "reading from file"):
+		s.pending, s.sawAny = &l, true
+	case role == unrelated && s.pending != nil:
+		if _, err := Hex(l.Text); err != nil {
+			return s.finish()
+		}
+		// A router's log line can start with a timestamp too, and has plain hex under it.
+		v = Value{Line: s.pending.Number, Err: fmt.Errorf("%s is not hex", Quote(s.pending.Text))}
+		s.pending, ok = nil, true
+	}
+	return v, ok
+}
+
+// finish returns the error for the pending summary, if there is one to report.
+func (s *summaries) finish() (Value, bool) {
+	pending := s.pending
+	s.pending = nil
+	if pending == nil || s.hasReported {
+		return Value{}, false
+	}
+	s.hasReported = true
+	return Value{Line: pending.Number, Err: errNoDump}, true
 }

@@ -52,6 +52,10 @@ var (
 
 	// Wildcard shares its name with TypedWildcard's alias, so it is only recognised.
 	Wildcard = &Format{Name: "wildcard", New: func() Wire { return new(aii.FEC) }}
+
+	// These two are recognised too, and have no name for --as.
+	LDPMessage = &Format{Name: "ldp-message"}
+	FECTLV     = &Format{Name: "fec-tlv"}
 )
 
 // Named returns the format of this name. It ignores case and hyphens.
@@ -86,6 +90,9 @@ func elementFormat(b []byte) *Format {
 // Recognise returns the format of b, which is not empty.
 func Recognise(b []byte) *Format {
 	if f := elementFormat(b); f != nil {
+		return f
+	}
+	if f := bareFormat(b); f != nil {
 		return f
 	}
 	switch {

@@ -10,6 +10,8 @@ import (
 // A daemon must refuse a message whose pseudowire element has company in the FEC
 // TLV, or whose label has over 20 bits. An operator still wants to see it.
 
+const followsAnother = "a pseudowire's element must stand alone, but follows another"
+
 // Elements returns the pseudowire elements in b[at:], which is a FEC TLV's value,
 // as far as they can be followed.
 func Elements(b []byte, at int) (items []Item) {
@@ -67,7 +69,7 @@ func (r *Reader) salvage(b []byte, at int, refusal error) (m aii.Message, items 
 	be.PutUint16(mended[2:], uint16(len(mended)-FrameHeader))
 	err := m.UnmarshalBinary(mended)
 	if errors.Is(refusal, aii.ErrNotPseudowire) && !errors.Is(err, aii.ErrNotPseudowire) {
-		r.malformed("FEC TLV", first.At, "a pseudowire's element must stand alone, but follows another")
+		r.malformed("FEC TLV", first.At, followsAnother)
 	}
 	if err != nil {
 		return m, nil

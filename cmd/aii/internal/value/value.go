@@ -24,9 +24,10 @@ type Record struct {
 	Note    string // what is odd about it
 
 	// At most one of these is set.
-	LDP    *LDP
-	Update *Update
-	Echo   *Echo
+	LDP      *LDP
+	Update   *Update
+	Echo     *Echo
+	IsFECTLV bool // the items are the elements of a FEC TLV that came alone
 }
 
 // Item is a decoded value. Except in an LDP message, it has its place in the octets.

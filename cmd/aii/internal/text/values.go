@@ -1,0 +1,154 @@
+package text
+
+import (
+	"fmt"
+	"io"
+	"iter"
+	"strings"
+)
+
+// Value is the octets of a line or a dump, or the reason for none.
+type Value struct {
+	Line   int
+	Text   string // of a line of its own
+	Octets []byte
+	Err    error
+	// Tcpdump is set for what tcpdump printed: a packet's summary, which has no
+	// octets, and the dumps under it, of the packet or of a part that -v shows.
+	Tcpdump bool
+}
+
+// Values streams the values of r: one for each line, dump or wrapped
+// message. If sizeOf is nil, rows without offsets are not joined.
+func Values(r io.Reader, sizeOf SizeFunc) iter.Seq[Value] {
+	return func(yield func(Value) bool) {
+		p := parser{yield: yield, sizeOf: sizeOf}
+		for l := range withoutPacketNumbers(Lines(r)) {
+			p.line(l)
+			if p.isStopped {
+				return
+			}
+		}
+		p.readApart()
+		p.emit(p.dump.finish())
+		p.emit(p.summaries.finish())
+	}
+}
+
+// parser turns lines into values.
+type parser struct {
+	yield     func(Value) bool
+	isStopped bool // yield has returned false
+	sizeOf    SizeFunc
+
+	role      tcpdumpRole // of the last line
+	summaries summaries
+	dump      *dump    // the dump being read, if any
+	wrapped   *wrapped // the wrapped message being read, if any
+}
+
+func (p *parser) emit(v Value, ok bool) {
+	if ok && !p.isStopped {
+		p.isStopped = !p.yield(v)
+	}
+}
+
+func (p *parser) line(l Line) {
+	if w := p.wrapped; w != nil {
+		switch w.add(l) {
+		case incomplete:
+			return
+		case complete:
+			p.wrapped = nil
+			p.emit(Value{Line: w.lines[0].Number, Octets: w.octets}, true)
+			return
+		}
+		p.readApart()
+	}
+	p.parse(l, p.sizeOf != nil)
+}
+
+// readApart gives up on joining the rows that are held, and reads them as other lines are read.
+func (p *parser) readApart() {
+	w := p.wrapped
+	if w == nil {
+		return
+	}
+	p.wrapped = nil
+	for _, l := range w.lines {
+		p.parse(l, false)
+	}
+}
+
+// parse reads a line that continues no wrapped message. If mayWrap is true, the line may start one.
+func (p *parser) parse(l Line, mayWrap bool) {
+	row := parseRow(l.Text)
+	p.role = p.role.next(l, row)
+	if p.role == summary || p.role == commentary || !p.dump.takes(l, row) {
+		p.emit(p.dump.finish())
+		p.dump = nil
+	}
+	p.emit(p.summaries.add(l, p.role))
+	switch {
+	case p.role == commentary:
+	case p.role == summary:
+		p.emit(Value{Line: l.Number, Tcpdump: true}, true)
+	case p.dump == nil && !row.startsDump():
+		v := plainValue(l, row)
+		if mayWrap && v.Err == nil && p.sizeOf(v.Octets) != NoMessage {
+			w := &wrapped{sizeOf: p.sizeOf}
+			if w.add(l) == incomplete {
+				p.wrapped = w
+				return
+			}
+		}
+		p.emit(v, true)
+	default:
+		if p.dump == nil {
+			p.dump = &dump{first: row, line: l.Number, tcpdump: p.role == packetRow}
+		}
+		err := p.dump.add(l, row)
+		p.emit(Value{Line: l.Number, Err: err}, err != nil)
+	}
+}
+
+// withoutPacketNumbers drops the line that IOS XE puts above each dump: a decimal number, before an indented "0000:".
+func withoutPacketNumbers(lines iter.Seq[Line]) iter.Seq[Line] {
+	return func(yield func(Line) bool) {
+		var number *Line // unless the next line shows otherwise
+		for l := range lines {
+			startsDump := l.indent != "" && strings.HasPrefix(l.Text, "0000: ")
+			if number != nil && !startsDump && !yield(*number) {
+				return
+			}
+			number = nil
+			if isPacketNumber(l.Text) {
+				number = &l
+				continue
+			}
+			if !yield(l) {
+				return
+			}
+		}
+		if number != nil {
+			yield(*number)
+		}
+	}
+}
+
+func isPacketNumber(text string) bool {
+	isDecimal := text != "" && len(text) <= 7 && strings.Trim(text, "0123456789") == ""
+	return isDecimal && (text == "0" || text[0] != '0')
+}
+
+func plainValue(l Line, row row) Value {
+	v := Value{Line: l.Number, Text: l.Text, Err: l.Err}
+	if row.mayBeDump() {
+		const format = "ambiguous: %s may be an offset or data; remove it, or space it like the other octets"
+		v.Err = fmt.Errorf(format, Quote(row.head))
+	}
+	if v.Err == nil {
+		v.Octets, v.Err = Hex(l.Text)
+	}
+	return v
+}

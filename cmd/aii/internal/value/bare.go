@@ -1,0 +1,75 @@
+package value
+
+import (
+	"bytes"
+	"errors"
+	"slices"
+
+	"github.com/aii/aii"
+	"github.com/aii/aii/cmd/aii/internal/text"
+)
+
+// This file reads the parts of an LDP PDU that people copy on their own, as from Wireshark's tree.
+
+// bareFormat returns LDPMessage or FECTLV if the type and the length that start b
+// describe all of it, and b is no valid AII. Otherwise it returns nil.
+func bareFormat(b []byte) *Format {
+	// Two pairs share a first word: a Notification and a PDU, and a Hello and a FEC TLV.
+	// In each case the message has a mandatory first TLV of a fixed length (RFC 5036 3.5.1 and 3.5.2).
+	const status, statusSize, helloParameters, helloSize = 0x0300, 10, 0x0400, 4
+	whole, first := frameAt(b, 0), frameAt(b, MessageHeader)
+	startsWith := func(tlvType uint16, size int) bool {
+		return first.TLVType() == tlvType && first.End-first.Body() == size && first.End <= len(b)
+	}
+	if whole.End != len(b) || new(aii.AII).UnmarshalBinary(b) == nil {
+		return nil
+	}
+	isHello := startsWith(helloParameters, helloSize) && len(Elements(b, FrameHeader)) == 0
+	switch code := whole.Code; {
+	case code == TLVFEC && !isHello:
+		return FECTLV
+	case len(b) < MessageHeader:
+		return nil
+	case code == uint16(aii.Notification) && startsWith(status, statusSize), code == TLVFEC:
+		return LDPMessage
+	case 0x0200 <= code && code <= 0x0202, code == 0x0300, code == 0x0301, 0x0400 <= code && code <= 0x0404:
+		return LDPMessage // Initialization to Capability, the two about addresses, and the five about labels
+	}
+	return nil
+}
+
+// FECTLV reads the octets as exactly one FEC TLV.
+func (r *Reader) FECTLV() {
+	// The library checks a FEC TLV only as part of a message.
+	header := be.AppendUint16(nil, uint16(aii.LabelMapping))
+	header = be.AppendUint16(header, uint16(MessageHeader-FrameHeader+len(r.Octets)))
+	err := new(aii.Message).UnmarshalBinary(slices.Concat(header, make([]byte, 4), r.Octets))
+	items := Elements(r.Octets, FrameHeader)
+	isOther := errors.Is(err, aii.ErrNotPseudowire)
+	switch {
+	case isOther && len(items) > 0:
+		r.malformed("FEC TLV", items[0].At, followsAnother)
+	case err != nil && !isOther:
+		fault := Locate(err, -MessageHeader)
+		fault.Offset = max(fault.Offset, 0)
+		r.Fault(fault)
+	}
+	if len(items) > 0 {
+		r.Record(&Record{Octets: r.Octets, End: len(r.Octets), Items: items, IsFECTLV: true})
+	}
+}
+
+// PDUSize is the text.SizeFunc for LDP PDUs and BGP messages.
+func PDUSize(b []byte) int {
+	startsLike := func(prefix string) bool { return bytes.HasPrefix([]byte(prefix), b[:min(len(b), len(prefix))]) }
+	isLDP, isBGP := startsLike("\x00\x01"), startsLike(marker)
+	switch {
+	case isLDP && len(b) < FrameHeader, isBGP && len(b) < BGPHeader:
+		return text.NeedMore
+	case isLDP && frameAt(b, 0).End >= pduHeader:
+		return frameAt(b, 0).End
+	case isBGP && be.Uint16(b[markerSize:]) >= BGPHeader:
+		return int(be.Uint16(b[markerSize:]))
+	}
+	return text.NoMessage
+}
