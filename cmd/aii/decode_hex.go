@@ -111,5 +111,6 @@ func whyAnAII(line string) string {
 		return `  It was read as hex. To turn text into octets, use "aii encode".`
 	}
 	return "  It was read as an AII, since it starts no FEC element or LDP PDU. The rest of a PDU\n" +
-		"  cut by a segment boundary looks like this too. For an AGI or NLRIs, use --as."
+		"  cut by a segment boundary looks like this too, as does a row of a wrapped message\n" +
+		"  that has a missing or damaged row. For an AGI or NLRIs, use --as."
 }
