@@ -144,7 +144,9 @@ func flip(d *disturbance, file int, before, after map[string][]verdict) string {
 			})
 		}
 		isFlipped := slices.ContainsFunc(now, func(v verdict) bool { return !isKept(v) })
-		if isFlipped || sessionsOf(now) > sessionsOf(was) || d.isLossless && len(now) < len(was) {
+		// A pseudowire is listed only if its messages can be read in order, but a session always is.
+		isMissing := len(now) < len(was) && d.isLossless || len(now) == 0 && was[0].fec == "" && d.cutTo == 0
+		if isFlipped || sessionsOf(now) > sessionsOf(was) || isMissing {
 			return fmt.Sprintf("was %v\nnow %v", was, now)
 		}
 	}
