@@ -22,4 +22,5 @@ const (
 	StatusTLV          = 0x0300 // RFC 5036 3.4.6
 	MACFlushTLV        = 0x0406 // RFC 7361
 	InterfaceParamsTLV = 0x096B // RFC 8077
+	SwitchingPointTLV  = 0x096D // RFC 6073
 )
