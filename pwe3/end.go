@@ -62,7 +62,7 @@ func (p *PE) signalEnd(s *segment, asked *request) {
 	leave(&p.starved, e, placeInStarved)
 	// Without Notifications, only a new mapping can take back a status.
 	isStatusStuck := fit.StopsTraffic(s.sent.status) && e.signalsByWithdraw()
-	if s.sent.isOutdated || isStatusStuck || !e.wantsMapping() || p.mayHaveControlWord(s) {
+	if isStatusStuck || !e.wantsMapping() || p.mayHaveControlWord(s) {
 		p.withdraw(s, aii.StatusSuccess)
 	}
 	if e.retryAt != 0 && p.isDue(e.retryAt) {

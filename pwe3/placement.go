@@ -160,7 +160,7 @@ func (p *PE) move(e *end, to *peer) {
 
 // detach takes its end from s.
 func (p *PE) detach(s *segment) {
-	s.end, s.sent.isOutdated, s.sent.isRefused = nil, true, false
+	s.end, s.sent.isRefused = nil, false
 	s.isCarriedOver = false
 	if r := s.recall; r != nil {
 		r.isRenegotiating, r.holdUntil, r.speaksUntil = false, 0, 0

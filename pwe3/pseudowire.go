@@ -48,7 +48,8 @@ func (p *PE) Set(w Pseudowire) error {
 	offer, params := p.elementOf(&s.name, &m, ours), m.InterfaceParams()
 	if offer != e.element || params != e.params || w.NoStatusTLV != e.noStatusTLV {
 		e.element, e.params, e.noStatusTLV = offer, params, w.NoStatusTLV
-		e.reported.isOutdated, s.sent.isOutdated = true, true
+		e.reported.isOutdated = true
+		p.withdraw(s, aii.StatusSuccess)
 		e.startAfresh()
 	}
 	if w.Status != e.status || w.IgnoreMTU != e.ignoresMTU || w.Peer.Is4In6() != e.isPeerMapped {

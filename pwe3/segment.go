@@ -72,7 +72,6 @@ type advertised struct {
 	isRefused  bool       // an end's last try was
 	isStanding bool
 	hasStatus  bool // when it was first sent
-	isOutdated bool // the configuration has changed since
 }
 
 func (s *segment) holds() bool { return s.held.state == standing }

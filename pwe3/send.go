@@ -58,7 +58,7 @@ func (p *PE) advertise(s *segment, offer element, m *aii.Message, asked *request
 	}
 	p.send(s.peer, m, s)
 	s.setElement(ours, offer)
-	s.sent.isStanding, s.sent.isOutdated = true, false
+	s.sent.isStanding = true
 	s.isUntold = false
 }
 
