@@ -59,7 +59,7 @@ func (p *PE) advertise(s *segment, offer element, m *aii.Message, asked *request
 	p.send(s.peer, m, s)
 	s.setElement(ours, offer)
 	s.sent.isStanding = true
-	s.isUntold = false
+	s.isUntold, s.waitUntil = false, 0
 }
 
 // lapse notes that our mapping no longer stands. Its label stays with s.
