@@ -49,8 +49,6 @@ func (s *segment) nextDeadline(now uint32) (next uint32) {
 		consider(s.held.until)
 	}
 	if r := s.recall; r != nil {
-		consider(r.holdUntil)
-		consider(r.speaksUntil)
 		consider(r.forgetAt)
 		if r.isOwed {
 			consider(r.askAt)
@@ -61,6 +59,7 @@ func (s *segment) nextDeadline(now uint32) (next uint32) {
 	}
 	if s.end != nil {
 		consider(s.end.retryAt)
+		consider(s.end.phaseDeadline)
 	}
 	if s.relay != nil && s.relay.asked.isOpen {
 		consider(s.relay.answerBy)

@@ -8,11 +8,13 @@ import (
 // end is a configured pseudowire. Its fields are laid out to fit 144 bytes.
 type end struct {
 	element
-	params   aii.InterfaceParams
-	segment  *segment // nil once it is removed
-	reported outlook
-	status   aii.PWStatus
-	retryAt  uint32
+	params        aii.InterfaceParams
+	segment       *segment // nil once it is removed
+	reported      outlook
+	status        aii.PWStatus
+	retryAt       uint32
+	phase         phase
+	phaseDeadline uint32
 
 	placeInPE, placeInStarved int32
 
@@ -43,7 +45,7 @@ func (e *end) controlWord() bool {
 
 // mayAdvertise reports whether nothing is left to wait for before the next mapping.
 func (p *PE) mayAdvertise(s *segment) bool {
-	if r := s.recall; r != nil && (r.isRenegotiating || !p.isDue(r.holdUntil)) {
+	if s.end.phase == awaitingRelease || s.end.phase == awaitingMapping {
 		return false
 	}
 	return p.isDue(max(s.waitUntil, s.end.retryAt))

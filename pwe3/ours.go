@@ -79,9 +79,7 @@ func (p *PE) onRefusal(s *segment, status *aii.StatusTLV) {
 		s.sent.isRefused, s.sent.refusal = true, status.Code
 		s.end.putOff(p.now)
 	}
-	if s.recall != nil {
-		s.recall.speaksUntil = 0
-	}
+	s.end.leave(answering)
 }
 
 func (p *PE) onNotification(from *peer, m *aii.Message) {
@@ -106,7 +104,7 @@ func (p *PE) onNotification(from *peer, m *aii.Message) {
 		p.touch(s)
 	case s.recall != nil && names(aii.LabelRequest, s.recall.requestID):
 		s.stopAsking()
-		s.recall.holdUntil = 0
+		s.end.leave(awaitingMapping)
 		from.nameMessage(s, &s.recall.requestID, 0)
 		p.touch(s)
 		if s.isSwitched() {

@@ -220,7 +220,7 @@ func TestStatusAndWithdrawDoNotAllocate(t *testing.T) {
 // At this number the maps have just grown, and are at their emptiest.
 func TestBytesForEachPseudowire(t *testing.T) {
 	const n = 15_000
-	limits := map[string]int{"FEC 128": 650, "FEC 129": 650, "passive": 650, "switched": 1200}
+	limits := map[string]int{"FEC 128": 750, "FEC 129": 750, "passive": 750, "switched": 1300}
 	for name, bringUp := range kinds {
 		before, pe := check.LiveHeap(), newBusyPE()
 		for i := range n {

@@ -91,8 +91,7 @@ func (e *end) isPassiveAlone() bool { return e.role == passive && e.segment.held
 
 // isListening reports whether e is such an end, and has not been asked for its own either.
 func (e *end) isListening() bool {
-	r := e.segment.recall
-	return e.isPassiveAlone() && (r == nil || r.speaksUntil == 0)
+	return e.isPassiveAlone() && e.phase != answering
 }
 
 // place reports whether e is to signal on the segment that it has. If it has moved,
@@ -160,10 +159,8 @@ func (p *PE) move(e *end, to *peer) {
 
 // detach takes its end from s.
 func (p *PE) detach(s *segment) {
+	s.end.enter(normal, 0)
 	s.end, s.sent.isRefused = nil, false
 	s.isCarriedOver = false
-	if r := s.recall; r != nil {
-		r.isRenegotiating, r.holdUntil, r.speaksUntil = false, 0, 0
-	}
 	p.touch(s)
 }

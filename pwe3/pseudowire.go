@@ -174,7 +174,7 @@ func (p *PE) Renegotiate(peer netip.Addr, f aii.FEC) {
 	}
 	s := e.segment
 	p.endBothMappings(s)
-	s.needRecall().isRenegotiating = true
+	e.enter(awaitingRelease, 0)
 	e.startAfresh()
 	p.touch(s)
 	p.settle()

@@ -16,12 +16,6 @@ type recall struct {
 	requestID  uint32 // of our last request, until its answer
 	hasCrossed bool   // a Release of ours has followed a request that had no answer yet
 
-	// A renegotiation asks once our label is released, and holds our mapping back for the answer.
-	isRenegotiating bool
-	holdUntil       uint32
-	// A passive end that is asked lets its mapping stand alone until then.
-	speaksUntil uint32
-
 	// Of a pseudowire that was switched.
 	isSecond bool   // the other side had started it
 	forgetAt uint32 // until then, that side may ask for this mapping
@@ -68,7 +62,10 @@ func (p *PE) expect(s *segment) {
 	}
 	r := s.needRecall()
 	r.isOwed = true
-	r.askAt = max(p.now+max(uint32(r.backOff), 1), r.holdUntil)
+	r.askAt = p.now + max(uint32(r.backOff), 1)
+	if s.end != nil && s.end.phase == awaitingMapping {
+		r.askAt = max(r.askAt, s.end.phaseDeadline)
+	}
 }
 
 // stopAsking follows the peer's word that it has no mapping. It will send its next unasked.
@@ -128,7 +125,7 @@ func (p *PE) useFor(s *segment) use {
 // ask sends the request for what s is owed, if one is due.
 func (p *PE) ask(s *segment) {
 	r := s.recall
-	if !r.isOwed || r.isRenegotiating || s.held.state != absent || !s.peer.isUp {
+	if !r.isOwed || s.end != nil && s.end.phase == awaitingRelease || s.held.state != absent || !s.peer.isUp {
 		return
 	}
 	use := p.useFor(s)

@@ -43,7 +43,7 @@ func (p *PE) findAsked(from *peer, f *aii.FEC) *segment {
 		}
 	}
 	if s != nil && s.end != nil && s.end.isPassiveAlone() {
-		s.needRecall().speaksUntil = p.now + 2*patience // RFC 6723 4.1
+		s.end.enter(answering, p.now+2*patience) // RFC 6723 4.1
 	}
 	return s
 }

@@ -62,6 +62,9 @@ func (p *PE) carryOver(s *segment) {
 	at.nameMessage(s, &s.sent.id, 0)
 	s.sent.graceUntil = 0
 	p.dropRecall(s)
+	if s.end != nil {
+		s.end.enter(normal, 0)
+	}
 	if s.held.state == wrongCBit {
 		p.release(s, aii.StatusSuccess)
 	}

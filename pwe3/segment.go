@@ -119,5 +119,6 @@ func (p *PE) forgetSession(s *segment) {
 	s.isCarriedOver, s.isUntold = false, false
 	if s.end != nil {
 		s.end.startAfresh()
+		s.end.enter(normal, 0)
 	}
 }

@@ -47,12 +47,13 @@ func (p *PE) derive(s *segment) {
 	if s.holds() {
 		p.judge(s)
 	}
-	if r := s.recall; r != nil && r.isRenegotiating && p.isDue(s.waitUntil) {
-		r.isRenegotiating, r.holdUntil = false, p.now+patience
+	switch e := s.end; {
+	case e == nil:
+	case e.phase == awaitingRelease && p.isDue(s.waitUntil):
+		e.enter(awaitingMapping, p.now+patience)
 		p.request(s)
-	}
-	if r := s.recall; r != nil && p.isDue(r.speaksUntil) {
-		r.speaksUntil = 0
+	case e.phase != awaitingRelease && p.isDue(e.phaseDeadline):
+		e.enter(normal, 0)
 	}
 	switch {
 	case s.end != nil:

@@ -48,9 +48,8 @@ func (p *PE) onMapping(from *peer, m *aii.Message) {
 	if !s.holds() {
 		return
 	}
-	if r := s.recall; r != nil {
-		r.holdUntil, r.speaksUntil = 0, 0
-	}
+	s.end.leave(awaitingMapping)
+	s.end.leave(answering)
 	s.peerStatus = statusByWithdraw
 	if s.held.hasStatus {
 		s.peerStatus = statusByNotification
