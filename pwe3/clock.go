@@ -23,9 +23,12 @@ func (c *clock) isDue(deadline uint32) bool { return deadline <= c.now }
 
 // schedule has s looked at on this tick and on no other. 0 means never.
 func (c *clock) schedule(s *segment, tick uint32) {
-	leave(&c.slots[s.slot], s, placeInSlot)
+	slot := uint8(tick % uint32(len(c.slots)))
+	if tick == 0 || slot != s.slot {
+		leave(&c.slots[s.slot], s, placeInSlot)
+	}
 	if tick != 0 {
-		s.slot = uint8(tick % uint32(len(c.slots)))
+		s.slot = slot
 		join(&c.slots[s.slot], s, placeInSlot)
 	}
 }
@@ -45,8 +48,12 @@ func (s *segment) nextDeadline(now uint32) (next uint32) {
 		}
 	}
 	consider(s.waitUntil)
-	if s.held.state != absent {
+	consider(s.sent.graceUntil)
+	if s.held.state == wrongCBit {
 		consider(s.held.until)
+	}
+	if waiting := s.pending(); waiting != nil {
+		consider(waiting.until)
 	}
 	if r := s.recall; r != nil {
 		consider(r.forgetAt)
@@ -59,6 +66,7 @@ func (s *segment) nextDeadline(now uint32) (next uint32) {
 	}
 	if s.end != nil {
 		consider(s.end.retryAt)
+		consider(s.end.controlWordDeadline)
 		consider(s.end.phaseDeadline)
 	}
 	if s.relay != nil && s.relay.asked.isOpen {

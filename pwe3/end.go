@@ -8,13 +8,14 @@ import (
 // end is a configured pseudowire. Its fields are laid out to fit 144 bytes.
 type end struct {
 	element
-	params        aii.InterfaceParams
-	segment       *segment // nil once it is removed
-	reported      outlook
-	status        aii.PWStatus
-	retryAt       uint32
-	phase         phase
-	phaseDeadline uint32
+	params              aii.InterfaceParams
+	segment             *segment // nil once it is removed
+	reported            outlook
+	status              aii.PWStatus
+	retryAt             uint32
+	controlWordDeadline uint32
+	phase               phase
+	phaseDeadline       uint32
 
 	placeInPE, placeInStarved int32
 
@@ -54,7 +55,7 @@ func (p *PE) mayAdvertise(s *segment) bool {
 // mayHaveControlWord reports whether the peer has kept to a control word that we gave up for it.
 func (p *PE) mayHaveControlWord(s *segment) bool {
 	isGivenUp := s.sent.isStanding && !s.sent.controlWord && s.end.element.controlWord
-	return isGivenUp && s.holds() && s.held.controlWord && p.isDue(s.held.until)
+	return isGivenUp && s.holds() && s.held.controlWord && p.isDue(s.end.controlWordDeadline)
 }
 
 // signalEnd brings our mapping into line with the pseudowire's configuration and

@@ -50,7 +50,7 @@ func (p *PE) Dump(w io.Writer) {
 		}
 	}
 	for _, e := range p.ends {
-		fmt.Fprint(w, e.segment.peer.addr, e.retryAt, e.backOff, e.wasHurried, e.isRouted, e.phase, e.phaseDeadline)
+		fmt.Fprint(w, e.segment.peer.addr, e.retryAt, e.backOff, e.wasHurried, e.isRouted, e.phase, e.phaseDeadline, e.controlWordDeadline)
 	}
 }
 

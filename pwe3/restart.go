@@ -22,6 +22,7 @@ type pendingMapping struct {
 	octets      []byte
 	label       uint32
 	status      aii.PWStatus
+	until       uint32
 	isWithdrawn bool // with Wrong C-bit
 }
 
@@ -164,7 +165,7 @@ func (p *PE) withdrawPending(s *segment, m *aii.Message) bool {
 		return false
 	}
 	if fit.IsWrongCBit(m.Status.Code) {
-		waiting.isWithdrawn, s.held.until = true, p.now+wrongCBitGap
+		waiting.isWithdrawn, waiting.until = true, p.now+wrongCBitGap
 		p.touch(s)
 		return true
 	}
@@ -178,7 +179,7 @@ func (p *PE) withdrawPending(s *segment, m *aii.Message) bool {
 // is withdrawn gets its Release if no other follows, as in onWrongCBit.
 func (p *PE) settlePending(s *segment) {
 	waiting := s.pending()
-	if waiting == nil || s.holdsStale() && !(waiting.isWithdrawn && p.isDue(s.held.until)) {
+	if waiting == nil || s.holdsStale() && !(waiting.isWithdrawn && p.isDue(waiting.until)) {
 		return
 	}
 	delete(s.peer.recovery.pending, s)

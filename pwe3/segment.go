@@ -40,8 +40,7 @@ type received struct {
 	params    aii.InterfaceParams
 	label, id uint32
 	status    aii.PWStatus
-	// until is how long the peer has to send its next mapping, in the state wrongCBit;
-	// or else to give up a control word that ours lacks.
+	// until is how long the peer has to send its next mapping, in the state wrongCBit.
 	until      uint32
 	state      heldState
 	weight     uint8 // see weigh

@@ -74,10 +74,11 @@ func (p *PE) receivedOf(s *segment, m *aii.Message) received {
 		followsWrongCBit: old.state == wrongCBit || s.holds() && old.followsWrongCBit,
 	}
 	switch {
-	case s.holds() && old.controlWord && r.controlWord:
-		r.until = old.until
-	case r.controlWord && s.end != nil && s.sent.isStanding && !s.sent.controlWord:
-		r.until = p.now + patience
+	case s.end == nil || s.holds() && old.controlWord && r.controlWord:
+	case r.controlWord && s.sent.isStanding && !s.sent.controlWord:
+		s.end.controlWordDeadline = p.now + patience
+	default:
+		s.end.controlWordDeadline = 0
 	}
 	// The first mapping has settled how a status is signalled (RFC 8077 6.3.3).
 	if s.holds() && !old.isStale && old.label == r.label {
