@@ -1,5 +1,10 @@
 package pwe3
 
+import (
+	"github.com/aii/aii/pwe3/internal/backoff"
+	"github.com/aii/aii/pwe3/internal/timer"
+)
+
 // Our tries and our requests each wait twice as long as the last time (RFC 7267 5.2).
 // Nothing that a peer sends starts that afresh, short of the pseudowire having been up.
 
@@ -7,31 +12,20 @@ func doubled(wait uint8) uint8 { return min(max(2*wait, 1), maxBackOff) }
 
 // noteRun follows whether both mappings stand.
 func (p *PE) noteRun(s *segment) {
-	switch {
-	case !s.holds() || !s.sent.isStanding:
-		p.endRun(s)
-	case s.upSince == 0:
-		s.upSince = p.now + 1 // as 0 is for none
+	if s.holds() && s.sent.isStanding {
+		s.uptime.Start(p.now)
+		return
 	}
+	p.endRun(s)
 }
 
-// steadyAt is when a pseudowire that is up has outlasted any wait.
-func (s *segment) steadyAt() uint32 { return s.upSince - 1 + maxBackOff }
-
-// endRun forgets the waits so far if both mappings have stood for long enough. A short
-// run counts only once in a row, or a peer that refuses slowly would never be backed off from.
+// endRun forgets the waits so far if both mappings have stood for long enough.
 func (p *PE) endRun(s *segment) {
-	if s.upSince == 0 {
+	if !s.uptime.Stop(p.now) {
 		return
 	}
-	isSteady, isShort := p.isDue(s.steadyAt()), p.isDue(s.upSince+patience)
-	s.upSince = 0
-	if !isSteady && (!isShort || s.wasForgiven) {
-		return
-	}
-	s.wasForgiven = !isSteady
 	if s.end != nil {
-		s.end.backOff = 0
+		s.end.retry.ResetInterval()
 	}
 	if s.recall != nil {
 		s.recall.backOff = 0
@@ -40,21 +34,13 @@ func (p *PE) endRun(s *segment) {
 
 // startAfresh forgets the tries so far, so that the next is at once.
 func (e *end) startAfresh() {
-	e.retryAt, e.backOff = 0, 0
-	e.isRouted, e.wasHurried = false, false
+	e.retry, e.isRouted = backoff.Backoff{}, false
 	e.segment.sent.isRefused = false
 }
 
 // putOff doubles the wait before the next try.
-func (e *end) putOff(now uint32) {
-	e.backOff = doubled(e.backOff)
-	e.retryAt = now + uint32(e.backOff)
+func (e *end) putOff(now timer.Tick) {
+	e.retry.Double()
+	e.retry.Start(now, 0)
 	e.isRouted = false
-}
-
-// hurry has e try at once, as the peer's mapping has come; but not twice without a whole wait between.
-func (e *end) hurry() {
-	if e.retryAt != 0 && !e.wasHurried {
-		e.retryAt, e.wasHurried = 0, true
-	}
 }

@@ -1,5 +1,7 @@
 package pwe3
 
+import "github.com/aii/aii/pwe3/internal/timer"
+
 // Times, in ticks.
 const (
 	patience     = 5  // for the answer to a Withdraw or a Label Request
@@ -9,68 +11,26 @@ const (
 	remembered   = 80 // of a pair that has parted; it outlasts a back-off
 )
 
-// clock counts ticks, and knows which segments to look at on each. No deadline
-// is further off than remembered, so a slot only has those of one tick.
-type clock struct {
-	now   uint32
-	slots [remembered + 1][]*segment
-}
-
-func placeInSlot(s *segment) *int32 { return &s.placeInSlot }
-
-// isDue is true of 0, which is no deadline.
-func (c *clock) isDue(deadline uint32) bool { return deadline <= c.now }
-
-// schedule has s looked at on this tick and on no other. 0 means never.
-func (c *clock) schedule(s *segment, tick uint32) {
-	slot := uint8(tick % uint32(len(c.slots)))
-	if tick == 0 || slot != s.slot {
-		leave(&c.slots[s.slot], s, placeInSlot)
-	}
-	if tick != 0 {
-		s.slot = slot
-		join(&c.slots[s.slot], s, placeInSlot)
-	}
-}
-
-// advance returns the segments that are due on the next tick. Each stays in its
-// slot until it is scheduled again.
-func (c *clock) advance() []*segment {
-	c.now++
-	return c.slots[c.now%uint32(len(c.slots))]
-}
-
-// nextDeadline returns the first one of s after now, or 0.
-func (s *segment) nextDeadline(now uint32) (next uint32) {
-	consider := func(deadline uint32) {
-		if deadline > now && (next == 0 || deadline < next) {
-			next = deadline
-		}
-	}
-	consider(s.waitUntil)
-	consider(s.sent.graceUntil)
+// nextDeadline returns the first deadline of s after now, or 0.
+func (s *segment) nextDeadline(now timer.Tick) timer.Tick {
+	next := now.Next(s.waitUntil, s.sent.graceUntil)
 	if s.held.state == wrongCBit {
-		consider(s.held.until)
+		next = now.Next(next, s.held.until)
 	}
 	if waiting := s.pending(); waiting != nil {
-		consider(waiting.until)
+		next = now.Next(next, waiting.until)
 	}
 	if r := s.recall; r != nil {
-		consider(r.forgetAt)
+		next = now.Next(next, r.forgetAt, s.uptime.LongAt())
 		if r.isOwed {
-			consider(r.askAt)
-		}
-		if s.upSince != 0 {
-			consider(s.steadyAt())
+			next = now.Next(next, r.askAt)
 		}
 	}
-	if s.end != nil {
-		consider(s.end.retryAt)
-		consider(s.end.controlWordDeadline)
-		consider(s.end.phaseDeadline)
+	if e := s.end; e != nil {
+		next = now.Next(next, e.retry.Deadline(), e.controlWordDeadline, e.phaseDeadline)
 	}
 	if s.relay != nil && s.relay.asked.isOpen {
-		consider(s.relay.answerBy)
+		next = now.Next(next, s.relay.answerBy)
 	}
 	return next
 }

@@ -1,6 +1,9 @@
 package pwe3
 
-import "github.com/aii/aii"
+import (
+	"github.com/aii/aii"
+	"github.com/aii/aii/pwe3/internal/list"
+)
 
 // This file has the order of effects that Config states: the data plane, then the
 // labels, then the messages. The rest of the package only adds to what is pending.
@@ -11,12 +14,12 @@ const batch = 32
 
 // pending is what a call has yet to do to the daemon.
 type pending struct {
-	swaps        queue[swapChange]
-	unreported   queue[*end]
+	swaps        list.Queue[swapChange]
+	unreported   list.Queue[*end]
 	outbox       []*outgoing // those past queued are spare
 	sent, queued int
-	freed        queue[uint32]
-	postponed    []*segment // found no label, while one was about to go back
+	freed        list.Queue[uint32]
+	postponed    list.Queue[*segment] // found no label, while one was about to go back
 	isSettling   bool
 }
 
@@ -29,7 +32,7 @@ type swapChange struct {
 // outgoing is a message that waits for the data plane.
 type outgoing struct {
 	aii.Message
-	to    *peer    // nil once its session has ended
+	to    *session // nil once its session has ended
 	about *segment // that is to learn its ID, if any
 }
 
@@ -58,7 +61,7 @@ func (p *PE) settleEach(segments []*segment, change func(*segment)) {
 	changeNext := func() {
 		s := segments[0]
 		segments = segments[1:]
-		if s.placeInPeer != 0 {
+		if s.placeInPeer.IsListed() {
 			p.touch(s)
 			change(s)
 			p.deriveAll() // while it is in the CPU's cache
@@ -81,18 +84,18 @@ func (p *PE) settleEach(segments []*segment, change func(*segment)) {
 func (p *PE) noteChange(e *end) {
 	if e != nil && !e.isUnreported {
 		e.isUnreported = true
-		p.unreported.push(e)
+		p.unreported.Push(e)
 	}
 }
 
 func (p *PE) reportAll() {
-	for p.swaps.len()+p.unreported.len() > 0 { // Changed may add more
-		if p.swaps.len() > 0 {
-			change := p.swaps.pop()
+	for p.swaps.Len()+p.unreported.Len() > 0 { // Changed may add more
+		if p.swaps.Len() > 0 {
+			change := p.swaps.Pop()
 			p.config.Swapped(change.swap, change.isInstalled)
 			continue
 		}
-		e := p.unreported.pop()
+		e := p.unreported.Pop()
 		e.isUnreported = false
 		if e.segment == nil || p.config.Changed == nil {
 			continue
@@ -105,7 +108,7 @@ func (p *PE) reportAll() {
 }
 
 // send queues m, if the peer has a session.
-func (p *PE) send(to *peer, m *aii.Message, about *segment) {
+func (p *PE) send(to *session, m *aii.Message, about *segment) {
 	if !to.isUp {
 		return
 	}
@@ -121,7 +124,7 @@ func (p *PE) send(to *peer, m *aii.Message, about *segment) {
 }
 
 // unsend drops what is queued for a session that Changed has ended.
-func (p *PE) unsend(to *peer) {
+func (p *PE) unsend(to *session) {
 	for _, o := range p.outbox[:p.queued] {
 		if o.to == to {
 			o.to = nil
@@ -150,18 +153,18 @@ func (p *PE) sendAll() {
 
 // putAll gives the labels back, and reports whether there were any.
 func (p *PE) putAll() bool {
-	if p.freed.len() == 0 {
+	if p.freed.Len() == 0 {
 		return false
 	}
-	for _, s := range p.postponed {
-		if s.placeInPeer != 0 {
+	for p.postponed.Len() > 0 {
+		s := p.postponed.Pop()
+		if s.placeInPeer.IsListed() {
 			p.touch(s)
 		}
 	}
-	p.postponed = emptied(p.postponed)
 	p.mayHaveLabels = true
-	for p.freed.len() > 0 {
-		p.config.Labels.Put(p.freed.pop())
+	for p.freed.Len() > 0 {
+		p.config.Labels.Put(p.freed.Pop())
 	}
 	return true
 }

@@ -3,6 +3,9 @@ package pwe3
 import (
 	"github.com/aii/aii"
 	"github.com/aii/aii/internal/fit"
+	"github.com/aii/aii/pwe3/internal/backoff"
+	"github.com/aii/aii/pwe3/internal/list"
+	"github.com/aii/aii/pwe3/internal/timer"
 )
 
 // end is a configured pseudowire. Its fields are laid out to fit 144 bytes.
@@ -12,25 +15,20 @@ type end struct {
 	segment             *segment // nil once it is removed
 	reported            outlook
 	status              aii.PWStatus
-	retryAt             uint32
-	controlWordDeadline uint32
+	retry               backoff.Backoff //            uint32
+	controlWordDeadline timer.Tick
 	phase               phase
-	phaseDeadline       uint32
+	phaseDeadline       timer.Tick
 
-	placeInPE, placeInStarved int32
+	placeInPE, placeInStarved list.Position
 
 	noStatusTLV  bool
 	ignoresMTU   bool
 	isPeerMapped bool // its Peer was set as an IPv4-mapped address
 	role         role
-	backOff      uint8 // the last wait
-	wasHurried   bool
 	isRouted     bool // Route has been asked for this try
 	isUnreported bool
 }
-
-func placeInPE(e *end) *int32      { return &e.placeInPE }
-func placeInStarved(e *end) *int32 { return &e.placeInStarved }
 
 // wantsMapping reports whether a mapping of ours should stand.
 func (e *end) wantsMapping() bool {
@@ -49,28 +47,26 @@ func (p *PE) mayAdvertise(s *segment) bool {
 	if s.end.phase == awaitingRelease || s.end.phase == awaitingMapping {
 		return false
 	}
-	return p.isDue(max(s.waitUntil, s.end.retryAt))
+	return p.now.Reached(max(s.waitUntil, s.end.retry.Deadline()))
 }
 
 // mayHaveControlWord reports whether the peer has kept to a control word that we gave up for it.
 func (p *PE) mayHaveControlWord(s *segment) bool {
 	isGivenUp := s.sent.isStanding && !s.sent.controlWord && s.end.element.controlWord
-	return isGivenUp && s.holds() && s.held.controlWord && p.isDue(s.end.controlWordDeadline)
+	return isGivenUp && s.holds() && s.held.controlWord && p.now.Reached(s.end.controlWordDeadline)
 }
 
 // signalEnd brings our mapping into line with the pseudowire's configuration and
 // the peer's mapping. If that sends one, it answers asked.
 func (p *PE) signalEnd(s *segment, asked *request) {
 	e := s.end
-	leave(&p.starved, e, placeInStarved)
+	p.starved.Remove(&e.placeInStarved)
 	// Without Notifications, only a new mapping can take back a status.
 	isStatusStuck := fit.StopsTraffic(s.sent.status) && e.signalsByWithdraw()
 	if isStatusStuck || !e.wantsMapping() || p.mayHaveControlWord(s) {
 		p.withdraw(s, aii.StatusSuccess)
 	}
-	if e.retryAt != 0 && p.isDue(e.retryAt) {
-		e.wasHurried = false
-	}
+	e.retry.Expire(p.now)
 	isDue := asked.isOpen || s.sent.isStanding && s.isUntold || !s.sent.isStanding && p.mayAdvertise(s)
 	if !p.place(e, isDue) || !e.wantsMapping() {
 		return
@@ -96,7 +92,7 @@ func (p *PE) advertiseEnd(s *segment, asked *request) {
 	case labelSoon:
 		return
 	case labelNone:
-		join(&p.starved, e, placeInStarved)
+		p.starved.Add(e, &e.placeInStarved)
 		return
 	}
 	offer := e.element
@@ -110,6 +106,7 @@ func (p *PE) advertiseEnd(s *segment, asked *request) {
 	}
 	p.fillMapping(&m, &s.name, &offer, e.params, ours)
 	p.advertise(s, offer, &m, asked)
-	e.retryAt, e.isRouted = 0, false
+	e.retry.Cancel()
+	e.isRouted = false
 	s.sent.isRefused = false
 }

@@ -4,28 +4,24 @@ import (
 	"fmt"
 	"io"
 	"net/netip"
-	"slices"
 )
 
 // Footprint counts all that p keeps but its peers whose sessions are up.
 func (p *PE) Footprint() int {
-	n := len(p.peers) - len(p.sessions) + len(p.nowhere.segments)
-	n += len(p.ends) + len(p.placed) + len(p.switched) + len(p.starved) + len(p.shelved)
+	n := len(p.peers) - len(p.sessions) + p.nowhere.segments.Len()
+	n += p.ends.Len() + len(p.placed) + len(p.switched) + p.starved.Len() + len(p.shelved)
 	for _, at := range p.peers {
-		n += len(at.segments) + len(at.byEnds) + len(at.byPWID) + len(at.byMessage) + len(at.groups)
-		n += len(at.shelves[parted]) + len(at.shelves[owed])
+		n += at.segments.Len() + len(at.byEnds) + len(at.byPWID) + len(at.byMessage) + len(at.groups)
+		n += at.shelves[parted].Len() + at.shelves[owed].Len()
 		n += max(at.foreignMappings, -at.foreignMappings) + max(at.foreignLabels, -at.foreignLabels)
 	}
-	for _, slot := range &p.slots {
-		n += len(slot)
-	}
-	return n
+	return n + p.wheel.Len()
 }
 
 // ForgetUnroutable drops what p remembers of the mappings that it cannot ask for, as they have no next hop.
 func (p *PE) ForgetUnroutable() {
 	for _, at := range p.sessions {
-		p.settleEach(slices.Clone(at.shelves[owed]), func(s *segment) {
+		p.settleEach(at.shelves[owed].Snapshot(), func(s *segment) {
 			if to, _ := p.nextHopOf(s); to == nil {
 				p.dropRecall(s)
 			}
@@ -36,10 +32,10 @@ func (p *PE) ForgetUnroutable() {
 // Dump writes all that decides what a terminating PE does next.
 func (p *PE) Dump(w io.Writer) {
 	fmt.Fprint(w, p.now)
-	for _, at := range append([]*peer{p.nowhere}, p.sessions...) {
-		for _, s := range at.segments {
-			fmt.Fprint(w, at.addr, s.name, s.withdrawn, s.waitUntil, s.upSince, at.past)
-			fmt.Fprint(w, s.peerStatus, s.wasForgiven, s.isUnsure, s.sent, s.end != nil)
+	for _, at := range append([]*session{p.nowhere}, p.sessions...) {
+		for s := range at.segments.All() {
+			fmt.Fprint(w, at.addr, s.name, s.withdrawn, s.waitUntil, s.uptime, at.past)
+			fmt.Fprint(w, s.peerStatus, s.isUnsure, s.sent, s.end != nil)
 			if s.recall != nil {
 				fmt.Fprint(w, *s.recall, s.held.label)
 			}
@@ -49,8 +45,8 @@ func (p *PE) Dump(w io.Writer) {
 			}
 		}
 	}
-	for _, e := range p.ends {
-		fmt.Fprint(w, e.segment.peer.addr, e.retryAt, e.backOff, e.wasHurried, e.isRouted, e.phase, e.phaseDeadline, e.controlWordDeadline)
+	for e := range p.ends.All() {
+		fmt.Fprint(w, e.segment.session.addr, e.retry, e.isRouted, e.phase, e.phaseDeadline, e.controlWordDeadline)
 	}
 }
 

@@ -21,7 +21,7 @@ func (p *PE) weigh(m *aii.Message) uint8 {
 // isOverLimit reports whether the mapping that s holds takes more room than the peer has left.
 func (p *PE) isOverLimit(s *segment) bool {
 	more := int(s.held.weight) - int(s.counted)
-	return more > 0 && s.peer.foreignMappings+s.peer.foreignLabels+more > p.config.MaxForeign
+	return more > 0 && s.session.foreignMappings+s.session.foreignLabels+more > p.config.MaxForeign
 }
 
 // account brings the counts up to date with the facts of s.
@@ -34,7 +34,7 @@ func (p *PE) account(s *segment) {
 	default:
 		weight = s.held.weight
 	}
-	s.peer.foreignMappings += int(weight) - int(s.counted)
+	s.session.foreignMappings += int(weight) - int(s.counted)
 	s.counted = weight
 	if s.relay == nil {
 		return
@@ -57,7 +57,7 @@ func (p *PE) charge(s *segment, n uint8) {
 	r.charged = n
 	r.source.foreignLabels += more
 	if r.isFirst {
-		s.peer.foreignLabels += more
+		s.session.foreignLabels += more
 	}
 	p.noteIdle(r.source)
 }

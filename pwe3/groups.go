@@ -2,7 +2,6 @@ package pwe3
 
 import (
 	"iter"
-	"slices"
 
 	"github.com/aii/aii"
 )
@@ -21,11 +20,8 @@ func groupKeyOf(id uint32, isGeneralized bool, d direction) groupKey {
 	return key
 }
 
-// ring has a segment's neighbours as their placeInPeer, which takes half the room
-// of pointers. It is zero for one that is in no group.
-type ring struct{ next, prev int32 }
-
-func (at *peer) ringAt(place int32, d direction) *ring { return &at.segments[place-1].rings[d] }
+// ring has a segment's neighbours in its group. It is zero for one that is in no group.
+type ring struct{ next, prev *segment }
 
 func (s *segment) elementFor(d direction) *element {
 	if d == ours {
@@ -51,37 +47,30 @@ func (s *segment) setElement(d direction, e element) {
 }
 
 func (s *segment) joinGroup(d direction) {
-	at, key := s.peer, s.groupKey(d)
+	at, key := s.session, s.groupKey(d)
 	first := at.groups[key]
 	if first == nil {
 		at.groups[key] = s
-		s.rings[d] = ring{next: s.placeInPeer, prev: s.placeInPeer}
+		s.rings[d] = ring{next: s, prev: s}
 		return
 	}
-	s.rings[d] = ring{next: first.placeInPeer, prev: first.rings[d].prev}
-	s.link(d)
-}
-
-// link has the neighbours of s point at it.
-func (s *segment) link(d direction) {
-	r := s.rings[d]
-	s.peer.ringAt(r.prev, d).next = s.placeInPeer
-	s.peer.ringAt(r.next, d).prev = s.placeInPeer
+	last := first.rings[d].prev
+	s.rings[d] = ring{next: first, prev: last}
+	last.rings[d].next, first.rings[d].prev = s, s
 }
 
 func (s *segment) leaveGroup(d direction) {
-	at, r := s.peer, s.rings[d]
+	at, r := s.session, s.rings[d]
 	if r == (ring{}) {
 		return
 	}
-	at.ringAt(r.prev, d).next = r.next
-	at.ringAt(r.next, d).prev = r.prev
+	r.prev.rings[d].next, r.next.rings[d].prev = r.next, r.prev
 	s.rings[d] = ring{}
 	switch key := s.groupKey(d); {
-	case r.next == s.placeInPeer:
+	case r.next == s:
 		delete(at.groups, key)
 	case at.groups[key] == s:
-		at.groups[key] = at.segments[r.next-1]
+		at.groups[key] = r.next
 	}
 }
 
@@ -90,25 +79,12 @@ func (s *segment) leaveGroups() {
 	s.leaveGroup(ours)
 }
 
-// relink follows a change of placeInPeer.
-func (s *segment) relink(oldPlace int32) {
-	for d, r := range s.rings {
-		switch r.next {
-		case 0:
-		case oldPlace:
-			s.rings[d] = ring{next: s.placeInPeer, prev: s.placeInPeer}
-		default:
-			s.link(direction(d))
-		}
-	}
-}
-
 // under yields the segments that a wildcard may cover. The loop may not add, remove or regroup any.
-func (at *peer) under(wildcard *aii.Message, d direction) iter.Seq[*segment] {
+func (at *session) under(wildcard *aii.Message, d direction) iter.Seq[*segment] {
 	return func(yield func(*segment) bool) {
 		t := wildcard.FEC.Type()
 		if t != aii.FECPWid && t != aii.FECGeneralized {
-			slices.Values(at.segments)(yield)
+			at.segments.All()(yield)
 			return
 		}
 		id := wildcard.GroupID
@@ -117,7 +93,7 @@ func (at *peer) under(wildcard *aii.Message, d direction) iter.Seq[*segment] {
 		}
 		first := at.groups[groupKeyOf(id, t == aii.FECGeneralized, d)]
 		for s := first; s != nil && yield(s); {
-			s = at.segments[s.rings[d].next-1]
+			s = s.rings[d].next
 			if s == first {
 				return
 			}

@@ -111,8 +111,8 @@ func (p *PE) takeLabel(s *segment) supply {
 	if w := &s.withdrawn; int(w.n) == len(w.labels) {
 		s.sent.label = w.labels[w.n-1]
 		s.isUnsure = true
-		if s.peer.hasHad(s.sent.label) {
-			s.peer.recovery.had[s.sent.label] = false
+		if s.session.hasHad(s.sent.label) {
+			s.session.recovery.had[s.sent.label] = false
 		}
 		if w.owed[w.n-1] == 0 {
 			w.n--
@@ -126,15 +126,15 @@ func (p *PE) takeLabel(s *segment) supply {
 	}
 	if ok {
 		// If a Release crossed this label's last withdraw, the answer to that is still to come.
-		s.isUnsure = s.isUnsure || s.peer.released.contains(label)
+		s.isUnsure = s.isUnsure || s.session.released.contains(label)
 		s.sent.label = label
 		return labelTaken
 	}
 	p.mayHaveLabels = false
-	if p.freed.len() == 0 {
+	if p.freed.Len() == 0 {
 		return labelNone
 	}
-	p.postponed = append(p.postponed, s)
+	p.postponed.Push(s)
 	return labelSoon
 }
 
@@ -149,12 +149,12 @@ func (p *PE) dropLabel(s *segment) {
 // dropWithdrawn ends the wait for one of the labels withdrawn.
 func (p *PE) dropWithdrawn(s *segment, i int) {
 	label := s.withdrawn.labels[i]
-	s.peer.nameMessage(s, &s.withdrawn.ids[i], 0)
+	s.session.nameMessage(s, &s.withdrawn.ids[i], 0)
 	s.withdrawn.owed[i] = 0
 	if i == int(s.withdrawn.n)-1 {
 		s.waitUntil = 0
 	}
-	if label == s.sent.label || !s.peer.hasHad(label) {
+	if label == s.sent.label || !s.session.hasHad(label) {
 		s.withdrawn.remove(i)
 		p.putLabel(s, label)
 	}
@@ -164,13 +164,13 @@ func (p *PE) dropWithdrawn(s *segment, i int) {
 func (p *PE) putLabel(s *segment, label uint32) {
 	switch w := &s.withdrawn; {
 	case label == 0 || label == s.sent.label || w.index(label) >= 0:
-	case s.peer.hasHad(label):
+	case s.session.hasHad(label):
 		w.add(label)
 		w.owed[w.n-1] = 0
 	default:
-		p.freed.push(label)
-		if s.peer.isUp {
-			s.peer.released.add(label)
+		p.freed.Push(label)
+		if s.session.isUp {
+			s.session.released.add(label)
 		}
 	}
 }

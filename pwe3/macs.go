@@ -12,7 +12,7 @@ import (
 const maxWildcardFlush = 64
 
 // onMACWithdraw relays one for a switched pseudowire. The others are the daemon's.
-func (p *PE) onMACWithdraw(from *peer, m *aii.Message) {
+func (p *PE) onMACWithdraw(from *session, m *aii.Message) {
 	if !fit.NamesOne(&m.FEC) {
 		p.onWildcardMACWithdraw(from, m)
 		return
@@ -22,13 +22,13 @@ func (p *PE) onMACWithdraw(from *peer, m *aii.Message) {
 	}
 }
 
-func (p *PE) onWildcardMACWithdraw(from *peer, m *aii.Message) {
+func (p *PE) onWildcardMACWithdraw(from *session, m *aii.Message) {
 	var flush []aii.TLV
 	if i := slices.IndexFunc(m.Other, func(t aii.TLV) bool { return t.Type == tlvMACFlush }); i >= 0 {
 		flush = m.Other[i : i+1]
 	}
 	wildcard, _ := m.FEC.TypedWildcard()
-	for _, s := range from.segments {
+	for s := range from.segments.All() {
 		if !s.isSwitched() || !s.holds() || !wildcard.Matches(aii.FECGeneralized, s.held.pwType) {
 			continue
 		}
@@ -54,7 +54,7 @@ func (p *PE) relayMACs(from *segment, f aii.FEC, macs [][6]byte, other []aii.TLV
 			return
 		}
 		m.MACs, macs = macs[:n], macs[n:]
-		p.send(from.relay.other.peer, &m, nil)
+		p.send(from.relay.other.session, &m, nil)
 		if len(macs) == 0 {
 			return
 		}

@@ -9,7 +9,7 @@ import (
 
 // This file has what the peer says about our mapping: it releases it, or refuses it.
 
-func (p *PE) onRelease(from *peer, m *aii.Message) {
+func (p *PE) onRelease(from *session, m *aii.Message) {
 	if !fit.NamesOne(&m.FEC) {
 		for s := range from.under(m, ours) {
 			p.onWildcardRelease(s, m)
@@ -39,7 +39,7 @@ func (p *PE) onRelease(from *peer, m *aii.Message) {
 		if s.withdrawn.owed[withdrawn] == 0 {
 			p.dropWithdrawn(s, withdrawn)
 		}
-	case isAboutSent && !p.isDue(s.sent.graceUntil):
+	case isAboutSent && !p.now.Reached(s.sent.graceUntil):
 		s.sent.graceUntil = 0
 	case isAboutSent && s.sent.isStanding:
 		isDoubtful := !hasLabel(m) && !s.isGeneralized() && from.hasWithdrawn129
@@ -82,7 +82,7 @@ func (p *PE) onRefusal(s *segment, status *aii.StatusTLV) {
 	s.end.leave(answering)
 }
 
-func (p *PE) onNotification(from *peer, m *aii.Message) {
+func (p *PE) onNotification(from *session, m *aii.Message) {
 	status := &m.Status
 	if status.Code == aii.StatusPWStatus {
 		p.onPWStatus(from, m)

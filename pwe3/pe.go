@@ -5,6 +5,8 @@ import (
 	"slices"
 
 	"github.com/aii/aii"
+	"github.com/aii/aii/pwe3/internal/list"
+	"github.com/aii/aii/pwe3/internal/timer"
 )
 
 const defaultMaxForeign = 100_000
@@ -69,24 +71,25 @@ type PE struct {
 	config Config
 	local  aii.Aggregate // the AIIs under config.Address
 
-	peers    map[netip.Addr]*peer // by the unmapped address
-	sessions []*peer              // those that are up or restarting, the oldest first
-	nowhere  *peer                // has the ends that Route has not placed, and is never up
+	peers    map[netip.Addr]*session // by the unmapped address
+	sessions []*session              // those that are up or restarting, the oldest first
+	nowhere  *session                // has the ends that Route has not placed, and is never up
 
-	ends     []*end
+	ends     list.Indexed[*end]
 	placed   map[string]*end     // the ends without a Peer, by name.ends
 	switched map[string]*segment // one segment of each pair, by name.ends
 	shelved  map[string]*segment // the latest on any peer's shelves, by name.ends
 
-	clock
+	now   timer.Tick
+	wheel timer.Wheel[*segment]
 
 	// The work that a call has left for settle.
-	dirty []*segment
-	idle  []*peer
+	dirty list.Queue[*segment]
+	idle  list.Queue[*session]
 	pending
 
-	starved       []*end // wait for a label
-	mayHaveLabels bool   // one may have come back since Get last failed
+	starved       list.Indexed[*end] // wait for a label
+	mayHaveLabels bool               // one may have come back since Get last failed
 
 	refusal error // why the message being received was refused
 
@@ -108,7 +111,7 @@ func New(c Config) *PE {
 	c.LSRID = c.LSRID.Unmap().WithZone("")
 	p := &PE{
 		config:   c,
-		peers:    map[netip.Addr]*peer{},
+		peers:    map[netip.Addr]*session{},
 		nowhere:  newPeer(netip.Addr{}),
 		placed:   map[string]*end{},
 		switched: map[string]*segment{},
@@ -135,8 +138,8 @@ func (p *PE) SessionUp(peer netip.Addr) {
 		p.sessions = append(p.sessions, to)
 	}
 	to.isUp = true
-	to.byMessage = make(map[uint32]*segment, len(to.segments))
-	for _, s := range to.segments {
+	to.byMessage = make(map[uint32]*segment, to.segments.Len())
+	for s := range to.segments.All() {
 		if s.end != nil {
 			s.end.startAfresh()
 		}
@@ -144,7 +147,7 @@ func (p *PE) SessionUp(peer netip.Addr) {
 			p.retell(s)
 		}
 	}
-	p.settleEach(slices.Clone(to.segments), p.touch)
+	p.settleEach(to.segments.Snapshot(), p.touch)
 	p.askForNextHop(to)
 }
 
@@ -156,19 +159,19 @@ func (p *PE) SessionDown(peer netip.Addr) {
 	}
 	p.endSession(from)
 	from.recovery = nil
-	p.sessions = without(p.sessions, from)
-	for _, s := range from.segments {
+	p.sessions = slices.DeleteFunc(p.sessions, func(at *session) bool { return at == from })
+	for s := range from.segments.All() {
 		if s.isSwitched() {
 			p.tearDown(s, aii.StatusAIIUnreachable)
 		}
 		p.forgetSession(s)
 		p.touch(s)
 	}
-	p.idle = append(p.idle, from)
+	p.idle.Push(from)
 	p.settle()
 }
 
-func (p *PE) endSession(with *peer) {
+func (p *PE) endSession(with *session) {
 	with.isUp, with.past = false, past{}
 	p.unsend(with)
 }
@@ -176,5 +179,6 @@ func (p *PE) endSession(with *peer) {
 // Tick moves time on. Call it once a second.
 func (p *PE) Tick() {
 	p.mayHaveLabels = true // others share the label space
-	p.settleEach(slices.Clone(p.advance()), p.touch)
+	p.now++
+	p.settleEach(p.wheel.Due(p.now), p.touch)
 }

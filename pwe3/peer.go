@@ -4,19 +4,21 @@ import (
 	"net/netip"
 
 	"github.com/aii/aii"
+	"github.com/aii/aii/pwe3/internal/list"
 )
 
-// peer has the segments of one LDP neighbour, whether its session is up or not.
-type peer struct {
+// session has the segments of one LDP neighbour, whether its session is up or not.
+type session struct {
 	addr     netip.Addr
 	isUp     bool
-	segments []*segment
+	segments list.Indexed[*segment]
 
 	foreignMappings, foreignLabels int // what counts against MaxForeign
-	shelves                        [owed + 1][]*segment
+	shelves                        [owed + 1]list.Indexed[*segment]
 	past
-	recovery *recovery // from a restart
-	tunnel   aii.PWStatus
+	recovery     *recovery // from a restart
+	tunnel       aii.PWStatus
+	mostSegments int
 
 	byEnds    map[string]*segment
 	byPWID    map[uint32]*segment   // one of each ring of twins
@@ -32,23 +34,23 @@ type past struct {
 	hasWithdrawn129  bool       // which freeRtr answers with the Release of a FEC 128
 }
 
-func newPeer(addr netip.Addr) *peer {
-	at := &peer{addr: addr}
+func newPeer(addr netip.Addr) *session {
+	at := &session{addr: addr}
 	at.makeMaps()
 	return at
 }
 
-func (at *peer) makeMaps() {
+func (at *session) makeMaps() {
 	at.byEnds = map[string]*segment{}
 	at.byPWID = map[uint32]*segment{}
 	at.groups = map[groupKey]*segment{}
 }
 
 // findPeer returns the peer with this LSR ID, or nil.
-func (p *PE) findPeer(addr netip.Addr) *peer { return p.peers[addr.Unmap()] }
+func (p *PE) findPeer(addr netip.Addr) *session { return p.peers[addr.Unmap()] }
 
 // peerAt returns the peer with this LSR ID, which it makes if need be.
-func (p *PE) peerAt(addr netip.Addr) *peer {
+func (p *PE) peerAt(addr netip.Addr) *session {
 	if !addr.IsValid() {
 		return p.nowhere
 	}
@@ -60,14 +62,12 @@ func (p *PE) peerAt(addr netip.Addr) *peer {
 	return found
 }
 
-func (at *peer) isIdle() bool {
-	return !at.isUp && at.recovery == nil && at.tunnel == 0 && len(at.segments) == 0 && at.foreignLabels == 0
+func (at *session) isIdle() bool {
+	return !at.isUp && at.recovery == nil && at.tunnel == 0 && at.segments.Len() == 0 && at.foreignLabels == 0
 }
 
-func placeInPeer(s *segment) *int32 { return &s.placeInPeer }
-
 // find returns the segment of f, which names one pseudowire, or nil.
-func (p *PE) find(at *peer, f *aii.FEC, d direction) *segment {
+func (p *PE) find(at *session, f *aii.FEC, d direction) *segment {
 	if f.Type() != aii.FECPWid {
 		// Most are spelt as their keys are, which spares the work of making one.
 		p.buf = appendEnds(p.buf[:0], f, d)
@@ -106,7 +106,7 @@ func (s *segment) twinForWildcard() (found *segment) {
 }
 
 // findOrAdd returns the segment of f. The caller touches it, so that it goes again if it stays empty.
-func (p *PE) findOrAdd(at *peer, f *aii.FEC, d direction) *segment {
+func (p *PE) findOrAdd(at *session, f *aii.FEC, d direction) *segment {
 	if s := p.find(at, f, d); s != nil {
 		return s
 	}
@@ -117,17 +117,18 @@ func (p *PE) findOrAdd(at *peer, f *aii.FEC, d direction) *segment {
 }
 
 // withEnds is findOrAdd for the name of a FEC 129.
-func (at *peer) withEnds(ends string) *segment {
+func (at *session) withEnds(ends string) *segment {
 	if s := at.byEnds[ends]; s != nil {
 		return s
 	}
 	return at.add(name{ends: ends})
 }
 
-func (at *peer) add(n name) *segment {
-	s := &segment{name: n, peer: at}
+func (at *session) add(n name) *segment {
+	s := &segment{name: n, session: at}
 	s.twin = s
-	join(&at.segments, s, placeInPeer)
+	at.mostSegments = max(at.mostSegments, at.segments.Len()+1)
+	at.segments.Add(s, &s.placeInPeer)
 	if n.isGeneralized() {
 		at.byEnds[n.ends] = s
 		return s
@@ -140,11 +141,9 @@ func (at *peer) add(n name) *segment {
 	return s
 }
 
-func (at *peer) remove(s *segment) {
+func (at *session) remove(s *segment) {
 	s.leaveGroups()
-	last, lastPlace := at.segments[len(at.segments)-1], int32(len(at.segments))
-	leave(&at.segments, s, placeInPeer)
-	last.relink(lastPlace)
+	at.segments.Remove(&s.placeInPeer)
 	switch {
 	case s.isGeneralized():
 		delete(at.byEnds, s.ends)
@@ -158,13 +157,14 @@ func (at *peer) remove(s *segment) {
 		before.twin = s.twin
 		at.byPWID[s.id] = s.twin
 	}
-	if at.segments == nil { // a large list has been let go, and a map never shrinks
+	if at.segments.Len() == 0 && at.mostSegments > list.Large { // A map never shrinks.
 		at.makeMaps()
+		at.mostSegments = 0
 	}
 }
 
 // nameMessage sets field, which is one of the message IDs in s, and keeps byMessage in step.
-func (at *peer) nameMessage(s *segment, field *uint32, id uint32) {
+func (at *session) nameMessage(s *segment, field *uint32, id uint32) {
 	if *field != 0 && at.byMessage[*field] == s {
 		delete(at.byMessage, *field)
 	}

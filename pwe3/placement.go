@@ -80,8 +80,8 @@ func (p *PE) offer(e *end, s *segment) bool {
 	if now.held.state != absent || now.sent.isStanding && e.role == active {
 		return false
 	}
-	p.move(e, s.peer)
-	e.hurry()
+	p.move(e, s.session)
+	e.retry.CutShort()
 	e.isRouted = true
 	return true
 }
@@ -102,12 +102,12 @@ func (p *PE) place(e *end, isDue bool) bool {
 		e.startAfresh()
 		return false
 	}
-	isSettled := s.sent.isStanding || s.peer.isUp && !e.wantsMapping()
+	isSettled := s.sent.isStanding || s.session.isUp && !e.wantsMapping()
 	if e.role != active || !isDue || e.isRouted || isSettled {
-		return s.peer.isUp
+		return s.session.isUp
 	}
 	p.route(e)
-	return e.segment == s && s.peer.isUp
+	return e.segment == s && s.session.isUp
 }
 
 // route takes an active end to where its next try goes. Without a next hop that has a
@@ -115,9 +115,9 @@ func (p *PE) place(e *end, isDue bool) bool {
 func (p *PE) route(e *end) {
 	s, to := e.segment, p.nextHop(e)
 	if !to.isUp && s.holds() {
-		to = s.peer
+		to = s.session
 	}
-	if to != s.peer {
+	if to != s.session {
 		if s.holds() { // or it would draw e back
 			p.refuse(s, aii.StatusPWLoop, whyOtherPeer)
 		}
@@ -130,7 +130,7 @@ func (p *PE) route(e *end) {
 }
 
 // nextHop asks Route where e goes.
-func (p *PE) nextHop(e *end) *peer {
+func (p *PE) nextHop(e *end) *session {
 	if p.config.Route == nil {
 		return p.nowhere
 	}
@@ -148,7 +148,7 @@ func (p *PE) nextHop(e *end) *peer {
 }
 
 // move leaves the old segment to withdraw our mapping.
-func (p *PE) move(e *end, to *peer) {
+func (p *PE) move(e *end, to *session) {
 	old := e.segment
 	p.detach(old)
 	e.segment = to.withEnds(old.ends)

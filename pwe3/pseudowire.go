@@ -57,7 +57,7 @@ func (p *PE) Set(w Pseudowire) error {
 		e.reported.isOutdated = true
 	}
 	p.touch(s)
-	if role == active && s.peer == p.nowhere {
+	if role == active && s.session == p.nowhere {
 		p.preferRoute(e)
 	}
 	p.settle()
@@ -110,7 +110,7 @@ func (p *PE) findOrAddEnd(w *Pseudowire, r role) *end {
 	}
 	e := &end{segment: s, role: r}
 	s.end = e
-	join(&p.ends, e, placeInPE)
+	p.ends.Add(e, &e.placeInPE)
 	if r != fixed {
 		p.addPlaced(e)
 	}
@@ -149,8 +149,8 @@ func (p *PE) Remove(peer netip.Addr, f aii.FEC) bool {
 		delete(p.placed, s.ends)
 		p.endBothMappings(s)
 	}
-	leave(&p.ends, e, placeInPE)
-	leave(&p.starved, e, placeInStarved)
+	p.ends.Remove(&e.placeInPE)
+	p.starved.Remove(&e.placeInStarved)
 	p.detach(s)
 	e.segment = nil
 	p.settle()
@@ -169,7 +169,7 @@ func (p *PE) endBothMappings(s *segment) {
 // gets it back. The peer must answer a Label Request properly; FRR 8.4 does not.
 func (p *PE) Renegotiate(peer netip.Addr, f aii.FEC) {
 	e := p.findEnd(peer, &f)
-	if e == nil || !e.segment.peer.isUp {
+	if e == nil || !e.segment.session.isUp {
 		return
 	}
 	s := e.segment

@@ -1,6 +1,10 @@
 package pwe3
 
-import "github.com/aii/aii"
+import (
+	"github.com/aii/aii"
+	"github.com/aii/aii/pwe3/internal/list"
+	"github.com/aii/aii/pwe3/internal/timer"
+)
 
 // A peer need not send a mapping again that we have released (RFC 8077 6.2.3). So
 // whoever releases one unasked gets it back with a Label Request, as soon as there is
@@ -10,24 +14,24 @@ import "github.com/aii/aii"
 type recall struct {
 	isOwed  bool  // the peer may take it for released, and so needs to be asked
 	backOff uint8 // the last wait
-	askAt   uint32
+	askAt   timer.Tick
 
-	answerBy   uint32 // for our last request; 0 once a mapping has come
-	requestID  uint32 // of our last request, until its answer
-	hasCrossed bool   // a Release of ours has followed a request that had no answer yet
+	answerBy   timer.Tick // for our last request; 0 once a mapping has come
+	requestID  uint32     // of our last request, until its answer
+	hasCrossed bool       // a Release of ours has followed a request that had no answer yet
 
 	// Of a pseudowire that was switched.
-	isSecond bool   // the other side had started it
-	forgetAt uint32 // until then, that side may ask for this mapping
-	towards  *peer  // that side's
+	isSecond bool       // the other side had started it
+	forgetAt timer.Tick // until then, that side may ask for this mapping
+	towards  *session   // that side's
 
 	shelf shelf
-	place int32
+	place list.Position
 }
 
 func (s *segment) needRecall() *recall {
 	if s.recall == nil {
-		s.recall = &recall{backOff: s.peer.forgottenBackOff}
+		s.recall = &recall{backOff: s.session.forgottenBackOff}
 	}
 	return s.recall
 }
@@ -42,27 +46,27 @@ func (s *segment) fecKind() int {
 
 // owe notes that we are releasing the mapping on s unasked. Call it before release.
 func (p *PE) owe(s *segment) {
-	if !s.holds() || s.held.isStale || !s.peer.isUp { // a new session brings it anyway
+	if !s.holds() || s.held.isStale || !s.session.isUp { // a new session brings it anyway
 		return
 	}
 	p.endRun(s)
-	s.peer.isOwed[s.fecKind()] = true
+	s.session.isOwed[s.fecKind()] = true
 	r := s.needRecall()
 	r.isOwed, r.hasCrossed = true, r.hasCrossed || r.requestID != 0
-	s.peer.nameMessage(s, &r.requestID, 0)
+	s.session.nameMessage(s, &r.requestID, 0)
 	r.backOff = doubled(r.backOff)
-	r.askAt = p.now + uint32(r.backOff) + 1 // so a peer that tries again as we would is never asked
+	r.askAt = p.now + timer.Tick(r.backOff) + 1 // so a peer that tries again as we would is never asked
 }
 
 // expect has s ask after a tick or its back-off, if it lacks a mapping that we may have released.
 // The segment of that one may be long gone, so this goes by the whole session.
 func (p *PE) expect(s *segment) {
-	if s.held.state != absent || !s.peer.isOwed[s.fecKind()] {
+	if s.held.state != absent || !s.session.isOwed[s.fecKind()] {
 		return
 	}
 	r := s.needRecall()
 	r.isOwed = true
-	r.askAt = p.now + max(uint32(r.backOff), 1)
+	r.askAt = p.now + max(timer.Tick(r.backOff), 1)
 	if s.end != nil && s.end.phase == awaitingMapping {
 		r.askAt = max(r.askAt, s.end.phaseDeadline)
 	}
@@ -113,7 +117,7 @@ func (p *PE) useFor(s *segment) use {
 		return nowIf(s.sent.isStanding)
 	case e != nil || !p.isTransit(s):
 		return never
-	case r.isSecond && !p.isDue(r.forgetAt):
+	case r.isSecond && !p.now.Reached(r.forgetAt):
 		return later
 	case r.isSecond && p.mayBePassive(s):
 		return never
@@ -125,14 +129,14 @@ func (p *PE) useFor(s *segment) use {
 // ask sends the request for what s is owed, if one is due.
 func (p *PE) ask(s *segment) {
 	r := s.recall
-	if !r.isOwed || s.end != nil && s.end.phase == awaitingRelease || s.held.state != absent || !s.peer.isUp {
+	if !r.isOwed || s.end != nil && s.end.phase == awaitingRelease || s.held.state != absent || !s.session.isUp {
 		return
 	}
 	use := p.useFor(s)
 	if use == never {
 		r.isOwed = false
 	}
-	if use == never || !p.isDue(r.askAt) {
+	if use == never || !p.now.Reached(r.askAt) {
 		return
 	}
 	if use == later || !p.isAllowed(s, p.likeTheirs(s)) {
@@ -172,15 +176,15 @@ func (p *PE) likeOurs(s *segment) *element {
 func (p *PE) request(s *segment) {
 	r := s.needRecall()
 	r.answerBy = p.now + patience
-	r.askAt = p.now + max(uint32(r.backOff), patience) + 1
-	p.send(s.peer, &aii.Message{Type: aii.LabelRequest, FEC: p.fecOf(&s.name, p.likeOurs(s), ours)}, s)
+	r.askAt = p.now + max(timer.Tick(r.backOff), patience) + 1
+	p.send(s.session, &aii.Message{Type: aii.LabelRequest, FEC: p.fecOf(&s.name, p.likeOurs(s), ours)}, s)
 }
 
 // askForNextHop has each mapping asked for at once that has waited for this session.
-func (p *PE) askForNextHop(up *peer) {
+func (p *PE) askForNextHop(up *session) {
 	var waiting []*segment
 	for _, at := range p.sessions {
-		for _, s := range at.shelves[owed] {
+		for s := range at.shelves[owed].All() {
 			if !p.isTransit(s) {
 				continue
 			}

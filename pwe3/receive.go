@@ -90,7 +90,7 @@ func isKnownTLV(t uint16) bool {
 func hasLabel(m *aii.Message) bool { return m.HasLabel || m.Label != 0 }
 
 // eachHeld calls do for each segment whose held mapping m covers.
-func (p *PE) eachHeld(from *peer, m *aii.Message, do func(*segment)) {
+func (p *PE) eachHeld(from *session, m *aii.Message, do func(*segment)) {
 	if fit.NamesOne(&m.FEC) {
 		s := p.find(from, &m.FEC, theirs)
 		isOtherLabel := s != nil && m.Type == aii.LabelWithdraw && hasLabel(m) && m.Label != s.held.label
@@ -116,7 +116,7 @@ func (p *PE) covers(wildcard *aii.Message, s *segment, e *element, label uint32)
 }
 
 // findEither is for the messages that peers send with a FEC 129 in either direction.
-func (p *PE) findEither(from *peer, f *aii.FEC, first direction) *segment {
+func (p *PE) findEither(from *session, f *aii.FEC, first direction) *segment {
 	for _, d := range [...]direction{first, first.reversed()} {
 		s := p.find(from, f, d)
 		if s != nil && (s.end != nil || s.isSwitched()) {

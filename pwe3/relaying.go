@@ -33,10 +33,10 @@ func (p *PE) signalRelay(s *segment) {
 	if from.holds() && s.isRelaySilenced() {
 		p.withdraw(s, aii.StatusSuccess)
 	}
-	if r.asked.isOpen && p.isDue(r.answerBy) {
+	if r.asked.isOpen && p.now.Reached(r.answerBy) {
 		p.closeRequest(s)
 	}
-	isDue := s.sent.isStanding && (r.isRepeated || s.isUntold) || !s.sent.isStanding && p.isDue(s.waitUntil)
+	isDue := s.sent.isStanding && (r.isRepeated || s.isUntold) || !s.sent.isStanding && p.now.Reached(s.waitUntil)
 	if s.isSwitched() && from.holds() && isDue {
 		p.advertiseRelay(s, &request{})
 	}
@@ -67,7 +67,7 @@ func (p *PE) relayWithdraw(s, from *segment) {
 
 // advertiseRelay passes on the mapping that the other side holds, with a label of ours.
 func (p *PE) advertiseRelay(s *segment, asked *request) {
-	if !s.peer.isUp || s.isRelaySilenced() {
+	if !s.session.isUp || s.isRelaySilenced() {
 		return
 	}
 	from := s.relay.other
@@ -128,7 +128,7 @@ func (p *PE) relayedMapping(s *segment, offer *element) aii.Message {
 		TAII:    g.TAII,
 		Address: p.config.Address,
 	}
-	before := from.peer.addr.Unmap().WithZone("")
+	before := from.session.addr.Unmap().WithZone("")
 	if n := len(m.SwitchingPoints); n == 0 || m.SwitchingPoints[n-1].Local != before { // RFC 6073 7.4.1
 		point.Remote = before
 	}
@@ -169,7 +169,7 @@ func (p *PE) swapOf(s *segment) Swap {
 	return Swap{
 		FEC:  p.fecOf(&s.name, &s.sent.element, ours),
 		From: s.relay.source.addr,
-		To:   s.peer.addr,
+		To:   s.session.addr,
 		In:   s.sent.label,
 		Out:  s.relay.out,
 	}
@@ -180,14 +180,14 @@ func (p *PE) install(s *segment) {
 	if out := s.relay.other.held.label; s.relay.out != out {
 		p.uninstall(s)
 		s.relay.out = out
-		p.swaps.push(swapChange{p.swapOf(s), true})
+		p.swaps.Push(swapChange{p.swapOf(s), true})
 	}
 }
 
 // uninstall removes the swap for our label on s, if there is one.
 func (p *PE) uninstall(s *segment) {
 	if s.relay != nil && s.relay.out != 0 {
-		p.swaps.push(swapChange{p.swapOf(s), false})
+		p.swaps.Push(swapChange{p.swapOf(s), false})
 		s.relay.out = 0
 	}
 }

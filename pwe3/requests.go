@@ -16,7 +16,7 @@ type request struct {
 }
 
 // onRequest answers with mappings, or else says why there is none (RFC 8077 4).
-func (p *PE) onRequest(from *peer, m *aii.Message) {
+func (p *PE) onRequest(from *session, m *aii.Message) {
 	wildcard, isWildcard := m.FEC.TypedWildcard()
 	if isWildcard {
 		p.onWildcardRequest(from, wildcard, m.ID)
@@ -35,7 +35,7 @@ func (p *PE) onRequest(from *peer, m *aii.Message) {
 }
 
 // findAsked returns the segment that is to answer a request, or nil.
-func (p *PE) findAsked(from *peer, f *aii.FEC) *segment {
+func (p *PE) findAsked(from *session, f *aii.FEC) *segment {
 	s := p.findEither(from, f, theirs)
 	if f.Type() == aii.FECGeneralized {
 		for d := theirs; s == nil && d <= ours; d++ {
@@ -49,7 +49,7 @@ func (p *PE) findAsked(from *peer, f *aii.FEC) *segment {
 }
 
 // callUp brings a passive end, or a pseudowire that was switched, to the peer that asks for it.
-func (p *PE) callUp(from *peer, f *aii.FEC, d direction) *segment {
+func (p *PE) callUp(from *session, f *aii.FEC, d direction) *segment {
 	e := p.placed[string(p.keyOf(f, d))]
 	if e == nil {
 		far := p.shelved[string(p.keyOf(f, d.reversed()))]
@@ -71,20 +71,20 @@ func (p *PE) callUp(from *peer, f *aii.FEC, d direction) *segment {
 
 // mayRejoin reports whether the mapping that far lacks would go to this peer. The way
 // back retraces the last path, as it may have no route.
-func (p *PE) mayRejoin(far *segment, to *peer) bool {
+func (p *PE) mayRejoin(far *segment, to *session) bool {
 	if !p.isTransit(far) {
 		return false
 	}
-	if r := far.recall; r.isSecond && r.towards == to && !p.isDue(r.forgetAt) {
+	if r := far.recall; r.isSecond && r.towards == to && !p.now.Reached(r.forgetAt) {
 		return p.obstacle(far, to) == (refusal{})
 	}
 	next, _ := p.nextHopOf(far)
 	return next == to
 }
 
-func (p *PE) onWildcardRequest(from *peer, wildcard aii.TypedWildcard, id uint32) {
+func (p *PE) onWildcardRequest(from *session, wildcard aii.TypedWildcard, id uint32) {
 	isAnswered := false
-	for _, s := range from.segments {
+	for s := range from.segments.All() {
 		fecType := uint8(aii.FECPWid)
 		if s.isGeneralized() {
 			fecType = aii.FECGeneralized
@@ -118,7 +118,7 @@ func (p *PE) answer(s *segment, id uint32) bool {
 func (p *PE) relayRequest(s *segment, id uint32) {
 	p.closeRequest(s)
 	if !s.isSwitched() { // that has found no label
-		p.complain(s.peer, aii.StatusNoRoute, aii.LabelRequest, id)
+		p.complain(s.session, aii.StatusNoRoute, aii.LabelRequest, id)
 		return
 	}
 	s.relay.asked = request{id: id, isOpen: true}
@@ -126,12 +126,12 @@ func (p *PE) relayRequest(s *segment, id uint32) {
 	p.touch(s)
 	far := s.relay.other
 	p.touch(far)
-	if !far.peer.isUp { // it is restarting, so there is nothing to wait for
+	if !far.session.isUp { // it is restarting, so there is nothing to wait for
 		p.hurry(s)
 		return
 	}
 	// The switching PEs of a path all ask on one tick, and one answer serves them all.
-	if far.held.state != absent || far.recall == nil || p.isDue(far.recall.answerBy) {
+	if far.held.state != absent || far.recall == nil || p.now.Reached(far.recall.answerBy) {
 		p.request(far)
 	}
 }
@@ -147,12 +147,12 @@ func (p *PE) closeRequest(s *segment) {
 	asked := s.relay.asked
 	s.relay.asked = request{}
 	if asked.isOpen && (s.end != nil || !p.answer(s, asked.id)) {
-		p.complain(s.peer, aii.StatusNoRoute, aii.LabelRequest, asked.id)
+		p.complain(s.session, aii.StatusNoRoute, aii.LabelRequest, asked.id)
 	}
 }
 
 // onAbort acknowledges the abort of a request that is open. Any other has had its answer (RFC 5036 3.5.9.1).
-func (p *PE) onAbort(from *peer, m *aii.Message) {
+func (p *PE) onAbort(from *session, m *aii.Message) {
 	if !fit.NamesOne(&m.FEC) {
 		return
 	}

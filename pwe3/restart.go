@@ -5,6 +5,7 @@ import (
 
 	"github.com/aii/aii"
 	"github.com/aii/aii/internal/fit"
+	"github.com/aii/aii/pwe3/internal/timer"
 )
 
 // This file helps a peer through a restart (RFC 3478 3.3).
@@ -22,7 +23,7 @@ type pendingMapping struct {
 	octets      []byte
 	label       uint32
 	status      aii.PWStatus
-	until       uint32
+	until       timer.Tick
 	isWithdrawn bool // with Wrong C-bit
 }
 
@@ -39,10 +40,10 @@ func (p *PE) SessionRestarting(peer netip.Addr) {
 	}
 	p.endSession(from)
 	if from.recovery == nil {
-		from.recovery = &recovery{had: make(map[uint32]bool, len(from.segments))}
+		from.recovery = &recovery{had: make(map[uint32]bool, from.segments.Len())}
 	}
 	from.recovery.pending = map[*segment]*pendingMapping{}
-	for _, s := range from.segments {
+	for s := range from.segments.All() {
 		p.carryOver(s)
 		p.touch(s)
 	}
@@ -51,7 +52,7 @@ func (p *PE) SessionRestarting(peer netip.Addr) {
 
 // carryOver keeps what s has for the data plane, and drops what belongs to the session's messages.
 func (p *PE) carryOver(s *segment) {
-	at, w := s.peer, &s.withdrawn
+	at, w := s.session, &s.withdrawn
 	s.isCarriedOver, s.isUntold = s.end != nil, true
 	if s.sent.label != 0 {
 		at.recovery.had[s.sent.label] = false
@@ -86,11 +87,11 @@ func (p *PE) retell(s *segment) {
 			continue
 		}
 		w.owed[i] = 1
-		if r := s.peer.recovery; r != nil {
+		if r := s.session.recovery; r != nil {
 			r.had[w.labels[i]] = true
 		}
 		m := p.withdrawOf(s, w.labels[i], aii.StatusSuccess)
-		p.send(s.peer, &m, s)
+		p.send(s.session, &m, s)
 	}
 	s.isUntold = s.sent.isStanding
 }
@@ -109,7 +110,7 @@ func (p *PE) DropStale(peer netip.Addr) {
 	}
 	had := from.recovery.had
 	from.recovery.had = nil
-	for _, s := range from.segments {
+	for s := range from.segments.All() {
 		for _, label := range s.withdrawn.labels {
 			// A peer need not release a label that it does not know.
 			if i := s.withdrawn.index(label); i >= 0 && (had[label] || s.withdrawn.owed[i] == 0) {
@@ -128,7 +129,7 @@ func (p *PE) DropStale(peer netip.Addr) {
 }
 
 // hasHad reports whether a label must wait for the end of the peer's recovery.
-func (at *peer) hasHad(label uint32) bool {
+func (at *session) hasHad(label uint32) bool {
 	if at.recovery == nil {
 		return false
 	}
@@ -139,10 +140,10 @@ func (at *peer) hasHad(label uint32) bool {
 func (s *segment) holdsStale() bool { return s.holds() && s.held.isStale }
 
 func (s *segment) pending() *pendingMapping {
-	if s.peer.recovery == nil {
+	if s.session.recovery == nil {
 		return nil
 	}
-	return s.peer.recovery.pending[s]
+	return s.session.recovery.pending[s]
 }
 
 // putAside reports whether m is to wait, as our own mapping is about to make the peer
@@ -153,7 +154,7 @@ func (p *PE) putAside(s *segment, m *aii.Message) bool {
 		return false
 	}
 	octets, _ := m.MarshalBinary() // it has passed Check
-	s.peer.recovery.pending[s] = &pendingMapping{octets: octets, label: m.Label, status: m.PWStatus}
+	s.session.recovery.pending[s] = &pendingMapping{octets: octets, label: m.Label, status: m.PWStatus}
 	return true
 }
 
@@ -179,19 +180,19 @@ func (p *PE) withdrawPending(s *segment, m *aii.Message) bool {
 // is withdrawn gets its Release if no other follows, as in onWrongCBit.
 func (p *PE) settlePending(s *segment) {
 	waiting := s.pending()
-	if waiting == nil || s.holdsStale() && !(waiting.isWithdrawn && p.isDue(waiting.until)) {
+	if waiting == nil || s.holdsStale() && !(waiting.isWithdrawn && p.now.Reached(waiting.until)) {
 		return
 	}
-	delete(s.peer.recovery.pending, s)
+	delete(s.session.recovery.pending, s)
 	var m aii.Message
 	m.UnmarshalBinary(waiting.octets) // putAside wrote it
 	if waiting.isWithdrawn {
 		release := m.Release(aii.StatusSuccess)
-		p.send(s.peer, &release, nil)
+		p.send(s.session, &release, nil)
 		return
 	}
 	m.PWStatus = waiting.status
-	p.onMapping(s.peer, &m)
+	p.onMapping(s.session, &m)
 }
 
 // dropPending forgets the mapping that waits, and reports whether a Wrong C-bit withdraw had ended it.
@@ -200,6 +201,6 @@ func (s *segment) dropPending() (wasWithdrawn bool) {
 	if waiting == nil {
 		return false
 	}
-	delete(s.peer.recovery.pending, s)
+	delete(s.session.recovery.pending, s)
 	return waiting.isWithdrawn
 }

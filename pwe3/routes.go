@@ -14,13 +14,13 @@ import (
 // pseudowire, so call it once for a batch of changes.
 func (p *PE) RoutesChanged() {
 	var all []*segment
-	for _, e := range p.ends {
-		if !e.segment.peer.isUp {
+	for e := range p.ends.All() {
+		if !e.segment.session.isUp {
 			all = append(all, e.segment)
 		}
 	}
 	for _, at := range p.sessions {
-		all = append(all, at.segments...)
+		all = append(all, at.segments.Snapshot()...)
 	}
 	all = slices.DeleteFunc(all, func(s *segment) bool { return !s.isGeneralized() })
 	p.settleEach(all, p.reconsider)
@@ -43,7 +43,8 @@ func (p *PE) reconsider(s *segment) {
 }
 
 func (p *PE) reconsiderEnd(e *end) {
-	e.retryAt, e.isRouted = 0, false
+	e.retry.Cancel()
+	e.isRouted = false
 	if s := e.segment; s.held.state == absent || !s.sent.isStanding {
 		p.route(e)
 	}
@@ -53,7 +54,7 @@ func (p *PE) reconsiderEnd(e *end) {
 func (p *PE) reconsiderPair(s *segment) {
 	other := s.relay.other
 	addr, hasRoute := p.config.Route(p.theirEnds(s).TAII)
-	if hasRoute && p.findPeer(addr) == other.peer {
+	if hasRoute && p.findPeer(addr) == other.session {
 		return
 	}
 	if !hasRoute && !s.relay.isFirst { // the way back needs none

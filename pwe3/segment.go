@@ -1,30 +1,34 @@
 package pwe3
 
-import "github.com/aii/aii"
+import (
+	"github.com/aii/aii"
+	"github.com/aii/aii/pwe3/internal/backoff"
+	"github.com/aii/aii/pwe3/internal/list"
+	"github.com/aii/aii/pwe3/internal/timer"
+)
 
 // segment has the facts about one pseudowire on one session. Its fields are laid
 // out to fit 288 bytes.
 type segment struct {
 	name
-	peer   *peer
-	twin   *segment // the next in a ring of FEC 128s with one PW ID; itself, if alone
-	end    *end     // the pseudowire that claims it, if any
-	relay  *relay   // if it is switched, or has labels from when it was
-	recall *recall  // if a mapping has been let go or asked for
+	session *session
+	twin    *segment // the next in a ring of FEC 128s with one PW ID; itself, if alone
+	end     *end     // the pseudowire that claims it, if any
+	relay   *relay   // if it is switched, or has labels from when it was
+	recall  *recall  // if a mapping has been let go or asked for
 
 	held      received
 	sent      advertised
 	withdrawn withdrawals
 	rings     [2]ring // by direction
 
-	waitUntil uint32 // for the Release of the last label withdrawn
-	upSince   uint32 // see noteRun
+	waitUntil timer.Tick // for the Release of the last label withdrawn
+	uptime    backoff.Uptime
 
-	placeInPeer, placeInSlot int32
-	slot                     uint8
+	placeInPeer list.Position
+	onWheel     timer.Position
 
-	peerStatus  statusSupport
-	wasForgiven bool // see endRun
+	peerStatus statusSupport
 	// isUnsure says that a label was advertised more than once. A Release may then
 	// have crossed the last mapping, which the peer would still hold.
 	isUnsure      bool
@@ -41,7 +45,7 @@ type received struct {
 	label, id uint32
 	status    aii.PWStatus
 	// until is how long the peer has to send its next mapping, in the state wrongCBit.
-	until      uint32
+	until      timer.Tick
 	state      heldState
 	weight     uint8 // see weigh
 	hasStatus  bool  // when it first came
@@ -66,7 +70,7 @@ type advertised struct {
 	label, id uint32
 	status    aii.PWStatus // the last that the peer was told
 	// graceUntil is how long a plain Release counts as the answer to a Wrong C-bit withdraw.
-	graceUntil uint32
+	graceUntil timer.Tick
 	refusal    aii.Status // if isRefused
 	isRefused  bool       // an end's last try was
 	isStanding bool
@@ -78,7 +82,7 @@ func (s *segment) holds() bool { return s.held.state == standing }
 func (s *segment) isSwitched() bool { return s.relay != nil && s.relay.other != nil }
 
 // hasSession is also true while the peer restarts, of what it has known.
-func (s *segment) hasSession() bool { return s.peer.isUp || s.isCarriedOver }
+func (s *segment) hasSession() bool { return s.session.isUp || s.isCarriedOver }
 
 func (s *segment) isEmpty() bool {
 	hasLabels := s.sent.label != 0 || s.withdrawn.n != 0
@@ -114,7 +118,7 @@ func (p *PE) forgetSession(s *segment) {
 	s.held, s.sent = received{}, advertised{}
 	s.waitUntil = 0
 	s.peerStatus = statusUnknown
-	s.wasForgiven, s.isUnsure = false, false
+	s.uptime, s.isUnsure = backoff.Uptime{}, false
 	s.isCarriedOver, s.isUntold = false, false
 	if s.end != nil {
 		s.end.startAfresh()

@@ -26,16 +26,16 @@ func (s *segment) noteID(m *aii.Message, id uint32) {
 	switch m.Type {
 	case aii.LabelMapping:
 		if s.sent.isStanding && s.sent.label == m.Label {
-			s.peer.nameMessage(s, &s.sent.id, id)
+			s.session.nameMessage(s, &s.sent.id, id)
 		}
 	case aii.LabelWithdraw:
-		s.peer.hasWithdrawn129 = s.peer.hasWithdrawn129 || s.isGeneralized()
+		s.session.hasWithdrawn129 = s.session.hasWithdrawn129 || s.isGeneralized()
 		if i := s.withdrawn.awaited(m.Label); i >= 0 {
-			s.peer.nameMessage(s, &s.withdrawn.ids[i], id)
+			s.session.nameMessage(s, &s.withdrawn.ids[i], id)
 		}
 	case aii.LabelRequest:
 		if s.recall != nil {
-			s.peer.nameMessage(s, &s.recall.requestID, id)
+			s.session.nameMessage(s, &s.recall.requestID, id)
 		}
 	}
 }
@@ -56,7 +56,7 @@ func (p *PE) advertise(s *segment, offer element, m *aii.Message, asked *request
 	if s.sent.hasStatus && m.HasPWStatus { // the first mapping settles whether the peer reads it
 		s.sent.status = m.PWStatus
 	}
-	p.send(s.peer, m, s)
+	p.send(s.session, m, s)
 	s.setElement(ours, offer)
 	s.sent.isStanding = true
 	s.isUntold, s.waitUntil = false, 0
@@ -66,7 +66,7 @@ func (p *PE) advertise(s *segment, offer element, m *aii.Message, asked *request
 func (p *PE) lapse(s *segment) {
 	p.uninstall(s)
 	p.endRun(s)
-	s.peer.nameMessage(s, &s.sent.id, 0)
+	s.session.nameMessage(s, &s.sent.id, 0)
 	s.sent.isStanding = false
 }
 
@@ -98,7 +98,7 @@ func (p *PE) sendWithdraw(s *segment, code aii.Status) {
 			m.Other = nil
 		}
 	}
-	p.send(s.peer, &m, s)
+	p.send(s.session, &m, s)
 }
 
 func (p *PE) withdrawOf(s *segment, label uint32, code aii.Status) aii.Message {
@@ -142,11 +142,11 @@ func (p *PE) sendRelease(s *segment, code aii.Status) {
 		m.Status = aii.StatusTLV{Code: code, MessageID: s.held.id, MessageType: aii.LabelMapping}
 		m.HasStatus = true
 	}
-	p.send(s.peer, &m, nil)
+	p.send(s.session, &m, nil)
 }
 
 // complain sends a Notification that names one of the peer's messages.
-func (p *PE) complain(to *peer, code aii.Status, t aii.MessageType, id uint32) {
+func (p *PE) complain(to *session, code aii.Status, t aii.MessageType, id uint32) {
 	p.send(to, &aii.Message{
 		Type:      aii.Notification,
 		Status:    aii.StatusTLV{Code: code, MessageID: id, MessageType: t},

@@ -6,39 +6,38 @@ import "github.com/aii/aii"
 func (p *PE) touch(s *segment) {
 	if !s.isDirty {
 		s.isDirty = true
-		p.dirty = append(p.dirty, s)
+		p.dirty.Push(s)
 	}
 }
 
 // deriveAll queues what the facts now ask for.
 func (p *PE) deriveAll() {
 	for {
-		for i := 0; i < len(p.dirty); i++ { // derive may add more
-			s := p.dirty[i]
+		for p.dirty.Len() > 0 { // derive may add more
+			s := p.dirty.Pop()
 			s.isDirty = false
 			p.derive(s)
 			p.tidy(s)
 		}
-		p.dirty = emptied(p.dirty)
-		if !p.mayHaveLabels || len(p.starved) == 0 {
+		if !p.mayHaveLabels || p.starved.Len() == 0 {
 			break
 		}
-		p.touch(p.starved[0].segment)
+		p.touch(p.starved.At(0).segment)
 	}
-	for _, peer := range p.idle {
+	for p.idle.Len() > 0 {
+		peer := p.idle.Pop()
 		if peer.isIdle() && p.findPeer(peer.addr) == peer {
 			delete(p.peers, peer.addr.Unmap())
 		}
 	}
-	p.idle = emptied(p.idle)
 }
 
 // derive sends what is due on s.
 func (p *PE) derive(s *segment) {
-	if s.held.state == wrongCBit && p.isDue(s.held.until) {
+	if s.held.state == wrongCBit && p.now.Reached(s.held.until) {
 		p.release(s, aii.StatusSuccess)
 	}
-	if s.peer.recovery != nil {
+	if s.session.recovery != nil {
 		p.settlePending(s)
 	}
 	if s.twin != s {
@@ -49,10 +48,10 @@ func (p *PE) derive(s *segment) {
 	}
 	switch e := s.end; {
 	case e == nil:
-	case e.phase == awaitingRelease && p.isDue(s.waitUntil):
+	case e.phase == awaitingRelease && p.now.Reached(s.waitUntil):
 		e.enter(awaitingMapping, p.now+patience)
 		p.request(s)
-	case e.phase != awaitingRelease && p.isDue(e.phaseDeadline):
+	case e.phase != awaitingRelease && p.now.Reached(e.phaseDeadline):
 		e.enter(normal, 0)
 	}
 	switch {
@@ -75,21 +74,21 @@ func (p *PE) tidy(s *segment) {
 	if s.recall != nil {
 		p.shelve(s)
 	}
-	p.makeRoom(s.peer)
-	p.schedule(s, s.nextDeadline(p.now))
+	p.makeRoom(s.session)
+	p.wheel.Schedule(s, &s.onWheel, s.nextDeadline(p.now))
 	for twin := range s.twins {
 		p.noteChange(twin.end)
 	}
 	if s.isDirty || !s.isEmpty() {
 		return
 	}
-	p.schedule(s, 0)
-	s.peer.remove(s)
-	p.noteIdle(s.peer)
+	p.wheel.Schedule(s, &s.onWheel, 0)
+	s.session.remove(s)
+	p.noteIdle(s.session)
 }
 
-func (p *PE) noteIdle(peer *peer) {
+func (p *PE) noteIdle(peer *session) {
 	if peer.isIdle() {
-		p.idle = append(p.idle, peer)
+		p.idle.Push(peer)
 	}
 }

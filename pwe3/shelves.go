@@ -11,15 +11,13 @@ const (
 	owed
 )
 
-func placeOnShelf(s *segment) *int32 { return &s.recall.place }
-
 func (p *PE) shelfFor(s *segment) shelf {
 	switch r := s.recall; {
 	case s.end != nil || s.isSwitched() || s.held.state != absent:
 		return unshelved
 	case r.isOwed:
 		return owed
-	case !p.isDue(r.forgetAt):
+	case !p.now.Reached(r.forgetAt):
 		return parted
 	}
 	return unshelved
@@ -29,7 +27,7 @@ func (p *PE) shelfFor(s *segment) shelf {
 func (p *PE) shelve(s *segment) {
 	to := p.shelfFor(s)
 	isLeftOver := to == unshelved && s.end == nil && !s.isSwitched() && s.held.state == absent
-	if isLeftOver || s.upSince != 0 && p.isDue(s.steadyAt()) {
+	if isLeftOver || s.uptime.LongAt() != 0 && p.now.Reached(s.uptime.LongAt()) {
 		p.dropRecall(s)
 		return
 	}
@@ -37,14 +35,14 @@ func (p *PE) shelve(s *segment) {
 }
 
 func (p *PE) moveToShelf(s *segment, to shelf) {
-	r, shelves := s.recall, &s.peer.shelves
+	r, shelves := s.recall, &s.session.shelves
 	if r.shelf == to {
 		return
 	}
-	leave(&shelves[r.shelf], s, placeOnShelf)
+	shelves[r.shelf].Remove(&s.recall.place)
 	r.shelf = to
 	if to != unshelved {
-		join(&shelves[to], s, placeOnShelf)
+		shelves[to].Add(s, &s.recall.place)
 		p.shelved[s.ends] = s
 	} else if p.shelved[s.ends] == s {
 		delete(p.shelved, s.ends)
@@ -56,18 +54,18 @@ func (p *PE) dropRecall(s *segment) {
 		return
 	}
 	p.moveToShelf(s, unshelved)
-	s.peer.nameMessage(s, &s.recall.requestID, 0)
+	s.session.nameMessage(s, &s.recall.requestID, 0)
 	s.recall = nil
 }
 
 // makeRoom has the shelves give way to the peer's mappings.
-func (p *PE) makeRoom(at *peer) {
+func (p *PE) makeRoom(at *session) {
 	for _, from := range [...]shelf{parted, owed} {
-		for len(at.shelves[from]) > 0 {
-			if at.foreignMappings+len(at.shelves[parted])+len(at.shelves[owed]) <= p.config.MaxForeign {
+		for at.shelves[from].Len() > 0 {
+			if at.foreignMappings+at.shelves[parted].Len()+at.shelves[owed].Len() <= p.config.MaxForeign {
 				return
 			}
-			s := at.shelves[from][len(at.shelves[from])-1]
+			s := at.shelves[from].At(at.shelves[from].Len() - 1)
 			at.forgottenBackOff = max(at.forgottenBackOff, s.recall.backOff)
 			p.dropRecall(s)
 			p.touch(s)

@@ -4,7 +4,6 @@ import (
 	"fmt"
 	"iter"
 	"net/netip"
-	"slices"
 	"strconv"
 
 	"github.com/aii/aii"
@@ -40,7 +39,7 @@ func (p *PE) State(peer netip.Addr, f aii.FEC) (State, bool) {
 // so far decide. The loop may call any method; it does not visit what it adds.
 func (p *PE) All() iter.Seq[State] {
 	return func(yield func(State) bool) {
-		for _, e := range slices.Clone(p.ends) {
+		for _, e := range p.ends.Snapshot() {
 			if e.segment != nil && !yield(p.stateOf(e, e.outlook())) {
 				return
 			}
@@ -50,7 +49,7 @@ func (p *PE) All() iter.Seq[State] {
 
 // outlook is the small part of a State, which is kept to tell whether that has changed.
 type outlook struct {
-	via                *peer
+	via                *session
 	label, remoteLabel uint32
 	remoteStatus       aii.PWStatus
 	refusal            aii.Status
@@ -62,12 +61,12 @@ type outlook struct {
 }
 
 // via returns the peer that e is signalled to, or nil while it listens to all.
-func (e *end) via() *peer {
+func (e *end) via() *session {
 	s := e.segment
-	if e.isListening() && (s.hasSession() || !s.peer.addr.IsValid()) {
+	if e.isListening() && (s.hasSession() || !s.session.addr.IsValid()) {
 		return nil
 	}
-	return s.peer
+	return s.session
 }
 
 func (e *end) outlook() outlook {
@@ -115,13 +114,13 @@ func (e *end) reason() Reason {
 		}
 		verdict = fit.Compare(here, there)
 	}
-	isPlaced := s.peer.addr.IsValid()
+	isPlaced := s.session.addr.IsValid()
 	switch {
 	case isPlaced && !s.hasSession():
 		return NoSession
 	case !isPlaced && e.role == active:
 		return NoRoute
-	case e.placeInStarved != 0:
+	case e.placeInStarved.IsListed():
 		return OutOfLabels
 	case verdict == fit.TypeMismatch || s.mistypedTwin() != nil:
 		return TypeMismatch
@@ -160,7 +159,7 @@ func (p *PE) stateOf(e *end, o outlook) State {
 		state.Via, state.Tunnel = o.via.addr, o.via.tunnel
 	}
 	if e.role == fixed {
-		state.Peer = s.peer.addr.Unmap()
+		state.Peer = s.session.addr.Unmap()
 	}
 	if e.isPeerMapped {
 		state.Peer = netip.AddrFrom16(state.Peer.As16())

@@ -34,7 +34,7 @@ func (e *end) remoteStatus() aii.PWStatus {
 	return held.status
 }
 
-func (p *PE) onPWStatus(from *peer, m *aii.Message) {
+func (p *PE) onPWStatus(from *session, m *aii.Message) {
 	p.eachHeld(from, m, func(s *segment) {
 		s.held.status, s.held.isNotified = m.PWStatus, true
 		if waiting := s.pending(); waiting != nil {
@@ -84,6 +84,6 @@ func (p *PE) notification(s *segment, status aii.PWStatus) aii.Message {
 }
 
 func (p *PE) notify(s *segment, m *aii.Message) {
-	p.send(s.peer, m, nil)
+	p.send(s.session, m, nil)
 	s.sent.status = m.PWStatus
 }

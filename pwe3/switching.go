@@ -3,6 +3,7 @@ package pwe3
 import (
 	"github.com/aii/aii"
 	"github.com/aii/aii/internal/fit"
+	"github.com/aii/aii/pwe3/internal/timer"
 )
 
 // This file pairs two segments into a switched pseudowire, and parts them again.
@@ -16,10 +17,10 @@ type relay struct {
 	withdrawStatus aii.Status // of the withdraw that ended it
 
 	// About the mapping that this side advertises.
-	source     *peer  // whose it is
-	out        uint32 // the label in the swap that is installed, or 0
+	source     *session // whose it is
+	out        uint32   // the label in the swap that is installed, or 0
 	asked      request
-	answerBy   uint32
+	answerBy   timer.Tick
 	faults     aii.PWStatus // of this PE, as last told
 	isRepeated bool
 
@@ -79,8 +80,8 @@ type refusal struct {
 }
 
 // nextHopOf returns where the peer's mapping on s can go now, or else why nowhere.
-func (p *PE) nextHopOf(s *segment) (*peer, refusal) {
-	var to *peer
+func (p *PE) nextHopOf(s *segment) (*session, refusal) {
+	var to *session
 	if addr, ok := p.config.Route(p.theirEnds(s).TAII); ok {
 		to = p.findPeer(addr)
 	}
@@ -91,7 +92,7 @@ func (p *PE) nextHopOf(s *segment) (*peer, refusal) {
 }
 
 // obstacle returns what keeps s from being paired with a segment at this peer, which may be nil.
-func (p *PE) obstacle(s *segment, to *peer) refusal {
+func (p *PE) obstacle(s *segment, to *session) refusal {
 	isOwnSource := p.local.Contains(p.theirEnds(s).SAII)
 	back := p.reversedName(s)
 	switch {
@@ -102,17 +103,17 @@ func (p *PE) obstacle(s *segment, to *peer) refusal {
 	case to == nil || !to.isUp:
 		return refusal{aii.StatusAIIUnreachable, "its target has no route, or the next hop no session"}
 	}
-	if next := to.byEnds[string(back)]; to == s.peer || next != nil && next.end != nil {
+	if next := to.byEnds[string(back)]; to == s.session || next != nil && next.end != nil {
 		return refusal{aii.StatusPWLoop, "its route leads back, or to a pseudowire that starts here"}
 	}
 	return refusal{}
 }
 
 // join pairs s with a segment at this peer, and returns that. isFirst is said of s.
-func (p *PE) join(s *segment, to *peer, isFirst bool) *segment {
+func (p *PE) join(s *segment, to *session, isFirst bool) *segment {
 	next := to.withEnds(string(p.reversedName(s)))
 	p.setRelay(s, &relay{other: next, source: to, isFirst: isFirst})
-	p.setRelay(next, &relay{other: s, source: s.peer, isFirst: !isFirst})
+	p.setRelay(next, &relay{other: s, source: s.session, isFirst: !isFirst})
 	p.switched[s.ends] = s
 	return next
 }
@@ -163,7 +164,7 @@ func (p *PE) part(s *segment) {
 		case side.holds():
 		case side.held.label == 0:
 			side.stopAsking()
-		case side.peer.isUp:
+		case side.session.isUp:
 			memory := side.needRecall()
 			memory.isSecond, memory.towards, memory.forgetAt = !r.isFirst, r.source, p.now+remembered
 		}

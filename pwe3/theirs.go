@@ -13,7 +13,7 @@ import (
 // It is about twice the number that IANA has assigned.
 const maxTwins = 64
 
-func (p *PE) onMapping(from *peer, m *aii.Message) {
+func (p *PE) onMapping(from *session, m *aii.Message) {
 	s := p.findOrAdd(from, &m.FEC, theirs)
 	p.touch(s)
 	followsWrongCBit := s.dropPending()
@@ -55,7 +55,7 @@ func (p *PE) onMapping(from *peer, m *aii.Message) {
 		s.peerStatus = statusByNotification
 	}
 	if s.end != nil {
-		s.end.hurry()
+		s.end.retry.CutShort()
 	}
 }
 
@@ -130,7 +130,7 @@ func (p *PE) isAllowed(s *segment, e *element) bool {
 	if p.config.Allow == nil || !s.isGeneralized() {
 		return true
 	}
-	return p.config.Allow(s.peer.addr, p.generalized(&s.name, e, theirs))
+	return p.config.Allow(s.session.addr, p.generalized(&s.name, e, theirs))
 }
 
 // judge releases the mapping that s holds, unless it may stay. It is asked again
@@ -185,7 +185,7 @@ func (p *PE) reject(s *segment, code aii.Status, why string) {
 	p.release(s, code)
 }
 
-func (p *PE) onWithdraw(from *peer, m *aii.Message) {
+func (p *PE) onWithdraw(from *session, m *aii.Message) {
 	if from.recovery != nil && fit.NamesOne(&m.FEC) {
 		if s := p.find(from, &m.FEC, theirs); s != nil && p.withdrawPending(s, m) {
 			return
@@ -213,7 +213,7 @@ func (p *PE) onWithdraw(from *peer, m *aii.Message) {
 
 // onWrongCBit reports whether the answer to m can wait. RFC 8077 7.2 wants none,
 // but FRR sends its next mapping only after one.
-func (p *PE) onWrongCBit(from *peer, m *aii.Message) bool {
+func (p *PE) onWrongCBit(from *session, m *aii.Message) bool {
 	s := p.find(from, &m.FEC, theirs)
 	if s == nil {
 		return false

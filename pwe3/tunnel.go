@@ -2,7 +2,6 @@ package pwe3
 
 import (
 	"net/netip"
-	"slices"
 
 	"github.com/aii/aii"
 	"github.com/aii/aii/internal/fit"
@@ -23,7 +22,7 @@ func (p *PE) SetTunnel(peer netip.Addr, faults aii.PWStatus) {
 	to := p.peerAt(peer)
 	var segments []*segment
 	if to.tunnel != faults {
-		segments = slices.Clone(to.segments)
+		segments = to.segments.Snapshot()
 	}
 	for _, s := range segments {
 		if s.end != nil && s.end.via() == to {
@@ -53,11 +52,11 @@ func (e *end) ownStatus() aii.PWStatus { return e.status | e.tunnel() }
 // switchingFaults returns those of a switching PE itself, as the peer of s is to hear them. What
 // cannot be sent on to the other side, this side hears as not received, and the reverse (RFC 6073 10.1).
 func (s *segment) switchingFaults() aii.PWStatus {
-	far := s.relay.other.peer.tunnel
+	far := s.relay.other.session.tunnel
 	if far != 0 && far != psnFaults {
 		far ^= psnFaults
 	}
-	return s.peer.tunnel | far
+	return s.session.tunnel | far
 }
 
 // isRelaySilenced reports whether a switching PE can tell the peer of s its fault only by

@@ -30,8 +30,14 @@ func mayImport(dir, imported string) bool {
 		return false
 	case ".":
 		return slices.Contains([]string{"/internal/lpm", "/internal/scan", "/internal/printer"}, ours)
-	case "pwe3", "internal/fit":
-		return ours == "" || ours == "/internal/fit"
+	case "internal/fit":
+		return ours == ""
+	case "pwe3/internal/list", "pwe3/internal/timer", "pwe3/internal/backoff": // These know nothing of LDP.
+		return ours == "/pwe3/internal/list" || ours == "/pwe3/internal/timer"
+	case "pwe3/internal/binding":
+		return ours == "" || ours == "/pwe3/internal/timer"
+	case "pwe3":
+		return ours == "" || ours == "/internal/fit" || strings.HasPrefix(ours, "/pwe3/internal/")
 	}
 	return !strings.HasPrefix(ours, "/internal/test")
 }
