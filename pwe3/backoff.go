@@ -12,7 +12,7 @@ func doubled(wait uint8) uint8 { return min(max(2*wait, 1), maxBackOff) }
 
 // noteRun follows whether both mappings stand.
 func (p *PE) noteRun(s *segment) {
-	if s.holds() && s.sent.isStanding {
+	if s.holds() && s.local.IsAdvertised() {
 		s.uptime.Start(p.now)
 		return
 	}
@@ -35,7 +35,7 @@ func (p *PE) endRun(s *segment) {
 // startAfresh forgets the tries so far, so that the next is at once.
 func (e *end) startAfresh() {
 	e.retry, e.isRouted = backoff.Backoff{}, false
-	e.segment.sent.isRefused = false
+	e.isRefused = false
 }
 
 // putOff doubles the wait before the next try.

@@ -4,13 +4,16 @@ import (
 	"github.com/aii/aii"
 	"github.com/aii/aii/internal/fit"
 	"github.com/aii/aii/pwe3/internal/backoff"
+	"github.com/aii/aii/pwe3/internal/binding"
 	"github.com/aii/aii/pwe3/internal/list"
 	"github.com/aii/aii/pwe3/internal/timer"
 )
 
 // end is a configured pseudowire. Its fields are laid out to fit 144 bytes.
 type end struct {
-	element
+	element             binding.Element
+	refusal             aii.Status
+	isRefused           bool
 	params              aii.InterfaceParams
 	segment             *segment // nil once it is removed
 	reported            outlook
@@ -38,8 +41,8 @@ func (e *end) wantsMapping() bool {
 // controlWord returns the C bit to send now (RFC 8077 7.1 and 7.2).
 func (e *end) controlWord() bool {
 	s := e.segment
-	isDeclined := s.holds() && !s.held.controlWord && !fit.NeedsControlWord(e.pwType)
-	return e.element.controlWord && !isDeclined
+	isDeclined := s.holds() && !s.held.element.ControlWord && !fit.NeedsControlWord(e.element.PWType)
+	return e.element.ControlWord && !isDeclined
 }
 
 // mayAdvertise reports whether nothing is left to wait for before the next mapping.
@@ -47,13 +50,13 @@ func (p *PE) mayAdvertise(s *segment) bool {
 	if s.end.phase == awaitingRelease || s.end.phase == awaitingMapping {
 		return false
 	}
-	return p.now.Reached(max(s.waitUntil, s.end.retry.Deadline()))
+	return s.local.State() != binding.AwaitingRelease && p.now.Reached(s.end.retry.Deadline())
 }
 
 // mayHaveControlWord reports whether the peer has kept to a control word that we gave up for it.
 func (p *PE) mayHaveControlWord(s *segment) bool {
-	isGivenUp := s.sent.isStanding && !s.sent.controlWord && s.end.element.controlWord
-	return isGivenUp && s.holds() && s.held.controlWord && p.now.Reached(s.end.controlWordDeadline)
+	isGivenUp := s.local.IsAdvertised() && !s.local.Element().ControlWord && s.end.element.ControlWord
+	return isGivenUp && s.holds() && s.held.element.ControlWord && p.now.Reached(s.end.controlWordDeadline)
 }
 
 // signalEnd brings our mapping into line with the pseudowire's configuration and
@@ -61,17 +64,18 @@ func (p *PE) mayHaveControlWord(s *segment) bool {
 func (p *PE) signalEnd(s *segment, asked *request) {
 	e := s.end
 	p.starved.Remove(&e.placeInStarved)
+	s.local.RetryLabel()
 	// Without Notifications, only a new mapping can take back a status.
-	isStatusStuck := fit.StopsTraffic(s.sent.status) && e.signalsByWithdraw()
+	isStatusStuck := fit.StopsTraffic(s.local.Status()) && e.signalsByWithdraw()
 	if isStatusStuck || !e.wantsMapping() || p.mayHaveControlWord(s) {
 		p.withdraw(s, aii.StatusSuccess)
 	}
 	e.retry.Expire(p.now)
-	isDue := asked.isOpen || s.sent.isStanding && s.isUntold || !s.sent.isStanding && p.mayAdvertise(s)
+	isDue := asked.isOpen || s.local.State() == binding.Retained || !s.local.IsAdvertised() && p.mayAdvertise(s)
 	if !p.place(e, isDue) || !e.wantsMapping() {
 		return
 	}
-	if s.sent.isStanding && s.sent.controlWord && !e.controlWord() {
+	if s.local.IsAdvertised() && s.local.Element().ControlWord && !e.controlWord() {
 		p.withdrawForCBit(s, aii.StatusWrongCBit)
 		isDue = true
 	}
@@ -80,7 +84,7 @@ func (p *PE) signalEnd(s *segment, asked *request) {
 	}
 	// A status waits until the peer's mapping has shown that it takes one.
 	takesStatus := s.peerStatus == statusByNotification && !e.noStatusTLV
-	if status := e.ownStatus(); s.sent.isStanding && s.sent.status != status && takesStatus {
+	if status := e.ownStatus(); s.local.IsAdvertised() && s.local.Status() != status && takesStatus {
 		m := p.notification(s, status)
 		p.notify(s, &m)
 	}
@@ -88,25 +92,30 @@ func (p *PE) signalEnd(s *segment, asked *request) {
 
 func (p *PE) advertiseEnd(s *segment, asked *request) {
 	e := s.end
-	switch p.takeLabel(s) {
+	label, supply := p.takeLabel(s)
+	switch supply {
 	case labelSoon:
 		return
 	case labelNone:
+		s.local.NoLabel()
+		if s.local.State() != binding.AwaitingLabel {
+			return
+		}
 		p.starved.Add(e, &e.placeInStarved)
 		return
 	}
 	offer := e.element
-	offer.controlWord = e.controlWord()
-	if s.sent.isStanding { // a repeat says what the first did
-		offer.controlWord = s.sent.controlWord
+	offer.ControlWord = e.controlWord()
+	if s.local.IsAdvertised() { // a repeat says what the first did
+		offer.ControlWord = s.local.Element().ControlWord
 	}
 	var m aii.Message
 	if !e.noStatusTLV {
 		m.PWStatus, m.HasPWStatus = e.ownStatus(), true
 	}
-	p.fillMapping(&m, &s.name, &offer, e.params, ours)
-	p.advertise(s, offer, &m, asked)
+	p.fillMapping(&m, &s.name, offer, e.params, ours)
+	p.advertise(s, label, offer, &m, asked)
 	e.retry.Cancel()
 	e.isRouted = false
-	s.sent.isRefused = false
+	e.isRefused = false
 }

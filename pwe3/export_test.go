@@ -34,8 +34,8 @@ func (p *PE) Dump(w io.Writer) {
 	fmt.Fprint(w, p.now)
 	for _, at := range append([]*session{p.nowhere}, p.sessions...) {
 		for s := range at.segments.All() {
-			fmt.Fprint(w, at.addr, s.name, s.withdrawn, s.waitUntil, s.uptime, at.past)
-			fmt.Fprint(w, s.peerStatus, s.isUnsure, s.sent, s.end != nil)
+			fmt.Fprint(w, at.addr, s.name, s.uptime, at.past)
+			fmt.Fprint(w, s.peerStatus, s.local, s.end != nil)
 			if s.recall != nil {
 				fmt.Fprint(w, *s.recall, s.held.label)
 			}
@@ -46,7 +46,7 @@ func (p *PE) Dump(w io.Writer) {
 		}
 	}
 	for e := range p.ends.All() {
-		fmt.Fprint(w, e.segment.session.addr, e.retry, e.isRouted, e.phase, e.phaseDeadline, e.controlWordDeadline)
+		fmt.Fprint(w, e.segment.session.addr, e.retry, e.isRouted, e.isRefused, e.refusal, e.phase, e.phaseDeadline, e.controlWordDeadline)
 	}
 }
 

@@ -39,8 +39,8 @@ func (p *PE) account(s *segment) {
 	if s.relay == nil {
 		return
 	}
-	p.charge(s, s.withdrawn.n)
-	if s.relay.other == nil && s.withdrawn.n == 0 {
+	p.charge(s, uint8(s.local.WithdrawnLabels()))
+	if s.relay.other == nil && s.local.WithdrawnLabels() == 0 {
 		s.relay = nil
 	}
 }

@@ -4,6 +4,7 @@ import (
 	"iter"
 
 	"github.com/aii/aii"
+	"github.com/aii/aii/pwe3/internal/binding"
 )
 
 // A session's segments are in rings by the group of their last mapping, for each
@@ -23,31 +24,27 @@ func groupKeyOf(id uint32, isGeneralized bool, d direction) groupKey {
 // ring has a segment's neighbours in its group. It is zero for one that is in no group.
 type ring struct{ next, prev *segment }
 
-func (s *segment) elementFor(d direction) *element {
+func (s *segment) elementFor(d direction) binding.Element {
 	if d == ours {
-		return &s.sent.element
+		return s.local.Element()
 	}
-	return &s.held.element
+	return s.held.element
 }
 
-func (s *segment) groupKey(d direction) groupKey {
-	return groupKeyOf(s.elementFor(d).group, s.isGeneralized(), d)
-}
-
-// setElement is how the element of a mapping changes.
-func (s *segment) setElement(d direction, e element) {
-	isGrouped := e.hasGroup || !s.isGeneralized()
-	if !isGrouped || e.group != s.elementFor(d).group {
-		s.leaveGroup(d)
+// regroup follows a change of the element of a mapping.
+func (s *segment) regroup(d direction, previous binding.Element) {
+	e := s.elementFor(d)
+	isGrouped := e.HasGroupID || !s.isGeneralized()
+	if !isGrouped || e.GroupID != previous.GroupID {
+		s.leaveGroup(d, previous.GroupID)
 	}
-	*s.elementFor(d) = e
 	if isGrouped && s.rings[d] == (ring{}) {
-		s.joinGroup(d)
+		s.joinGroup(d, e.GroupID)
 	}
 }
 
-func (s *segment) joinGroup(d direction) {
-	at, key := s.session, s.groupKey(d)
+func (s *segment) joinGroup(d direction, id uint32) {
+	at, key := s.session, groupKeyOf(id, s.isGeneralized(), d)
 	first := at.groups[key]
 	if first == nil {
 		at.groups[key] = s
@@ -59,14 +56,14 @@ func (s *segment) joinGroup(d direction) {
 	last.rings[d].next, first.rings[d].prev = s, s
 }
 
-func (s *segment) leaveGroup(d direction) {
+func (s *segment) leaveGroup(d direction, id uint32) {
 	at, r := s.session, s.rings[d]
 	if r == (ring{}) {
 		return
 	}
 	r.prev.rings[d].next, r.next.rings[d].prev = r.next, r.prev
 	s.rings[d] = ring{}
-	switch key := s.groupKey(d); {
+	switch key := groupKeyOf(id, s.isGeneralized(), d); {
 	case r.next == s:
 		delete(at.groups, key)
 	case at.groups[key] == s:
@@ -75,8 +72,8 @@ func (s *segment) leaveGroup(d direction) {
 }
 
 func (s *segment) leaveGroups() {
-	s.leaveGroup(theirs)
-	s.leaveGroup(ours)
+	s.leaveGroup(theirs, s.held.element.GroupID)
+	s.leaveGroup(ours, s.local.Element().GroupID)
 }
 
 // under yields the segments that a wildcard may cover. The loop may not add, remove or regroup any.

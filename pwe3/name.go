@@ -1,6 +1,9 @@
 package pwe3
 
-import "github.com/aii/aii"
+import (
+	"github.com/aii/aii"
+	"github.com/aii/aii/pwe3/internal/binding"
+)
 
 // An aii.FEC takes 200 bytes, and a pseudowire would need three: its key, ours and
 // the peer's. So a FEC is kept as a name, once, and an element for each mapping.
@@ -13,15 +16,6 @@ type name struct {
 }
 
 func (n *name) isGeneralized() bool { return n.ends != "" }
-
-// element is the rest of one mapping's FEC, and its group.
-type element struct {
-	spelling    string // the ends, where they differ from the name's
-	group       uint32
-	pwType      aii.PWType
-	controlWord bool
-	hasGroup    bool // beside a FEC 129
-}
 
 // direction says whose mapping a FEC 129 names.
 type direction uint8
@@ -55,29 +49,29 @@ func (p *PE) keyOf(f *aii.FEC, d direction) []byte {
 }
 
 // elementOf returns the element of m, which is about the pseudowire with this name.
-func (p *PE) elementOf(n *name, m *aii.Message, d direction) element {
-	e := element{pwType: m.FEC.PWType(), controlWord: m.FEC.ControlWord()}
+func (p *PE) elementOf(n *name, m *aii.Message, d direction) binding.Element {
+	e := binding.Element{PWType: m.FEC.PWType(), ControlWord: m.FEC.ControlWord()}
 	if !n.isGeneralized() {
 		pwid, _ := m.FEC.PWid()
-		e.group = pwid.GroupID
+		e.GroupID = pwid.GroupID
 		return e
 	}
-	e.group, e.hasGroup = m.GroupID, m.HasGroupID || m.GroupID != 0
+	e.GroupID, e.HasGroupID = m.GroupID, m.HasGroupID || m.GroupID != 0
 	p.buf = appendEnds(p.buf[:0], &m.FEC, d)
 	if string(p.buf) != n.ends {
-		e.spelling = string(p.buf)
+		e.Encoding = string(p.buf)
 	}
 	return e
 }
 
 // generalized is the reverse of elementOf, for a FEC 129.
-func (p *PE) generalized(n *name, e *element, d direction) aii.GIDFEC {
-	ends := e.spelling
+func (p *PE) generalized(n *name, e binding.Element, d direction) aii.GIDFEC {
+	ends := e.Encoding
 	if ends == "" {
 		ends = n.ends
 	}
 	p.buf = append(p.buf[:0], ends...)
-	g := aii.GIDFEC{ControlWord: e.controlWord, PWType: e.pwType}
+	g := aii.GIDFEC{ControlWord: e.ControlWord, PWType: e.PWType}
 	source, target := &g.SAII, &g.TAII
 	if d == ours {
 		source, target = target, source
@@ -90,7 +84,7 @@ func (p *PE) generalized(n *name, e *element, d direction) aii.GIDFEC {
 }
 
 // theirEnds returns the identifiers of a FEC 129 as in the peer's mapping on s.
-func (p *PE) theirEnds(s *segment) aii.GIDFEC { return p.generalized(&s.name, &s.held.element, theirs) }
+func (p *PE) theirEnds(s *segment) aii.GIDFEC { return p.generalized(&s.name, s.held.element, theirs) }
 
 // reversedName returns name.ends for the other direction of s. It is valid until the next call of keyOf.
 func (p *PE) reversedName(s *segment) []byte {
@@ -104,31 +98,31 @@ func (p *PE) reversedName(s *segment) []byte {
 }
 
 // fecOf returns the FEC as it stands in any message but a mapping.
-func (p *PE) fecOf(n *name, e *element, d direction) aii.FEC {
+func (p *PE) fecOf(n *name, e binding.Element, d direction) aii.FEC {
 	if n.isGeneralized() {
 		return p.generalized(n, e, d).FEC()
 	}
-	return e.pwid(n, aii.InterfaceParams{})
+	return pwidOf(n, e, aii.InterfaceParams{})
 }
 
-func (e *element) pwid(n *name, params aii.InterfaceParams) aii.FEC {
+func pwidOf(n *name, e binding.Element, params aii.InterfaceParams) aii.FEC {
 	return aii.PWidFEC{
-		ControlWord: e.controlWord,
-		PWType:      e.pwType,
-		GroupID:     e.group,
+		ControlWord: e.ControlWord,
+		PWType:      e.PWType,
+		GroupID:     e.GroupID,
 		PWID:        n.id,
 		Params:      params,
 	}.FEC()
 }
 
 // fillMapping makes m a mapping, with the group and the parameters where its FEC has them.
-func (p *PE) fillMapping(m *aii.Message, n *name, e *element, params aii.InterfaceParams, d direction) {
+func (p *PE) fillMapping(m *aii.Message, n *name, e binding.Element, params aii.InterfaceParams, d direction) {
 	m.Type = aii.LabelMapping
 	if !n.isGeneralized() {
-		m.FEC = e.pwid(n, params)
+		m.FEC = pwidOf(n, e, params)
 		return
 	}
 	m.FEC = p.generalized(n, e, d).FEC()
 	m.Params = params
-	m.GroupID, m.HasGroupID = e.group, e.hasGroup
+	m.GroupID, m.HasGroupID = e.GroupID, e.HasGroupID
 }

@@ -143,9 +143,7 @@ func (p *PE) SessionUp(peer netip.Addr) {
 		if s.end != nil {
 			s.end.startAfresh()
 		}
-		if s.isUntold {
-			p.retell(s)
-		}
+		p.retell(s)
 	}
 	p.settleEach(to.segments.Snapshot(), p.touch)
 	p.askForNextHop(to)
@@ -172,7 +170,7 @@ func (p *PE) SessionDown(peer netip.Addr) {
 }
 
 func (p *PE) endSession(with *session) {
-	with.isUp, with.past = false, past{}
+	with.isUp, with.past, with.byMessage = false, past{}, nil
 	p.unsend(with)
 }
 

@@ -28,7 +28,7 @@ type session struct {
 
 // past is what has happened in the session so far, to pseudowires that may be gone.
 type past struct {
-	released         labelRange // our labels that have come back
+	freedLabels      labelRange // our labels that have come back
 	isOwed           [2]bool    // by fecKind: we have released some mapping unasked
 	forgottenBackOff uint8      // the longest of a recall that had to give way
 	hasWithdrawn129  bool       // which freeRtr answers with the Release of a FEC 128
@@ -95,7 +95,7 @@ func (p *PE) find(at *session, f *aii.FEC, d direction) *segment {
 // twinForWildcard returns the segment that a FEC 128 of the wildcard PW type is about, or nil.
 func (s *segment) twinForWildcard() (found *segment) {
 	for twin := range s.twins {
-		if twin.held.state != absent && twin.held.pwType == aii.PWTypeWildcard {
+		if twin.held.state != absent && twin.held.element.PWType == aii.PWTypeWildcard {
 			return twin
 		}
 		if found == nil && twin.end != nil {

@@ -77,7 +77,7 @@ func (p *PE) preferRoute(e *end) {
 // An active end that has not signalled goes whatever Route says (RFC 7267 4.2).
 func (p *PE) offer(e *end, s *segment) bool {
 	now := e.segment
-	if now.held.state != absent || now.sent.isStanding && e.role == active {
+	if now.held.state != absent || now.local.IsAdvertised() && e.role == active {
 		return false
 	}
 	p.move(e, s.session)
@@ -102,7 +102,7 @@ func (p *PE) place(e *end, isDue bool) bool {
 		e.startAfresh()
 		return false
 	}
-	isSettled := s.sent.isStanding || s.session.isUp && !e.wantsMapping()
+	isSettled := s.local.IsAdvertised() || s.session.isUp && !e.wantsMapping()
 	if e.role != active || !isDue || e.isRouted || isSettled {
 		return s.session.isUp
 	}
@@ -123,7 +123,7 @@ func (p *PE) route(e *end) {
 		}
 		p.move(e, to)
 	}
-	e.isRouted = !e.segment.sent.isStanding
+	e.isRouted = !e.segment.local.IsAdvertised()
 	if !to.isUp {
 		e.putOff(p.now)
 	}
@@ -135,7 +135,7 @@ func (p *PE) nextHop(e *end) *session {
 		return p.nowhere
 	}
 	s := e.segment
-	addr, ok := p.config.Route(p.generalized(&s.name, &e.element, ours).TAII)
+	addr, ok := p.config.Route(p.generalized(&s.name, e.element, ours).TAII)
 	if !ok {
 		return p.nowhere
 	}
@@ -160,7 +160,9 @@ func (p *PE) move(e *end, to *session) {
 // detach takes its end from s.
 func (p *PE) detach(s *segment) {
 	s.end.enter(normal, 0)
-	s.end, s.sent.isRefused = nil, false
+	s.end.isRefused = false
+	s.end = nil
+	s.local.RetryLabel()
 	s.isCarriedOver = false
 	p.touch(s)
 }

@@ -2,6 +2,7 @@ package pwe3
 
 import (
 	"github.com/aii/aii"
+	"github.com/aii/aii/pwe3/internal/binding"
 	"github.com/aii/aii/pwe3/internal/list"
 	"github.com/aii/aii/pwe3/internal/timer"
 )
@@ -114,7 +115,7 @@ func (p *PE) useFor(s *segment) use {
 	case e != nil && e.role == passive:
 		return nowIf(e.segment.held.state == absent)
 	case s.end != nil || s.isSwitched():
-		return nowIf(s.sent.isStanding)
+		return nowIf(s.local.IsAdvertised())
 	case e != nil || !p.isTransit(s):
 		return never
 	case r.isSecond && !p.now.Reached(r.forgetAt):
@@ -150,26 +151,26 @@ func (p *PE) ask(s *segment) {
 }
 
 // likeTheirs returns the best that s knows of the element of the peer's mapping.
-func (p *PE) likeTheirs(s *segment) *element {
+func (p *PE) likeTheirs(s *segment) binding.Element {
 	if s.held.label != 0 {
-		return &s.held.element
+		return s.held.element
 	}
 	return p.likeOurs(s)
 }
 
 // likeOurs returns the element of our mapping, or of the one that we would send.
-func (p *PE) likeOurs(s *segment) *element {
+func (p *PE) likeOurs(s *segment) binding.Element {
 	switch {
 	case s.end != nil:
-		return &s.end.element
-	case s.sent.isStanding:
-		return &s.sent.element
+		return s.end.element
+	case s.local.IsAdvertised():
+		return s.local.Element()
 	case s.held.label != 0:
-		return &s.held.element
+		return s.held.element
 	case p.placed[s.ends] != nil:
-		return &p.placed[s.ends].element
+		return p.placed[s.ends].element
 	}
-	return &s.sent.element
+	return s.local.Element()
 }
 
 // request asks for the peer's mapping, with the FEC as in ours (RFC 6723 4).

@@ -6,6 +6,7 @@ import (
 
 	"github.com/aii/aii"
 	"github.com/aii/aii/internal/fit"
+	"github.com/aii/aii/pwe3/internal/binding"
 )
 
 // Receive takes a message from a peer whose session is up, and sends whatever
@@ -101,15 +102,15 @@ func (p *PE) eachHeld(from *session, m *aii.Message, do func(*segment)) {
 	}
 	for s := range from.under(m, theirs) {
 		counted := s.held.element
-		counted.pwType = s.heldType()
-		if s.held.state != absent && p.covers(m, s, &counted, s.held.label) {
+		counted.PWType = s.heldType()
+		if s.held.state != absent && p.covers(m, s, counted, s.held.label) {
 			do(s)
 		}
 	}
 }
 
 // covers reports whether a wildcard applies to the mapping on s with this element and label.
-func (p *PE) covers(wildcard *aii.Message, s *segment, e *element, label uint32) bool {
+func (p *PE) covers(wildcard *aii.Message, s *segment, e binding.Element, label uint32) bool {
 	mapping := aii.Message{Label: label, HasLabel: true}
 	p.fillMapping(&mapping, &s.name, e, aii.InterfaceParams{}, theirs)
 	return wildcard.Covers(mapping)

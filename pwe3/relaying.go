@@ -5,6 +5,7 @@ import (
 
 	"github.com/aii/aii"
 	"github.com/aii/aii/internal/fit"
+	"github.com/aii/aii/pwe3/internal/binding"
 )
 
 // This file passes messages from one side of a switched pseudowire to the other.
@@ -36,11 +37,11 @@ func (p *PE) signalRelay(s *segment) {
 	if r.asked.isOpen && p.now.Reached(r.answerBy) {
 		p.closeRequest(s)
 	}
-	isDue := s.sent.isStanding && (r.isRepeated || s.isUntold) || !s.sent.isStanding && p.now.Reached(s.waitUntil)
+	isDue := s.local.IsAdvertised() && (r.isRepeated || s.local.State() == binding.Retained) || !s.local.IsAdvertised() && s.local.State() != binding.AwaitingRelease
 	if s.isSwitched() && from.holds() && isDue {
 		p.advertiseRelay(s, &request{})
 	}
-	if s.isSwitched() && from.holds() && s.sent.isStanding {
+	if s.isSwitched() && from.holds() && s.local.IsAdvertised() {
 		p.install(s)
 		p.relayStatus(s, nil) // if no mapping has carried it
 	}
@@ -54,7 +55,7 @@ func (p *PE) signalRelay(s *segment) {
 func (p *PE) relayWithdraw(s, from *segment) {
 	code := from.relay.withdrawStatus
 	if from.held.state == wrongCBit {
-		if s.sent.isStanding {
+		if s.local.IsAdvertised() {
 			p.withdrawForCBit(s, code)
 		}
 		return
@@ -72,7 +73,7 @@ func (p *PE) advertiseRelay(s *segment, asked *request) {
 	}
 	from := s.relay.other
 	offer := p.relayedElement(from)
-	m := p.relayedMapping(s, &offer)
+	m := p.relayedMapping(s, offer)
 	if !p.fitsPDU(&m) {
 		p.reject(from, aii.StatusResourcesUnavailable, "with our switching point, it would not fit a PDU")
 		return
@@ -83,32 +84,33 @@ func (p *PE) advertiseRelay(s *segment, asked *request) {
 			return
 		}
 	}
-	switch p.takeLabel(s) {
+	label, supply := p.takeLabel(s)
+	switch supply {
 	case labelSoon:
 		return
 	case labelNone:
 		p.refuse(from, aii.StatusResourcesUnavailable, "no label is free")
 		return
 	}
-	if offer != s.sent.element {
+	if offer != s.local.Element() {
 		p.uninstall(s)
 	}
-	p.advertise(s, offer, &m, asked)
+	p.advertise(s, label, offer, &m, asked)
 	s.relay.isRepeated = false
 	p.install(s)
 }
 
 // relayedElement leaves the group out, which has a meaning on one session only (RFC 6073 7.5).
-func (p *PE) relayedElement(from *segment) element {
-	offer := element{pwType: from.held.pwType, controlWord: from.held.controlWord}
-	if from.held.spelling != "" {
-		fec := p.fecOf(&from.name, &from.held.element, theirs)
-		offer.spelling = string(appendEnds(nil, &fec, ours))
+func (p *PE) relayedElement(from *segment) binding.Element {
+	offer := binding.Element{PWType: from.held.element.PWType, ControlWord: from.held.element.ControlWord}
+	if from.held.element.Encoding != "" {
+		fec := p.fecOf(&from.name, from.held.element, theirs)
+		offer.Encoding = string(appendEnds(nil, &fec, ours))
 	}
 	return offer
 }
 
-func (p *PE) relayedMapping(s *segment, offer *element) aii.Message {
+func (p *PE) relayedMapping(s *segment, offer binding.Element) aii.Message {
 	from := s.relay.other
 	m := p.unpackTLVs(from.relay.tlvs)
 	params := from.held.params
@@ -167,10 +169,10 @@ func forwardable(tlvs []aii.TLV) (kept []aii.TLV) {
 
 func (p *PE) swapOf(s *segment) Swap {
 	return Swap{
-		FEC:  p.fecOf(&s.name, &s.sent.element, ours),
+		FEC:  p.fecOf(&s.name, s.local.Element(), ours),
 		From: s.relay.source.addr,
 		To:   s.session.addr,
-		In:   s.sent.label,
+		In:   s.relay.in,
 		Out:  s.relay.out,
 	}
 }
@@ -179,7 +181,7 @@ func (p *PE) swapOf(s *segment) Swap {
 func (p *PE) install(s *segment) {
 	if out := s.relay.other.held.label; s.relay.out != out {
 		p.uninstall(s)
-		s.relay.out = out
+		s.relay.in, s.relay.out = s.local.Label(), out
 		p.swaps.Push(swapChange{p.swapOf(s), true})
 	}
 }

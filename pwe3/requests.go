@@ -89,8 +89,8 @@ func (p *PE) onWildcardRequest(from *session, wildcard aii.TypedWildcard, id uin
 		if s.isGeneralized() {
 			fecType = aii.FECGeneralized
 		}
-		isEnd := s.end != nil && wildcard.Matches(fecType, s.end.pwType)
-		isRelay := s.isSwitched() && wildcard.Matches(fecType, s.relay.other.held.pwType)
+		isEnd := s.end != nil && wildcard.Matches(fecType, s.end.element.PWType)
+		isRelay := s.isSwitched() && wildcard.Matches(fecType, s.relay.other.held.element.PWType)
 		if (isEnd || isRelay) && p.answer(s, id) {
 			isAnswered = true
 		}

@@ -5,6 +5,7 @@ import (
 
 	"github.com/aii/aii"
 	"github.com/aii/aii/internal/fit"
+	"github.com/aii/aii/pwe3/internal/binding"
 	"github.com/aii/aii/pwe3/internal/timer"
 )
 
@@ -12,9 +13,6 @@ import (
 
 // recovery lasts from SessionRestarting until DropStale or SessionDown.
 type recovery struct {
-	// had has the labels that the peer's data plane may still send under. It is true
-	// for those that were withdrawn before its new session.
-	had     map[uint32]bool
 	pending map[*segment]*pendingMapping
 }
 
@@ -40,7 +38,7 @@ func (p *PE) SessionRestarting(peer netip.Addr) {
 	}
 	p.endSession(from)
 	if from.recovery == nil {
-		from.recovery = &recovery{had: make(map[uint32]bool, from.segments.Len())}
+		from.recovery = new(recovery)
 	}
 	from.recovery.pending = map[*segment]*pendingMapping{}
 	for s := range from.segments.All() {
@@ -52,17 +50,8 @@ func (p *PE) SessionRestarting(peer netip.Addr) {
 
 // carryOver keeps what s has for the data plane, and drops what belongs to the session's messages.
 func (p *PE) carryOver(s *segment) {
-	at, w := s.session, &s.withdrawn
-	s.isCarriedOver, s.isUntold = s.end != nil, true
-	if s.sent.label != 0 {
-		at.recovery.had[s.sent.label] = false
-	}
-	for i := range w.n {
-		at.recovery.had[w.labels[i]] = false
-		at.nameMessage(s, &w.ids[i], 0)
-	}
-	at.nameMessage(s, &s.sent.id, 0)
-	s.sent.graceUntil = 0
+	s.isCarriedOver = s.end != nil
+	s.local.PeerRestarting()
 	p.dropRecall(s)
 	if s.end != nil {
 		s.end.enter(normal, 0)
@@ -74,26 +63,6 @@ func (p *PE) carryOver(s *segment) {
 	if s.relay != nil {
 		s.relay.asked = request{}
 	}
-}
-
-// retell starts the new session of s with its withdraws. A mapping that stands is due after them.
-func (p *PE) retell(s *segment) {
-	w := &s.withdrawn
-	if i := w.index(s.sent.label); i >= 0 {
-		p.dropWithdrawn(s, i)
-	}
-	for i := range w.n {
-		if w.owed[i] == 0 {
-			continue
-		}
-		w.owed[i] = 1
-		if r := s.session.recovery; r != nil {
-			r.had[w.labels[i]] = true
-		}
-		m := p.withdrawOf(s, w.labels[i], aii.StatusSuccess)
-		p.send(s.session, &m, s)
-	}
-	s.isUntold = s.sent.isStanding
 }
 
 // DropStale says that the recovery time of a peer that has restarted is over. The
@@ -108,15 +77,10 @@ func (p *PE) DropStale(peer netip.Addr) {
 		p.SessionDown(peer)
 		return
 	}
-	had := from.recovery.had
-	from.recovery.had = nil
 	for s := range from.segments.All() {
-		for _, label := range s.withdrawn.labels {
-			// A peer need not release a label that it does not know.
-			if i := s.withdrawn.index(label); i >= 0 && (had[label] || s.withdrawn.owed[i] == 0) {
-				p.dropWithdrawn(s, i)
-				p.touch(s)
-			}
+		if unused := s.local.RecoveryEnded(); unused != (binding.Unused{}) {
+			p.afterLocalEvent(s, unused)
+			p.touch(s)
 		}
 		if s.holdsStale() {
 			s.held.state = absent
@@ -126,15 +90,6 @@ func (p *PE) DropStale(peer netip.Addr) {
 	}
 	from.recovery = nil
 	p.settle()
-}
-
-// hasHad reports whether a label must wait for the end of the peer's recovery.
-func (at *session) hasHad(label uint32) bool {
-	if at.recovery == nil {
-		return false
-	}
-	_, isHad := at.recovery.had[label]
-	return isHad
 }
 
 func (s *segment) holdsStale() bool { return s.holds() && s.held.isStale }
@@ -149,7 +104,7 @@ func (s *segment) pending() *pendingMapping {
 // putAside reports whether m is to wait, as our own mapping is about to make the peer
 // give up its control word (RFC 8077 7.2). To take it would stop the traffic meanwhile.
 func (p *PE) putAside(s *segment, m *aii.Message) bool {
-	isAgreedWithout := s.holdsStale() && !s.held.controlWord && s.sent.isStanding && !s.sent.controlWord
+	isAgreedWithout := s.holdsStale() && !s.held.element.ControlWord && s.local.IsAdvertised() && !s.local.Element().ControlWord
 	if !isAgreedWithout || !m.FEC.ControlWord() || p.weigh(m) > s.held.weight {
 		return false
 	}
@@ -203,4 +158,14 @@ func (s *segment) dropPending() (wasWithdrawn bool) {
 	}
 	delete(s.session.recovery.pending, s)
 	return waiting.isWithdrawn
+}
+
+// retell starts the new session of s with its withdraws. A mapping that stands is due after them.
+func (p *PE) retell(s *segment) {
+	for _, label := range s.local.PeerReturned() {
+		if label != 0 {
+			m := p.withdrawOf(s, label, aii.StatusSuccess)
+			p.send(s.session, &m, s)
+		}
+	}
 }

@@ -31,7 +31,7 @@ func (p *PE) reconsider(s *segment) {
 	if r := s.recall; r != nil && (p.isTransit(s) && !s.isSwitched() || p.config.Allow != nil && r.answerBy == 0) {
 		r.askAt = 0
 	}
-	if s.holds() && !p.isAllowed(s, &s.held.element) {
+	if s.holds() && !p.isAllowed(s, s.held.element) {
 		p.refuse(s, aii.StatusMisconfiguration, "the peer may no longer claim its source")
 	}
 	switch {
@@ -45,7 +45,7 @@ func (p *PE) reconsider(s *segment) {
 func (p *PE) reconsiderEnd(e *end) {
 	e.retry.Cancel()
 	e.isRouted = false
-	if s := e.segment; s.held.state == absent || !s.sent.isStanding {
+	if s := e.segment; s.held.state == absent || !s.local.IsAdvertised() {
 		p.route(e)
 	}
 }

@@ -1,6 +1,9 @@
 package pwe3
 
-import "github.com/aii/aii"
+import (
+	"github.com/aii/aii"
+	"github.com/aii/aii/pwe3/internal/binding"
+)
 
 // touch notes that the facts of s have changed.
 func (p *PE) touch(s *segment) {
@@ -34,6 +37,7 @@ func (p *PE) deriveAll() {
 
 // derive sends what is due on s.
 func (p *PE) derive(s *segment) {
+	s.local.Timeout(p.now)
 	if s.held.state == wrongCBit && p.now.Reached(s.held.until) {
 		p.release(s, aii.StatusSuccess)
 	}
@@ -48,7 +52,7 @@ func (p *PE) derive(s *segment) {
 	}
 	switch e := s.end; {
 	case e == nil:
-	case e.phase == awaitingRelease && p.now.Reached(s.waitUntil):
+	case e.phase == awaitingRelease && s.local.State() != binding.AwaitingRelease:
 		e.enter(awaitingMapping, p.now+patience)
 		p.request(s)
 	case e.phase != awaitingRelease && p.now.Reached(e.phaseDeadline):

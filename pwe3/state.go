@@ -8,6 +8,7 @@ import (
 
 	"github.com/aii/aii"
 	"github.com/aii/aii/internal/fit"
+	"github.com/aii/aii/pwe3/internal/binding"
 )
 
 // State is how a pseudowire stands. It is comparable.
@@ -72,17 +73,17 @@ func (e *end) via() *session {
 func (e *end) outlook() outlook {
 	s := e.segment
 	o := outlook{via: e.via(), reason: e.reason(), isStale: s.holdsStale()}
-	if s.sent.isStanding {
-		o.label = s.sent.label
+	if s.local.IsAdvertised() {
+		o.label = s.local.Label()
 	}
-	if s.sent.isRefused {
-		o.refusal = s.sent.refusal
+	if e.isRefused {
+		o.refusal = e.refusal
 	}
 	if s.holds() {
 		o.remoteLabel = s.held.label
 		o.remoteType = s.heldType()
 		o.remoteStatus = e.remoteStatus()
-		o.controlWord = s.sent.isStanding && s.sent.controlWord && s.held.controlWord
+		o.controlWord = s.local.IsAdvertised() && s.local.Element().ControlWord && s.held.element.ControlWord
 	}
 	if twin := s.mistypedTwin(); twin != nil {
 		o.remoteType = twin.pwType
@@ -107,8 +108,8 @@ func (e *end) reason() Reason {
 	s := e.segment
 	verdict := fit.Fits
 	if s.holds() {
-		here := fit.TermsOf(e.pwType, s.sent.controlWord, e.params)
-		there := fit.TermsOf(s.heldType(), s.held.controlWord, s.held.params)
+		here := fit.TermsOf(e.element.PWType, s.local.Element().ControlWord, e.params)
+		there := fit.TermsOf(s.heldType(), s.held.element.ControlWord, s.held.params)
 		if e.ignoresMTU {
 			there.MTU = here.MTU
 		}
@@ -120,7 +121,7 @@ func (e *end) reason() Reason {
 		return NoSession
 	case !isPlaced && e.role == active:
 		return NoRoute
-	case e.placeInStarved.IsListed():
+	case s.local.State() == binding.AwaitingLabel:
 		return OutOfLabels
 	case verdict == fit.TypeMismatch || s.mistypedTwin() != nil:
 		return TypeMismatch
@@ -128,11 +129,11 @@ func (e *end) reason() Reason {
 		return MTUMismatch
 	case fit.IsFault(e.ownStatus()):
 		return LocalFault
-	case s.sent.isRefused:
+	case e.isRefused:
 		return Refused
 	case !s.holds():
 		return NoRemoteLabel
-	case e.wantsMapping() && (!s.sent.isStanding || verdict == fit.ControlWordMismatch):
+	case e.wantsMapping() && (!s.local.IsAdvertised() || verdict == fit.ControlWordMismatch):
 		return Negotiating
 	case fit.IsFault(e.remoteStatus()):
 		return RemoteFault
@@ -165,10 +166,10 @@ func (p *PE) stateOf(e *end, o outlook) State {
 		state.Peer = netip.AddrFrom16(state.Peer.As16())
 	}
 	if s.isGeneralized() {
-		state.FEC = p.generalized(&s.name, &e.element, ours).FEC()
-		state.Params, state.GroupID = e.params, e.group
+		state.FEC = p.generalized(&s.name, e.element, ours).FEC()
+		state.Params, state.GroupID = e.params, e.element.GroupID
 	} else {
-		state.FEC = e.pwid(&s.name, e.params)
+		state.FEC = pwidOf(&s.name, e.element, e.params)
 	}
 	if s.holds() {
 		state.RemoteParams = s.held.params

@@ -55,11 +55,11 @@ func (p *PE) relayStatus(s *segment, cause *aii.Message) {
 	// Our own waits until the peer's mapping has shown that it takes one. The end of a fault
 	// goes even if not: our mapping has carried it, and a PE further on may have notified it.
 	isTaken := s.peerStatus == statusByNotification || s.peerStatus == statusByWithdraw && faults == 0
-	if !s.sent.isStanding || isOwn && !isTaken && s.sent.status != status {
+	if !s.local.IsAdvertised() || isOwn && !isTaken && s.local.Status() != status {
 		return
 	}
 	s.relay.faults = faults
-	if s.sent.status == status {
+	if s.local.Status() == status {
 		return
 	}
 	m := p.notification(s, status)
@@ -80,10 +80,10 @@ func (p *PE) relayStatus(s *segment, cause *aii.Message) {
 }
 
 func (p *PE) notification(s *segment, status aii.PWStatus) aii.Message {
-	return aii.Message{FEC: p.fecOf(&s.name, &s.sent.element, ours)}.Notify(status)
+	return aii.Message{FEC: p.fecOf(&s.name, s.local.Element(), ours)}.Notify(status)
 }
 
 func (p *PE) notify(s *segment, m *aii.Message) {
 	p.send(s.session, m, nil)
-	s.sent.status = m.PWStatus
+	s.local.Notify(m.PWStatus)
 }

@@ -18,7 +18,7 @@ type relay struct {
 
 	// About the mapping that this side advertises.
 	source     *session // whose it is
-	out        uint32   // the label in the swap that is installed, or 0
+	in, out    uint32   // the label in the swap that is installed, or 0
 	asked      request
 	answerBy   timer.Tick
 	faults     aii.PWStatus // of this PE, as last told
@@ -122,7 +122,7 @@ func (p *PE) join(s *segment, to *session, isFirst bool) *segment {
 func (p *PE) setRelay(s *segment, r *relay) {
 	p.charge(s, 0)
 	s.relay = r
-	p.charge(s, s.withdrawn.n)
+	p.charge(s, uint8(s.local.WithdrawnLabels()))
 }
 
 // tearDown ends both directions of the pseudowire that s is part of, and gives

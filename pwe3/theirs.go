@@ -5,6 +5,7 @@ import (
 
 	"github.com/aii/aii"
 	"github.com/aii/aii/internal/fit"
+	"github.com/aii/aii/pwe3/internal/binding"
 )
 
 // This file has what happens to the peer's mapping: it comes, is judged and goes.
@@ -38,7 +39,7 @@ func (p *PE) onMapping(from *session, m *aii.Message) {
 	switch {
 	case m.Label < fit.FirstLabel:
 		p.reject(s, aii.StatusMisconfiguration, "its label is reserved")
-	case !p.isAllowed(s, &s.held.element):
+	case !p.isAllowed(s, s.held.element):
 		p.refuse(s, aii.StatusMisconfiguration, "the peer may not claim its source")
 	case p.isTransit(s):
 		p.switchMapping(s, m, isNews)
@@ -74,8 +75,8 @@ func (p *PE) receivedOf(s *segment, m *aii.Message) received {
 		followsWrongCBit: old.state == wrongCBit || s.holds() && old.followsWrongCBit,
 	}
 	switch {
-	case s.end == nil || s.holds() && old.controlWord && r.controlWord:
-	case r.controlWord && s.sent.isStanding && !s.sent.controlWord:
+	case s.end == nil || s.holds() && old.element.ControlWord && r.element.ControlWord:
+	case r.element.ControlWord && s.local.IsAdvertised() && !s.local.Element().ControlWord:
 		s.end.controlWordDeadline = p.now + patience
 	default:
 		s.end.controlWordDeadline = 0
@@ -100,8 +101,9 @@ func (p *PE) hold(s *segment, r received) {
 	if e := s.end; e != nil && e.reported.remoteLabel != 0 && r.params != s.held.params {
 		e.reported.isOutdated = true
 	}
-	s.setElement(theirs, r.element)
+	previous := s.held.element
 	s.held = r
+	s.regroup(theirs, previous)
 }
 
 // passWildcardType gives a FEC 128 of the wildcard PW type that nothing claims to a
@@ -110,7 +112,7 @@ func (p *PE) passWildcardType(s *segment) {
 	var giver, taker *segment
 	for twin := range s.twins {
 		switch {
-		case twin.end == nil && twin.holds() && twin.held.pwType == aii.PWTypeWildcard:
+		case twin.end == nil && twin.holds() && twin.held.element.PWType == aii.PWTypeWildcard:
 			giver = twin
 		case twin.end != nil && twin.held.state == absent && taker == nil:
 			taker = twin
@@ -126,7 +128,7 @@ func (p *PE) passWildcardType(s *segment) {
 }
 
 // isAllowed asks Allow about the peer's mapping on s, which has this element.
-func (p *PE) isAllowed(s *segment, e *element) bool {
+func (p *PE) isAllowed(s *segment, e binding.Element) bool {
 	if p.config.Allow == nil || !s.isGeneralized() {
 		return true
 	}
@@ -144,7 +146,7 @@ func (p *PE) judge(s *segment) {
 	}
 	switch {
 	case s.end != nil:
-		if !s.held.controlWord && s.heldType() == s.end.pwType && fit.NeedsControlWord(s.end.pwType) {
+		if !s.held.element.ControlWord && s.heldType() == s.end.element.PWType && fit.NeedsControlWord(s.end.element.PWType) {
 			p.reject(s, aii.StatusIllegalCBit, "its PW type needs the control word")
 		}
 	case s.counted >= s.held.weight: // it has been let in before
@@ -176,7 +178,7 @@ func (p *PE) reject(s *segment, code aii.Status, why string) {
 		Err:    aii.ErrInvalid,
 		Field:  "Label Mapping",
 		Offset: -1,
-		Detail: fmt.Sprintf("%v is released as %v: %s", p.fecOf(&s.name, &s.held.element, theirs), code, why),
+		Detail: fmt.Sprintf("%v is released as %v: %s", p.fecOf(&s.name, s.held.element, theirs), code, why),
 	}
 	if s.isSwitched() {
 		p.releaseBoth(s, code)
@@ -204,7 +206,7 @@ func (p *PE) onWithdraw(from *session, m *aii.Message) {
 	p.eachHeld(from, m, func(s *segment) {
 		s.held.state = absent
 		s.dropPending()
-		s.sent.graceUntil = 0 // a Release after this belongs to a renegotiation
+		s.local.PeerWithdrew()
 		p.noteWithdraw(s, m)
 	})
 	answer := m.Release(aii.StatusSuccess)
