@@ -12,7 +12,7 @@ func doubled(wait uint8) uint8 { return min(max(2*wait, 1), maxBackOff) }
 
 // noteRun follows whether both mappings stand.
 func (p *PE) noteRun(s *segment) {
-	if s.holds() && s.local.IsAdvertised() {
+	if s.remote.IsUsable() && s.local.IsAdvertised() {
 		s.uptime.Start(p.now)
 		return
 	}

@@ -13,10 +13,7 @@ const (
 
 // nextDeadline returns the first deadline of s after now, or 0.
 func (s *segment) nextDeadline(now timer.Tick) timer.Tick {
-	next := now.Next(s.local.Deadline())
-	if s.held.state == wrongCBit {
-		next = now.Next(next, s.held.until)
-	}
+	next := now.Next(s.local.Deadline(), s.remote.Deadline())
 	if waiting := s.pending(); waiting != nil {
 		next = now.Next(next, waiting.until)
 	}

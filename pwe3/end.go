@@ -41,7 +41,7 @@ func (e *end) wantsMapping() bool {
 // controlWord returns the C bit to send now (RFC 8077 7.1 and 7.2).
 func (e *end) controlWord() bool {
 	s := e.segment
-	isDeclined := s.holds() && !s.held.element.ControlWord && !fit.NeedsControlWord(e.element.PWType)
+	isDeclined := s.remote.IsUsable() && !s.remote.Element().ControlWord && !fit.NeedsControlWord(e.element.PWType)
 	return e.element.ControlWord && !isDeclined
 }
 
@@ -56,7 +56,7 @@ func (p *PE) mayAdvertise(s *segment) bool {
 // mayHaveControlWord reports whether the peer has kept to a control word that we gave up for it.
 func (p *PE) mayHaveControlWord(s *segment) bool {
 	isGivenUp := s.local.IsAdvertised() && !s.local.Element().ControlWord && s.end.element.ControlWord
-	return isGivenUp && s.holds() && s.held.element.ControlWord && p.now.Reached(s.end.controlWordDeadline)
+	return isGivenUp && s.remote.IsUsable() && s.remote.Element().ControlWord && p.now.Reached(s.end.controlWordDeadline)
 }
 
 // signalEnd brings our mapping into line with the pseudowire's configuration and

@@ -37,11 +37,10 @@ func (p *PE) Dump(w io.Writer) {
 			fmt.Fprint(w, at.addr, s.name, s.uptime, at.past)
 			fmt.Fprint(w, s.peerStatus, s.local, s.end != nil)
 			if s.recall != nil {
-				fmt.Fprint(w, *s.recall, s.held.label)
+				fmt.Fprint(w, *s.recall, s.remote.Label())
 			}
-			if s.held.state != absent {
-				fmt.Fprint(w, s.held.element, s.held.params.String(), s.held.label, s.held.id, uint32(s.held.status))
-				fmt.Fprint(w, s.held.until, s.held.isNotified, s.held.state, s.held.hasStatus)
+			if !s.remote.IsIdle() {
+				fmt.Fprint(w, s.remote)
 			}
 		}
 	}

@@ -20,19 +20,15 @@ func (p *PE) weigh(m *aii.Message) uint8 {
 
 // isOverLimit reports whether the mapping that s holds takes more room than the peer has left.
 func (p *PE) isOverLimit(s *segment) bool {
-	more := int(s.held.weight) - int(s.counted)
+	more := int(s.remote.Weight()) - int(s.counted)
 	return more > 0 && s.session.foreignMappings+s.session.foreignLabels+more > p.config.MaxForeign
 }
 
 // account brings the counts up to date with the facts of s.
 func (p *PE) account(s *segment) {
 	var weight uint8
-	switch {
-	case s.end != nil:
-	case s.held.state == absent:
-		s.held.params = aii.InterfaceParams{} // which may be long, and no longer count
-	default:
-		weight = s.held.weight
+	if s.end == nil {
+		weight = s.remote.Weight()
 	}
 	s.session.foreignMappings += int(weight) - int(s.counted)
 	s.counted = weight

@@ -28,7 +28,7 @@ func (s *segment) elementFor(d direction) binding.Element {
 	if d == ours {
 		return s.local.Element()
 	}
-	return s.held.element
+	return s.remote.Element()
 }
 
 // regroup follows a change of the element of a mapping.
@@ -72,7 +72,7 @@ func (s *segment) leaveGroup(d direction, id uint32) {
 }
 
 func (s *segment) leaveGroups() {
-	s.leaveGroup(theirs, s.held.element.GroupID)
+	s.leaveGroup(theirs, s.remote.Element().GroupID)
 	s.leaveGroup(ours, s.local.Element().GroupID)
 }
 

@@ -29,7 +29,7 @@ func (p *PE) onWildcardMACWithdraw(from *session, m *aii.Message) {
 	}
 	wildcard, _ := m.FEC.TypedWildcard()
 	for s := range from.segments.All() {
-		if !s.isSwitched() || !s.holds() || !wildcard.Matches(aii.FECGeneralized, s.held.element.PWType) {
+		if !s.isSwitched() || !s.remote.IsUsable() || !wildcard.Matches(aii.FECGeneralized, s.remote.Element().PWType) {
 			continue
 		}
 		if flush != nil && len(flush[0].Value) > maxWildcardFlush {
@@ -37,7 +37,7 @@ func (p *PE) onWildcardMACWithdraw(from *session, m *aii.Message) {
 			p.refusal = invalid("Address Withdraw", fmt.Sprintf(format, maxWildcardFlush))
 			return
 		}
-		p.relayMACs(s, p.fecOf(&s.name, s.held.element, theirs), nil, flush)
+		p.relayMACs(s, p.fecOf(&s.name, s.remote.Element(), theirs), nil, flush)
 	}
 }
 

@@ -84,7 +84,9 @@ func (p *PE) generalized(n *name, e binding.Element, d direction) aii.GIDFEC {
 }
 
 // theirEnds returns the identifiers of a FEC 129 as in the peer's mapping on s.
-func (p *PE) theirEnds(s *segment) aii.GIDFEC { return p.generalized(&s.name, s.held.element, theirs) }
+func (p *PE) theirEnds(s *segment) aii.GIDFEC {
+	return p.generalized(&s.name, s.remote.Element(), theirs)
+}
 
 // reversedName returns name.ends for the other direction of s. It is valid until the next call of keyOf.
 func (p *PE) reversedName(s *segment) []byte {

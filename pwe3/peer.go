@@ -95,7 +95,7 @@ func (p *PE) find(at *session, f *aii.FEC, d direction) *segment {
 // twinForWildcard returns the segment that a FEC 128 of the wildcard PW type is about, or nil.
 func (s *segment) twinForWildcard() (found *segment) {
 	for twin := range s.twins {
-		if twin.held.state != absent && twin.held.element.PWType == aii.PWTypeWildcard {
+		if !twin.remote.IsIdle() && twin.remote.Element().PWType == aii.PWTypeWildcard {
 			return twin
 		}
 		if found == nil && twin.end != nil {

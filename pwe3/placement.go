@@ -68,7 +68,7 @@ func (p *PE) addPlaced(e *end) {
 
 // preferRoute has a new active end take the mapping that waits where its route leads, if one does.
 func (p *PE) preferRoute(e *end) {
-	if s := p.nextHop(e).byEnds[e.segment.ends]; s != nil && s.holds() {
+	if s := p.nextHop(e).byEnds[e.segment.ends]; s != nil && s.remote.IsUsable() {
 		p.offer(e, s)
 	}
 }
@@ -77,7 +77,7 @@ func (p *PE) preferRoute(e *end) {
 // An active end that has not signalled goes whatever Route says (RFC 7267 4.2).
 func (p *PE) offer(e *end, s *segment) bool {
 	now := e.segment
-	if now.held.state != absent || now.local.IsAdvertised() && e.role == active {
+	if !now.remote.IsIdle() || now.local.IsAdvertised() && e.role == active {
 		return false
 	}
 	p.move(e, s.session)
@@ -87,7 +87,7 @@ func (p *PE) offer(e *end, s *segment) bool {
 }
 
 // isPassiveAlone reports whether e is a passive end without the other's mapping.
-func (e *end) isPassiveAlone() bool { return e.role == passive && e.segment.held.state == absent }
+func (e *end) isPassiveAlone() bool { return e.role == passive && e.segment.remote.IsIdle() }
 
 // isListening reports whether e is such an end, and has not been asked for its own either.
 func (e *end) isListening() bool {
@@ -114,11 +114,11 @@ func (p *PE) place(e *end, isDue bool) bool {
 // session, it stays with a peer whose mapping it has.
 func (p *PE) route(e *end) {
 	s, to := e.segment, p.nextHop(e)
-	if !to.isUp && s.holds() {
+	if !to.isUp && s.remote.IsUsable() {
 		to = s.session
 	}
 	if to != s.session {
-		if s.holds() { // or it would draw e back
+		if s.remote.IsUsable() { // or it would draw e back
 			p.refuse(s, aii.StatusPWLoop, whyOtherPeer)
 		}
 		p.move(e, to)

@@ -47,7 +47,7 @@ func (s *segment) fecKind() int {
 
 // owe notes that we are releasing the mapping on s unasked. Call it before release.
 func (p *PE) owe(s *segment) {
-	if !s.holds() || s.held.isStale || !s.session.isUp { // a new session brings it anyway
+	if !s.remote.IsUsable() || s.remote.State() == binding.Stale || !s.session.isUp { // a new session brings it anyway
 		return
 	}
 	p.endRun(s)
@@ -62,7 +62,7 @@ func (p *PE) owe(s *segment) {
 // expect has s ask after a tick or its back-off, if it lacks a mapping that we may have released.
 // The segment of that one may be long gone, so this goes by the whole session.
 func (p *PE) expect(s *segment) {
-	if s.held.state != absent || !s.session.isOwed[s.fecKind()] {
+	if !s.remote.IsIdle() || !s.session.isOwed[s.fecKind()] {
 		return
 	}
 	r := s.needRecall()
@@ -85,7 +85,7 @@ func (s *segment) stopAsking() {
 func (s *segment) isOvertaken(m *aii.Message) bool {
 	r := s.recall
 	isCrossed := r != nil && r.hasCrossed && m.RequestID != 0 && m.RequestID != r.requestID
-	return isCrossed && s.held.state == absent && s.held.label == m.Label
+	return isCrossed && s.remote.IsIdle() && s.remote.Label() == m.Label
 }
 
 // use says when a mapping would be of use.
@@ -113,7 +113,7 @@ func (p *PE) useFor(s *segment) use {
 	}
 	switch r := s.recall; {
 	case e != nil && e.role == passive:
-		return nowIf(e.segment.held.state == absent)
+		return nowIf(e.segment.remote.IsIdle())
 	case s.end != nil || s.isSwitched():
 		return nowIf(s.local.IsAdvertised())
 	case e != nil || !p.isTransit(s):
@@ -130,7 +130,7 @@ func (p *PE) useFor(s *segment) use {
 // ask sends the request for what s is owed, if one is due.
 func (p *PE) ask(s *segment) {
 	r := s.recall
-	if !r.isOwed || s.end != nil && s.end.phase == awaitingRelease || s.held.state != absent || !s.session.isUp {
+	if !r.isOwed || s.end != nil && s.end.phase == awaitingRelease || !s.remote.IsIdle() || !s.session.isUp {
 		return
 	}
 	use := p.useFor(s)
@@ -152,8 +152,8 @@ func (p *PE) ask(s *segment) {
 
 // likeTheirs returns the best that s knows of the element of the peer's mapping.
 func (p *PE) likeTheirs(s *segment) binding.Element {
-	if s.held.label != 0 {
-		return s.held.element
+	if s.remote.Label() != 0 {
+		return s.remote.Element()
 	}
 	return p.likeOurs(s)
 }
@@ -165,8 +165,8 @@ func (p *PE) likeOurs(s *segment) binding.Element {
 		return s.end.element
 	case s.local.IsAdvertised():
 		return s.local.Element()
-	case s.held.label != 0:
-		return s.held.element
+	case s.remote.Label() != 0:
+		return s.remote.Element()
 	case p.placed[s.ends] != nil:
 		return p.placed[s.ends].element
 	}

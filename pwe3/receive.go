@@ -94,16 +94,16 @@ func hasLabel(m *aii.Message) bool { return m.HasLabel || m.Label != 0 }
 func (p *PE) eachHeld(from *session, m *aii.Message, do func(*segment)) {
 	if fit.NamesOne(&m.FEC) {
 		s := p.find(from, &m.FEC, theirs)
-		isOtherLabel := s != nil && m.Type == aii.LabelWithdraw && hasLabel(m) && m.Label != s.held.label
-		if s != nil && s.held.state != absent && !isOtherLabel {
+		isOtherLabel := s != nil && m.Type == aii.LabelWithdraw && hasLabel(m) && m.Label != s.remote.Label()
+		if s != nil && !s.remote.IsIdle() && !isOtherLabel {
 			do(s)
 		}
 		return
 	}
 	for s := range from.under(m, theirs) {
-		counted := s.held.element
+		counted := s.remote.Element()
 		counted.PWType = s.heldType()
-		if s.held.state != absent && p.covers(m, s, counted, s.held.label) {
+		if !s.remote.IsIdle() && p.covers(m, s, counted, s.remote.Label()) {
 			do(s)
 		}
 	}

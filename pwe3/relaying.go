@@ -27,26 +27,26 @@ type Swap struct {
 // signalRelay brings our mapping on s into line with the one that the other side holds.
 func (p *PE) signalRelay(s *segment) {
 	r, from := s.relay, s.relay.other
-	if from.held.state != standing {
+	if !from.remote.IsUsable() {
 		p.relayWithdraw(s, from)
 		from.relay.tlvs = "" // a withdraw's count against nothing, so they are not kept
 	}
-	if from.holds() && s.isRelaySilenced() {
+	if from.remote.IsUsable() && s.isRelaySilenced() {
 		p.withdraw(s, aii.StatusSuccess)
 	}
 	if r.asked.isOpen && p.now.Reached(r.answerBy) {
 		p.closeRequest(s)
 	}
 	isDue := s.local.IsAdvertised() && (r.isRepeated || s.local.State() == binding.Retained) || !s.local.IsAdvertised() && s.local.State() != binding.AwaitingRelease
-	if s.isSwitched() && from.holds() && isDue {
+	if s.isSwitched() && from.remote.IsUsable() && isDue {
 		p.advertiseRelay(s, &request{})
 	}
-	if s.isSwitched() && from.holds() && s.local.IsAdvertised() {
+	if s.isSwitched() && from.remote.IsUsable() && s.local.IsAdvertised() {
 		p.install(s)
 		p.relayStatus(s, nil) // if no mapping has carried it
 	}
 	isAsked := r.asked.isOpen || from.relay.asked.isOpen
-	if s.isSwitched() && s.held.state == absent && from.held.state == absent && !isAsked {
+	if s.isSwitched() && s.remote.IsIdle() && from.remote.IsIdle() && !isAsked {
 		p.relayWithdraw(from, s)
 		p.part(s)
 	}
@@ -54,7 +54,7 @@ func (p *PE) signalRelay(s *segment) {
 
 func (p *PE) relayWithdraw(s, from *segment) {
 	code := from.relay.withdrawStatus
-	if from.held.state == wrongCBit {
+	if from.remote.State() == binding.WrongCBit {
 		if s.local.IsAdvertised() {
 			p.withdrawForCBit(s, code)
 		}
@@ -102,9 +102,9 @@ func (p *PE) advertiseRelay(s *segment, asked *request) {
 
 // relayedElement leaves the group out, which has a meaning on one session only (RFC 6073 7.5).
 func (p *PE) relayedElement(from *segment) binding.Element {
-	offer := binding.Element{PWType: from.held.element.PWType, ControlWord: from.held.element.ControlWord}
-	if from.held.element.Encoding != "" {
-		fec := p.fecOf(&from.name, from.held.element, theirs)
+	offer := binding.Element{PWType: from.remote.Element().PWType, ControlWord: from.remote.Element().ControlWord}
+	if from.remote.Element().Encoding != "" {
+		fec := p.fecOf(&from.name, from.remote.Element(), theirs)
 		offer.Encoding = string(appendEnds(nil, &fec, ours))
 	}
 	return offer
@@ -113,14 +113,14 @@ func (p *PE) relayedElement(from *segment) binding.Element {
 func (p *PE) relayedMapping(s *segment, offer binding.Element) aii.Message {
 	from := s.relay.other
 	m := p.unpackTLVs(from.relay.tlvs)
-	params := from.held.params
+	params := from.remote.Params()
 	if _, _, ok := params.VCCV(); ok { // this PE supports no type of it (RFC 6073 7.4.2)
 		params, _ = params.Without(aii.ParamVCCV).With(aii.ParamVCCV, []byte{0, 0})
 	}
 	p.fillMapping(&m, &s.name, offer, params, ours)
 	m.HasLabel = true
-	if from.held.hasStatus {
-		m.PWStatus, m.HasPWStatus = from.held.status|s.switchingFaults(), true
+	if from.remote.HasStatus() {
+		m.PWStatus, m.HasPWStatus = from.remote.Status()|s.switchingFaults(), true
 	}
 	g, _ := m.FEC.Generalized()
 	point := aii.SwitchingPoint{
@@ -179,7 +179,7 @@ func (p *PE) swapOf(s *segment) Swap {
 
 // install sees to it that our label on s is swapped for the one that the other side holds.
 func (p *PE) install(s *segment) {
-	if out := s.relay.other.held.label; s.relay.out != out {
+	if out := s.relay.other.remote.Label(); s.relay.out != out {
 		p.uninstall(s)
 		s.relay.in, s.relay.out = s.local.Label(), out
 		p.swaps.Push(swapChange{p.swapOf(s), true})

@@ -90,7 +90,7 @@ func (p *PE) onWildcardRequest(from *session, wildcard aii.TypedWildcard, id uin
 			fecType = aii.FECGeneralized
 		}
 		isEnd := s.end != nil && wildcard.Matches(fecType, s.end.element.PWType)
-		isRelay := s.isSwitched() && wildcard.Matches(fecType, s.relay.other.held.element.PWType)
+		isRelay := s.isSwitched() && wildcard.Matches(fecType, s.relay.other.remote.Element().PWType)
 		if (isEnd || isRelay) && p.answer(s, id) {
 			isAnswered = true
 		}
@@ -107,7 +107,7 @@ func (p *PE) answer(s *segment, id uint32) bool {
 	switch {
 	case s.end != nil:
 		p.signalEnd(s, &asked)
-	case s.isSwitched() && s.relay.other.holds():
+	case s.isSwitched() && s.relay.other.remote.IsUsable():
 		p.advertiseRelay(s, &asked)
 	}
 	return !asked.isOpen
@@ -131,7 +131,7 @@ func (p *PE) relayRequest(s *segment, id uint32) {
 		return
 	}
 	// The switching PEs of a path all ask on one tick, and one answer serves them all.
-	if far.held.state != absent || far.recall == nil || p.now.Reached(far.recall.answerBy) {
+	if !far.remote.IsIdle() || far.recall == nil || p.now.Reached(far.recall.answerBy) {
 		p.request(far)
 	}
 }

@@ -56,10 +56,10 @@ func (p *PE) carryOver(s *segment) {
 	if s.end != nil {
 		s.end.enter(normal, 0)
 	}
-	if s.held.state == wrongCBit {
-		p.release(s, aii.StatusSuccess)
+	if s.remote.State() == binding.WrongCBit && s.isSwitched() {
+		p.touch(s.relay.other)
 	}
-	s.held.isStale, s.held.followsWrongCBit = s.holds(), false
+	s.remote.PeerRestarting()
 	if s.relay != nil {
 		s.relay.asked = request{}
 	}
@@ -82,8 +82,7 @@ func (p *PE) DropStale(peer netip.Addr) {
 			p.afterLocalEvent(s, unused)
 			p.touch(s)
 		}
-		if s.holdsStale() {
-			s.held.state = absent
+		if s.remote.RecoveryEnded() {
 			p.noteWithdraw(s, &aii.Message{})
 		}
 		p.settlePending(s)
@@ -92,7 +91,7 @@ func (p *PE) DropStale(peer netip.Addr) {
 	p.settle()
 }
 
-func (s *segment) holdsStale() bool { return s.holds() && s.held.isStale }
+func (s *segment) holdsStale() bool { return s.remote.State() == binding.Stale }
 
 func (s *segment) pending() *pendingMapping {
 	if s.session.recovery == nil {
@@ -104,8 +103,8 @@ func (s *segment) pending() *pendingMapping {
 // putAside reports whether m is to wait, as our own mapping is about to make the peer
 // give up its control word (RFC 8077 7.2). To take it would stop the traffic meanwhile.
 func (p *PE) putAside(s *segment, m *aii.Message) bool {
-	isAgreedWithout := s.holdsStale() && !s.held.element.ControlWord && s.local.IsAdvertised() && !s.local.Element().ControlWord
-	if !isAgreedWithout || !m.FEC.ControlWord() || p.weigh(m) > s.held.weight {
+	isAgreedWithout := s.holdsStale() && !s.remote.Element().ControlWord && s.local.IsAdvertised() && !s.local.Element().ControlWord
+	if !isAgreedWithout || !m.FEC.ControlWord() || p.weigh(m) > s.remote.Weight() {
 		return false
 	}
 	octets, _ := m.MarshalBinary() // it has passed Check
@@ -126,7 +125,7 @@ func (p *PE) withdrawPending(s *segment, m *aii.Message) bool {
 		return true
 	}
 	s.dropPending()
-	s.held.state = absent
+	s.remote.Withdrawn()
 	p.noteWithdraw(s, m)
 	return false
 }

@@ -31,13 +31,13 @@ func (p *PE) reconsider(s *segment) {
 	if r := s.recall; r != nil && (p.isTransit(s) && !s.isSwitched() || p.config.Allow != nil && r.answerBy == 0) {
 		r.askAt = 0
 	}
-	if s.holds() && !p.isAllowed(s, s.held.element) {
+	if s.remote.IsUsable() && !p.isAllowed(s, s.remote.Element()) {
 		p.refuse(s, aii.StatusMisconfiguration, "the peer may no longer claim its source")
 	}
 	switch {
 	case s.end != nil && s.end.role == active:
 		p.reconsiderEnd(s.end)
-	case s.isSwitched() && s.holds() && s.relay.other.held.state == absent:
+	case s.isSwitched() && s.remote.IsUsable() && s.relay.other.remote.IsIdle():
 		p.reconsiderPair(s)
 	}
 }
@@ -45,7 +45,7 @@ func (p *PE) reconsider(s *segment) {
 func (p *PE) reconsiderEnd(e *end) {
 	e.retry.Cancel()
 	e.isRouted = false
-	if s := e.segment; s.held.state == absent || !s.local.IsAdvertised() {
+	if s := e.segment; s.remote.IsIdle() || !s.local.IsAdvertised() {
 		p.route(e)
 	}
 }

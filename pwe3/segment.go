@@ -18,9 +18,9 @@ type segment struct {
 	relay   *relay   // if it is switched, or has labels from when it was
 	recall  *recall  // if a mapping has been let go or asked for
 
-	held  received
-	local binding.Local
-	rings [2]ring // by direction
+	remote binding.Remote
+	local  binding.Local
+	rings  [2]ring // by direction
 
 	uptime backoff.Uptime
 
@@ -33,33 +33,6 @@ type segment struct {
 	isDirty       bool
 }
 
-// received is the peer's mapping.
-type received struct {
-	element   binding.Element
-	params    aii.InterfaceParams
-	label, id uint32
-	status    aii.PWStatus
-	// until is how long the peer has to send its next mapping, in the state wrongCBit.
-	until      timer.Tick
-	state      heldState
-	weight     uint8 // see weigh
-	hasStatus  bool  // when it first came
-	isNotified bool  // a Notification has given its status since
-	isStale    bool  // it is from before the peer's restart
-	// followsWrongCBit says that it came after a withdraw that we left unanswered.
-	followsWrongCBit bool
-}
-
-type heldState uint8
-
-const (
-	absent    heldState = iota
-	standing            // it may be used
-	wrongCBit           // withdrawn, and the next should follow
-)
-
-func (s *segment) holds() bool { return s.held.state == standing }
-
 func (s *segment) isSwitched() bool { return s.relay != nil && s.relay.other != nil }
 
 // hasSession is also true while the peer restarts, of what it has known.
@@ -67,7 +40,7 @@ func (s *segment) hasSession() bool { return s.session.isUp || s.isCarriedOver }
 
 func (s *segment) isEmpty() bool {
 	hasLabels := s.local.Labels() > 0
-	return s.end == nil && s.relay == nil && s.held.state == absent && !hasLabels && s.recall == nil
+	return s.end == nil && s.relay == nil && s.remote.IsIdle() && !hasLabels && s.recall == nil
 }
 
 // heldType returns the PW type that the peer's mapping counts as (RFC 4863 3.2).
@@ -75,10 +48,10 @@ func (s *segment) heldType() aii.PWType {
 	if !s.isGeneralized() {
 		return s.pwType
 	}
-	if s.held.element.PWType == aii.PWTypeWildcard && s.end != nil {
+	if s.remote.Element().PWType == aii.PWTypeWildcard && s.end != nil {
 		return s.end.element.PWType
 	}
-	return s.held.element.PWType
+	return s.remote.Element().PWType
 }
 
 // twins yields s, and then the others on its session that have its PW ID.
@@ -93,7 +66,7 @@ func (p *PE) forgetSession(s *segment) {
 	s.leaveGroups()
 	p.afterLocalEvent(s, s.local.SessionDown())
 	p.dropRecall(s)
-	s.held = received{}
+	s.remote.SessionDown()
 	s.peerStatus = statusUnknown
 	s.uptime = backoff.Uptime{}
 	s.isCarriedOver = false

@@ -2,6 +2,7 @@ package pwe3
 
 import (
 	"github.com/aii/aii"
+	"github.com/aii/aii/pwe3/internal/binding"
 	"github.com/aii/aii/pwe3/internal/timer"
 )
 
@@ -26,14 +27,14 @@ func (p *PE) fitsPDU(m *aii.Message) bool { return p.roomLeft(m) >= 0 }
 
 // release gives the peer's label back, if we have one.
 func (p *PE) release(s *segment, code aii.Status) {
-	if s.held.state == absent {
+	if s.remote.IsIdle() {
 		return
 	}
-	if s.held.state == wrongCBit { // what is owed is the plain answer to that withdraw
+	if s.remote.State() == binding.WrongCBit { // what is owed is the plain answer to that withdraw
 		code = aii.StatusSuccess
 	}
 	p.sendRelease(s, code)
-	s.held.state = absent
+	s.remote.Release()
 	if s.isSwitched() {
 		p.touch(s.relay.other)
 	}
@@ -41,17 +42,17 @@ func (p *PE) release(s *segment, code aii.Status) {
 
 // sendRelease leaves out a stale mapping: the peer could take the Release for that of its new one.
 func (p *PE) sendRelease(s *segment, code aii.Status) {
-	if s.held.isStale {
+	if s.remote.State() == binding.Stale {
 		return
 	}
 	m := aii.Message{
 		Type:     aii.LabelRelease,
-		FEC:      p.fecOf(&s.name, s.held.element, theirs),
-		Label:    s.held.label,
-		HasLabel: s.held.label != 0 || s.holds(),
+		FEC:      p.fecOf(&s.name, s.remote.Element(), theirs),
+		Label:    s.remote.Label(),
+		HasLabel: s.remote.Label() != 0 || s.remote.IsUsable(),
 	}
 	if code != aii.StatusSuccess { // never fatal, whatever code the next hop gave
-		m.Status = aii.StatusTLV{Code: code, MessageID: s.held.id, MessageType: aii.LabelMapping}
+		m.Status = aii.StatusTLV{Code: code, MessageID: s.remote.MessageID(), MessageType: aii.LabelMapping}
 		m.HasStatus = true
 	}
 	p.send(s.session, &m, nil)
@@ -87,7 +88,7 @@ func (s *segment) mayBeStrayRelease(m *aii.Message) bool {
 }
 
 func (p *PE) addRelayedTLVs(s *segment, m *aii.Message) {
-	if !s.relay.other.holds() { // it passes a withdraw on
+	if !s.relay.other.remote.IsUsable() { // it passes a withdraw on
 		m.Other = p.unpackTLVs(s.relay.other.relay.tlvs).Other
 		if m.Other != nil && !p.fitsPDU(m) {
 			m.Other = nil

@@ -38,7 +38,7 @@ func (p *PE) deriveAll() {
 // derive sends what is due on s.
 func (p *PE) derive(s *segment) {
 	s.local.Timeout(p.now)
-	if s.held.state == wrongCBit && p.now.Reached(s.held.until) {
+	if s.remote.IsOverdue(p.now) {
 		p.release(s, aii.StatusSuccess)
 	}
 	if s.session.recovery != nil {
@@ -47,7 +47,7 @@ func (p *PE) derive(s *segment) {
 	if s.twin != s {
 		p.passWildcardType(s)
 	}
-	if s.holds() {
+	if s.remote.IsUsable() {
 		p.judge(s)
 	}
 	switch e := s.end; {

@@ -13,7 +13,7 @@ const (
 
 func (p *PE) shelfFor(s *segment) shelf {
 	switch r := s.recall; {
-	case s.end != nil || s.isSwitched() || s.held.state != absent:
+	case s.end != nil || s.isSwitched() || !s.remote.IsIdle():
 		return unshelved
 	case r.isOwed:
 		return owed
@@ -26,7 +26,7 @@ func (p *PE) shelfFor(s *segment) shelf {
 // shelve puts s, which has a recall, where it belongs, or drops the recall if it is of no more use.
 func (p *PE) shelve(s *segment) {
 	to := p.shelfFor(s)
-	isLeftOver := to == unshelved && s.end == nil && !s.isSwitched() && s.held.state == absent
+	isLeftOver := to == unshelved && s.end == nil && !s.isSwitched() && s.remote.IsIdle()
 	if isLeftOver || s.uptime.LongAt() != 0 && p.now.Reached(s.uptime.LongAt()) {
 		p.dropRecall(s)
 		return

@@ -79,11 +79,11 @@ func (e *end) outlook() outlook {
 	if e.isRefused {
 		o.refusal = e.refusal
 	}
-	if s.holds() {
-		o.remoteLabel = s.held.label
+	if s.remote.IsUsable() {
+		o.remoteLabel = s.remote.Label()
 		o.remoteType = s.heldType()
 		o.remoteStatus = e.remoteStatus()
-		o.controlWord = s.local.IsAdvertised() && s.local.Element().ControlWord && s.held.element.ControlWord
+		o.controlWord = s.local.IsAdvertised() && s.local.Element().ControlWord && s.remote.Element().ControlWord
 	}
 	if twin := s.mistypedTwin(); twin != nil {
 		o.remoteType = twin.pwType
@@ -93,11 +93,11 @@ func (e *end) outlook() outlook {
 
 // mistypedTwin returns the FEC 128 that the peer has sent in the place of the one for s, or nil.
 func (s *segment) mistypedTwin() *segment {
-	if s.holds() {
+	if s.remote.IsUsable() {
 		return nil
 	}
 	for twin := range s.twins {
-		if twin.end == nil && twin.holds() {
+		if twin.end == nil && twin.remote.IsUsable() {
 			return twin
 		}
 	}
@@ -107,9 +107,9 @@ func (s *segment) mistypedTwin() *segment {
 func (e *end) reason() Reason {
 	s := e.segment
 	verdict := fit.Fits
-	if s.holds() {
+	if s.remote.IsUsable() {
 		here := fit.TermsOf(e.element.PWType, s.local.Element().ControlWord, e.params)
-		there := fit.TermsOf(s.heldType(), s.held.element.ControlWord, s.held.params)
+		there := fit.TermsOf(s.heldType(), s.remote.Element().ControlWord, s.remote.Params())
 		if e.ignoresMTU {
 			there.MTU = here.MTU
 		}
@@ -131,7 +131,7 @@ func (e *end) reason() Reason {
 		return LocalFault
 	case e.isRefused:
 		return Refused
-	case !s.holds():
+	case !s.remote.IsUsable():
 		return NoRemoteLabel
 	case e.wantsMapping() && (!s.local.IsAdvertised() || verdict == fit.ControlWordMismatch):
 		return Negotiating
@@ -171,8 +171,8 @@ func (p *PE) stateOf(e *end, o outlook) State {
 	} else {
 		state.FEC = pwidOf(&s.name, e.element, e.params)
 	}
-	if s.holds() {
-		state.RemoteParams = s.held.params
+	if s.remote.IsUsable() {
+		state.RemoteParams = s.remote.Params()
 	}
 	return state
 }

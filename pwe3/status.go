@@ -27,16 +27,16 @@ func (e *end) isSilenced() bool { return fit.StopsTraffic(e.ownStatus()) && e.si
 
 // remoteStatus leaves out that of the peer's mapping if ours has no TLV: no Notification would clear it.
 func (e *end) remoteStatus() aii.PWStatus {
-	held := &e.segment.held
-	if e.noStatusTLV && !held.isNotified {
+	remote := &e.segment.remote
+	if e.noStatusTLV && !remote.IsNotified() {
 		return 0
 	}
-	return held.status
+	return remote.Status()
 }
 
 func (p *PE) onPWStatus(from *session, m *aii.Message) {
 	p.eachHeld(from, m, func(s *segment) {
-		s.held.status, s.held.isNotified = m.PWStatus, true
+		s.remote.Notified(m.PWStatus)
 		if waiting := s.pending(); waiting != nil {
 			waiting.status = m.PWStatus
 		}
@@ -51,7 +51,7 @@ func (p *PE) onPWStatus(from *session, m *aii.Message) {
 // that is news. The cause, if any, is the Notification that brought it.
 func (p *PE) relayStatus(s *segment, cause *aii.Message) {
 	faults := s.switchingFaults()
-	status, isOwn := s.relay.other.held.status|faults, cause == nil && faults != s.relay.faults
+	status, isOwn := s.relay.other.remote.Status()|faults, cause == nil && faults != s.relay.faults
 	// Our own waits until the peer's mapping has shown that it takes one. The end of a fault
 	// goes even if not: our mapping has carried it, and a PE further on may have notified it.
 	isTaken := s.peerStatus == statusByNotification || s.peerStatus == statusByWithdraw && faults == 0

@@ -3,6 +3,7 @@ package pwe3
 import (
 	"github.com/aii/aii"
 	"github.com/aii/aii/internal/fit"
+	"github.com/aii/aii/pwe3/internal/binding"
 	"github.com/aii/aii/pwe3/internal/timer"
 )
 
@@ -51,10 +52,10 @@ func (p *PE) switchMapping(s *segment, m *aii.Message, isNews bool) {
 	case !s.isSwitched():
 		p.pair(s)
 	}
-	if s.holds() {
+	if s.remote.IsUsable() {
 		p.judge(s)
 	}
-	if !s.holds() {
+	if !s.remote.IsUsable() {
 		return
 	}
 	tlvs, other := p.packTLVs(m.SwitchingPoints, m.Other), s.relay.other
@@ -143,7 +144,7 @@ func (p *PE) releaseBoth(s *segment, code aii.Status) {
 		p.withdraw(side, code)
 	}
 	for _, side := range sides {
-		if code == aii.StatusSuccess && side.holds() && side.held.followsWrongCBit {
+		if code == aii.StatusSuccess && side.remote.State() == binding.Reestablished {
 			// The peer may take one plain Release for the answer to its Wrong C-bit withdraw.
 			p.sendRelease(side, code)
 		}
@@ -161,8 +162,8 @@ func (p *PE) part(s *segment) {
 			delete(p.switched, side.ends)
 		}
 		switch {
-		case side.holds():
-		case side.held.label == 0:
+		case side.remote.IsUsable():
+		case side.remote.Label() == 0:
 			side.stopAsking()
 		case side.session.isUp:
 			memory := side.needRecall()

@@ -26,84 +26,54 @@ func (p *PE) onMapping(from *session, m *aii.Message) {
 		from.nameMessage(s, &r.requestID, 0)
 	}
 	s.stopAsking()
-	if s.holds() && s.held.label != m.Label { // RFC 5036 LMp.10a
+	if s.remote.IsUsable() && s.remote.Label() != m.Label { // RFC 5036 LMp.10a
 		p.sendRelease(s, aii.StatusSuccess)
 	}
-	r := p.receivedOf(s, m)
-	r.followsWrongCBit = r.followsWrongCBit || followsWrongCBit
-	isNews := !isAsked && !s.held.isStale || !s.holds() || !r.hasTermsOf(&s.held)
-	if s.holdsStale() && s.isSwitched() && r.hasStatus != s.held.hasStatus {
+	mapping := p.mappingOf(s, m)
+	if e := s.end; e != nil {
+		switch {
+		case s.remote.IsUsable() && s.remote.Element().ControlWord && mapping.Element.ControlWord:
+		case mapping.Element.ControlWord && s.local.IsAdvertised() && !s.local.Element().ControlWord:
+			e.controlWordDeadline = p.now + patience
+		default:
+			e.controlWordDeadline = 0
+		}
+		if e.reported.remoteLabel != 0 && mapping.Params != s.remote.Params() {
+			e.reported.isOutdated = true
+		}
+	}
+	wasStale, hadStatus, previous := s.holdsStale(), s.remote.HasStatus(), s.remote.Element()
+	isNews := s.remote.Mapped(&mapping) || !isAsked && !wasStale
+	if followsWrongCBit {
+		s.remote.WithdrawnForCBit(mapping.Element, mapping.Label, 0)
+		s.remote.Mapped(&mapping)
+	}
+	s.regroup(theirs, previous)
+	if wasStale && s.isSwitched() && hadStatus != s.remote.HasStatus() {
 		p.withdraw(s.relay.other, aii.StatusSuccess) // a repeat could not change how a status is signalled
 	}
-	p.hold(s, r)
 	switch {
 	case m.Label < fit.FirstLabel:
 		p.reject(s, aii.StatusMisconfiguration, "its label is reserved")
-	case !p.isAllowed(s, s.held.element):
+	case !p.isAllowed(s, s.remote.Element()):
 		p.refuse(s, aii.StatusMisconfiguration, "the peer may not claim its source")
 	case p.isTransit(s):
 		p.switchMapping(s, m, isNews)
 	default:
 		p.judge(s)
 	}
-	if !s.holds() {
+	if !s.remote.IsUsable() {
 		return
 	}
 	s.end.leave(awaitingMapping)
 	s.end.leave(answering)
 	s.peerStatus = statusByWithdraw
-	if s.held.hasStatus {
+	if s.remote.HasStatus() {
 		s.peerStatus = statusByNotification
 	}
 	if s.end != nil {
 		s.end.retry.CutShort()
 	}
-}
-
-// receivedOf returns the mapping m as s is to hold it.
-func (p *PE) receivedOf(s *segment, m *aii.Message) received {
-	old := &s.held
-	r := received{
-		element:          p.elementOf(&s.name, m, theirs),
-		params:           m.InterfaceParams(),
-		label:            m.Label,
-		id:               m.ID,
-		status:           m.PWStatus,
-		state:            standing,
-		weight:           p.weigh(m),
-		hasStatus:        m.HasPWStatus || m.PWStatus != 0,
-		followsWrongCBit: old.state == wrongCBit || s.holds() && old.followsWrongCBit,
-	}
-	switch {
-	case s.end == nil || s.holds() && old.element.ControlWord && r.element.ControlWord:
-	case r.element.ControlWord && s.local.IsAdvertised() && !s.local.Element().ControlWord:
-		s.end.controlWordDeadline = p.now + patience
-	default:
-		s.end.controlWordDeadline = 0
-	}
-	// The first mapping has settled how a status is signalled (RFC 8077 6.3.3).
-	if s.holds() && !old.isStale && old.label == r.label {
-		if !old.hasStatus || !r.hasStatus {
-			r.status = old.status
-		}
-		r.hasStatus, r.isNotified = old.hasStatus, old.isNotified
-	}
-	return r
-}
-
-// hasTermsOf reports whether a switching PE would relay the two alike, but for their status and other TLVs.
-func (r *received) hasTermsOf(other *received) bool {
-	return r.element == other.element && r.params == other.params && r.hasStatus == other.hasStatus
-}
-
-// hold makes r the peer's mapping on s.
-func (p *PE) hold(s *segment, r received) {
-	if e := s.end; e != nil && e.reported.remoteLabel != 0 && r.params != s.held.params {
-		e.reported.isOutdated = true
-	}
-	previous := s.held.element
-	s.held = r
-	s.regroup(theirs, previous)
 }
 
 // passWildcardType gives a FEC 128 of the wildcard PW type that nothing claims to a
@@ -112,17 +82,22 @@ func (p *PE) passWildcardType(s *segment) {
 	var giver, taker *segment
 	for twin := range s.twins {
 		switch {
-		case twin.end == nil && twin.holds() && twin.held.element.PWType == aii.PWTypeWildcard:
+		case twin.end == nil && twin.remote.IsUsable() && twin.remote.Element().PWType == aii.PWTypeWildcard:
 			giver = twin
-		case twin.end != nil && twin.held.state == absent && taker == nil:
+		case twin.end != nil && twin.remote.IsIdle() && taker == nil:
 			taker = twin
 		}
 	}
 	if giver == nil || taker == nil {
 		return
 	}
-	p.hold(taker, giver.held)
-	taker.peerStatus, giver.held.state = giver.peerStatus, absent
+	previous := taker.remote.Element()
+	if taker.end.reported.remoteLabel != 0 {
+		taker.end.reported.isOutdated = true
+	}
+	taker.remote, taker.peerStatus = giver.remote, giver.peerStatus
+	taker.regroup(theirs, previous)
+	giver.remote.Release()
 	p.touch(giver)
 	p.touch(taker)
 }
@@ -146,10 +121,10 @@ func (p *PE) judge(s *segment) {
 	}
 	switch {
 	case s.end != nil:
-		if !s.held.element.ControlWord && s.heldType() == s.end.element.PWType && fit.NeedsControlWord(s.end.element.PWType) {
+		if !s.remote.Element().ControlWord && s.heldType() == s.end.element.PWType && fit.NeedsControlWord(s.end.element.PWType) {
 			p.reject(s, aii.StatusIllegalCBit, "its PW type needs the control word")
 		}
-	case s.counted >= s.held.weight: // it has been let in before
+	case s.counted >= s.remote.Weight(): // it has been let in before
 	case s.isGeneralized() && !s.isSwitched() && !p.local.Contains(p.theirEnds(s).TAII):
 		p.refuse(s, aii.StatusUnknownTAI, "no pseudowire has its target")
 	case p.isOverLimit(s):
@@ -178,7 +153,7 @@ func (p *PE) reject(s *segment, code aii.Status, why string) {
 		Err:    aii.ErrInvalid,
 		Field:  "Label Mapping",
 		Offset: -1,
-		Detail: fmt.Sprintf("%v is released as %v: %s", p.fecOf(&s.name, s.held.element, theirs), code, why),
+		Detail: fmt.Sprintf("%v is released as %v: %s", p.fecOf(&s.name, s.remote.Element(), theirs), code, why),
 	}
 	if s.isSwitched() {
 		p.releaseBoth(s, code)
@@ -198,13 +173,13 @@ func (p *PE) onWithdraw(from *session, m *aii.Message) {
 	}
 	// With a status, it may be no more than a switching PE's reply to our own Release.
 	if fit.NamesOne(&m.FEC) && m.Status.Code == aii.StatusSuccess && from.isOwed != [2]bool{} {
-		if s := p.find(from, &m.FEC, theirs); s != nil && (!hasLabel(m) || m.Label == s.held.label) {
+		if s := p.find(from, &m.FEC, theirs); s != nil && (!hasLabel(m) || m.Label == s.remote.Label()) {
 			s.stopAsking()
 			p.touch(s)
 		}
 	}
 	p.eachHeld(from, m, func(s *segment) {
-		s.held.state = absent
+		s.remote.Withdrawn()
 		s.dropPending()
 		s.local.PeerWithdrew()
 		p.noteWithdraw(s, m)
@@ -220,16 +195,12 @@ func (p *PE) onWrongCBit(from *session, m *aii.Message) bool {
 	if s == nil {
 		return false
 	}
-	if s.held.state == absent && s.end != nil {
-		p.hold(s, received{element: p.elementOf(&s.name, m, theirs), label: m.Label, state: standing})
-	}
-	if s.held.state == absent || hasLabel(m) && m.Label != s.held.label {
+	if s.remote.IsIdle() && s.end == nil || !s.remote.IsIdle() && hasLabel(m) && m.Label != s.remote.Label() {
 		return false
 	}
-	if s.holds() {
-		s.held.state, s.held.until = wrongCBit, p.now+wrongCBitGap
-		s.held.isStale = false // this session has named it, and may wait for the Release
-	}
+	previous := s.remote.Element()
+	s.remote.WithdrawnForCBit(p.elementOf(&s.name, m, theirs), m.Label, p.now+wrongCBitGap)
+	s.regroup(theirs, previous)
 	p.noteWithdraw(s, m)
 	return true
 }
@@ -246,4 +217,16 @@ func (p *PE) noteWithdraw(s *segment, m *aii.Message) {
 		s.relay.tlvs = p.packTLVs(nil, m.Other)
 	}
 	p.touch(s.relay.other)
+}
+
+func (p *PE) mappingOf(s *segment, m *aii.Message) binding.Mapping {
+	return binding.Mapping{
+		Element:   p.elementOf(&s.name, m, theirs),
+		Params:    m.InterfaceParams(),
+		Label:     m.Label,
+		MessageID: m.ID,
+		Status:    m.PWStatus,
+		HasStatus: m.HasPWStatus || m.PWStatus != 0,
+		Weight:    p.weigh(m),
+	}
 }

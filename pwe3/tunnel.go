@@ -62,6 +62,6 @@ func (s *segment) switchingFaults() aii.PWStatus {
 // isRelaySilenced reports whether a switching PE can tell the peer of s its fault only by
 // having no mapping, as one of the ends lacks the status TLV.
 func (s *segment) isRelaySilenced() bool {
-	signalsByWithdraw := s.peerStatus == statusByWithdraw || !s.relay.other.held.hasStatus
+	signalsByWithdraw := s.peerStatus == statusByWithdraw || !s.relay.other.remote.HasStatus()
 	return signalsByWithdraw && fit.StopsTraffic(s.switchingFaults())
 }
