@@ -1,42 +1,49 @@
 package pwe3
 
 import (
+	"slices"
+
 	"github.com/aii/aii"
 	"github.com/aii/aii/pwe3/internal/list"
 )
 
-// This file has the order of effects that Config states: the data plane, then the
-// labels, then the messages. The rest of the package only adds to what is pending.
-// Each effect leaves its queue before its callback runs, so a panic loses and repeats nothing.
+// This file calls the daemon, in the order that Config promises: the data plane, then the
+// labels, then the messages. The rest of the package only queues these effects. Each
+// effect leaves its queue before its callback runs, so a panic loses and repeats nothing.
 
-// batch is how many messages settleEach lets wait.
-const batch = 32
+// batchSize is how many messages may wait while an event works through many segments.
+const batchSize = 32
 
-// pending is what a call has yet to do to the daemon.
-type pending struct {
-	swaps        list.Queue[swapChange]
-	unreported   list.Queue[*end]
-	outbox       []*outgoing // those past queued are spare
+// effects are the callbacks that are pending.
+type effects struct {
+	swaps   list.Queue[swapChange]
+	reports list.Queue[*end]
+	freed   list.Queue[uint32]
+	// retryAfterPut has the segments that found no label while one was about to be freed.
+	retryAfterPut list.Queue[*segment]
+
+	// outbox[sent:queued] are waiting. Messages are large, so the rest are kept for reuse.
+	outbox       []*outgoing
 	sent, queued int
-	freed        list.Queue[uint32]
-	postponed    list.Queue[*segment] // found no label, while one was about to go back
-	isSettling   bool
+
+	isSettling bool // true while settle runs the callbacks
 }
 
-// swapChange is a call of Swapped.
+// swapChange is a pending call of Swapped.
 type swapChange struct {
 	swap        Swap
 	isInstalled bool
 }
 
-// outgoing is a message that waits for the data plane.
+// outgoing is a pending call of Send.
 type outgoing struct {
 	aii.Message
-	to    *session // nil once its session has ended
-	about *segment // that is to learn its ID, if any
+	to    *session // nil if the session has ended meanwhile
+	about *segment // the one that needs the message's ID, if any
 }
 
-// settle ends each call. What Changed itself causes joins what is pending, so callbacks never nest.
+// settle ends each event. The effects of a call from inside Changed
+// join those that are pending, so that callbacks never nest.
 func (p *PE) settle() {
 	p.deriveAll()
 	if p.isSettling {
@@ -45,26 +52,26 @@ func (p *PE) settle() {
 	p.isSettling = true
 	defer func() { p.isSettling = false }()
 	for {
-		p.reportAll()
-		hasFreed := p.putAll()
-		p.sendAll()
+		p.programDataPlane()
+		hasFreed := p.putLabels()
+		p.sendMessages()
 		if !hasFreed {
-			break
+			return
 		}
 		p.deriveAll()
 	}
 }
 
-// settleEach changes many segments, and settles on the way so that their messages do not
-// pile up. The list must be a copy, as Changed may call the PE between any two.
+// settleEach applies change to many segments, and settles on the way so that their messages
+// do not pile up. The slice must be a copy, because Changed may call the PE between any two.
 func (p *PE) settleEach(segments []*segment, change func(*segment)) {
 	changeNext := func() {
 		s := segments[0]
 		segments = segments[1:]
-		if s.placeInPeer.IsListed() {
+		if s.exists() {
 			p.touch(s)
 			change(s)
-			p.deriveAll() // while it is in the CPU's cache
+			p.deriveAll() // The segment is still in the CPU's cache.
 		}
 	}
 	defer func() { // Some are left only if a callback has panicked.
@@ -74,46 +81,64 @@ func (p *PE) settleEach(segments []*segment, change func(*segment)) {
 	}()
 	for len(segments) > 0 {
 		changeNext()
-		if p.queued >= batch {
+		if p.queued >= batchSize {
 			p.settle()
 		}
 	}
 	p.settle()
 }
 
-func (p *PE) noteChange(e *end) {
-	if e != nil && !e.isUnreported {
-		e.isUnreported = true
-		p.unreported.Push(e)
+// queueReport has Changed called for e, which may be nil, if its state turns out to differ.
+func (p *PE) queueReport(e *end) {
+	if e != nil && !e.isReportQueued {
+		e.isReportQueued = true
+		p.reports.Push(e)
 	}
 }
 
-func (p *PE) reportAll() {
-	for p.swaps.Len()+p.unreported.Len() > 0 { // Changed may add more
+func (p *PE) programDataPlane() {
+	for p.swaps.Len()+p.reports.Len() > 0 { // Changed may add to either.
 		if p.swaps.Len() > 0 {
 			change := p.swaps.Pop()
 			p.config.Swapped(change.swap, change.isInstalled)
 			continue
 		}
-		e := p.unreported.Pop()
-		e.isUnreported = false
+		e := p.reports.Pop()
+		e.isReportQueued = false
 		if e.segment == nil || p.config.Changed == nil {
 			continue
 		}
-		if now := e.outlook(); now != e.reported {
-			e.reported = now
+		if now := e.summary(); now != e.reported || e.mustReport {
+			e.reported, e.mustReport = now, false
 			p.config.Changed(p.stateOf(e, now))
 		}
 	}
 }
 
-// send queues m, if the peer has a session.
+// putLabels returns the freed labels to the daemon, and reports whether there were any.
+func (p *PE) putLabels() bool {
+	if p.freed.Len() == 0 {
+		return false
+	}
+	for p.retryAfterPut.Len() > 0 {
+		if s := p.retryAfterPut.Pop(); s.exists() {
+			p.touch(s)
+		}
+	}
+	p.mayHaveLabels = true
+	for p.freed.Len() > 0 {
+		p.config.Labels.Put(p.freed.Pop())
+	}
+	return true
+}
+
+// send queues m, if the session is up.
 func (p *PE) send(to *session, m *aii.Message, about *segment) {
 	if !to.isUp {
 		return
 	}
 	if p.queued == len(p.outbox) {
-		more := make([]outgoing, max(p.queued, 4)) // a large queue grows without being copied
+		more := make([]outgoing, max(p.queued, 4)) // The queue grows without copying its messages.
 		for i := range more {
 			p.outbox = append(p.outbox, &more[i])
 		}
@@ -123,48 +148,30 @@ func (p *PE) send(to *session, m *aii.Message, about *segment) {
 	p.queued++
 }
 
-// unsend drops what is queued for a session that Changed has ended.
-func (p *PE) unsend(to *session) {
-	for _, o := range p.outbox[:p.queued] {
+// dropMessagesTo drops what is queued for a session that has ended.
+func (p *PE) dropMessagesTo(to *session) {
+	for _, o := range p.outbox[p.sent:p.queued] {
 		if o.to == to {
 			o.to = nil
 		}
 	}
 }
 
-func (p *PE) sendAll() {
-	const spare = 2 * batch
+func (p *PE) sendMessages() {
+	const spare = 2 * batchSize
 	for p.sent < p.queued {
 		o := p.outbox[p.sent]
 		p.sent++
 		if o.to != nil {
 			id := p.config.Send(o.to.addr, o.Message)
 			if o.about != nil {
-				o.about.noteID(&o.Message, id)
+				o.about.onSent(&o.Message, id)
 			}
 		}
 		*o = outgoing{}
 	}
 	p.sent, p.queued = 0, 0
 	if len(p.outbox) > spare {
-		p.outbox = append([]*outgoing(nil), p.outbox[:spare]...)
+		p.outbox = slices.Clone(p.outbox[:spare])
 	}
-}
-
-// putAll gives the labels back, and reports whether there were any.
-func (p *PE) putAll() bool {
-	if p.freed.Len() == 0 {
-		return false
-	}
-	for p.postponed.Len() > 0 {
-		s := p.postponed.Pop()
-		if s.placeInPeer.IsListed() {
-			p.touch(s)
-		}
-	}
-	p.mayHaveLabels = true
-	for p.freed.Len() > 0 {
-		p.config.Labels.Put(p.freed.Pop())
-	}
-	return true
 }

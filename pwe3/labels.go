@@ -8,20 +8,20 @@ import (
 
 const lastLabel = 1<<20 - 1
 
-// Labels is a label space, which the PE may share with the rest of its daemon.
+// Labels is an allocator of MPLS labels, which the PE may share with the rest of its daemon.
 //
-// It should reuse the oldest label first (RFC 8077 7.4.1): packets and Releases
-// for a label may still be on their way when it comes back. With graceful restart, it
-// must not reuse a label for the Reconnect Timeout plus the Recovery Time (RFC 3478 3.3
-// and 4). The default does the first but not the second.
+// It should reuse the label that has been free the longest (RFC 8077 7.4.1), because packets
+// and Label Releases for a label may still be on their way when it is freed. With graceful
+// restart, it must also not reuse a label for the Reconnect Timeout plus the Recovery Time
+// (RFC 3478 3.3 and 4). The default allocator keeps the first rule, but not the second.
 type Labels interface {
-	// Get returns a label from 16 to 1048575 that is not in use, if there is one.
+	// Get returns an unused label from 16 to 1048575. It returns false if there is none.
 	Get() (label uint32, ok bool)
-	// Put takes back one that Get returned.
+	// Put frees a label that Get has returned.
 	Put(label uint32)
 }
 
-// labelQueue gives out each label once before it reuses any.
+// labelQueue is the default Labels. It gives out each label once before it reuses any.
 type labelQueue struct {
 	used uint32
 	free []uint32 // the oldest first
@@ -42,43 +42,25 @@ func (q *labelQueue) Get() (uint32, bool) {
 
 func (q *labelQueue) Put(label uint32) { q.free = append(q.free, label) }
 
-// labelRange holds some labels, and those between them.
-type labelRange struct{ least, most uint32 }
-
-func (r *labelRange) contains(label uint32) bool { return r.least <= label && label <= r.most }
-
-func (r *labelRange) add(label uint32) {
-	r.least, r.most = min(cmp.Or(r.least, label), label), max(r.most, label)
-}
-
-// supply is the outcome of takeLabel.
-type supply uint8
-
-const (
-	labelTaken supply = iota
-	labelSoon         // one is about to go back, and then the segment is derived again
-	labelNone
-)
-
-// takeLabel returns the label for the next mapping on s.
-func (p *PE) takeLabel(s *segment) (uint32, supply) {
+// takeLabel returns the label for the next mapping on s, or 0 if there is none now. If a label
+// is about to be freed, s is derived again after that. Otherwise isExhausted is true.
+func (p *PE) takeLabel(s *segment) (label uint32, isExhausted bool) {
 	if label := s.local.NextLabel(); label != 0 {
-		return label, labelTaken
+		return label, false
 	}
 	label, ok := p.config.Labels.Get()
-	if ok && (label < fit.FirstLabel || label > lastLabel) {
-		p.config.Labels.Put(label)
-		ok = false
+	if ok && fit.FirstLabel <= label && label <= lastLabel {
+		return label, false
 	}
 	if ok {
-		return label, labelTaken
+		p.config.Labels.Put(label)
 	}
 	p.mayHaveLabels = false
 	if p.freed.Len() == 0 {
-		return 0, labelNone
+		return 0, true
 	}
-	p.postponed.Push(s)
-	return 0, labelSoon
+	p.retryAfterPut.Push(s)
+	return 0, false
 }
 
 func (p *PE) freeLabel(at *session, label uint32) {
@@ -86,4 +68,13 @@ func (p *PE) freeLabel(at *session, label uint32) {
 	if at.isUp {
 		at.freedLabels.add(label)
 	}
+}
+
+// labelRange is the smallest range that includes some labels. It stands for them in constant space.
+type labelRange struct{ least, most uint32 }
+
+func (r *labelRange) contains(label uint32) bool { return r.least <= label && label <= r.most }
+
+func (r *labelRange) add(label uint32) {
+	r.least, r.most = min(cmp.Or(r.least, label), label), max(r.most, label)
 }

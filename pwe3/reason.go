@@ -7,23 +7,23 @@ import (
 	"github.com/aii/aii"
 )
 
-// Reason says why a pseudowire is down, or that it is up. Its text is like "mtu-mismatch".
+// Reason says why a pseudowire is down, or that it is up. Its text form is a name such as "mtu-mismatch".
 type Reason uint8
 
-// A [State] has the first of these that applies. Only Up may carry traffic.
+// A [State] has the first of these reasons that applies. A pseudowire may carry traffic only if it is Up.
 const (
-	NoSession     Reason = iota // with its peer
-	NoRoute                     // for the active end of a multi-segment pseudowire
-	OutOfLabels                 // Labels has none to give
-	TypeMismatch                // the peer's mapping has another PW type
-	MTUMismatch                 // or another MTU
-	LocalFault                  // our Status, or the tunnel, has a fault
-	Refused                     // the peer has released or refused our mapping, and we will try again
+	NoSession     Reason = iota // there is no LDP session with the peer
+	NoRoute                     // the active end of a multi-segment pseudowire has no route
+	OutOfLabels                 // Config.Labels has no free label
+	TypeMismatch                // the peer's mapping has a different PW type
+	MTUMismatch                 // the peer's mapping has a different MTU
+	LocalFault                  // Pseudowire.Status or the tunnel has a fault
+	Refused                     // the peer has released or refused our mapping, and the PE will retry
 	NoRemoteLabel               // the peer has sent no mapping, or has withdrawn it
-	Negotiating                 // the C bits differ yet, or our next mapping waits for an answer
+	Negotiating                 // the C bits still differ, or our next mapping is waiting for the peer's answer
 	RemoteFault                 // the peer's status has a fault
-	Standby                     // either status has the standby bit (RFC 6870)
-	Up
+	Standby                     // our status or the peer's has the standby bit (RFC 6870)
+	Up                          // the pseudowire may carry traffic
 )
 
 var reasonNames = [...]string{
@@ -41,7 +41,7 @@ var reasonNames = [...]string{
 	Up:            "up",
 }
 
-// String returns text such as "mtu-mismatch".
+// String returns the name of r, such as "mtu-mismatch".
 func (r Reason) String() string {
 	if r > Up {
 		return fmt.Sprintf("Reason(%d)", uint8(r))
@@ -49,7 +49,8 @@ func (r Reason) String() string {
 	return reasonNames[r]
 }
 
-// MarshalText returns the text of String. What is none of the constants is [aii.ErrInvalid].
+// MarshalText implements [encoding.TextMarshaler]. The text is that of String.
+// It returns an error wrapping [aii.ErrInvalid] if r is not one of the constants.
 func (r Reason) MarshalText() ([]byte, error) {
 	if r > Up {
 		return nil, invalid("reason", r.String()+" has no name")
@@ -57,7 +58,8 @@ func (r Reason) MarshalText() ([]byte, error) {
 	return []byte(r.String()), nil
 }
 
-// UnmarshalText reads the text of String.
+// UnmarshalText implements [encoding.TextUnmarshaler].
+// It returns an error wrapping [aii.ErrSyntax] if b is not the name of a reason.
 func (r *Reason) UnmarshalText(b []byte) error {
 	i := slices.Index(reasonNames[:], string(b))
 	if i < 0 {

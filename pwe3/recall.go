@@ -45,30 +45,30 @@ func (s *segment) fecKind() int {
 	return 0
 }
 
-// owe notes that we are releasing the mapping on s unasked. Call it before release.
-func (p *PE) owe(s *segment) {
+// rememberRelease notes that we are releasing the mapping on s unasked. Call it before release.
+func (p *PE) rememberRelease(s *segment) {
 	if !s.remote.IsUsable() || s.remote.State() == binding.Stale || !s.session.isUp { // a new session brings it anyway
 		return
 	}
-	p.endRun(s)
+	p.stopUptime(s)
 	s.session.isOwed[s.fecKind()] = true
 	r := s.needRecall()
 	r.isOwed, r.hasCrossed = true, r.hasCrossed || r.requestID != 0
-	s.session.nameMessage(s, &r.requestID, 0)
+	s.setRequestID(0)
 	r.backOff = doubled(r.backOff)
 	r.askAt = p.now + timer.Tick(r.backOff) + 1 // so a peer that tries again as we would is never asked
 }
 
-// expect has s ask after a tick or its back-off, if it lacks a mapping that we may have released.
+// expectMapping has s ask after a tick or its back-off, if it lacks a mapping that we may have released.
 // The segment of that one may be long gone, so this goes by the whole session.
-func (p *PE) expect(s *segment) {
+func (p *PE) expectMapping(s *segment) {
 	if !s.remote.IsIdle() || !s.session.isOwed[s.fecKind()] {
 		return
 	}
 	r := s.needRecall()
 	r.isOwed = true
 	r.askAt = p.now + max(timer.Tick(r.backOff), 1)
-	if s.end != nil && s.end.phase == awaitingMapping {
+	if s.end != nil && s.end.phase == awaitingAnswer {
 		r.askAt = max(r.askAt, s.end.phaseDeadline)
 	}
 }
@@ -109,14 +109,14 @@ func nowIf(isNow bool) use {
 func (p *PE) useFor(s *segment) use {
 	e := s.end
 	if e == nil && s.isGeneralized() {
-		e = p.placed[s.ends]
+		e = p.placed[s.identifiers]
 	}
 	switch r := s.recall; {
 	case e != nil && e.role == passive:
 		return nowIf(e.segment.remote.IsIdle())
 	case s.end != nil || s.isSwitched():
 		return nowIf(s.local.IsAdvertised())
-	case e != nil || !p.isTransit(s):
+	case e != nil || (s.end != nil || !p.isTransit(s.peerFEC())):
 		return never
 	case r.isSecond && !p.now.Reached(r.forgetAt):
 		return later
@@ -140,7 +140,7 @@ func (p *PE) ask(s *segment) {
 	if use == never || !p.now.Reached(r.askAt) {
 		return
 	}
-	if use == later || !p.isAllowed(s, p.likeTheirs(s)) {
+	if use == later || !p.isAllowed(&peerFEC{s.name, s.session, p.likeTheirs(s)}) {
 		r.askAt = p.now + lookAgain
 		return
 	}
@@ -167,8 +167,8 @@ func (p *PE) likeOurs(s *segment) binding.Element {
 		return s.local.Element()
 	case s.remote.Label() != 0:
 		return s.remote.Element()
-	case p.placed[s.ends] != nil:
-		return p.placed[s.ends].element
+	case p.placed[s.identifiers] != nil:
+		return p.placed[s.identifiers].element
 	}
 	return s.local.Element()
 }
@@ -176,8 +176,8 @@ func (p *PE) likeOurs(s *segment) binding.Element {
 // request asks for the peer's mapping, with the FEC as in ours (RFC 6723 4).
 func (p *PE) request(s *segment) {
 	r := s.needRecall()
-	r.answerBy = p.now + patience
-	r.askAt = p.now + max(timer.Tick(r.backOff), patience) + 1
+	r.answerBy = p.now + responseTimeout
+	r.askAt = p.now + max(timer.Tick(r.backOff), responseTimeout) + 1
 	p.send(s.session, &aii.Message{Type: aii.LabelRequest, FEC: p.fecOf(&s.name, p.likeOurs(s), ours)}, s)
 }
 
@@ -186,7 +186,7 @@ func (p *PE) askForNextHop(up *session) {
 	var waiting []*segment
 	for _, at := range p.sessions {
 		for s := range at.shelves[owed].All() {
-			if !p.isTransit(s) {
+			if s.end != nil || !p.isTransit(s.peerFEC()) {
 				continue
 			}
 			if to, _ := p.nextHopOf(s); to == up {
@@ -196,4 +196,75 @@ func (p *PE) askForNextHop(up *session) {
 		}
 	}
 	p.settleEach(waiting, p.touch)
+}
+
+const (
+	maxBackOff = 64
+	lookAgain  = 16
+)
+
+func doubled(wait uint8) uint8 { return min(max(2*wait, 1), maxBackOff) }
+
+func (s *segment) setRequestID(id uint32) {
+	s.unindexMessage(s.recall.requestID)
+	s.recall.requestID = id
+	s.indexMessage(id)
+}
+
+func (p *PE) nextHopOf(s *segment) (*session, *obstacle) {
+	to, why := p.routeTransit(s.peerFEC())
+	if why != nil {
+		return nil, why
+	}
+	return to, nil
+}
+
+func (p *PE) mayBePassive(s *segment) bool {
+	g := p.decode(s.peerFEC())
+	r, _ := roleOfSource(&g)
+	return r == passive
+}
+
+func (p *PE) onAnswer(s *segment, m *aii.Message) bool {
+	isAsked := s.recall != nil && s.recall.requestID != 0
+	if isAsked && m.RequestID == s.recall.requestID {
+		s.setRequestID(0)
+	}
+	s.stopAsking()
+	return isAsked
+}
+
+func (p *PE) awaitsAnswer(s *segment) bool {
+	return s.remote.IsIdle() && s.recall != nil && !p.now.Reached(s.recall.answerBy)
+}
+
+func (p *PE) onRequestRejected(s *segment, status *aii.StatusTLV) {
+	if status.MessageType != aii.LabelRequest && status.MessageType != 0 {
+		return
+	}
+	s.stopAsking()
+	s.setRequestID(0)
+	p.touch(s)
+	switch {
+	case s.end != nil:
+		s.end.leavePhase(awaitingAnswer)
+	case s.isSwitched():
+		p.answerNow(s.relay.other)
+	}
+}
+
+func (p *PE) pairForRequest(from *session, f *aii.FEC, d direction) *segment {
+	far := p.shelved[string(p.keyOf(f, d.reversed()))]
+	if far == nil || far.end != nil || !p.isTransit(far.peerFEC()) {
+		return nil
+	}
+	r := far.recall
+	if r.isSecond && r.towards == from && !p.now.Reached(r.forgetAt) {
+		if p.obstacleTo(from, far.peerFEC()) != nil {
+			return nil
+		}
+	} else if next, _ := p.nextHopOf(far); next != from {
+		return nil
+	}
+	return p.pair(far, from, !r.isSecond)
 }

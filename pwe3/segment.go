@@ -8,70 +8,91 @@ import (
 	"github.com/aii/aii/pwe3/internal/timer"
 )
 
-// segment has the facts about one pseudowire on one session. Its fields are laid
-// out to fit 288 bytes.
+// segment is one pseudowire FEC on one session. It has the two label bindings, and at most
+// one user of them: an end, if the pseudowire terminates here, or a relay, if it is switched.
+// A segment with neither only keeps a mapping from the peer, or labels that await a Release.
 type segment struct {
 	name
 	session *session
-	twin    *segment // the next in a ring of FEC 128s with one PW ID; itself, if alone
-	end     *end     // the pseudowire that claims it, if any
-	relay   *relay   // if it is switched, or has labels from when it was
-	recall  *recall  // if a mapping has been let go or asked for
+	local   binding.Local
+	remote  binding.Remote
 
-	remote binding.Remote
-	local  binding.Local
-	rings  [2]ring // by direction
+	end   *end
+	relay *relay
 
-	uptime backoff.Uptime
+	recall *recall
 
-	placeInPeer list.Position
-	onWheel     timer.Position
+	uptime       backoff.Uptime // how long both mappings have been in place
+	statusMethod statusMethod   // the peer's
 
-	peerStatus    statusSupport
-	counted       uint8 // how often held counts against MaxForeign
-	isCarriedOver bool  // its end was there when the peer began to restart
-	isDirty       bool
+	// What the segment counts against MaxForeign.
+	countedWeight uint8
+	isDirty       bool // whether it is in PE.dirty
+	charge        labelCharge
+
+	// Its places in the indexes.
+	samePWID  *segment     // the next in a ring of the FEC 128s with its PW ID
+	groups    [2]groupLink // by direction
+	inSession list.Position
+	inTimers  timer.Position
 }
 
-func (s *segment) isSwitched() bool { return s.relay != nil && s.relay.other != nil }
+func (s *segment) isSwitched() bool { return s.relay != nil }
 
-// hasSession is also true while the peer restarts, of what it has known.
-func (s *segment) hasSession() bool { return s.session.isUp || s.isCarriedOver }
+// isInUse reports whether s has an end or a relay.
+func (s *segment) isInUse() bool { return s.end != nil || s.isSwitched() }
+
+// exists reports whether s is still part of its session.
+func (s *segment) exists() bool { return s.inSession.IsListed() }
 
 func (s *segment) isEmpty() bool {
-	hasLabels := s.local.Labels() > 0
-	return s.end == nil && s.relay == nil && s.remote.IsIdle() && !hasLabels && s.recall == nil
+	return !s.isInUse() && s.remote.IsIdle() && s.local.Labels() == 0 && s.recall == nil
 }
 
-// heldType returns the PW type that the peer's mapping counts as (RFC 4863 3.2).
-func (s *segment) heldType() aii.PWType {
-	if !s.isGeneralized() {
-		return s.pwType
+// onSent records the ID that Send has given to a message about s, since a Notification may name it.
+func (s *segment) onSent(m *aii.Message, id uint32) {
+	if m.Type == aii.LabelRequest {
+		if s.recall != nil {
+			s.setRequestID(id)
+		}
+		return
 	}
-	if s.remote.Element().PWType == aii.PWTypeWildcard && s.end != nil {
-		return s.end.element.PWType
-	}
-	return s.remote.Element().PWType
-}
-
-// twins yields s, and then the others on its session that have its PW ID.
-func (s *segment) twins(yield func(*segment) bool) {
-	for twin := s; yield(twin) && twin.twin != s; {
-		twin = twin.twin
+	s.noteSentForFreeRtr(m)
+	if unusedID, ok := s.local.Sent(m.Type, m.Label, id); ok {
+		s.unindexMessage(unusedID)
+		s.indexMessage(id)
 	}
 }
 
-// forgetSession drops all that s knew of a session that has ended.
-func (p *PE) forgetSession(s *segment) {
+// measureUptime starts or stops the clock that decides when the back-offs of s are reset.
+func (p *PE) measureUptime(s *segment) {
+	if s.remote.IsUsable() && s.local.IsAdvertised() {
+		s.uptime.Start(p.now)
+		return
+	}
+	p.stopUptime(s)
+}
+
+func (p *PE) stopUptime(s *segment) {
+	if !s.uptime.Stop(p.now) {
+		return
+	}
+	if s.end != nil {
+		s.end.retry.ResetInterval()
+	}
+	if s.recall != nil {
+		s.recall.backOff = 0
+	}
+}
+
+// resetSegment drops all that s knew of a session that has ended.
+func (p *PE) resetSegment(s *segment) {
 	s.leaveGroups()
 	p.afterLocalEvent(s, s.local.SessionDown())
-	p.dropRecall(s)
 	s.remote.SessionDown()
-	s.peerStatus = statusUnknown
-	s.uptime = backoff.Uptime{}
-	s.isCarriedOver = false
+	p.dropRecall(s)
+	s.statusMethod, s.uptime = statusUnknown, backoff.Uptime{}
 	if s.end != nil {
-		s.end.startAfresh()
-		s.end.enter(normal, 0)
+		s.end.onSessionDown()
 	}
 }

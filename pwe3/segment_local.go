@@ -11,14 +11,14 @@ import (
 
 // advertise sends the mapping m, whose element is offer, with the label that takeLabel has given.
 // If a request is open, the mapping answers it.
-func (p *PE) advertise(s *segment, label uint32, offer binding.Element, m *aii.Message, asked *request) {
+func (p *PE) advertise(s *segment, label uint32, offer binding.Element, m *aii.Message, request *peerRequest) {
 	m.Label, m.HasLabel = label, true
-	if asked.isOpen {
-		m.RequestID, m.HasRequestID = asked.id, true
-		asked.isOpen = false
+	if request.isOpen {
+		m.RequestID, m.HasRequestID = request.id, true
+		request.isOpen = false
 	}
 	if !s.local.IsAdvertised() || s.local.State() == binding.Retained {
-		p.expect(s)
+		p.expectMapping(s)
 	}
 	p.send(s.session, m, s)
 	previous := s.local.Element()
@@ -69,7 +69,7 @@ func (p *PE) withdrawOf(s *segment, label uint32, code aii.Status) aii.Message {
 // of our mapping, and [binding.Local.Released] decides which.
 func (p *PE) onRelease(from *session, m *aii.Message) {
 	if !fit.NamesOne(&m.FEC) {
-		for s := range from.under(m, ours) {
+		for s := range from.candidates(m, ours) {
 			p.onWildcardRelease(s, m)
 		}
 		return
@@ -132,11 +132,11 @@ func (p *PE) onRefusal(s *segment, code aii.Status, wasAdvertised bool) {
 // afterLocalEvent follows each event that can end our mapping on s or free one of its labels.
 func (p *PE) afterLocalEvent(s *segment, unused binding.Unused) {
 	if !s.local.IsAdvertised() {
-		p.uninstall(s)
-		p.endRun(s)
+		p.removeSwap(s)
+		p.stopUptime(s)
 	}
 	for _, id := range unused.MessageIDs {
-		s.forgetMessage(id)
+		s.unindexMessage(id)
 	}
 	for _, label := range unused.Labels {
 		if label != 0 {

@@ -43,9 +43,9 @@ func (p *PE) moveToShelf(s *segment, to shelf) {
 	r.shelf = to
 	if to != unshelved {
 		shelves[to].Add(s, &s.recall.place)
-		p.shelved[s.ends] = s
-	} else if p.shelved[s.ends] == s {
-		delete(p.shelved, s.ends)
+		p.shelved[s.identifiers] = s
+	} else if p.shelved[s.identifiers] == s {
+		delete(p.shelved, s.identifiers)
 	}
 }
 
@@ -54,7 +54,7 @@ func (p *PE) dropRecall(s *segment) {
 		return
 	}
 	p.moveToShelf(s, unshelved)
-	s.session.nameMessage(s, &s.recall.requestID, 0)
+	s.setRequestID(0)
 	s.recall = nil
 }
 

@@ -100,7 +100,9 @@ func (r *Remote) IsOverdue(now timer.Tick) bool {
 
 // Mapped says that the peer has sent a mapping. It reports whether that starts a
 // binding or changes its terms: the element, the parameters or the use of the status TLV.
-func (r *Remote) Mapped(m *Mapping) (hasNewTerms bool) {
+// If followsWrongCBit is true, the caller has left a Wrong C-bit withdraw of the FEC
+// unanswered without telling this binding, and the next state is Reestablished.
+func (r *Remote) Mapped(m *Mapping, followsWrongCBit bool) (hasNewTerms bool) {
 	next, old := *m, &r.mapping
 	isRepeat := (r.state == Established || r.state == Reestablished) && m.Label == old.Label
 	if isRepeat { // The first mapping has settled how a status is signalled (RFC 8077 6.3.3).
@@ -111,7 +113,7 @@ func (r *Remote) Mapped(m *Mapping) (hasNewTerms bool) {
 	}
 	hasNewTerms = !r.IsUsable() || next.Element != old.Element || next.Params != old.Params || next.HasStatus != old.HasStatus
 	r.mapping, r.isNotified = next, r.isNotified && isRepeat
-	if r.state == WrongCBit || r.state == Reestablished {
+	if followsWrongCBit || r.state == WrongCBit || r.state == Reestablished {
 		r.state, r.deadline = Reestablished, 0
 	} else {
 		r.state = Established

@@ -8,16 +8,16 @@ import (
 	"github.com/aii/aii/internal/fit"
 )
 
-// maxWildcardFlush limits the value of the one TLV that a wildcard copies to each pseudowire.
+// maxWildcardFlush limits the size of the one TLV that is copied from a wildcard to each pseudowire.
 const maxWildcardFlush = 64
 
-// onMACWithdraw relays one for a switched pseudowire. The others are the daemon's.
+// onMACWithdraw relays a MAC withdraw for a switched pseudowire. The daemon handles the others.
 func (p *PE) onMACWithdraw(from *session, m *aii.Message) {
 	if !fit.NamesOne(&m.FEC) {
 		p.onWildcardMACWithdraw(from, m)
 		return
 	}
-	if s := p.findEither(from, &m.FEC, theirs); s != nil && s.isSwitched() {
+	if s := p.findInUse(from, &m.FEC); s != nil && s.isSwitched() {
 		p.relayMACs(s, m.FEC, m.MACs, forwardable(m.Other))
 	}
 }
@@ -34,23 +34,23 @@ func (p *PE) onWildcardMACWithdraw(from *session, m *aii.Message) {
 		}
 		if flush != nil && len(flush[0].Value) > maxWildcardFlush {
 			const format = "a wildcard's MAC flush parameters have over %d octets, so it is not relayed"
-			p.refusal = invalid("Address Withdraw", fmt.Sprintf(format, maxWildcardFlush))
+			p.receiveErr = invalid("Address Withdraw", fmt.Sprintf(format, maxWildcardFlush))
 			return
 		}
 		p.relayMACs(s, p.fecOf(&s.name, s.remote.Element(), theirs), nil, flush)
 	}
 }
 
-// relayMACs splits a list that came in a larger PDU than we send. TLVs that take
-// over half a PDU go with its first part alone, or the output would outgrow the input.
+// relayMACs passes a MAC withdraw on, and splits a list that came in a larger PDU than we send. TLVs that
+// take over half a PDU go only with the first part, so that the output is not much larger than the input.
 func (p *PE) relayMACs(from *segment, f aii.FEC, macs [][6]byte, other []aii.TLV) {
 	m := aii.Message{Type: aii.AddressWithdraw, FEC: f, HasMACs: true, Other: other}
 	for {
 		m.MACs = nil
 		room := p.roomLeft(&m)
 		n := min(len(macs), room/6)
-		if room < 0 || n == 0 && len(macs) > 0 { // an empty list would flush all
-			p.refusal = invalid("Address Withdraw", "its TLVs would not fit a PDU, so it is not relayed")
+		if room < 0 || n == 0 && len(macs) > 0 { // An empty list would flush all addresses.
+			p.receiveErr = invalid("Address Withdraw", "its TLVs would not fit a PDU, so it is not relayed")
 			return
 		}
 		m.MACs, macs = macs[:n], macs[n:]

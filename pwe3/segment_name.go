@@ -1,0 +1,139 @@
+package pwe3
+
+import (
+	"cmp"
+
+	"github.com/aii/aii"
+	"github.com/aii/aii/pwe3/internal/binding"
+)
+
+// An aii.FEC takes 200 bytes, and a pseudowire would need three: its key, ours and the peer's.
+// So a FEC is stored as one name, and a binding.Element for each mapping. This file converts between the forms.
+
+// name is what stays the same in all messages about one pseudowire on a session.
+type name struct {
+	identifiers string     // a FEC 129's AGI, SAII and TAII in normal form, in the order in which the peer sends them
+	pwID        uint32     // of a FEC 128
+	pwType      aii.PWType // of a FEC 128
+}
+
+func (n *name) isGeneralized() bool { return n.identifiers != "" }
+
+// direction says whose mapping a FEC 129 names. The two mappings have the SAII and TAII swapped.
+type direction uint8
+
+const (
+	theirs direction = iota
+	ours
+)
+
+func (d direction) reversed() direction { return 1 - d }
+
+// appendIdentifiers appends the identifiers of a FEC 129, in the order of the peer's mapping.
+func appendIdentifiers(b []byte, f *aii.FEC, d direction) []byte {
+	g, _ := f.Generalized()
+	source, target := &g.SAII, &g.TAII
+	if d == ours {
+		source, target = target, source
+	}
+	// These three never fail.
+	b, _ = g.AGI.AppendTo(b)
+	b, _ = source.AppendTo(b)
+	b, _ = target.AppendTo(b)
+	return b
+}
+
+// keyOf returns name.identifiers for a FEC 129. The result is valid until the next call of keyOf or reversedKey.
+func (p *PE) keyOf(f *aii.FEC, d direction) []byte {
+	key := f.Key()
+	p.keyBuf = appendIdentifiers(p.keyBuf[:0], &key, d)
+	return p.keyBuf
+}
+
+// reversedKey returns the identifiers of n with the SAII and TAII swapped. The result is valid as that of keyOf is.
+func (p *PE) reversedKey(n *name) []byte {
+	const header = 2 // Each identifier starts with its type and its length.
+	all := n.identifiers
+	source := header + int(all[header-1])
+	target := source + header + int(all[source+header-1])
+	p.keyBuf = append(p.keyBuf[:0], all[:source]...)
+	p.keyBuf = append(p.keyBuf, all[target:]...)
+	p.keyBuf = append(p.keyBuf, all[source:target]...)
+	return p.keyBuf
+}
+
+// elementOf returns the element of m, which is about the pseudowire with this name.
+func (p *PE) elementOf(n *name, m *aii.Message, d direction) binding.Element {
+	if pwid, ok := m.FEC.PWid(); ok {
+		return binding.Element{PWType: pwid.PWType, ControlWord: pwid.ControlWord, GroupID: pwid.GroupID}
+	}
+	e := binding.Element{
+		PWType:      m.FEC.PWType(),
+		ControlWord: m.FEC.ControlWord(),
+		GroupID:     m.GroupID,
+		HasGroupID:  m.HasGroupID || m.GroupID != 0,
+	}
+	p.buf = appendIdentifiers(p.buf[:0], &m.FEC, d)
+	if string(p.buf) != n.identifiers {
+		e.Encoding = string(p.buf)
+	}
+	return e
+}
+
+// generalizedOf is the reverse of elementOf, for a FEC 129.
+func (p *PE) generalizedOf(n *name, e binding.Element, d direction) aii.GIDFEC {
+	p.buf = append(p.buf[:0], cmp.Or(e.Encoding, n.identifiers)...)
+	g := aii.GIDFEC{ControlWord: e.ControlWord, PWType: e.PWType}
+	source, target := &g.SAII, &g.TAII
+	if d == ours {
+		source, target = target, source
+	}
+	// appendIdentifiers wrote these, so they decode.
+	agiSize, _ := g.AGI.Decode(p.buf)
+	sourceSize, _ := source.Decode(p.buf[agiSize:])
+	target.Decode(p.buf[agiSize+sourceSize:])
+	return g
+}
+
+// pwidOf is the reverse of elementOf, for a FEC 128.
+func pwidOf(n *name, e binding.Element, params aii.InterfaceParams) aii.FEC {
+	return aii.PWidFEC{
+		ControlWord: e.ControlWord,
+		PWType:      e.PWType,
+		GroupID:     e.GroupID,
+		PWID:        n.pwID,
+		Params:      params,
+	}.FEC()
+}
+
+// fecOf returns the FEC for any message but a mapping, which alone has interface parameters.
+func (p *PE) fecOf(n *name, e binding.Element, d direction) aii.FEC {
+	if n.isGeneralized() {
+		return p.generalizedOf(n, e, d).FEC()
+	}
+	return pwidOf(n, e, aii.InterfaceParams{})
+}
+
+// fillMapping makes m a mapping, with the group ID and the parameters where its type of FEC has them.
+func (p *PE) fillMapping(m *aii.Message, n *name, e binding.Element, params aii.InterfaceParams, d direction) {
+	m.Type = aii.LabelMapping
+	if !n.isGeneralized() {
+		m.FEC = pwidOf(n, e, params)
+		return
+	}
+	m.FEC = p.generalizedOf(n, e, d).FEC()
+	m.Params = params
+	m.GroupID, m.HasGroupID = e.GroupID, e.HasGroupID
+}
+
+// peerFEC is the FEC of a mapping that a peer has sent. The mapping may have ended.
+type peerFEC struct {
+	name
+	session *session
+	element binding.Element
+}
+
+func (s *segment) peerFEC() *peerFEC { return &peerFEC{s.name, s.session, s.remote.Element()} }
+
+// decode returns f, which must be a FEC 129, as the peer has sent it.
+func (p *PE) decode(f *peerFEC) aii.GIDFEC { return p.generalizedOf(&f.name, f.element, theirs) }

@@ -1,0 +1,131 @@
+package pwe3
+
+import (
+	"github.com/aii/aii"
+	"github.com/aii/aii/pwe3/internal/list"
+)
+
+// segmentIndex has the segments of a session, and finds those that a message is about.
+type segmentIndex struct {
+	segments      list.Indexed[*segment]
+	byIdentifiers map[string]*segment   // the FEC 129s
+	byPWID        map[uint32]*segment   // one FEC 128 of each ring with the same PW ID
+	byGroup       map[groupKey]*segment // the first of each group's ring
+	mostSegments  int                   // that the maps have had
+}
+
+func newSegmentIndex() segmentIndex {
+	return segmentIndex{
+		byIdentifiers: map[string]*segment{},
+		byPWID:        map[uint32]*segment{},
+		byGroup:       map[groupKey]*segment{},
+	}
+}
+
+// find returns the segment for f, which must not be a wildcard, or nil.
+func (p *PE) find(at *session, f *aii.FEC, d direction) *segment {
+	if f.Type() != aii.FECPWid {
+		// Most identifiers are sent in their normal form, which saves the work of making a key.
+		p.buf = appendIdentifiers(p.buf[:0], f, d)
+		if s := at.byIdentifiers[string(p.buf)]; s != nil {
+			return s
+		}
+		return at.byIdentifiers[string(p.keyOf(f, d))]
+	}
+	pwid, _ := f.PWid()
+	if first := at.byPWID[pwid.PWID]; pwid.PWType == aii.PWTypeWildcard && d == theirs && first != nil {
+		return first.forWildcardType()
+	}
+	return at.findPWid(pwid.PWID, pwid.PWType)
+}
+
+func (at *session) findPWid(id uint32, t aii.PWType) *segment {
+	if first := at.byPWID[id]; first != nil {
+		for s := range first.allPWTypes {
+			if s.pwType == t {
+				return s
+			}
+		}
+	}
+	return nil
+}
+
+// findInUse returns the segment for f in either direction that has an end or is switched, or nil.
+func (p *PE) findInUse(at *session, f *aii.FEC) *segment {
+	for _, d := range eitherDirection {
+		if s := p.find(at, f, d); s != nil && s.isInUse() {
+			return s
+		}
+	}
+	return nil
+}
+
+// findOrAdd returns the segment for f. The caller must touch it, so that it is dropped again if it stays empty.
+func (p *PE) findOrAdd(at *session, f *aii.FEC, d direction) *segment {
+	if s := p.find(at, f, d); s != nil {
+		return s
+	}
+	if pwid, ok := f.PWid(); ok {
+		return at.add(name{pwID: pwid.PWID, pwType: pwid.PWType})
+	}
+	return at.add(name{identifiers: string(p.keyBuf)}) // The failed find has left the key there.
+}
+
+// findOrAddGeneralized is findOrAdd for the identifiers of a FEC 129.
+func (at *session) findOrAddGeneralized(identifiers string) *segment {
+	if s := at.byIdentifiers[identifiers]; s != nil {
+		return s
+	}
+	return at.add(name{identifiers: identifiers})
+}
+
+func (at *session) add(n name) *segment {
+	s := &segment{name: n, session: at}
+	s.samePWID = s
+	at.segments.Add(s, &s.inSession)
+	at.mostSegments = max(at.mostSegments, at.segments.Len())
+	if n.isGeneralized() {
+		at.byIdentifiers[n.identifiers] = s
+		return s
+	}
+	if first := at.byPWID[n.pwID]; first != nil {
+		s.samePWID, first.samePWID = first.samePWID, s
+		return s
+	}
+	at.byPWID[n.pwID] = s
+	return s
+}
+
+func (at *session) remove(s *segment) {
+	s.leaveGroups()
+	at.segments.Remove(&s.inSession)
+	switch {
+	case s.isGeneralized():
+		delete(at.byIdentifiers, s.identifiers)
+	case s.samePWID == s:
+		delete(at.byPWID, s.pwID)
+	default:
+		before := s.samePWID
+		for before.samePWID != s {
+			before = before.samePWID
+		}
+		before.samePWID = s.samePWID
+		at.byPWID[s.pwID] = s.samePWID
+	}
+	if at.segments.Len() == 0 && at.mostSegments > list.Large { // A map never shrinks by itself.
+		at.segmentIndex = newSegmentIndex()
+	}
+}
+
+// indexMessage lets a Notification that names this message ID find s. The ID 0 names no message.
+func (s *segment) indexMessage(id uint32) {
+	if id != 0 {
+		s.session.byMessage[id] = s
+	}
+}
+
+func (s *segment) unindexMessage(id uint32) {
+	if id != 0 && s.session.byMessage[id] == s {
+		delete(s.session.byMessage, id)
+	}
+}

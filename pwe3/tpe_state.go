@@ -1,0 +1,165 @@
+package pwe3
+
+import (
+	"iter"
+	"net/netip"
+
+	"github.com/aii/aii"
+	"github.com/aii/aii/internal/fit"
+	"github.com/aii/aii/pwe3/internal/binding"
+)
+
+// This file works out the State of an end.
+
+// State returns the state of the pseudowire that was set with this Peer and FEC.Key.
+// It returns false if there is no such pseudowire.
+func (p *PE) State(peer netip.Addr, f aii.FEC) (State, bool) {
+	e := p.findEnd(peer, &f)
+	if e == nil {
+		return State{}, false
+	}
+	return p.stateOf(e, e.summary()), true
+}
+
+// All returns an iterator over the states of all configured pseudowires. The order depends only on the
+// calls made so far. The loop may call any method of the PE, but does not visit pseudowires that it adds.
+func (p *PE) All() iter.Seq[State] {
+	return func(yield func(State) bool) {
+		for _, e := range p.ends.Snapshot() {
+			if e.segment != nil && !yield(p.stateOf(e, e.summary())) {
+				return
+			}
+		}
+	}
+}
+
+// summary has the small fields of a State. An end keeps the last one, to tell whether its State has changed.
+type summary struct {
+	via                *session
+	label, remoteLabel uint32
+	remoteStatus       aii.PWStatus
+	refusal            aii.Status
+	remoteType         aii.PWType
+	reason             Reason
+	controlWord        bool
+	isStale            bool
+}
+
+// watchRemoteParams precedes a mapping from the peer with these parameters, which are too large for the summary.
+func (e *end) watchRemoteParams(params aii.InterfaceParams) {
+	if e.reported.remoteLabel != 0 && params != e.segment.remote.Params() {
+		e.mustReport = true
+	}
+}
+
+// hasSession is also true while the peer restarts, if the end was there before.
+func (e *end) hasSession() bool { return e.segment.session.isUp || e.survivesRestart }
+
+// via returns the session on which e is signalled. It returns nil for an end that is
+// listening to all peers, unless the session that it last used is down.
+func (e *end) via() *session {
+	at := e.segment.session
+	if e.isListening() && (e.hasSession() || !at.addr.IsValid()) {
+		return nil
+	}
+	return at
+}
+
+func (e *end) summary() summary {
+	s := e.segment
+	now := summary{via: e.via(), reason: e.reason(), isStale: s.remote.State() == binding.Stale}
+	if s.local.IsAdvertised() {
+		now.label = s.local.Label()
+	}
+	if e.isRefused {
+		now.refusal = e.refusal
+	}
+	if s.remote.IsUsable() {
+		now.remoteLabel = s.remote.Label()
+		now.remoteType = s.remoteType()
+		now.remoteStatus = e.remoteStatus()
+		now.controlWord = s.local.IsAdvertised() && s.local.Element().ControlWord && s.remote.Element().ControlWord
+	}
+	if other := s.withWrongType(); other != nil {
+		now.remoteType = other.pwType
+	}
+	return now
+}
+
+// compareTerms compares the PW types, MTUs and C bits of the two mappings, if the peer's has come.
+func (e *end) compareTerms() fit.Verdict {
+	s := e.segment
+	if !s.remote.IsUsable() {
+		return fit.Fits
+	}
+	here := fit.TermsOf(e.element.PWType, s.local.Element().ControlWord, e.params)
+	there := fit.TermsOf(s.remoteType(), s.remote.Element().ControlWord, s.remote.Params())
+	if e.ignoresMTU {
+		there.MTU = here.MTU
+	}
+	return fit.Compare(here, there)
+}
+
+func (e *end) reason() Reason {
+	s, verdict := e.segment, e.compareTerms()
+	hasPeer := s.session.addr.IsValid()
+	switch {
+	case hasPeer && !e.hasSession():
+		return NoSession
+	case !hasPeer && e.role == active:
+		return NoRoute
+	case s.local.State() == binding.AwaitingLabel:
+		return OutOfLabels
+	case verdict == fit.TypeMismatch || s.withWrongType() != nil:
+		return TypeMismatch
+	case verdict == fit.MTUMismatch:
+		return MTUMismatch
+	case e.hasLocalFault():
+		return LocalFault
+	case e.isRefused:
+		return Refused
+	case !s.remote.IsUsable():
+		return NoRemoteLabel
+	case e.wantsMapping() && (!s.local.IsAdvertised() || verdict == fit.ControlWordMismatch):
+		return Negotiating
+	case e.hasRemoteFault():
+		return RemoteFault
+	case e.isOnStandby():
+		return Standby
+	}
+	return Up
+}
+
+func (p *PE) stateOf(e *end, now summary) State {
+	s := e.segment
+	state := State{
+		Pseudowire:   Pseudowire{Status: e.status, NoStatusTLV: e.noStatusTLV, IgnoreMTU: e.ignoresMTU},
+		Reason:       now.reason,
+		Label:        now.label,
+		RemoteLabel:  now.remoteLabel,
+		ControlWord:  now.controlWord,
+		RemoteType:   now.remoteType,
+		RemoteStatus: now.remoteStatus,
+		Refusal:      now.refusal,
+		Stale:        now.isStale,
+	}
+	if now.via != nil {
+		state.Via, state.Tunnel = now.via.addr, now.via.tunnelFaults
+	}
+	if e.role == fixed {
+		state.Peer = s.session.addr.Unmap()
+	}
+	if e.isPeerMapped {
+		state.Peer = netip.AddrFrom16(state.Peer.As16())
+	}
+	if s.isGeneralized() {
+		state.FEC = p.generalizedOf(&s.name, e.element, ours).FEC()
+		state.Params, state.GroupID = e.params, e.element.GroupID
+	} else {
+		state.FEC = pwidOf(&s.name, e.element, e.params)
+	}
+	if s.remote.IsUsable() {
+		state.RemoteParams = s.remote.Params()
+	}
+	return state
+}
