@@ -43,10 +43,15 @@ func checkConvergence(s *simnet.Scenario) {
 	s.Settle()
 	s.Verify()
 	s.VerifyEmpty()
-	s.OpenAll() // a switching PE learns only by asking that there is nothing to remember
+	s.OpenAll()
 	s.Settle()
+	sent := s.Sent
+	s.Quiet(70)
+	if s.Sent != sent {
+		s.Fatalf("%d messages are sent, with no pseudowire anywhere", s.Sent-sent)
+	}
 	for _, node := range s.Nodes {
-		node.PE.ForgetUnroutable()
+		node.PE.ForgetReleased()
 		if n := node.PE.Footprint(); n != 0 {
 			s.Fatalf("%v keeps %d things, with no pseudowire anywhere", node.Addr, n)
 		}

@@ -48,14 +48,15 @@ func (p *PE) derive(s *segment) {
 	switch {
 	case s.end != nil:
 		p.advancePhase(s.end)
+		p.advanceSearch(s.end)
 		p.signalEnd(s.end, &peerRequest{})
 	case s.isSwitched():
 		p.signalRelay(s)
 	default:
 		p.withdraw(s, aii.StatusSuccess)
 	}
-	if s.recall != nil {
-		p.ask(s)
+	if r := s.released(); r != nil {
+		p.review(r)
 	}
 }
 
@@ -63,10 +64,7 @@ func (p *PE) derive(s *segment) {
 func (p *PE) updateIndexes(s *segment) {
 	p.measureUptime(s)
 	p.account(s)
-	if s.recall != nil {
-		p.shelve(s)
-	}
-	p.makeRoom(s.session)
+	p.evictReleased(s.session)
 	p.timers.Schedule(s, &s.inTimers, s.nextDeadline(p.now))
 	for other := range s.allPWTypes {
 		p.queueReport(other.end)
@@ -85,14 +83,8 @@ func (s *segment) nextDeadline(now timer.Tick) timer.Tick {
 	if deferred := s.deferred(); deferred != nil {
 		next = now.Next(next, deferred.remote.Deadline())
 	}
-	if r := s.recall; r != nil {
-		next = now.Next(next, r.forgetAt, s.uptime.LongAt())
-		if r.isOwed {
-			next = now.Next(next, r.askAt)
-		}
-	}
 	if e := s.end; e != nil {
-		next = now.Next(next, e.retry.Deadline(), e.phaseDeadline, e.controlWordDeadline)
+		next = now.Next(next, e.retry.Deadline(), e.phaseDeadline, e.controlWordDeadline, s.request.backoff.Deadline())
 	}
 	if s.isSwitched() && s.relay.request.isOpen {
 		next = now.Next(next, s.relay.requestDeadline)

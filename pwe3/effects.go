@@ -39,7 +39,12 @@ type swapChange struct {
 type outgoing struct {
 	aii.Message
 	to    *session // nil if the session has ended meanwhile
-	about *segment // the one that needs the message's ID, if any
+	about sender   // nil if nothing needs the message's ID
+}
+
+// sender is a segment or a released FEC, which needs to know the IDs of its messages.
+type sender interface {
+	onSent(m *aii.Message, id uint32)
 }
 
 // settle ends each event. The effects of a call from inside Changed
@@ -62,25 +67,29 @@ func (p *PE) settle() {
 	}
 }
 
-// settleEach applies change to many segments, and settles on the way so that their messages
-// do not pile up. The slice must be a copy, because Changed may call the PE between any two.
-func (p *PE) settleEach(segments []*segment, change func(*segment)) {
-	changeNext := func() {
-		s := segments[0]
-		segments = segments[1:]
-		if s.exists() {
-			p.touch(s)
-			change(s)
-			p.deriveAll() // The segment is still in the CPU's cache.
+// settleEach ends an event that changes many segments and reviews many released FECs. It settles on the way, so
+// that their messages do not pile up. The slices must be copies, because Changed may call the PE between any two.
+func (p *PE) settleEach(segments []*segment, change func(*segment), released []*releasedFEC) {
+	done, total := 0, len(segments)+len(released)
+	step := func() {
+		i := done
+		done++
+		switch {
+		case i < len(segments) && segments[i].exists():
+			p.touch(segments[i])
+			change(segments[i])
+		case i >= len(segments) && released[i-len(segments)].exists():
+			p.review(released[i-len(segments)])
 		}
+		p.deriveAll() // The segment is still in the CPU's cache.
 	}
 	defer func() { // Some are left only if a callback has panicked.
-		for len(segments) > 0 {
-			changeNext()
+		for done < total {
+			step()
 		}
 	}()
-	for len(segments) > 0 {
-		changeNext()
+	for done < total {
+		step()
 		if p.queued >= batchSize {
 			p.settle()
 		}
@@ -133,7 +142,7 @@ func (p *PE) putLabels() bool {
 }
 
 // send queues m, if the session is up.
-func (p *PE) send(to *session, m *aii.Message, about *segment) {
+func (p *PE) send(to *session, m *aii.Message, about sender) {
 	if !to.isUp {
 		return
 	}

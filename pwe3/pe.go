@@ -28,10 +28,13 @@ type PE struct {
 	ends     list.Indexed[*end]
 	placed   map[string]*end     // the ends without a Peer, by name.identifiers
 	switched map[string]*segment // one segment of each pair, by name.identifiers
-	shelved  map[string]*segment
 
-	now    timer.Tick
-	timers timer.Wheel[*segment]
+	overflowed   []*session // those whose tables of released FECs have evicted a FEC 129; an entry may be nil
+	lastEviction timer.Tick // of a FEC 129, from any table
+
+	now            timer.Tick
+	timers         timer.Wheel[*segment]
+	releasedTimers timer.Wheel[*releasedFEC]
 
 	dirty list.Queue[*segment] // the segments to derive
 	idle  list.Queue[*session] // the sessions that may no longer be needed
@@ -64,7 +67,6 @@ func New(c Config) *PE {
 		nowhere:  newSession(netip.Addr{}),
 		placed:   map[string]*end{},
 		switched: map[string]*segment{},
-		shelved:  map[string]*segment{},
 	}
 	if c.Address != (aii.Type2{}) {
 		p.localAIIs, _ = c.Address.Aggregate(64) // Every Type 2 has such an aggregate.
@@ -76,7 +78,7 @@ func New(c Config) *PE {
 func (p *PE) Tick() {
 	p.mayHaveLabels = true // Other users of the label space may have freed some.
 	p.now++
-	p.settleEach(p.timers.Due(p.now), p.touch)
+	p.settleEach(p.timers.Due(p.now), p.touch, p.releasedTimers.Due(p.now))
 }
 
 func invalid(field, detail string) error {

@@ -91,12 +91,10 @@ func (p *PE) onNotification(from *session, m *aii.Message) {
 	case aii.StatusPWStatus:
 		p.onPWStatus(from, m)
 	default:
-		s := from.byMessage[status.MessageID]
-		switch {
-		case s == nil:
-		case s.recall != nil && s.recall.requestID == status.MessageID:
-			p.onRequestRejected(s, status)
-		default:
+		if p.onRequestRejected(from, status) {
+			return
+		}
+		if s := from.byMessage[status.MessageID]; s != nil {
 			p.onRejection(s, status)
 		}
 	}

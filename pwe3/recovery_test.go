@@ -32,12 +32,11 @@ func TestAnEndAsksForWhatItHasReleased(t *testing.T) {
 		"less and less often": unassigned + `
 			tick 1
 			2< request 3:1>2:1
-			tick 24
+			tick 18 # Each wait is one more than the back-off, and at least 6.
 			2< request 3:1>2:1
 			2< request 3:1>2:1
 			2< request 3:1>2:1
-			2< request 3:1>2:1
-			tick 58
+			tick 58 # 9, 17 and 33
 			2< request 3:1>2:1
 			2< request 3:1>2:1
 			tick 1

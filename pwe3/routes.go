@@ -19,18 +19,25 @@ func (p *PE) RoutesChanged() {
 			segments = append(segments, e.segment)
 		}
 	}
+	var released []*releasedFEC
 	for _, at := range p.sessions {
 		segments = slices.AppendSeq(segments, at.segments.All())
+		released = append(released, at.released.all()...)
 	}
 	segments = slices.DeleteFunc(segments, func(s *segment) bool { return !s.isGeneralized() })
-	p.settleEach(segments, p.reroute)
+	released = slices.DeleteFunc(released, func(r *releasedFEC) bool { return !p.dependsOnRoutes(r) })
+	for _, r := range released {
+		r.request.backoff.Cancel()
+	}
+	p.settleEach(segments, p.reroute, released)
+}
+
+// dependsOnRoutes reports whether Route or Allow could be what keeps the mapping of r from being requested.
+func (p *PE) dependsOnRoutes(r *releasedFEC) bool {
+	return r.state == unrequested && r.isGeneralized() && (r.rank == transit || p.config.Allow != nil)
 }
 
 func (p *PE) reroute(s *segment) {
-	// Allow is not what has delayed a request that is waiting for its answer.
-	if r := s.recall; r != nil && (s.end == nil && p.isTransit(s.peerFEC()) && !s.isSwitched() || p.config.Allow != nil && r.answerBy == 0) {
-		r.askAt = 0
-	}
 	if s.remote.IsUsable() && !p.isAllowed(s.peerFEC()) {
 		p.rejectForNow(s, aii.StatusMisconfiguration, "the peer may no longer claim its source")
 	}

@@ -20,21 +20,22 @@ type segment struct {
 	end   *end
 	relay *relay
 
-	recall *recall
-
-	uptime       backoff.Uptime // how long both mappings have been in place
-	statusMethod statusMethod   // the peer's
-
-	// What the segment counts against MaxForeign.
-	countedWeight uint8
-	isDirty       bool // whether it is in PE.dirty
-	charge        labelCharge
-
-	// Its places in the indexes.
+	// The segment's places in the indexes.
 	samePWID  *segment     // the next in a ring of the FEC 128s with its PW ID
 	groups    [2]groupLink // by direction
 	inSession list.Position
 	inTimers  timer.Position
+
+	request      ownRequest
+	uptime       backoff.Uptime // how long both mappings have been in place
+	statusMethod statusMethod   // the peer's
+	isDirty      bool           // whether the segment is in PE.dirty
+
+	// What the segment counts against MaxForeign; see session_limits.go.
+	countedWeight  uint8    // of the peer's mapping
+	chargedLabels  uint8    // how many withdrawn labels of a switched pseudowire
+	chargesOwnPeer bool     // whether those count against this peer too; chargeToPair sets it
+	chargedTo      *session // the peer whose mapping they stood for, or nil
 }
 
 func (s *segment) isSwitched() bool { return s.relay != nil }
@@ -46,13 +47,13 @@ func (s *segment) isInUse() bool { return s.end != nil || s.isSwitched() }
 func (s *segment) exists() bool { return s.inSession.IsListed() }
 
 func (s *segment) isEmpty() bool {
-	return !s.isInUse() && s.remote.IsIdle() && s.local.Labels() == 0 && s.recall == nil
+	return !s.isInUse() && s.remote.IsIdle() && s.local.Labels() == 0
 }
 
 // onSent records the ID that Send has given to a message about s, since a Notification may name it.
 func (s *segment) onSent(m *aii.Message, id uint32) {
 	if m.Type == aii.LabelRequest {
-		if s.recall != nil {
+		if s.exists() {
 			s.setRequestID(id)
 		}
 		return
@@ -77,11 +78,9 @@ func (p *PE) stopUptime(s *segment) {
 	if !s.uptime.Stop(p.now) {
 		return
 	}
+	s.request.backoff.ResetInterval()
 	if s.end != nil {
 		s.end.retry.ResetInterval()
-	}
-	if s.recall != nil {
-		s.recall.backOff = 0
 	}
 }
 
@@ -90,8 +89,7 @@ func (p *PE) resetSegment(s *segment) {
 	s.leaveGroups()
 	p.afterLocalEvent(s, s.local.SessionDown())
 	s.remote.SessionDown()
-	p.dropRecall(s)
-	s.statusMethod, s.uptime = statusUnknown, backoff.Uptime{}
+	s.request, s.statusMethod, s.uptime = ownRequest{}, statusUnknown, backoff.Uptime{}
 	if s.end != nil {
 		s.end.onSessionDown()
 	}

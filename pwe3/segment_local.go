@@ -111,7 +111,7 @@ func (p *PE) onWildcardRelease(s *segment, m *aii.Message) {
 
 // onRejection takes a Notification that may name one of our mappings or withdraws on s.
 func (p *PE) onRejection(s *segment, status *aii.StatusTLV) {
-	unused, isRefusal := s.local.Notified(status.MessageType, status.MessageID)
+	unused, isRefusal := s.local.Rejected(status.MessageType, status.MessageID)
 	p.afterLocalEvent(s, unused)
 	p.touch(s)
 	if isRefusal {

@@ -145,37 +145,37 @@ func (p *PE) sendRelease(s *segment, code aii.Status) {
 
 // onWithdraw ends the mappings that m covers, and answers it with a Release.
 func (p *PE) onWithdraw(from *session, m *aii.Message) {
-	end := func(s *segment) {
-		s.remote.Withdrawn()
-		s.dropDeferred()
-		s.local.PeerWithdrew()
-		p.afterWithdraw(s, m)
-	}
-	if !fit.NamesOne(&m.FEC) {
-		p.eachCovered(from, m, end)
-	} else if s := p.find(from, &m.FEC, theirs); s != nil {
-		if p.withdrawDeferred(s, m) || p.onWrongCBit(s, m) {
+	if fit.NamesOne(&m.FEC) {
+		s := p.find(from, &m.FEC, theirs)
+		if s != nil && (p.withdrawDeferred(s, m) || p.onWrongCBit(s, m)) {
 			return
 		}
-		if m.Status.Code == aii.StatusSuccess && from.isOwed != [2]bool{} && appliesTo(m, s.remote.Label()) {
-			s.stopAsking()
-			p.touch(s)
+		if s != nil && !s.remote.IsIdle() && appliesTo(m, s.remote.Label()) {
+			p.endMapping(s, m)
 		}
-		if !s.remote.IsIdle() && appliesTo(m, s.remote.Label()) {
-			end(s)
-		}
+		p.closeIfWithdrawn(from, m)
+	} else {
+		p.eachCovered(from, m, func(s *segment) { p.endMapping(s, m) })
 	}
 	answer := m.Release(aii.StatusSuccess)
 	p.send(from, &answer, nil)
 }
 
+// endMapping ends the peer's mapping on s because of the withdraw m.
+func (p *PE) endMapping(s *segment, m *aii.Message) {
+	s.remote.Withdrawn()
+	s.dropDeferred()
+	s.local.PeerWithdrew()
+	p.afterWithdraw(s, m)
+}
+
 // onWrongCBit takes m if it is a Wrong C-bit withdraw that we should not answer (RFC 8077 7.2), and reports whether it is.
 func (p *PE) onWrongCBit(s *segment, m *aii.Message) bool {
-	isOurs := s.end != nil
+	applies := s.end != nil
 	if !s.remote.IsIdle() {
-		isOurs = appliesTo(m, s.remote.Label())
+		applies = appliesTo(m, s.remote.Label())
 	}
-	if !isOurs || !fit.IsWrongCBit(m.Status.Code) {
+	if !applies || !fit.IsWrongCBit(m.Status.Code) {
 		return false
 	}
 	previous := s.remote.Element()

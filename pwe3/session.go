@@ -5,11 +5,12 @@ import (
 	"slices"
 
 	"github.com/aii/aii"
+	"github.com/aii/aii/pwe3/internal/backoff"
 	"github.com/aii/aii/pwe3/internal/list"
 )
 
 // session is all that the PE knows about one LDP peer. It also exists while the LDP
-// session is down, for as long as a pseudowire or a tunnel fault refers to the peer.
+// session is down, for as long as anything refers to the peer.
 type session struct {
 	addr         netip.Addr
 	isUp         bool
@@ -19,7 +20,8 @@ type session struct {
 	segmentIndex
 	history
 
-	shelves [owed + 1]list.Indexed[*segment]
+	released  releasedTable
+	awaitedBy list.Indexed[*releasedFEC] // the entries of any table that have this peer as their next hop, while it is down
 
 	foreignMappings, foreignLabels int // what counts against MaxForeign
 }
@@ -29,8 +31,6 @@ type history struct {
 	byMessage          map[uint32]*segment // by the IDs of our messages, which a Notification may name
 	freedLabels        labelRange          // our labels that the peer has had and given back
 	hasWithdrawnFEC129 bool                // see mayBeStrayRelease
-	isOwed             [2]bool
-	forgottenBackOff   uint8
 }
 
 func newSession(addr netip.Addr) *session {
@@ -55,7 +55,8 @@ func (p *PE) findOrAddSession(addr netip.Addr) *session {
 
 // isIdle reports whether nothing would be lost if the PE forgot the peer.
 func (at *session) isIdle() bool {
-	return !at.isUp && at.restart == nil && at.tunnelFaults == 0 && at.segments.Len() == 0 && at.foreignLabels == 0
+	isReferred := at.segments.Len() > 0 || at.awaitedBy.Len() > 0 || at.foreignLabels > 0
+	return !at.isUp && at.restart == nil && at.tunnelFaults == 0 && !isReferred
 }
 
 // noteIfIdle has the PE forget the peer at the end of the event, if it is idle both now and then.
@@ -97,8 +98,10 @@ func (p *PE) SessionUp(peer netip.Addr) {
 			p.repeatWithdraws(s)
 		}
 	}
-	p.settleEach(to.segments.Snapshot(), p.touch)
-	p.askForNextHop(to)
+	for r := range to.awaitedBy.All() {
+		r.request.backoff = backoff.Backoff{}
+	}
+	p.settleEach(to.segments.Snapshot(), p.touch, to.awaitedBy.Snapshot())
 }
 
 // SessionDown tells the PE that the LDP session with a peer has ended.
@@ -125,5 +128,6 @@ func (p *PE) SessionDown(peer netip.Addr) {
 // closeSession forgets what belongs to one LDP connection, whether or not the peer is restarting.
 func (p *PE) closeSession(at *session) {
 	at.isUp, at.history = false, history{}
+	p.clearReleased(at)
 	p.dropMessagesTo(at)
 }

@@ -39,6 +39,14 @@ func (p *PE) find(at *session, f *aii.FEC, d direction) *segment {
 	return at.findPWid(pwid.PWID, pwid.PWType)
 }
 
+// findByName returns the segment with this name, or nil.
+func (at *session) findByName(n *name) *segment {
+	if n.isGeneralized() {
+		return at.byIdentifiers[n.identifiers]
+	}
+	return at.findPWid(n.pwID, n.pwType)
+}
+
 func (at *session) findPWid(id uint32, t aii.PWType) *segment {
 	if first := at.byPWID[id]; first != nil {
 		for s := range first.allPWTypes {
@@ -98,6 +106,7 @@ func (at *session) add(n name) *segment {
 
 func (at *session) remove(s *segment) {
 	s.leaveGroups()
+	s.setRequestID(0)
 	at.segments.Remove(&s.inSession)
 	switch {
 	case s.isGeneralized():

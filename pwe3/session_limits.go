@@ -32,41 +32,33 @@ func (p *PE) account(s *segment) {
 	}
 	s.session.foreignMappings += int(weight) - int(s.countedWeight)
 	s.countedWeight = weight
-	if s.charge.source == nil {
+	if s.chargedTo == nil {
 		return
 	}
 	p.setCharge(s, s.local.WithdrawnLabels())
-	if !s.isSwitched() && s.charge.labels == 0 {
-		s.charge = labelCharge{}
+	if !s.isSwitched() && s.chargedLabels == 0 {
+		s.chargedTo = nil
 	}
 }
 
-// labelCharge says whom the withdrawn labels of a switched segment count against.
-// It outlasts the pair, until the last of those labels is freed.
-type labelCharge struct {
-	source *session // the peer whose mapping they stood for; nil if nobody is charged
-	labels uint8    // how many are counted
-	// includesOwnPeer says that they also count against the segment's own peer, which started
-	// the pseudowire and could otherwise pile up labels by never releasing one. chargeToPair sets it.
-	includesOwnPeer bool
-}
-
-// chargeToPair moves the charge for the labels of s to the pair that s has just joined.
+// chargeToPair moves the charge for the withdrawn labels of s to the pair that s has just joined. They count against the
+// peer whose mapping they stood for, until they are freed, even after the pair has ended. If the peer of s has started
+// the pseudowire they count against that peer too, which could otherwise pile up labels by never releasing one.
 func (p *PE) chargeToPair(s *segment) {
 	p.setCharge(s, 0)
-	s.charge = labelCharge{source: s.relay.other.session, includesOwnPeer: s.relay.isFirst}
+	s.chargedTo, s.chargesOwnPeer = s.relay.other.session, s.relay.isFirst
 	p.setCharge(s, s.local.WithdrawnLabels())
 }
 
 func (p *PE) setCharge(s *segment, labels int) {
-	more := labels - int(s.charge.labels)
+	more := labels - int(s.chargedLabels)
 	if more == 0 {
 		return
 	}
-	s.charge.labels = uint8(labels)
-	s.charge.source.foreignLabels += more
-	if s.charge.includesOwnPeer {
+	s.chargedLabels = uint8(labels)
+	s.chargedTo.foreignLabels += more
+	if s.chargesOwnPeer {
 		s.session.foreignLabels += more
 	}
-	p.noteIfIdle(s.charge.source)
+	p.noteIfIdle(s.chargedTo)
 }

@@ -39,7 +39,7 @@ func (p *PE) SessionRestarting(peer netip.Addr) {
 	from.restart = &restart{deferred: map[*segment]*deferredMapping{}}
 	for s := range from.segments.All() {
 		s.local.PeerRestarting()
-		p.dropRecall(s)
+		s.request = ownRequest{}
 		switch {
 		case s.end != nil:
 			s.end.onPeerRestarting()

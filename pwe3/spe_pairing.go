@@ -39,9 +39,6 @@ func (p *PE) isTransit(f *peerFEC) bool {
 // switchMapping passes on the mapping m, which s has stored (RFC 7267 4.2.3).
 // A repeat goes further only if it is news, or if its TLVs have changed.
 func (p *PE) switchMapping(s *segment, m *aii.Message, isNews bool) {
-	if s.recall != nil && !s.isSwitched() { // it starts the pseudowire anew
-		s.recall.isSecond = false
-	}
 	switch {
 	case m.PassedThrough(p.config.Address, p.config.LSRID):
 		p.rejectForNow(s, aii.StatusPWLoop, "it has passed through this PE before")
@@ -153,22 +150,12 @@ func (p *PE) releasePair(s *segment, code aii.Status) {
 
 // unpair ends the pair of s. Neither side may have a mapping advertised.
 func (p *PE) unpair(s *segment) {
-	sides := [...]*segment{s, s.relay.other}
-	for i, side := range sides {
-		r := side.relay
+	for _, side := range [...]*segment{s, s.relay.other} {
 		if p.switched[side.identifiers] == side {
 			delete(p.switched, side.identifiers)
 		}
-		switch {
-		case side.remote.IsUsable():
-		case side.remote.Label() == 0:
-			side.stopAsking()
-		case side.session.isUp:
-			memory := side.needRecall()
-			memory.isSecond, memory.towards, memory.forgetAt = !r.isFirst, sides[1-i].session, p.now+timer.Horizon
-		}
+		p.denyRequest(side.session, side.relay.request)
 		side.relay = nil
-		p.denyRequest(side.session, r.request)
 		p.touch(side)
 	}
 }

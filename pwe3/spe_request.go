@@ -63,3 +63,45 @@ func (p *PE) onAbort(from *session, m *aii.Message) {
 		HasRequestID: true,
 	}, nil)
 }
+
+// needForTransit is needFor for a mapping that this PE would switch, and that no pair is waiting for.
+func (p *PE) needForTransit(r *releasedFEC) (_ need, _ rank, awaited *session) {
+	if r.startedBy.IsValid() { // It is the other side's turn to start the pseudowire again.
+		g := p.decode(&r.peerFEC)
+		if role, _ := roleOfSource(&g); role == passive {
+			return unneeded, recoverable, nil
+		}
+		if r.isRecent(p.now) {
+			return neededLater, transit, nil
+		}
+	}
+	to, why := p.routeTransit(&r.peerFEC)
+	if why == unreachable {
+		awaited = to
+	}
+	return neededNowIf(why == nil && p.isAllowed(&r.peerFEC)), transit, awaited
+}
+
+// pairForRequest finds a mapping for f that we have released and could switch to the peer that now
+// requests it. It pairs the two sessions, and returns the requester's segment, or nil if there is no such mapping.
+func (p *PE) pairForRequest(from *session, f *aii.FEC, d direction) *segment {
+	for _, at := range p.sessions {
+		r := p.findReleased(at, f, d.reversed())
+		if r != nil && p.maySwitchTo(from, r) {
+			return p.pair(at.findOrAddGeneralized(r.identifiers), from, !r.startedBy.IsValid())
+		}
+	}
+	return nil
+}
+
+// maySwitchTo reports whether the mapping of r would be switched to a session, if the peer sent it again.
+func (p *PE) maySwitchTo(to *session, r *releasedFEC) bool {
+	if s := r.session.findByName(&r.name); s != nil && s.isInUse() || !p.isTransit(&r.peerFEC) {
+		return false
+	}
+	if r.startedBy == to.addr && r.isRecent(p.now) { // The reverse direction retraces the first, and needs no route.
+		return p.obstacleTo(to, &r.peerFEC) == nil
+	}
+	nextHop, why := p.routeTransit(&r.peerFEC)
+	return why == nil && nextHop == to
+}

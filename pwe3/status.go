@@ -86,5 +86,5 @@ func (p *PE) SetTunnel(peer netip.Addr, faults aii.PWStatus) {
 		if s.isSwitched() {
 			p.touch(s.relay.other)
 		}
-	})
+	}, nil)
 }

@@ -36,10 +36,12 @@ type end struct {
 	phaseDeadline       timer.Tick // when the phase times out; 0 in one that does not
 	controlWordDeadline timer.Tick // see watchControlWord
 
-	reported summary // what Changed was last told
+	search search
+
 	// mustReport is set by a change that the summary does not show, and cleared by the next call of Changed.
 	mustReport     bool
-	isReportQueued bool // whether the end is in effects.reports
+	isReportQueued bool    // whether the end is in effects.reports
+	reported       summary // what Changed was last told
 
 	inPE, inAwaitingLabel list.Position
 }

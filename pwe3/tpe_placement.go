@@ -44,20 +44,16 @@ func (p *PE) addPlaced(e *end) {
 	identifiers := e.segment.identifiers
 	p.placed[identifiers] = e
 	for _, at := range p.sessions {
-		s := at.byIdentifiers[identifiers]
-		if e.role == passive && at.isOwed[e.segment.fecKind()] { // any of them may have sent it
-			s = at.findOrAddGeneralized(identifiers)
+		if s := at.byIdentifiers[identifiers]; s != nil {
+			if s.isSwitched() {
+				p.tearDown(s, aii.StatusPWLoop)
+			}
+			p.touch(s)
 		}
-		if s == nil {
-			continue
+		if r := at.released.byName[e.segment.name]; r != nil && e.role == passive {
+			r.request.backoff.Start(p.now, 1)
+			p.review(r)
 		}
-		if s.isSwitched() {
-			p.tearDown(s, aii.StatusPWLoop)
-		}
-		if e.role == passive {
-			p.expectMapping(s)
-		}
-		p.touch(s)
 	}
 }
 

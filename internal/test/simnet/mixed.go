@@ -138,3 +138,38 @@ func (s *Scenario) verifyRouter(c *Circuit, side int) {
 
 // hasBeenTold reports whether the PE at the other end has the router's mapping, which shows how it takes a status.
 func (c *Circuit) hasBeenTold(side int) bool { return c.State(1-side).RemoteLabel != 0 }
+
+// NewRandomHub returns a PE with up to a dozen sessions, and circuits that are not configured. The hub is the first
+// node, so its ends without a Peer are passive. Each circuit leads to a spoke of any make that answers a
+// Label Request, and some spokes are behind a switching PE. Only the hub has this MaxForeign.
+func NewRandomHub(t T, choose Choose, maxForeign int) *Scenario {
+	s := &Scenario{Network: Network{T: t}, tellsOfRoutes: true, maxForeign: maxForeign}
+	hub := s.addNode(false)
+	s.maxForeign = 0
+	id := uint32(0)
+	for range 2 + choose(11) {
+		neighbour, before := s.nextNode(), hub
+		if choose(4) == 0 {
+			before = s.addNode(true)
+			s.Join(hub, before)
+		}
+		spoke := s.addMake(pick(choose, Ours, FreeRtr, FreeRtr, CyclingFreeRtr, Strict, Slow))
+		s.Join(before, spoke)
+		for range 1 + choose(4) {
+			id++
+			c := NewGeneralized(hub, spoke, id)
+			c.Ends[0].Peer, c.Ends[1].Peer = neighbour, before.Addr
+			switch kind := choose(6); {
+			case kind < 4:
+				c.Ends[0].Peer = netip.Addr{}
+			case kind == 4 && before == hub:
+				c = pick(choose, NewPWid, NewVPLS)(hub, spoke, id)
+			}
+			s.Circuits = append(s.Circuits, c)
+		}
+	}
+	s.route(func(*Link) bool { return true })
+	return s
+}
+
+func (s *Scenario) nextNode() netip.Addr { return Addr(len(s.Nodes)) }

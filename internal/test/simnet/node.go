@@ -169,6 +169,9 @@ func (node *Node) Renegotiate(w pwe3.Pseudowire) {
 		node.Router.Renegotiate(w)
 		return
 	}
+	if state, ok := node.PE.State(w.Peer, w.FEC); ok {
+		node.watch.allowRequest(state.Via, w.FEC)
+	}
 	node.PE.Renegotiate(w.Peer, w.FEC)
 	node.Check()
 }

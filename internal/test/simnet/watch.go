@@ -16,6 +16,7 @@ type watch struct {
 	ours, theirs map[key]aii.Message // the mappings that stand, with their latest status
 	stale        map[key]aii.Message // theirs, from before a restart
 	labels       map[uint32]*use     // those that the PE has taken
+	mayRequest   map[key]bool        // by either direction of the FEC; without a peer, it holds for all
 	countsAs     map[key]aii.PWType  // for theirs of the wildcard PW type, that of the pseudowire that came up on it
 }
 
@@ -29,12 +30,13 @@ type use struct {
 
 func newWatch(node *Node) *watch {
 	return &watch{
-		node:     node,
-		ours:     map[key]aii.Message{},
-		theirs:   map[key]aii.Message{},
-		stale:    map[key]aii.Message{},
-		labels:   map[uint32]*use{},
-		countsAs: map[key]aii.PWType{},
+		node:       node,
+		ours:       map[key]aii.Message{},
+		theirs:     map[key]aii.Message{},
+		stale:      map[key]aii.Message{},
+		labels:     map[uint32]*use{},
+		mayRequest: map[key]bool{},
+		countsAs:   map[key]aii.PWType{},
 	}
 }
 
@@ -106,8 +108,24 @@ func (w *watch) sent(to netip.Addr, m *aii.Message, size int) {
 		w.drop(w.ours, to, m)
 	case aii.LabelRelease:
 		w.drop(w.theirs, to, m)
+		w.allowRequest(to, m.FEC)
+	case aii.LabelRequest:
+		w.requested(to, m)
 	case aii.Notification:
 		w.setStatus(w.ours, to, m)
+	}
+}
+
+func (w *watch) allowRequest(peer netip.Addr, f aii.FEC) {
+	w.mayRequest[keyOf(peer, f)], w.mayRequest[keyOf(peer, f.Reverse())] = true, true
+}
+
+// requested checks that the PE asks only for a FEC that it has released to that peer in this
+// session, unless it renegotiates, relays a request, or has a MaxForeign that it may have reached.
+func (w *watch) requested(to netip.Addr, m *aii.Message) {
+	isExempt := w.node.config.MaxForeign != 0 || w.node.net.HasLiars || w.mayRequest[keyOf(netip.Addr{}, m.FEC)]
+	if !isExempt && !w.mayRequest[keyOf(to, m.FEC)] {
+		w.node.fatalf("%v goes to %v, to which no such mapping was released", m, to)
 	}
 }
 
@@ -146,6 +164,10 @@ func (w *watch) received(from netip.Addr, m *aii.Message) {
 		if m.Check() == nil {
 			store(w.theirs, keyOf(from, m.FEC), *m)
 			delete(w.countsAs, keyOf(from, m.FEC))
+		}
+	case aii.LabelRequest:
+		if w.node.Switches() {
+			w.allowRequest(netip.Addr{}, m.FEC)
 		}
 	case aii.LabelWithdraw:
 		// Giving up the control word leaves the stale mapping in use, even one with the same label.
@@ -199,7 +221,10 @@ func (w *watch) sessionRestarting(peer netip.Addr) {
 }
 
 // sessionUp has each mapping of ours that is to stand sent again.
-func (w *watch) sessionUp(peer netip.Addr) { w.drop(w.ours, peer, &withdrawOfAll) }
+func (w *watch) sessionUp(peer netip.Addr) {
+	w.drop(w.ours, peer, &withdrawOfAll)
+	maps.DeleteFunc(w.mayRequest, func(k key, _ bool) bool { return k.peer == peer })
+}
 
 func (w *watch) dropStale(peer netip.Addr) {
 	w.drop(w.stale, peer, &withdrawOfAll)

@@ -27,6 +27,9 @@ func (b *Backoff) Double() { b.interval = min(max(2*b.interval, 1), MaxInterval)
 // Start begins a wait at time now. It lasts for the interval, or for atLeast if that is longer.
 func (b *Backoff) Start(now, atLeast timer.Tick) { b.deadline = now + max(b.Interval(), atLeast) }
 
+// RetryAt begins a wait that ends at the given time, whatever the interval is.
+func (b *Backoff) RetryAt(deadline timer.Tick) { b.deadline = deadline }
+
 // Cancel ends the wait, but keeps the interval.
 func (b *Backoff) Cancel() { b.deadline = 0 }
 

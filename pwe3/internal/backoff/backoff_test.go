@@ -18,6 +18,8 @@ func TestTheIntervalDoubles(t *testing.T) {
 		b.Cancel()
 		check.Equal(t, "once it is cancelled", b.Deadline(), 0)
 	}
+	b.RetryAt(101)
+	check.Equal(t, "a deadline that is given", b.Deadline(), 101)
 	b.ResetInterval()
 	b.Double()
 	b.Start(100, 5)

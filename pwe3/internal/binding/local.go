@@ -37,34 +37,52 @@ const (
 )
 
 // Local is our label binding for one FEC on one session, after RFC 3215 3.2 to 3.5.
-// The zero value is idle. The table gives the next state; a dot means no change.
+// The zero value is idle. The tables give the next state, and a dot means no change.
 //
-//	                  Local       Awaiting                Awaiting         CBit           CBit
-//	                  Idle        Label       Advertised  Release          Withdrawn      Readvertised   Uncertain   Retained
-//	NoLabel           AwLabel     .           .           .                .              .              .           .
-//	RetryLabel        .           Idle        .           .                .              .              .           .
-//	Advertise         Advertised  Advertised  .           Advertised       CBitReadv      .              Advertised  Advertised
-//	Withdraw          .           .           AwRelease   .                AwRelease      AwRelease      AwRelease   AwRelease
-//	WithdrawForCBit   .           .           CBitWithd   .                .              CBitWithd      .           CBitWithd
-//	Released, plain   .           .           Idle(1)     Idle             Uncertain      Advertised     .           Idle(1)
-//	Released, refusal .           .           Idle(1)     .(2)             Uncertain      Uncertain(1)   .           Idle(1)
-//	Notified          .           .           Idle        Idle             .              Idle           .           .
-//	WildcardReleased  .           .           Idle(1)     Idle             .              Uncertain(1)   .           Idle(1)
-//	PeerWithdrew      .           .           .           .                Uncertain      Advertised     .           .
-//	Timeout           .           .           .           Idle             Uncertain      Advertised     .           .
-//	PeerRestarting    .           .           Retained    .                Uncertain      Retained       .           .
-//	PeerReturned      .           .           .           .                .              .              .           .
-//	RecoveryEnded     .           .           .           .(3)             .              .              .           .
-//	SessionDown       .           Idle        Idle        Idle             Idle           Idle           Idle        Idle
+//	Event             LocalIdle         AwaitingLabel     Advertised        AwaitingRelease
+//	NoLabel           AwaitingLabel     .                 .                 .
+//	RetryLabel        .                 LocalIdle         .                 .
+//	Advertise         Advertised        Advertised        .                 Advertised
+//	Withdraw          .                 .                 AwaitingRelease   .
+//	WithdrawForCBit   .                 .                 CBitWithdrawn     .
+//	Released/plain    .                 .                 LocalIdle(1)      LocalIdle(2)
+//	Released/refusal  .                 .                 LocalIdle(1)      .(2)
+//	WildcardReleased  .                 .                 LocalIdle(1)      LocalIdle
+//	Rejected          .                 .                 LocalIdle         LocalIdle
+//	PeerWithdrew      .                 .                 .                 .
+//	Timeout           .                 .                 .                 LocalIdle
+//	PeerRestarting    .                 .                 Retained          .
+//	PeerReturned      .                 .                 .                 .
+//	RecoveryEnded     .                 .                 .                 .(3)
+//	SessionDown       .                 LocalIdle         LocalIdle         LocalIdle
+//
+//	Event             CBitWithdrawn     CBitReadvertised  Uncertain         Retained
+//	NoLabel           .                 .                 .                 .
+//	RetryLabel        .                 .                 .                 .
+//	Advertise         CBitReadvertised  .                 Advertised        Advertised
+//	Withdraw          AwaitingRelease   AwaitingRelease   AwaitingRelease   AwaitingRelease
+//	WithdrawForCBit   .                 CBitWithdrawn     .                 CBitWithdrawn
+//	Released/plain    Uncertain         Advertised        .                 LocalIdle(1)
+//	Released/refusal  Uncertain         Uncertain(1)      .                 LocalIdle(1)
+//	WildcardReleased  .                 Uncertain(1)      .                 LocalIdle(1)
+//	Rejected          .                 LocalIdle         .                 .
+//	PeerWithdrew      Uncertain         Advertised        .                 .
+//	Timeout           Uncertain         Advertised        .                 .
+//	PeerRestarting    Uncertain         Retained          .                 .
+//	PeerReturned      .                 .                 .                 .
+//	RecoveryEnded     .                 .                 .                 .
+//	SessionDown       LocalIdle         LocalIdle         LocalIdle         LocalIdle
 //
 // The cells are for a Release or Notification about the newest label. One about an older label
 // that was withdrawn changes no state, and frees that label when its last Release has come.
 //
-//  1. The peer has refused our mapping. The state is Idle, and the label is freed, unless a stray
-//     Release may be on its way and this one does not name our latest mapping. Then it is Uncertain.
-//  2. A refusal of the mapping has crossed our withdraw, so the answer to the withdraw is still to come.
-//     A plain Release that crosses the withdraw cannot be told from its answer, and counts as that.
-//  3. The state becomes Idle if the withdraw was repeated by PeerReturned.
+//  1. The peer has refused our mapping, and the label is freed. But if a stray Release may be on its way,
+//     and this one does not name our latest mapping, the label is kept and the state is Uncertain.
+//  2. This is also the case of a Release that crosses our withdraw. A refusal whose status names a mapping
+//     changes nothing, because the answer to the withdraw is still to come. Any other Release cannot be told
+//     from that answer, so it frees the label. The real answer is then a stray Release. It is ignored, unless it
+//     has no label or the label is advertised again by then, in which case see note 1.
+//  3. The state becomes LocalIdle if PeerReturned has repeated the withdraw.
 type Local struct {
 	element   Element      // of the latest mapping, which may have ended
 	status    aii.PWStatus // the latest that the peer was told
@@ -245,9 +263,9 @@ func (l *Local) WildcardReleased(covers func(label uint32) bool, messageID uint3
 	return l.sweep(), false
 }
 
-// Notified says that the peer has rejected one of our messages with a Notification. The message
-// type is 0 if the peer has not given it. Notified reports whether that refuses our mapping.
-func (l *Local) Notified(t aii.MessageType, messageID uint32) (_ Unused, isRefusal bool) {
+// Rejected says that the peer has rejected one of our messages with a Notification. The message
+// type is 0 if the peer has not given it. Rejected reports whether that refuses our mapping.
+func (l *Local) Rejected(t aii.MessageType, messageID uint32) (_ Unused, isRefusal bool) {
 	if messageID == 0 {
 		return Unused{}, false
 	}

@@ -25,17 +25,17 @@ const (
 )
 
 // Remote is the peer's label binding for one FEC on one session, after RFC 3215 3.6 to 3.9.
-// The zero value is idle. The table gives the next state; a dot means no change.
+// The zero value is idle. The table gives the next state, and a dot means no change.
 //
-//	                  RemoteIdle   Established  WrongCBit      Reestablished  Stale
-//	Mapped            Established  .            Reestablished  .              Established
-//	Notified          .            .            .              .              .
-//	Withdrawn         .            Idle         Idle           Idle           Idle
-//	WithdrawnForCBit  WrongCBit    WrongCBit    .              WrongCBit      WrongCBit
-//	Release           .            Idle         Idle           Idle           Idle
-//	PeerRestarting    .            Stale        Idle           Stale          .
-//	RecoveryEnded     .            .            .              .              Idle
-//	SessionDown       .            Idle         Idle           Idle           Idle
+//	Event             RemoteIdle     Established    WrongCBit      Reestablished  Stale
+//	Mapped            Established    .              Reestablished  .              Established
+//	Notified          .              .              .              .              .
+//	Withdrawn         .              RemoteIdle     RemoteIdle     RemoteIdle     RemoteIdle
+//	WithdrawnForCBit  WrongCBit      WrongCBit      .              WrongCBit      WrongCBit
+//	Release           .              RemoteIdle     RemoteIdle     RemoteIdle     RemoteIdle
+//	PeerRestarting    .              Stale          RemoteIdle     Stale          .
+//	RecoveryEnded     .              .              .              .              RemoteIdle
+//	SessionDown       .              RemoteIdle     RemoteIdle     RemoteIdle     RemoteIdle
 //
 // WrongCBit has a deadline. If no mapping has come by then, the caller sends a Release.
 type Remote struct {
