@@ -1,9 +1,9 @@
 package bench
 
 import (
-	"fmt"
 	"net/netip"
 	"runtime"
+	"slices"
 	"testing"
 	"time"
 
@@ -11,37 +11,37 @@ import (
 	"github.com/aii/aii/pwe3"
 )
 
-// BenchmarkHub has 10,000 passive ends come up through one peer, and then lose that session. The hub
-// has 50 other peers, and has released some other FEC to each. Its yardstick has no other peer. With
-// table=full, MaxForeign is so small that every peer's table has overflowed, which is the worst case.
+// BenchmarkHub has 10,000 passive ends come up through one peer, and then lose that session. The hub has
+// 50 other peers, and has released some other FEC to each. Its yardstick has no other peer. The worst
+// case is table=full, where every peer's table has overflowed; there the yardstick has one such peer.
 // The time is that of the slowest Tick in the next 200, and the memory is the most that the PE holds meanwhile.
 func BenchmarkHub(b *testing.B) {
-	for _, table := range []struct {
-		name       string
-		maxForeign int
-	}{{"roomy", 0}, {"full", 1}} {
-		for _, impl := range []struct {
-			name  string
-			peers int
-		}{{"peer", 0}, {"aii", 50}} {
-			b.Run(fmt.Sprintf("table=%s/impl=%s", table.name, impl.name), func(b *testing.B) {
-				var slowest time.Duration
-				var bytes, requests int
-				for range b.N {
-					tick, heap, n := loseHubSession(b, impl.peers, table.maxForeign)
-					slowest, bytes, requests = slowest+tick, heap, n
-				}
-				b.ReportMetric(float64(slowest.Nanoseconds())/float64(b.N), "ns/op")
-				b.ReportMetric(float64(bytes)/hubEnds, "B/entry")
-				b.ReportMetric(float64(requests)/hubEnds, "messages/entry")
-			})
-		}
+	for _, c := range []struct {
+		name              string
+		peers, maxForeign int
+	}{
+		{"table=roomy/impl=peer", 0, 0},
+		{"table=roomy/impl=aii", 50, 0},
+		{"table=full/impl=peer", 1, 1},
+		{"table=full/impl=aii", 50, 1},
+	} {
+		b.Run(c.name, func(b *testing.B) {
+			// Each tick counts with its best time, so that an interruption does not pass for a slow tick.
+			best := slices.Repeat([]time.Duration{time.Hour}, 200)
+			var bytes, requests int
+			for range b.N + 2 {
+				bytes, requests = loseHubSession(b, c.peers, c.maxForeign, best)
+			}
+			b.ReportMetric(float64(slices.Max(best).Nanoseconds()), "ns/op")
+			b.ReportMetric(float64(bytes)/hubEnds, "B/entry")
+			b.ReportMetric(float64(requests)/hubEnds, "messages/entry")
+		})
 	}
 }
 
 const hubEnds = 10_000
 
-func loseHubSession(b *testing.B, peers, maxForeign int) (slowest time.Duration, bytes, requests int) {
+func loseHubSession(b *testing.B, peers, maxForeign int, best []time.Duration) (bytes, requests int) {
 	before, lastID := liveHeap(), uint32(0)
 	pe := pwe3.New(pwe3.Config{
 		Send: func(_ netip.Addr, m aii.Message) uint32 {
@@ -72,14 +72,14 @@ func loseHubSession(b *testing.B, peers, maxForeign int) (slowest time.Duration,
 		check(b, pe.Receive(routerAddr(1), mapping(1, 0, i)))
 	}
 	pe.SessionDown(routerAddr(1))
-	for tick := range 200 {
+	for tick := range best {
 		if tick%50 == 1 {
 			bytes = max(bytes, int(liveHeap()-before))
 		}
 		start := time.Now()
 		pe.Tick()
-		slowest = max(slowest, time.Since(start))
+		best[tick] = min(best[tick], time.Since(start))
 	}
 	runtime.KeepAlive(pe)
-	return slowest, bytes, requests
+	return bytes, requests
 }
