@@ -3,11 +3,11 @@ package aii_test
 import (
 	"fmt"
 	"io"
-	"slices"
 	"testing"
 
 	"github.com/aii/aii"
 	"github.com/aii/aii/internal/test/check"
+	"github.com/aii/aii/internal/test/ref"
 )
 
 func TestStatusOf(t *testing.T) {
@@ -23,18 +23,12 @@ func TestStatusOf(t *testing.T) {
 }
 
 func TestStatusFatal(t *testing.T) {
-	// The rows of IANA's registry with E = 1.
-	fatal := []aii.Status{1, 2, 3, 5, 7, 8, 9, 10, 16, 17, 18, 19, 20, 24, 25, 27, 28, 29, 30, 31, 33, 34, 35, 0x32, 0x33, 0x3b, 0x3c, 0x4c, 0x20000003}
-	named := 0
 	for _, block := range []aii.Status{0, 0x00010000, 0x01000000, 0x04000000, 0x20000000, 0x3f000000} {
 		for s := block; s < block+0x100; s++ {
-			check.Equal(t, fmt.Sprint("Fatal of ", s), s.Fatal(), slices.Contains(fatal, s))
-			if s.String() != fmt.Sprintf("0x%08x", uint32(s)) {
-				named++
-			}
+			check.Equal(t, fmt.Sprint("Fatal of ", s), s.Fatal(), ref.IsFatal(s))
+			check.Equal(t, fmt.Sprint(s, " has a name"), s.String() != fmt.Sprintf("0x%08x", uint32(s)), ref.IsAssigned(s))
 		}
 	}
-	check.Equal(t, "the codes with a name", named, 109)
 }
 
 func TestStatusNames(t *testing.T) {

@@ -78,6 +78,14 @@ func longPrefixLen(v []byte) int {
 	return int(v[5])
 }
 
+func TextOfKind(k aii.Kind) string {
+	names := []string{"null", "opaque", "Type 1", "Type 2", "ICC", "Short Prefix", "Long Prefix"}
+	if int(k) < len(names) {
+		return names[k]
+	}
+	return fmt.Sprintf("Kind(%d)", uint8(k))
+}
+
 func TextOfAII(a aii.AII) string { return TextOfTLV(EncodeAII(a)) }
 
 func TextOfRD(r aii.RD) string {
@@ -254,9 +262,8 @@ func TextOfHop(h aii.Hop) string {
 	return line.String()
 }
 
-// TextOfStatusTLV leaves the code's name to the codec, whose table has its own tests.
 func TextOfStatusTLV(s aii.StatusTLV) string {
-	list := words{s.Code.String()}
+	list := words{TextOfStatus(s.Code)}
 	list.add(s.Fatal, "fatal")
 	list.add(s.Forward, "forward")
 	list.add(s.MessageID != 0 || s.MessageType != 0, fmt.Sprintf("for %s %d", TextOfMessageType(s.MessageType), s.MessageID))

@@ -172,7 +172,7 @@ func checkMessage(t check.T, m, _ aii.Message) {
 	// The message's own statuses serve as the arguments, so these are swept too.
 	release := ref.Answer(m, aii.LabelRelease)
 	if code := m.Status.Code; code != 0 {
-		release.Status = aii.StatusTLV{Code: code, Fatal: code.Fatal(), MessageID: m.ID, MessageType: m.Type}
+		release.Status = aii.StatusTLV{Code: code, Fatal: ref.IsFatal(code), MessageID: m.ID, MessageType: m.Type}
 	}
 	check.Same(t, "Release", m.Release(m.Status.Code), ref.TidyMessage(release))
 	notification := ref.Answer(m, aii.Notification)

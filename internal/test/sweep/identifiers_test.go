@@ -32,15 +32,28 @@ func checkResult[V comparable](t check.T, what string, isValid bool, want V) fun
 	}
 }
 
+// neighbour returns v with the last bit of its value flipped. Comparing the two shows,
+// at each length, that the whole value is compared.
+func neighbour[V identifier](v V, construct func(uint8, []byte) (V, error)) V {
+	value := v.Value()
+	if len(value) > 0 {
+		value[len(value)-1] ^= 1
+	}
+	return check.Must(construct(v.Type(), value))
+}
+
 func checkAII(t check.T, a, sample aii.AII) {
 	contract.CheckViews(t, a)
-	check.Equal(t, "Compare", a.Compare(sample), bytes.Compare(ref.EncodeAII(a), ref.EncodeAII(sample)))
+	for _, other := range []aii.AII{sample, neighbour(a, aii.New)} {
+		check.Equal(t, "Compare", a.Compare(other), bytes.Compare(ref.EncodeAII(a), ref.EncodeAII(other)))
+		checkComparisons(t, a, other)
+		checkIdentity(t, aii.GIDFEC{TAII: a}, aii.GIDFEC{TAII: other})
+	}
 	tidy := ref.TidyAII(a)
 	if a != tidy {
 		checkSameResults(t, a, tidy, keepsOctets)
 	}
 	checkIdentity(t, aii.GIDFEC{SAII: a, TAII: a}, aii.GIDFEC{SAII: tidy, TAII: tidy})
-	checkIdentity(t, aii.GIDFEC{TAII: a}, aii.GIDFEC{TAII: sample})
 
 	want, isExact := ref.ModelOfAII(a)
 	p, err := a.Aggregate()
@@ -87,7 +100,10 @@ func checkAGI(t check.T, g, sample aii.AGI) {
 		back, _ := aii.AGIFromCommunity([8]byte(g.Value()))
 		check.Equal(t, "AGIFromCommunity gives it back", back == g, ok)
 	}
-	checkIdentity(t, aii.GIDFEC{AGI: g, TAII: fec129.TAII}, aii.GIDFEC{AGI: sample, TAII: fec129.TAII})
+	for _, other := range []aii.AGI{sample, neighbour(g, aii.NewAGI)} {
+		checkComparisons(t, g, other)
+		checkIdentity(t, aii.GIDFEC{AGI: g, TAII: fec129.TAII}, aii.GIDFEC{AGI: other, TAII: fec129.TAII})
+	}
 }
 
 func asdot(n uint32) string { return fmt.Sprintf("%d.%d", n/65536, n%65536) }

@@ -74,7 +74,7 @@ var messageSubject = subject[aii.Message]{
 
 var subjects = []sweeper{
 	subject[aii.AII]{
-		samples: parsed(aii.Parse, `null 192.0.2.1 65000:192.0.2.1:100 raw:2:0000fde8c0000201 icc:USACME:192.0.2.1:100
+		samples: parsed(aii.Parse, `null null:1 raw:9:00 192.0.2.1 65000:192.0.2.1:100 raw:2:0000fde8c0000201 icc:USACME:192.0.2.1:100
 			short:2:192.0.2.0/23 short:2:192.0.2.3/32:1 long:3:0x20010db8/29 long:0:0x00/0`),
 		random:  gen.AII,
 		encode:  ref.EncodeAII,
@@ -82,7 +82,7 @@ var subjects = []sweeper{
 		methods: checkAII,
 	},
 	subject[aii.AGI]{
-		samples: parsed(aii.ParseAGI, "null 0:0 raw:1:000a000000000000 65000:100 192.0.2.1:100 65000L:100 rd:65536:100"),
+		samples: parsed(aii.ParseAGI, "null null:1 0:0 raw:1:000a000000000000 65000:100 192.0.2.1:100 65000L:100 rd:65536:100"),
 		random:  gen.AGI,
 		encode:  ref.EncodeAGI,
 		text:    ref.TextOfAGI,
@@ -219,6 +219,17 @@ var subjects = []sweeper{
 		encode:  ref.EncodeFEC,
 		text:    ref.TextOfFEC,
 		methods: checkFEC,
+	},
+	subject[aii.Kind]{
+		samples: []aii.Kind{aii.KindType2},
+		random:  gen.Number[aii.Kind](8),
+		text:    ref.TextOfKind,
+	},
+	subject[aii.Status]{
+		samples: []aii.Status{0x05, 0x29, 0x00010001, 0x04000001, 0x20000003},
+		random:  gen.Number[aii.Status](32),
+		text:    ref.TextOfStatus,
+		methods: func(t check.T, s, _ aii.Status) { check.Equal(t, "Fatal", s.Fatal(), ref.IsFatal(s)) },
 	},
 	subject[aii.StatusTLV]{
 		samples: []aii.StatusTLV{{}},

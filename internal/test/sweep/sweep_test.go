@@ -7,6 +7,8 @@ import (
 	"bytes"
 	"encoding"
 	"fmt"
+	"os"
+	"path/filepath"
 	"reflect"
 	"regexp"
 	"slices"
@@ -62,10 +64,20 @@ func TestRandomValuesAgreeWithReference(t *testing.T) {
 	}
 }
 
-func TestEveryTypeIsSwept(t *testing.T) {
-	for name := range contract.WireTypes {
-		check.Equal(t, name+" is swept", slices.ContainsFunc(subjects, func(s sweeper) bool { return s.name() == name }), true)
+func TestEveryTypeWithAStringIsSwept(t *testing.T) {
+	method := regexp.MustCompile(`(?m)^func \(\w+ \*?([A-Z]\w*)\) String\(`) // checkADNLRI has the generic Route
+	var want, got []string
+	for _, file := range check.Must(filepath.Glob(filepath.Join(check.Root(), "*.go"))) {
+		for _, match := range method.FindAllSubmatch(check.Must(os.ReadFile(file)), -1) {
+			want = append(want, string(match[1]))
+		}
 	}
+	for _, s := range subjects {
+		got = append(got, s.name())
+	}
+	slices.Sort(want)
+	slices.Sort(got)
+	check.Same(t, "the types swept", got, want)
 }
 
 func (subject[V]) name() string { return reflect.TypeFor[V]().Name() }
