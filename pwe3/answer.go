@@ -65,7 +65,7 @@ func (p *PE) onWildcardRequest(from *session, wildcard aii.TypedWildcard, id uin
 			fecType = aii.FECGeneralized
 		}
 		isEnd := s.end != nil && wildcard.Matches(fecType, s.end.element.PWType)
-		isRelay := s.isSwitched() && wildcard.Matches(fecType, s.relay.other.remote.Element().PWType)
+		isRelay := s.isSwitched() && wildcard.Matches(fecType, s.relay.other.remote.PWType())
 		if isEnd || isRelay {
 			request := peerRequest{id: id, isOpen: true}
 			p.answer(s, &request)

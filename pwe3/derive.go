@@ -48,7 +48,9 @@ func (p *PE) derive(s *segment) {
 	switch {
 	case s.end != nil:
 		p.advancePhase(s.end)
-		p.advanceSearch(s.end)
+		if s.end.role == passive {
+			p.advanceSearch(s.end)
+		}
 		p.signalEnd(s.end, &peerRequest{})
 	case s.isSwitched():
 		p.signalRelay(s)

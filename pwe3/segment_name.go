@@ -1,8 +1,6 @@
 package pwe3
 
 import (
-	"cmp"
-
 	"github.com/aii/aii"
 	"github.com/aii/aii/pwe3/internal/binding"
 )
@@ -81,9 +79,13 @@ func (p *PE) elementOf(n *name, m *aii.Message, d direction) binding.Element {
 }
 
 // generalizedOf is the reverse of elementOf, for a FEC 129.
-func (p *PE) generalizedOf(n *name, e binding.Element, d direction) aii.GIDFEC {
-	p.buf = append(p.buf[:0], cmp.Or(e.Encoding, n.identifiers)...)
-	g := aii.GIDFEC{ControlWord: e.ControlWord, PWType: e.PWType}
+func (p *PE) generalizedOf(n *name, e binding.Element, d direction) (g aii.GIDFEC) {
+	identifiers := n.identifiers
+	if e.Encoding != "" {
+		identifiers = e.Encoding
+	}
+	p.buf = append(p.buf[:0], identifiers...)
+	g.ControlWord, g.PWType = e.ControlWord, e.PWType
 	source, target := &g.SAII, &g.TAII
 	if d == ours {
 		source, target = target, source

@@ -31,10 +31,10 @@ func (s *segment) remoteType() aii.PWType {
 	if s.hasWildcardType() && s.end != nil {
 		return s.end.element.PWType
 	}
-	return s.remote.Element().PWType
+	return s.remote.PWType()
 }
 
-func (s *segment) hasWildcardType() bool { return s.remote.Element().PWType == aii.PWTypeWildcard }
+func (s *segment) hasWildcardType() bool { return s.remote.PWType() == aii.PWTypeWildcard }
 
 // forWildcardType returns the segment in the ring that a message with the wildcard PW type is about, or nil.
 func (s *segment) forWildcardType() (found *segment) {
@@ -63,10 +63,10 @@ func (p *PE) claimWildcardType(s *segment) {
 	if giver == nil || taker == nil {
 		return
 	}
-	previous := taker.remote.Element()
+	previousGroup := taker.remote.Element().GroupID
 	taker.end.watchRemoteParams(giver.remote.Params())
 	taker.remote, taker.statusMethod = giver.remote, giver.statusMethod
-	taker.regroup(theirs, previous)
+	taker.regroup(theirs, previousGroup)
 	giver.remote.Release()
 	p.touch(giver)
 	p.touch(taker)

@@ -45,14 +45,13 @@ func (p *PE) onMapping(from *session, m *aii.Message) {
 // storeMapping makes m the peer's mapping on s, and reports whether its terms are new.
 func (p *PE) storeMapping(s *segment, m *aii.Message, followsWrongCBit bool) (hasNewTerms bool) {
 	mapping := binding.Mapping{
-		Element:   p.elementOf(&s.name, m, theirs),
-		Params:    m.InterfaceParams(),
 		Label:     m.Label,
 		MessageID: m.ID,
 		Status:    m.PWStatus,
 		HasStatus: m.HasPWStatus || m.PWStatus != 0,
 		Weight:    p.weigh(m),
 	}
+	mapping.Element, mapping.Params = p.elementOf(&s.name, m, theirs), m.InterfaceParams()
 	switch {
 	case s.end != nil:
 		s.end.watchControlWord(p.now, mapping.Element.ControlWord)
@@ -60,9 +59,9 @@ func (p *PE) storeMapping(s *segment, m *aii.Message, followsWrongCBit bool) (ha
 	case s.isSwitched():
 		p.watchStatusMethod(s, mapping.HasStatus)
 	}
-	previous := s.remote.Element()
+	previousGroup := s.remote.Element().GroupID
 	hasNewTerms = s.remote.Mapped(&mapping, followsWrongCBit)
-	s.regroup(theirs, previous)
+	s.regroup(theirs, previousGroup)
 	return hasNewTerms
 }
 
@@ -178,9 +177,9 @@ func (p *PE) onWrongCBit(s *segment, m *aii.Message) bool {
 	if !applies || !fit.IsWrongCBit(m.Status.Code) {
 		return false
 	}
-	previous := s.remote.Element()
+	previousGroup := s.remote.Element().GroupID
 	s.remote.WithdrawnForCBit(p.elementOf(&s.name, m, theirs), m.Label, p.now+wrongCBitTimeout)
-	s.regroup(theirs, previous)
+	s.regroup(theirs, previousGroup)
 	p.afterWithdraw(s, m)
 	return true
 }

@@ -25,14 +25,14 @@ func groupKeyOf(id uint32, isGeneralized bool, d direction) groupKey {
 type groupLink struct{ next, prev *segment }
 
 // regroup follows an event that may have changed the element of the mapping in direction d.
-func (s *segment) regroup(d direction, previous binding.Element) {
+func (s *segment) regroup(d direction, previousGroup uint32) {
 	e := s.remote.Element()
 	if d == ours {
 		e = s.local.Element()
 	}
 	hasGroup := e.HasGroupID || !s.isGeneralized()
-	if !hasGroup || e.GroupID != previous.GroupID {
-		s.leaveGroup(d, previous.GroupID)
+	if !hasGroup || e.GroupID != previousGroup {
+		s.leaveGroup(d, previousGroup)
 	}
 	if hasGroup && s.groups[d].next == nil {
 		s.joinGroup(d, e.GroupID)

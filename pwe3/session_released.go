@@ -76,7 +76,12 @@ func (r *releasedFEC) exists() bool { return r.inRank.IsListed() }
 func (r *releasedFEC) isRecent(now timer.Tick) bool { return !now.Reached(r.recentUntil) }
 
 // released returns the entry for the FEC of s, or nil.
-func (s *segment) released() *releasedFEC { return s.session.released.byName[s.name] }
+func (s *segment) released() *releasedFEC {
+	if len(s.session.released.byName) == 0 { // This is the usual case, and saves copying the key.
+		return nil
+	}
+	return s.session.released.byName[s.name]
+}
 
 // findReleased returns the entry for f, which must not be a wildcard, or nil.
 func (p *PE) findReleased(at *session, f *aii.FEC, d direction) *releasedFEC {

@@ -104,7 +104,7 @@ func (p *PE) deferMapping(s *segment, m *aii.Message) bool {
 	if s.remote.State() != binding.Stale || !s.local.IsAdvertised() {
 		return false
 	}
-	isGivenUp := !s.remote.Element().ControlWord && !s.local.Element().ControlWord
+	isGivenUp := !s.remote.ControlWord() && !s.local.ControlWord()
 	if !isGivenUp || !m.FEC.ControlWord() || p.weigh(m) > s.remote.Weight() {
 		return false
 	}

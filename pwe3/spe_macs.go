@@ -29,7 +29,7 @@ func (p *PE) onWildcardMACWithdraw(from *session, m *aii.Message) {
 	}
 	wildcard, _ := m.FEC.TypedWildcard()
 	for s := range from.segments.All() {
-		if !s.isSwitched() || !s.remote.IsUsable() || !wildcard.Matches(aii.FECGeneralized, s.remote.Element().PWType) {
+		if !s.isSwitched() || !s.remote.IsUsable() || !wildcard.Matches(aii.FECGeneralized, s.remote.PWType()) {
 			continue
 		}
 		if flush != nil && len(flush[0].Value) > maxWildcardFlush {

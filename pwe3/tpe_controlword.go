@@ -10,14 +10,14 @@ import (
 // prefersControlWord reports whether e wants the control word, given the peer's mapping.
 func (e *end) prefersControlWord() bool {
 	remote := &e.segment.remote
-	isDeclined := remote.IsUsable() && !remote.Element().ControlWord && !fit.NeedsControlWord(e.element.PWType)
+	isDeclined := remote.IsUsable() && !remote.ControlWord() && !fit.NeedsControlWord(e.element.PWType)
 	return e.element.ControlWord && !isDeclined
 }
 
 // controlWordToSend returns the C bit of the next mapping. A repeat has the same as the first.
 func (e *end) controlWordToSend() bool {
 	if local := &e.segment.local; local.IsAdvertised() {
-		return local.Element().ControlWord
+		return local.ControlWord()
 	}
 	return e.prefersControlWord()
 }
@@ -25,23 +25,23 @@ func (e *end) controlWordToSend() bool {
 // mustGiveUpControlWord reports whether our mapping has the control word and the peer's has declined it.
 func (e *end) mustGiveUpControlWord() bool {
 	local := &e.segment.local
-	return local.IsAdvertised() && local.Element().ControlWord && !e.prefersControlWord()
+	return local.IsAdvertised() && local.ControlWord() && !e.prefersControlWord()
 }
 
 // lacksRequiredControlWord reports whether the peer's mapping has no control word, although its PW type needs one.
 func (e *end) lacksRequiredControlWord() bool {
 	s, t := e.segment, e.element.PWType
-	return !s.remote.Element().ControlWord && s.remoteType() == t && fit.NeedsControlWord(t)
+	return !s.remote.ControlWord() && s.remoteType() == t && fit.NeedsControlWord(t)
 }
 
 func (e *end) isAdvertisedWithoutControlWord() bool {
 	local := &e.segment.local
-	return local.IsAdvertised() && !local.Element().ControlWord
+	return local.IsAdvertised() && !local.ControlWord()
 }
 
 func (e *end) peerHasControlWord() bool {
 	remote := &e.segment.remote
-	return remote.IsUsable() && remote.Element().ControlWord
+	return remote.IsUsable() && remote.ControlWord()
 }
 
 // watchControlWord precedes a mapping from the peer with this C bit. If that has a control

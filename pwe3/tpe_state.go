@@ -65,9 +65,9 @@ func (e *end) via() *session {
 	return at
 }
 
-func (e *end) summary() summary {
+func (e *end) summary() (now summary) {
 	s := e.segment
-	now := summary{via: e.via(), reason: e.reason(), isStale: s.remote.State() == binding.Stale}
+	now.via, now.reason, now.isStale = e.via(), e.reason(), s.remote.State() == binding.Stale
 	if s.local.IsAdvertised() {
 		now.label = s.local.Label()
 	}
@@ -78,7 +78,7 @@ func (e *end) summary() summary {
 		now.remoteLabel = s.remote.Label()
 		now.remoteType = s.remoteType()
 		now.remoteStatus = e.remoteStatus()
-		now.controlWord = s.local.IsAdvertised() && s.local.Element().ControlWord && s.remote.Element().ControlWord
+		now.controlWord = s.local.IsAdvertised() && s.local.ControlWord() && s.remote.ControlWord()
 	}
 	if other := s.withWrongType(); other != nil {
 		now.remoteType = other.pwType
@@ -92,8 +92,8 @@ func (e *end) compareTerms() fit.Verdict {
 	if !s.remote.IsUsable() {
 		return fit.Fits
 	}
-	here := fit.TermsOf(e.element.PWType, s.local.Element().ControlWord, e.params)
-	there := fit.TermsOf(s.remoteType(), s.remote.Element().ControlWord, s.remote.Params())
+	here := fit.TermsOf(e.element.PWType, s.local.ControlWord(), e.params)
+	there := fit.TermsOf(s.remoteType(), s.remote.ControlWord(), s.remote.Params())
 	if e.ignoresMTU {
 		there.MTU = here.MTU
 	}
@@ -130,22 +130,9 @@ func (e *end) reason() Reason {
 	return Up
 }
 
-func (p *PE) stateOf(e *end, now summary) State {
+// stateOf sets the fields of its result one by one, because a State is too large to build and then copy.
+func (p *PE) stateOf(e *end, now summary) (state State) {
 	s := e.segment
-	state := State{
-		Pseudowire:   Pseudowire{Status: e.status, NoStatusTLV: e.noStatusTLV, IgnoreMTU: e.ignoresMTU},
-		Reason:       now.reason,
-		Label:        now.label,
-		RemoteLabel:  now.remoteLabel,
-		ControlWord:  now.controlWord,
-		RemoteType:   now.remoteType,
-		RemoteStatus: now.remoteStatus,
-		Refusal:      now.refusal,
-		Stale:        now.isStale,
-	}
-	if now.via != nil {
-		state.Via, state.Tunnel = now.via.addr, now.via.tunnelFaults
-	}
 	if e.role == fixed {
 		state.Peer = s.session.addr.Unmap()
 	}
@@ -157,6 +144,14 @@ func (p *PE) stateOf(e *end, now summary) State {
 		state.Params, state.GroupID = e.params, e.element.GroupID
 	} else {
 		state.FEC = pwidOf(&s.name, e.element, e.params)
+	}
+	state.Status, state.NoStatusTLV, state.IgnoreMTU = e.status, e.noStatusTLV, e.ignoresMTU
+
+	state.Reason, state.Refusal, state.Stale = now.reason, now.refusal, now.isStale
+	state.Label, state.RemoteLabel, state.ControlWord = now.label, now.remoteLabel, now.controlWord
+	state.RemoteType, state.RemoteStatus = now.remoteType, now.remoteStatus
+	if now.via != nil {
+		state.Via, state.Tunnel = now.via.addr, now.via.tunnelFaults
 	}
 	if s.remote.IsUsable() {
 		state.RemoteParams = s.remote.Params()

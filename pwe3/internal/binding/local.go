@@ -130,6 +130,9 @@ func (l *Local) NextLabel() uint32 {
 // Element returns the element of the latest mapping, even if that has ended.
 func (l *Local) Element() Element { return l.element }
 
+// ControlWord returns the C bit of the latest mapping.
+func (l *Local) ControlWord() bool { return l.element.ControlWord }
+
 // Status returns the PW status that the peer was last told.
 func (l *Local) Status() aii.PWStatus { return l.status }
 

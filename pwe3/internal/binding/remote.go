@@ -72,6 +72,12 @@ func (r *Remote) Label() uint32 { return r.mapping.Label }
 // Element returns the element of the latest mapping, even if that has ended.
 func (r *Remote) Element() Element { return r.mapping.Element }
 
+// ControlWord returns the C bit of the latest mapping.
+func (r *Remote) ControlWord() bool { return r.mapping.Element.ControlWord }
+
+// PWType returns the PW type of the latest mapping.
+func (r *Remote) PWType() aii.PWType { return r.mapping.Element.PWType }
+
 // Params returns the interface parameters of the mapping. They are empty in RemoteIdle.
 func (r *Remote) Params() aii.InterfaceParams { return r.mapping.Params }
 
@@ -103,16 +109,17 @@ func (r *Remote) IsOverdue(now timer.Tick) bool {
 // If followsWrongCBit is true, the caller has left a Wrong C-bit withdraw of the FEC
 // unanswered without telling this binding, and the next state is Reestablished.
 func (r *Remote) Mapped(m *Mapping, followsWrongCBit bool) (hasNewTerms bool) {
-	next, old := *m, &r.mapping
+	old, status, hasStatus := &r.mapping, m.Status, m.HasStatus
 	isRepeat := (r.state == Established || r.state == Reestablished) && m.Label == old.Label
 	if isRepeat { // The first mapping has settled how a status is signalled (RFC 8077 6.3.3).
 		if !old.HasStatus || !m.HasStatus {
-			next.Status = old.Status
+			status = old.Status
 		}
-		next.HasStatus = old.HasStatus
+		hasStatus = old.HasStatus
 	}
-	hasNewTerms = !r.IsUsable() || next.Element != old.Element || next.Params != old.Params || next.HasStatus != old.HasStatus
-	r.mapping, r.isNotified = next, r.isNotified && isRepeat
+	hasNewTerms = !r.IsUsable() || m.Element != old.Element || m.Params != old.Params || hasStatus != old.HasStatus
+	r.mapping = *m
+	r.mapping.Status, r.mapping.HasStatus, r.isNotified = status, hasStatus, r.isNotified && isRepeat
 	if followsWrongCBit || r.state == WrongCBit || r.state == Reestablished {
 		r.state, r.deadline = Reestablished, 0
 	} else {

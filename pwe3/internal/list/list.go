@@ -85,7 +85,9 @@ func (q *Queue[T]) Push(item T) { q.items = append(q.items, item) }
 
 // Pop removes and returns the oldest item. The queue must not be empty.
 func (q *Queue[T]) Pop() T {
+	var none T
 	item := q.items[q.taken]
+	q.items[q.taken] = none
 	q.taken++
 	if q.Len() == 0 {
 		q.items, q.taken = emptied(q.items), 0
@@ -101,6 +103,5 @@ func emptied[T any](items []T) []T {
 	if cap(items) > Large {
 		return nil
 	}
-	clear(items)
 	return items[:0]
 }
