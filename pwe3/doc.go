@@ -1,42 +1,54 @@
-// Package pwe3 signals one PE's pseudowires over LDP: FEC 128 and FEC 129 by
-// RFC 8077, and multi-segment pseudowires by RFC 7267 and RFC 6073.
+// Package pwe3 signals the pseudowires of one router over LDP.
 //
-// A [PE] is a state machine. Messages and ticks go in; messages and states come
-// out. It has no socket, goroutine, lock or clock, so a daemon drives it from its
-// own loop. Sessions and the data plane stay the daemon's.
+// A pseudowire carries a customer's circuit, such as an Ethernet port, across an MPLS network
+// between two provider edge routers (PEs). Each PE sends the other a Label Mapping message,
+// or mapping, with the label under which it receives the pseudowire's packets. The mapping names
+// the pseudowire by a FEC 128 or FEC 129 element (RFC 8077). A multi-segment pseudowire runs between two
+// terminating PEs through one or more switching PEs (RFC 6073, RFC 7267). This package can play both roles.
 //
-// Start with [New], [PE.Set] and [PE.Receive].
+// A [PE] is a state machine. It receives configuration, LDP messages and clock ticks, and it calls back
+// with messages to send and with changes for the data plane. It has no socket, goroutine, lock or
+// clock of its own. The daemon that uses it runs the LDP sessions, and calls it from one goroutine:
 //
-// # What holds
+//   - [New] makes the PE, and [Config] has its callbacks.
+//   - [PE.Set] and [PE.Remove] configure pseudowires.
+//   - [PE.SessionUp] and [PE.SessionDown] report the LDP sessions.
+//   - [PE.Receive] takes each message, as decoded by [aii.Message.Decode].
+//   - [PE.Tick] is called once a second.
 //
-//   - It converges. After any events at both ends, and at most 200 quiet ticks,
-//     whether a pseudowire is up follows from the two configurations, given labels
-//     and routes enough. That needs no retry from the peer, only that it answers a
-//     Label Request. Then nothing is sent while it is up.
-//   - [Up] is true, as far as the messages received can tell: both labels stand;
-//     PW type, MTU and C bit agree; and neither end has a fault or is on standby.
-//     While [State.Stale] is set, the peer's half of that is from before its restart.
-//   - The data plane hears of a change before a label is reused or a message leaves.
-//     [Config] has the order.
-//   - Every message passes [aii.Message.Check], fits a PDU of 4,096 octets, and goes
-//     to a peer whose session is up.
-//   - A label has one use in the whole PE. It goes back once the peer has released
-//     or refused it, or the session has ended. A pseudowire holds at most three for
-//     one peer, however often that peer restarts.
-//   - A peer's messages take bounded memory. One about a single pseudowire or a group
-//     takes no more work among many others than among few.
-//   - The same calls in the same order give the same messages.
+// The file docs/daemon.md in this module describes how to put a PE into a daemon.
+//
+// # Guarantees
+//
+//   - Signalling converges. Given enough labels and routes, whether a pseudowire is up depends only on the
+//     configurations at its two ends, at most 200 ticks after the last event. The peer need not retry;
+//     it need only answer a Label Request. A peer that exceeds [Config.MaxForeign] can add
+//     two ticks to that time, and can leave a switched pseudowire down.
+//   - The PE sends nothing about a pseudowire that stays up.
+//   - A pseudowire is [Up] only if, by the messages received so far, both labels are advertised, the
+//     PW types, MTUs and C bits agree, and neither end has a fault or is on standby.
+//     While [State.Stale] is set, the peer's part of that is from before its restart.
+//   - The data plane is told of a change before a label is reused or a message is sent. See [Config].
+//   - Every message passes [aii.Message.Check], fits a PDU of 4,096 octets, and goes to a peer whose session is up.
+//   - A label has one use in the whole PE. It is freed when the peer has released or refused it, or when the
+//     session ends. A pseudowire holds at most three labels for one peer, however often that peer restarts.
+//   - A peer's messages take bounded memory. The work for a message about one pseudowire or
+//     one group does not grow with the number of other pseudowires.
+//   - The same calls in the same order produce the same messages.
 package pwe3
 
-// How it is built. A segment holds the facts about one pseudowire on one session:
-// the mapping that we sent, the one that we hold, and the labels that await a
-// Release. An event changes facts and touches the segment. Then settle derives
-// what to send from the facts, by one of three rules:
+// How the package is built.
 //
-//	the segment has an end, which is a configured pseudowire   signalEnd
-//	it is paired with a segment on another session             signalRelay
-//	neither                                                    withdraw
+// A segment is one FEC on one session. It has two state machines, from package binding: Local for our
+// label and Remote for the peer's. An event changes those and touches the segment. Then derive.go
+// asks the segment's user which messages are due, and effects.go calls the daemon in the promised order.
 //
-// What that has the daemon do waits in effects.go, which keeps the order. recall.go
-// asks for the mappings that we have released, and shelves.go bounds what is remembered
-// for that. restart.go carries the facts over from one session to the next.
+//	pe.go, config.go, state.go, reason.go   the PE and its exported types
+//	receive.go, routes.go                   the dispatch of events
+//	derive.go, effects.go                   what is due, and the order of the callbacks
+//	segment_local.go, segment_remote.go     the messages that drive each state machine
+//	status.go, request.go, answer.go        the PW status, our Label Requests, and the peer's
+//	tpe*.go                                 a terminating PE, whose user of a segment is an end
+//	spe_*.go                                a switching PE, whose user of a segment is a relay
+//	session*.go                             one peer: indexes, limits, released FECs and graceful restart
+//	interop.go                              the allowances for FRR and freeRtr
