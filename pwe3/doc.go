@@ -22,7 +22,7 @@
 //
 //   - Signalling converges. Given enough labels and routes, whether a pseudowire is up depends only on the
 //     configurations at its two ends, at most 200 ticks after the last event. The peer need not retry;
-//     it need only answer a Label Request. A peer that exceeds [Config.MaxForeign] can add
+//     it need only answer a Label Request. Each peer that exceeds [Config.MaxForeign] can add
 //     two ticks to that time, and can leave a switched pseudowire down.
 //   - The PE sends nothing about a pseudowire that stays up.
 //   - A pseudowire is [Up] only if, by the messages received so far, both labels are advertised, the

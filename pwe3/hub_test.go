@@ -181,3 +181,21 @@ func TestWhatASwitchingPENeedsIsEvictedLast(t *testing.T) {
 		up 3
 		2< request 7:1>8:1`)
 }
+
+func TestAPassiveEndThatWaitsAsksOnceATableOverflows(t *testing.T) {
+	newScript(t, maxForeign(1), allowing).run(`
+		up 2
+		set 0 1:5>9:5
+		tick 100
+		2> mapping 1 label=100
+		deny
+		2> mapping 9:5>1:5 label=101
+		2< release 9:5>1:5 label=101 status=0x2a for=mapping:9
+		tick 10
+		allow
+		tick 20
+		2< request 1:5>9:5
+		tick 200
+		2> mapping 9:5>1:5 label=101
+		2< mapping 1:5>9:5 label=16`)
+}

@@ -29,8 +29,9 @@ type PE struct {
 	placed   map[string]*end     // the ends without a Peer, by name.identifiers
 	switched map[string]*segment // one segment of each pair, by name.identifiers
 
-	overflowed   []*session // those whose tables of released FECs have evicted a FEC 129; an entry may be nil
-	lastEviction timer.Tick // of a FEC 129, from any table
+	overflowed        []*session // those whose tables of released FECs have evicted a FEC 129; an entry may be nil
+	lastEviction      timer.Tick // of a FEC 129, from any table
+	mustStartSearches bool       // set when overflowed gets its first session, and cleared by the next Tick
 
 	now            timer.Tick
 	timers         timer.Wheel[*segment]
@@ -78,7 +79,7 @@ func New(c Config) *PE {
 func (p *PE) Tick() {
 	p.mayHaveLabels = true // Other users of the label space may have freed some.
 	p.now++
-	p.settleEach(p.timers.Due(p.now), p.touch, p.releasedTimers.Due(p.now))
+	p.settleEach(p.appendNewSearches(p.timers.Due(p.now)), p.touch, p.releasedTimers.Due(p.now))
 }
 
 func invalid(field, detail string) error {

@@ -21,19 +21,29 @@ type search struct {
 
 // addOverflowed adds a session whose table has evicted its first FEC 129.
 func (p *PE) addOverflowed(at *session) {
+	if len(p.overflowed) == 0 {
+		p.mustStartSearches = true
+	}
 	if gap := slices.Index(p.overflowed, nil); gap >= 0 {
 		p.overflowed[gap] = at
-	} else {
-		p.overflowed = append(p.overflowed, at)
+		return
 	}
-	if len(p.overflowed) > 1 {
-		return // The passive ends that lack a mapping have a timer running already.
+	p.overflowed = append(p.overflowed, at)
+}
+
+// appendNewSearches appends the segments of the ends whose search is to start. They have had
+// no timer while no table had overflowed. Tick calls this, so that no message has to visit every end.
+func (p *PE) appendNewSearches(segments []*segment) []*segment {
+	if !p.mustStartSearches {
+		return segments
 	}
+	p.mustStartSearches = false
 	for e := range p.ends.All() {
 		if e.isPassiveAlone() {
-			p.touch(e.segment)
+			segments = append(segments, e.segment)
 		}
 	}
+	return segments
 }
 
 // advanceSearch takes the next step of the search of e, if it needs one and the step is due.
