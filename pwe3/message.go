@@ -1,23 +1,24 @@
 package pwe3
 
-import "github.com/aii/aii"
+import (
+	"github.com/aii/aii"
+	"github.com/aii/aii/internal/ldp"
+)
 
 // This file has what the package needs to know about LDP messages in general.
 
 const maxPDU = 4096
 
-// The types of the TLVs that pass through a switching PE although Message has no field for them.
-const (
-	tlvMACFlush       = 0x0406
-	tlvSwitchingPoint = 0x096D
-)
-
 // isKnownTLV reports whether t is one of RFC 5036's TLVs for these messages, or a pseudowire's.
 func isKnownTLV(t uint16) bool {
 	switch t {
-	case 0x0100, 0x0101, 0x0103, 0x0104, 0x0200, 0x0300, 0x0301, 0x0302, 0x0303, 0x0600:
+	case ldp.FECTLV, ldp.AddressListTLV, ldp.GenericLabelTLV, ldp.StatusTLV,
+		0x0103, 0x0104, // Hop Count and Path Vector
+		0x0301, 0x0302, 0x0303, // Extended Status, Returned PDU and Returned Message
+		0x0600: // Label Request Message ID
 		return true
-	case 0x0404, tlvMACFlush, 0x096A, 0x096B, 0x096C, tlvSwitchingPoint:
+	case ldp.MACFlushTLV, ldp.InterfaceParamsTLV, ldp.SwitchingPointTLV,
+		0x0404, 0x096A, 0x096C: // MAC List, PW Status and PW Group ID
 		return true
 	}
 	return false
@@ -35,10 +36,8 @@ func (p *PE) roomLeft(m *aii.Message) int {
 	if err != nil {
 		return -1
 	}
-	return maxPDU - pduHeader - len(p.buf)
+	return maxPDU - ldp.PDUHeaderSize - len(p.buf)
 }
-
-const pduHeader = 10
 
 func (p *PE) fitsPDU(m *aii.Message) bool { return p.roomLeft(m) >= 0 }
 

@@ -6,6 +6,7 @@ import (
 
 	"github.com/aii/aii"
 	"github.com/aii/aii/internal/fit"
+	"github.com/aii/aii/internal/ldp"
 )
 
 // maxWildcardFlush limits the size of the one TLV that is copied from a wildcard to each pseudowire.
@@ -24,7 +25,7 @@ func (p *PE) onMACWithdraw(from *session, m *aii.Message) {
 
 func (p *PE) onWildcardMACWithdraw(from *session, m *aii.Message) {
 	var flush []aii.TLV
-	if i := slices.IndexFunc(m.Other, func(t aii.TLV) bool { return t.Type == tlvMACFlush }); i >= 0 {
+	if i := slices.IndexFunc(m.Other, func(t aii.TLV) bool { return t.Type == ldp.MACFlushTLV }); i >= 0 {
 		flush = m.Other[i : i+1]
 	}
 	wildcard, _ := m.FEC.TypedWildcard()

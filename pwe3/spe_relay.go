@@ -3,6 +3,7 @@ package pwe3
 import (
 	"github.com/aii/aii"
 	"github.com/aii/aii/internal/fit"
+	"github.com/aii/aii/internal/ldp"
 	"github.com/aii/aii/pwe3/internal/binding"
 )
 
@@ -173,7 +174,7 @@ func (p *PE) unpackTLVs(tlvs string) (m aii.Message) {
 // (RFC 5036 3.3), a switching point that does not parse, and the MAC flush parameters (RFC 7361).
 func forwardable(tlvs []aii.TLV) (kept []aii.TLV) {
 	for _, tlv := range tlvs {
-		if tlv.U && tlv.F && !isKnownTLV(tlv.Type) || tlv.Type == tlvSwitchingPoint || tlv.Type == tlvMACFlush {
+		if tlv.U && tlv.F && !isKnownTLV(tlv.Type) || tlv.Type == ldp.SwitchingPointTLV || tlv.Type == ldp.MACFlushTLV {
 			kept = append(kept, tlv)
 		}
 	}

@@ -26,10 +26,10 @@ func mayImport(dir, imported string) bool {
 		return !strings.Contains(host, ".") && !slices.Contains([]string{"unsafe", "unique", "C"}, imported)
 	}
 	switch dir {
-	case "internal/lpm", "internal/scan", "internal/printer":
+	case "internal/lpm", "internal/scan", "internal/printer", "internal/ldp":
 		return false
 	case ".":
-		return slices.Contains([]string{"/internal/lpm", "/internal/scan", "/internal/printer"}, ours)
+		return slices.Contains([]string{"/internal/lpm", "/internal/scan", "/internal/printer", "/internal/ldp"}, ours)
 	case "internal/fit":
 		return ours == ""
 	case "pwe3/internal/list", "pwe3/internal/timer", "pwe3/internal/backoff": // These know nothing of LDP.
@@ -37,7 +37,7 @@ func mayImport(dir, imported string) bool {
 	case "pwe3/internal/binding":
 		return ours == "" || ours == "/pwe3/internal/timer"
 	case "pwe3":
-		return ours == "" || ours == "/internal/fit" || strings.HasPrefix(ours, "/pwe3/internal/")
+		return ours == "" || ours == "/internal/fit" || ours == "/internal/ldp" || strings.HasPrefix(ours, "/pwe3/internal/")
 	}
 	return !strings.HasPrefix(ours, "/internal/test")
 }
