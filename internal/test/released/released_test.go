@@ -151,17 +151,20 @@ func readThird[V comparable](t *testing.T, document, text string) {
 	}
 }
 
-func TestThirdReleasesDataIsRead(t *testing.T) {
+// Versions 3 and 4 add the values of pwe3. Version 4 has the keys IgnoreMTU, Stale and Tunnel.
+func TestThirdAndFourthReleasesDataIsRead(t *testing.T) {
 	readers := map[string]func(t *testing.T, document, text string){
 		"Pseudowire": readThird[pwe3.Pseudowire],
 		"State":      readThird[pwe3.State],
 		"Swap":       readThird[pwe3.Swap],
 		"Reason":     readThird[pwe3.Reason],
 	}
-	seen := map[string]bool{}
-	for _, row := range check.Rows(t, "released-3.tsv") {
-		seen[row[0]] = true
-		readers[row[0]](t, row[1], row[2])
+	for _, file := range []string{"released-3.tsv", "released-4.tsv"} {
+		seen := map[string]bool{}
+		for _, row := range check.Rows(t, file) {
+			seen[row[0]] = true
+			readers[row[0]](t, row[1], row[2])
+		}
+		check.Equal(t, "the types in "+file, len(seen), len(readers))
 	}
-	check.Equal(t, "the types in the file", len(seen), len(readers))
 }
