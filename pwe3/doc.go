@@ -52,3 +52,4 @@ package pwe3
 //	spe_*.go                                a switching PE, whose user of a segment is a relay
 //	session*.go                             one peer: indexes, limits, released FECs and graceful restart
 //	interop.go                              the allowances for FRR and freeRtr
+//	../internal/fit                         which mappings agree, and which status bits are faults

@@ -38,7 +38,7 @@ func (p *PE) Dump(w io.Writer) {
 	fmt.Fprint(w, p.now)
 	for _, at := range append([]*session{p.nowhere}, p.sessions...) {
 		for s := range at.segments.All() {
-			fmt.Fprint(w, at.addr, s.name, s.uptime, at.freedLabels, at.hasWithdrawnFEC129, s.request)
+			fmt.Fprint(w, at.addr, s.name, s.uptime, at.freedLabels, at.hasSentWithdraw, s.request)
 			fmt.Fprint(w, s.statusMethod, s.local, s.end != nil)
 			if !s.remote.IsIdle() {
 				fmt.Fprint(w, s.remote)

@@ -30,17 +30,11 @@ func (p *PE) repeatReleaseAfterCBit(s *segment, code aii.Status) {
 	}
 }
 
-// mayBeStrayRelease reports whether the Release m, which names s, may be about another FEC. freeRtr answers the
-// withdraw of a FEC 129 with a Release that has no label, for a FEC 128 whose PW ID is the AGI's last four octets.
-func (s *segment) mayBeStrayRelease(m *aii.Message) bool {
-	return !hasLabel(m) && !s.isGeneralized() && s.session.hasWithdrawnFEC129
-}
-
-// noteSentForFreeRtr records what mayBeStrayRelease needs to know of a message that we have sent.
-func (s *segment) noteSentForFreeRtr(m *aii.Message) {
-	if m.Type == aii.LabelWithdraw && s.isGeneralized() {
-		s.session.hasWithdrawnFEC129 = true
-	}
+// mayAnswerOtherWithdraw reports whether the Release m may answer a withdraw that the segment which it names is not
+// waiting for. freeRtr's Releases have no label. It also answers the withdraw of a FEC 129 with the Release of
+// a FEC 128, whose PW ID is the AGI's last four octets. So any earlier withdraw in the session could be the cause.
+func (at *session) mayAnswerOtherWithdraw(m *aii.Message) bool {
+	return !hasLabel(m) && at.hasSentWithdraw
 }
 
 // eitherDirection is the order in which to look up the FEC 129 of a Label Request, its abort or a MAC withdraw.

@@ -320,3 +320,15 @@ func TestWhatOneMessageMakesASwitchingPESend(t *testing.T) {
 		t.Errorf("a withdraw that is too long goes on in %d octets, with its Release", n)
 	}
 }
+
+func TestALateAnswerWithoutALabelFreesNoOtherLabel(t *testing.T) {
+	newScript(t).run(advertised + `
+		set 2 1 cw group=7
+		2< withdraw 1 cw label=16
+		2> release 1 label=16 # This has crossed the withdraw.
+		2< mapping 1 cw group=7 label=17
+		2> release 1 # This is the answer, and the peer will take the new mapping.
+		labels 1
+		tick 1
+		2< mapping 1 cw group=7 label=17`)
+}

@@ -58,7 +58,9 @@ func (s *segment) onSent(m *aii.Message, id uint32) {
 		}
 		return
 	}
-	s.noteSentForFreeRtr(m)
+	if m.Type == aii.LabelWithdraw {
+		s.session.hasSentWithdraw = true
+	}
 	if unusedID, ok := s.local.Sent(m.Type, m.Label, id); ok {
 		s.unindexMessage(unusedID)
 		s.indexMessage(id)

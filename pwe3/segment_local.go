@@ -84,7 +84,7 @@ func (p *PE) onRelease(from *session, m *aii.Message) {
 		IsPlain:      fit.IsPlainRelease(m),
 		NamesMapping: m.Status.MessageType == aii.LabelMapping,
 		MessageID:    m.Status.MessageID,
-		MayBeStray:   s.mayBeStrayRelease(m),
+		MayBeStray:   from.mayAnswerOtherWithdraw(m),
 	})
 	p.afterLocalEvent(s, unused)
 	p.touch(s)

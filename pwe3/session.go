@@ -28,9 +28,9 @@ type session struct {
 
 // history is what has happened since the LDP session came up, to pseudowires that may be gone.
 type history struct {
-	byMessage          map[uint32]*segment // by the IDs of our messages, which a Notification may name
-	freedLabels        labelRange          // our labels that the peer has had and given back
-	hasWithdrawnFEC129 bool                // see mayBeStrayRelease
+	byMessage       map[uint32]*segment // by the IDs of our messages, which a Notification may name
+	freedLabels     labelRange          // our labels that the peer has had and given back
+	hasSentWithdraw bool                // see mayAnswerOtherWithdraw
 }
 
 func newSession(addr netip.Addr) *session {

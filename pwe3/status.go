@@ -8,7 +8,8 @@ import (
 )
 
 // This file receives and sends the PW status. The rules about what a status
-// causes are in tpe_status.go for an end, and in spe_status.go for a switching PE.
+// causes are in tpe_status.go for an end, and in spe_status.go for a switching PE. Package
+// fit says which bits are faults, because the command "aii status" must agree on that.
 
 // statusMethod is how a peer signals its status, and expects ours (RFC 8077 6.3.3).
 // It outlasts the mapping that showed it, because a peer without the TLV withdraws on every fault.

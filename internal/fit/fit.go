@@ -1,13 +1,12 @@
-// Package fit decides whether the two mappings of a pseudowire fit together, and
-// reads the messages about them.
+// Package fit decides whether the two mappings of a pseudowire fit together,
+// and what the status codes and status bits in the messages about them mean.
 //
-// Package pwe3 asks it about its own pseudowires and the command about those in a
-// capture, so the two cannot disagree.
+// Both package pwe3 and the command "aii status" use it, so that they cannot disagree.
 package fit
 
 import "github.com/aii/aii"
 
-// FirstLabel is the least that a pseudowire may have: MPLS reserves those below.
+// FirstLabel is the lowest label that a pseudowire may have. MPLS reserves the labels below it.
 const FirstLabel = 16
 
 // Terms are what the two ends must agree on.
@@ -34,7 +33,7 @@ const (
 	ControlWordMismatch
 )
 
-// Compare gives the same verdict for either order of a and b.
+// Compare returns the first point on which a and b differ. The order of the two does not matter.
 func Compare(a, b Terms) Verdict {
 	t, ok := CommonType(a.PWType, b.PWType)
 	if !ok {
@@ -49,8 +48,8 @@ func Compare(a, b Terms) Verdict {
 	return Fits
 }
 
-// CommonType returns the type of a pseudowire whose ends have these two. One of
-// them may leave it to the other (RFC 4863 3).
+// CommonType returns the PW type of a pseudowire whose ends have the types a and b, and reports
+// whether they agree. One of them may be the wildcard type, which accepts the other (RFC 4863 3).
 func CommonType(a, b aii.PWType) (aii.PWType, bool) {
 	if a == aii.PWTypeWildcard {
 		return b, b != aii.PWTypeWildcard
@@ -68,7 +67,7 @@ func NeedsMTU(t aii.PWType) bool {
 	return false
 }
 
-// NeedsControlWord reports whether t cannot do without one (RFC 8077 7.1).
+// NeedsControlWord reports whether t requires a control word (RFC 8077 7.1).
 func NeedsControlWord(t aii.PWType) bool {
 	switch t {
 	case aii.PWTypeFrameRelay, aii.PWTypeDLCI: // RFC 4619 7.3
@@ -85,8 +84,12 @@ func NeedsControlWord(t aii.PWType) bool {
 // IsWrongCBit reports whether s is Wrong C-bit, by today's code or by RFC 4906's.
 func IsWrongCBit(s aii.Status) bool { return s == aii.StatusWrongCBit || s == 0x20000002 }
 
-// IsFault reports whether s has one of the five bits of RFC 8077. Later ones are no faults (RFC 6870 8).
-func IsFault(s aii.PWStatus) bool { return s&(aii.PWStandby-1) != 0 }
+// faults are the five status bits of RFC 8077. Bits that were assigned later are not faults (RFC 6870 8).
+const faults = aii.PWNotForwarding | aii.PWACReceiveFault | aii.PWACTransmitFault |
+	aii.PWPSNReceiveFault | aii.PWPSNTransmitFault
+
+// IsFault reports whether s has a bit that means a fault.
+func IsFault(s aii.PWStatus) bool { return s&faults != 0 }
 
 // StopsTraffic reports whether s has a fault, or the standby bit.
 func StopsTraffic(s aii.PWStatus) bool { return IsFault(s) || s&aii.PWStandby != 0 }

@@ -73,15 +73,17 @@ const (
 //	RecoveryEnded     .                 .                 .                 .
 //	SessionDown       LocalIdle         LocalIdle         LocalIdle         LocalIdle
 //
+// Released/refusal is a Release whose status names a Label Mapping, and Released/plain is one without a status.
 // The cells are for a Release or Notification about the newest label. One about an older label
 // that was withdrawn changes no state, and frees that label when its last Release has come.
 //
-//  1. The peer has refused our mapping, and the label is freed. But if a stray Release may be on its way,
-//     and this one does not name our latest mapping, the label is kept and the state is Uncertain.
-//  2. This is also the case of a Release that crosses our withdraw. A refusal whose status names a mapping
-//     changes nothing, because the answer to the withdraw is still to come. Any other Release cannot be told
-//     from that answer, so it frees the label. The real answer is then a stray Release. It is ignored, unless it
-//     has no label or the label is advertised again by then, in which case see note 1.
+//  1. The peer has refused our mapping, and the label is freed. But the Release may be a stray one, which means
+//     that it is about an earlier message. If that is possible, the label is kept and the state is Uncertain.
+//  2. This is also the case of a Release that crosses our withdraw. A refusal changes nothing, because the
+//     answer to the withdraw is still to come. A plain Release cannot be told from that answer, so it frees the
+//     label and lets the next mapping go. The real answer is then a stray Release. If it matches the next
+//     mapping, because it has no label or the label has been reused, that mapping becomes Uncertain and
+//     the caller advertises it again after a back-off. Otherwise the stray Release is ignored.
 //  3. The state becomes LocalIdle if PeerReturned has repeated the withdraw.
 type Local struct {
 	element   Element      // of the latest mapping, which may have ended
@@ -95,10 +97,9 @@ type Local struct {
 
 	state     LocalState
 	hasStatus bool // whether the first mapping with this label had a PW status
-	// mayGetStrayRelease says that a Release which is about an earlier message may be on its way,
-	// and could be taken for one about our latest mapping. It is set when the peer is sent a label
-	// that it has had before, and when the answer to a withdraw may be outstanding after its label
-	// has gone. Only SessionDown clears it, because LDP does not say when that Release has passed.
+	// mayGetStrayRelease says that a stray Release may be on its way. It is set when the peer is sent a label that
+	// it may have had before, and when a Release arrives that could be about more than one of our messages.
+	// Only SessionDown clears it, because LDP does not say when a stray Release has passed.
 	mayGetStrayRelease bool
 }
 
@@ -221,19 +222,19 @@ func (l *Local) WithdrawForCBit(now timer.Tick) Unused {
 // Release is a Label Release from the peer.
 type Release struct {
 	Label uint32 // 0 if it has none
-	// IsPlain says that it has no status, or one that goes with the answer to a withdraw.
+	// IsPlain says that it has no status, has the status Wrong C-bit, or has a status about a Label Withdraw.
 	IsPlain bool
 	// NamesMapping says that its status is about a Label Mapping.
 	NamesMapping bool
 	MessageID    uint32 // the message that its status names, or 0
-	// MayBeStray says that it may be about another FEC.
+	// MayBeStray says that the caller knows of an earlier withdraw that it could answer.
 	MayBeStray bool
 }
 
 // Released says that the peer has sent a Release. It reports whether that refuses our present label.
 func (l *Local) Released(r Release) (_ Unused, isRefusal bool) {
 	isAboutPresent := l.Label() != 0 && (r.Label == 0 || r.Label == l.Label())
-	withdrawn := l.awaitingRelease(r.Label)
+	withdrawn := l.withdrawnLabel(r.Label)
 	switch {
 	case isAboutPresent && !r.IsPlain:
 		l.mayGetStrayRelease = l.mayGetStrayRelease || withdrawn != nil // It may be about that label instead.

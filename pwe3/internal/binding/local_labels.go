@@ -47,9 +47,9 @@ func (l *Local) WithdrawnLabels() int {
 
 func (l *Local) newest() *label { return &l.labels[l.count-1] }
 
-// awaitingRelease returns the withdrawn label that a Release of this value answers, or nil.
+// withdrawnLabel returns the withdrawn label that a Release of this value answers, or nil.
 // Peers answer in order, so a Release without a label, which is 0, answers the oldest.
-func (l *Local) awaitingRelease(value uint32) *label {
+func (l *Local) withdrawnLabel(value uint32) *label {
 	for i := range l.count {
 		if old := &l.labels[i]; old.releasesDue > 0 && (value == 0 || value == old.value) {
 			return old
@@ -65,7 +65,7 @@ func (l *Local) Sent(t aii.MessageType, value, messageID uint32) (unusedID uint3
 		unusedID, l.mappingID = l.mappingID, messageID
 		return unusedID, true
 	}
-	if withdrawn := l.awaitingRelease(value); t == aii.LabelWithdraw && withdrawn != nil {
+	if withdrawn := l.withdrawnLabel(value); t == aii.LabelWithdraw && withdrawn != nil {
 		unusedID, withdrawn.withdrawID = withdrawn.withdrawID, messageID
 		return unusedID, true
 	}
