@@ -59,10 +59,12 @@ func (p *PE) expectMapping(s *segment) {
 	}
 }
 
-// mayHaveReleased reports whether we may have released the mapping that s needs, although the table has no entry for s.
+// mayHaveReleased reports whether we may have released the mapping
+// that s needs, although the table has no entry for s.
 func (s *segment) mayHaveReleased() bool {
 	t := &s.session.released
-	return t.mayHaveEvicted(&s.name) || !s.isGeneralized() && t.byName[name{pwID: s.pwID, pwType: aii.PWTypeWildcard}] != nil
+	withWildcardType := name{pwID: s.pwID, pwType: aii.PWTypeWildcard}
+	return t.mayHaveEvicted(&s.name) || !s.isGeneralized() && t.byName[withWildcardType] != nil
 }
 
 // need says when a missing mapping would be of use.

@@ -168,7 +168,8 @@ func (p *PE) endMapping(s *segment, m *aii.Message) {
 	p.afterWithdraw(s, m)
 }
 
-// onWrongCBit takes m if it is a Wrong C-bit withdraw that we should not answer (RFC 8077 7.2), and reports whether it is.
+// onWrongCBit takes m if it is a Wrong C-bit withdraw that we should not
+// answer (RFC 8077 7.2), and reports whether it is.
 func (p *PE) onWrongCBit(s *segment, m *aii.Message) bool {
 	applies := s.end != nil
 	if !s.remote.IsIdle() {

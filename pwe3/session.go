@@ -20,8 +20,9 @@ type session struct {
 	segmentIndex
 	history
 
-	released  releasedTable
-	awaitedBy list.Indexed[*releasedFEC] // the entries of any table that have this peer as their next hop, while it is down
+	released releasedTable
+	// awaitedBy has the entries of any table that are waiting for this session, as their next hop.
+	awaitedBy list.Indexed[*releasedFEC]
 
 	foreignMappings, foreignLabels int // what counts against MaxForeign
 }

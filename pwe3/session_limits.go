@@ -41,9 +41,10 @@ func (p *PE) account(s *segment) {
 	}
 }
 
-// chargeToPair moves the charge for the withdrawn labels of s to the pair that s has just joined. They count against the
-// peer whose mapping they stood for, until they are freed, even after the pair has ended. If the peer of s has started
-// the pseudowire they count against that peer too, which could otherwise pile up labels by never releasing one.
+// chargeToPair moves the charge for the withdrawn labels of s to the pair that s has just joined.
+// They count against the peer whose mapping they stood for, until they are freed, even after the
+// pair has ended. If the peer of s has started the pseudowire they count against that peer too,
+// which could otherwise pile up labels by never releasing one.
 func (p *PE) chargeToPair(s *segment) {
 	p.setCharge(s, 0)
 	s.chargedTo, s.chargesOwnPeer = s.relay.other.session, s.relay.isFirst

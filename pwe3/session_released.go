@@ -36,7 +36,8 @@ type releasedFEC struct {
 	request        ownRequest
 	answerDeadline timer.Tick // in the state requested, until when the answer is not yet late
 	recentUntil    timer.Tick // until when the release counts as recent
-	// mayBeOvertaken says that an earlier request of ours may have been unanswered at the release. It does not change.
+	// mayBeOvertaken says that an earlier request of ours may have been
+	// unanswered at the release. It does not change.
 	mayBeOvertaken bool
 	// startedBy is the peer on the other side, if the mapping was switched and that peer had started the pseudowire.
 	startedBy netip.Addr
@@ -197,7 +198,8 @@ func (p *PE) evictReleased(at *session) {
 	}
 }
 
-// evict drops r. Unless r was closed, the session then falls back to asking for any mapping of its kind that is missing.
+// evict drops r. Unless r was closed, the session then falls back to
+// asking for any mapping of its kind that is missing.
 func (p *PE) evict(r *releasedFEC) {
 	t := &r.session.released
 	t.longestBackoff = longer(t.longestBackoff, r.request.backoff)

@@ -150,7 +150,8 @@ func (p *PE) relayedMapping(s *segment, offer binding.Element) aii.Message {
 	return m
 }
 
-// packTLVs encodes the TLVs that a message passes on unchanged. Encoded, a switching point takes a fifth of the memory.
+// packTLVs encodes the TLVs that a message passes on unchanged.
+// Encoded, a switching point takes a fifth of the memory.
 func (p *PE) packTLVs(points []aii.SwitchingPoint, other []aii.TLV) string {
 	other = forwardable(other)
 	if len(points) == 0 && len(other) == 0 {

@@ -9,7 +9,8 @@ import (
 
 const statusRequestAborted aii.Status = 0x15
 
-// relayRequest passes on a request that has come on s. It is answered when the other side answers, or has not in time.
+// relayRequest passes on a request that has come on s. It is answered
+// when the other side answers, or has not in time.
 func (p *PE) relayRequest(s *segment, request peerRequest) {
 	p.closeRequest(s)
 	if !s.isSwitched() { // The answer to the earlier request has found no label.

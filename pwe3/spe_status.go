@@ -52,8 +52,9 @@ func (p *PE) relayStatus(s *segment, cause *aii.Message) {
 	faults, status := s.switchingFaults(), s.relayedStatus()
 	isNews := status != s.local.Status()
 	isOwn := cause == nil && faults != s.relay.toldFaults
-	// Our own fault waits until the peer's mapping has shown that the peer reads a status. A cleared fault is sent even to
-	// a peer that reads none, because our mapping has carried the fault, and a PE further on may have passed that on.
+	// Our own fault waits until the peer's mapping has shown that the peer reads a status. A
+	// cleared fault is sent even to a peer that reads none, because our mapping has carried
+	// the fault, and a PE further on may have passed that on.
 	mayTell := s.statusMethod == statusByNotification || s.statusMethod == statusByWithdraw && faults == 0
 	if !s.local.IsAdvertised() || isOwn && isNews && !mayTell {
 		return

@@ -10,11 +10,11 @@ import (
 
 // phase says which exchange of Label Requests, if any, an end is in (RFC 8077 7.3, RFC 6723 4).
 //
-//	normal          -> awaitingRelease  Renegotiate is called.
-//	awaitingRelease -> awaitingAnswer   Our label is released, or the wait for that times out. We send a Label Request.
-//	awaitingAnswer  -> normal           The peer's mapping comes, the peer rejects the request, or the phase times out.
+//	any             -> awaitingRelease  Renegotiate is called.
+//	awaitingRelease -> awaitingAnswer   Our label is released, or that wait times out. We send a Label Request.
+//	awaitingAnswer  -> normal           The peer's mapping comes, it rejects the request, or the phase times out.
 //	any             -> answering        A passive end that lacks the peer's mapping gets a Label Request.
-//	answering       -> normal           The peer's mapping comes, the peer refuses ours, or the phase times out.
+//	answering       -> normal           The peer's mapping comes, it refuses ours, or the phase times out.
 //
 // The end of the session, and a move to another, also lead to normal.
 type phase uint8

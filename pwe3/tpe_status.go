@@ -54,7 +54,8 @@ func (e *end) addStatus(m *aii.Message) {
 	}
 }
 
-// notifyStatus sends the status of e if it has changed. It waits until the peer's mapping has shown that the peer reads one.
+// notifyStatus sends the status of e if it has changed. It waits until
+// the peer's mapping has shown that the peer reads one.
 func (p *PE) notifyStatus(e *end) {
 	s := e.segment
 	if !s.local.IsAdvertised() || s.statusMethod != statusByNotification || e.noStatusTLV {

@@ -69,9 +69,6 @@ func (u *Uptime) Start(now timer.Tick) {
 	}
 }
 
-// LongAt returns when the present run will have lasted for MaxInterval, or 0 if there is none.
-func (u *Uptime) LongAt() timer.Tick { return u.longAt }
-
 // Stop ends the run, and reports whether the back-off should be reset. A run of MaxInterval ticks
 // earns that. So does a run of 6 ticks, but not twice in a row, or a party that always fails
 // slowly would never be backed off from.

@@ -42,7 +42,8 @@ type Remote struct {
 	mapping  Mapping    // the latest, which may have ended
 	deadline timer.Tick // when WrongCBit times out; 0 in the other states
 	state    RemoteState
-	// isNotified says that the status is from a Notification. Notified sets it, and a mapping that is no repeat clears it.
+	// isNotified says that the status is from a Notification. Notified
+	// sets it, and a mapping that is no repeat clears it.
 	isNotified bool
 }
 
@@ -161,7 +162,8 @@ func (r *Remote) PeerRestarting() {
 	r.end()
 }
 
-// RecoveryEnded says that the peer's time to send its mappings again is over. It reports whether that ends the mapping.
+// RecoveryEnded says that the peer's time to send its mappings again
+// is over. It reports whether that ends the mapping.
 func (r *Remote) RecoveryEnded() (wasStale bool) {
 	wasStale = r.state == Stale
 	if wasStale {
