@@ -6,6 +6,8 @@ import (
 	"errors"
 	"fmt"
 	"slices"
+
+	"github.com/aii/aii/internal/ldp"
 )
 
 const (
@@ -146,8 +148,8 @@ func (c *cutter) step(isLast bool) bool {
 }
 
 func (c *cutter) noteID(pdu []byte) {
-	if c.protocol == LDP && !bytes.Equal(c.ldpID, pdu[ldpFrame:ldpHeader]) {
-		c.ldpID = bytes.Clone(pdu[ldpFrame:ldpHeader])
+	if c.protocol == LDP && !bytes.Equal(c.ldpID, pdu[ldpFrame:ldp.PDUHeaderSize]) {
+		c.ldpID = bytes.Clone(pdu[ldpFrame:ldp.PDUHeaderSize])
 	}
 }
 

@@ -1,16 +1,14 @@
 package capture
 
+import "github.com/aii/aii/internal/ldp"
+
 // This file finds LDP messages where no PDU's header says that they start.
 
 const (
 	maxFirstTLVs = 64 // bounds the work for each octet
 
-	ldpVersion   = 1
 	notification = 0x0001
 
-	tlvFEC             = 0x0100
-	tlvAddressList     = 0x0101
-	tlvStatus          = 0x0300
 	tlvReturnedPDU     = 0x0302
 	tlvReturnedMessage = 0x0303
 )
@@ -47,7 +45,7 @@ func followMessages(b []byte, at int, isExact bool, visited map[int]bool) (end i
 			return at, at == len(b) || !isExact
 		}
 		if frameEnd(b, at) > len(b) {
-			return at, !isExact && (mayBeMessage(b[at:]) || be.Uint16(b[at:]) == ldpVersion)
+			return at, !isExact && (mayBeMessage(b[at:]) || be.Uint16(b[at:]) == ldp.Version)
 		}
 		if !mayBeMessage(b[at:]) {
 			break
@@ -60,17 +58,17 @@ func followMessages(b []byte, at int, isExact bool, visited map[int]bool) (end i
 // mayBeMessage goes by the header that starts b. A PDU starts as a Notification does, but has no status next.
 func mayBeMessage(b []byte) bool {
 	t := be.Uint16(b)
-	if t == notification && len(b) >= ldpLeast+2 && be.Uint16(b[ldpLeast:])&0x3fff != tlvStatus {
+	if t == notification && len(b) >= ldp.MessageHeaderSize+2 && be.Uint16(b[ldp.MessageHeaderSize:])&0x3fff != ldp.StatusTLV {
 		return false
 	}
 	mayBeIgnored := t&0x8000 != 0
-	return (isLDPMessage(t) || mayBeIgnored) && frameEnd(b, 0) >= ldpLeast
+	return (isLDPMessage(t) || mayBeIgnored) && frameEnd(b, 0) >= ldp.MessageHeaderSize
 }
 
 // isSoundMessage reports whether b starts with a Notification, an address message
 // or a label message that has its mandatory TLV, and that its TLVs fill exactly.
 func isSoundMessage(b []byte) bool {
-	if len(b) < ldpLeast+ldpFrame || frameEnd(b, 0) > len(b) {
+	if len(b) < ldp.MessageHeaderSize+ldpFrame || frameEnd(b, 0) > len(b) {
 		return false
 	}
 	t := be.Uint16(b)
@@ -80,18 +78,18 @@ func isSoundMessage(b []byte) bool {
 		return false
 	}
 	b = b[:frameEnd(b, 0)]
-	at, hasMandatory := ldpLeast, false
+	at, hasMandatory := ldp.MessageHeaderSize, false
 	for n := 0; at+ldpFrame <= len(b) && frameEnd(b, at) <= len(b) && n < maxFirstTLVs; n++ {
 		code, value := be.Uint16(b[at:]), b[at+ldpFrame:frameEnd(b, at)]
 		switch code & 0x3fff {
-		case tlvFEC:
+		case ldp.FECTLV:
 			hasMandatory = hasMandatory || isAboutFEC && isFEC(value)
-		case tlvAddressList:
+		case ldp.AddressListTLV:
 			hasMandatory = hasMandatory || isAboutAddresses && isAddressList(value)
-		case tlvStatus:
+		case ldp.StatusTLV:
 			hasMandatory = hasMandatory || t == notification && len(value) == 10
 		}
-		if code < tlvFEC { // no TLV has such a type, but zeros and small numbers are common
+		if code < ldp.FECTLV { // no TLV has such a type, but zeros and small numbers are common
 			return false
 		}
 		at = frameEnd(b, at)
@@ -130,7 +128,7 @@ func isReturned(b []byte, at int) bool {
 	switch be.Uint16(b[at-ldpFrame:]) & 0x3fff {
 	case tlvReturnedPDU:
 		end := frameEnd(b, at)
-		return frameEnd(b, at-ldpFrame) == end && be.Uint16(b[at:]) == ldpVersion && end <= len(b)
+		return frameEnd(b, at-ldpFrame) == end && be.Uint16(b[at:]) == ldp.Version && end <= len(b)
 	case tlvReturnedMessage:
 		return frameEnd(b, at-ldpFrame) == frameEnd(b, at) && isSoundMessage(b[at:])
 	}

@@ -7,6 +7,7 @@ import (
 	"testing"
 
 	"github.com/aii/aii"
+	"github.com/aii/aii/internal/ldp"
 )
 
 func framed(code uint16, parts ...[]byte) []byte {
@@ -34,19 +35,19 @@ func uniform(r *rand.Rand, n int) []byte {
 // randomMessage returns one of a pseudowire, a prefix or a multipoint LSP, an address list or a Notification.
 func randomMessage(r *rand.Rand) []byte {
 	id, label := likely(r, 4), framed(0x0200, []byte{0, byte(r.IntN(16))}, likely(r, 2))
-	pseudowire := framed(tlvFEC, []byte{0x80, 0, 5, 8}, likely(r, 8), []byte{1, 4, 5, 0xdc})
-	status := framed(tlvStatus, likely(r, 10))
+	pseudowire := framed(ldp.FECTLV, []byte{0x80, 0, 5, 8}, likely(r, 8), []byte{1, 4, 5, 0xdc})
+	status := framed(ldp.StatusTLV, likely(r, 10))
 	switch r.IntN(7) {
 	case 0:
 		return framed(0x0400, id, pseudowire, label, framed(0x896a, likely(r, 4)))
 	case 1:
-		return framed(0x0400+uint16(r.IntN(4)), id, framed(tlvFEC, []byte{2, 0, 1, 32}, likely(r, 4)), label)
+		return framed(0x0400+uint16(r.IntN(4)), id, framed(ldp.FECTLV, []byte{2, 0, 1, 32}, likely(r, 4)), label)
 	case 2:
-		return framed(0x0400, id, framed(tlvFEC, []byte{2, 0, 2, 128}, likely(r, 16)), label)
+		return framed(0x0400, id, framed(ldp.FECTLV, []byte{2, 0, 2, 128}, likely(r, 16)), label)
 	case 3:
-		return framed(0x0400, id, framed(tlvFEC, []byte{6, 0, 1, 4}, likely(r, 4), []byte{0, 7, 1, 0, 4}, likely(r, 4)), label)
+		return framed(0x0400, id, framed(ldp.FECTLV, []byte{6, 0, 1, 4}, likely(r, 4), []byte{0, 7, 1, 0, 4}, likely(r, 4)), label)
 	case 4:
-		return framed(0x0300, id, framed(tlvAddressList, []byte{0, 1}, likely(r, 4*r.IntN(20))))
+		return framed(0x0300, id, framed(ldp.AddressListTLV, []byte{0, 1}, likely(r, 4*r.IntN(20))))
 	case 5:
 		return framed(0x0001, id, status)
 	}
@@ -58,7 +59,7 @@ func messagesOf(payloads []Payload) (messages [][]byte) {
 	for _, p := range payloads {
 		b := p.Octets
 		if !p.IsLoose {
-			b = b[min(ldpHeader, len(b)):]
+			b = b[min(ldp.PDUHeaderSize, len(b)):]
 		}
 		for len(b) >= ldpFrame && frameEnd(b, 0) <= len(b) {
 			messages, b = append(messages, b[:frameEnd(b, 0)]), b[frameEnd(b, 0):]
@@ -92,9 +93,9 @@ func TestEveryWholeMessageAndNoOther(t *testing.T) {
 		for range 1 + r.IntN(3) {
 			var messages []byte
 			for range 1 + r.IntN(12) {
-				from := len(stream) + ldpHeader + len(messages)
+				from := len(stream) + ldp.PDUHeaderSize + len(messages)
 				messages = append(messages, randomMessage(r)...)
-				places = append(places, span{from: int64(from), to: int64(len(stream) + ldpHeader + len(messages))})
+				places = append(places, span{from: int64(from), to: int64(len(stream) + ldp.PDUHeaderSize + len(messages))})
 			}
 			stream = append(stream, framed(1, []byte{192, 0, 2, 1, 0, 0}, messages)...)
 		}
@@ -129,7 +130,7 @@ func TestNoMessageInRandomOctets(t *testing.T) {
 }
 
 func TestQuotedMessageIsNotTheSenders(t *testing.T) {
-	mapping := framed(0x0400, []byte{0, 0, 0, 1}, framed(tlvFEC, []byte{0x80, 0, 5, 4, 0, 0, 0, 0, 0, 0, 0, 7}))
+	mapping := framed(0x0400, []byte{0, 0, 0, 1}, framed(ldp.FECTLV, []byte{0x80, 0, 5, 4, 0, 0, 0, 0, 0, 0, 0, 7}))
 	ldpID := []byte{192, 0, 2, 1, 0, 0}
 	next := framed(1, ldpID, framed(0x0201, []byte{0, 0, 0, 2}))
 	tail := slices.Concat([]byte{0xaa}, framed(tlvReturnedMessage, mapping), next)

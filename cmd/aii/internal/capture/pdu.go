@@ -1,6 +1,10 @@
 package capture
 
-import "strings"
+import (
+	"strings"
+
+	"github.com/aii/aii/internal/ldp"
+)
 
 // What the two functions here return in the place of a size.
 const (
@@ -9,9 +13,7 @@ const (
 )
 
 const (
-	ldpFrame  = 4  // a version or type, and a length
-	ldpHeader = 10 // with the LDP ID
-	ldpLeast  = 8  // a message: its frame and ID
+	ldpFrame  = 4 // a version or type, and a length
 	bgpHeader = 19
 )
 
@@ -24,7 +26,7 @@ func pduSize(p Protocol, b []byte) int {
 		return notYet
 	case p == BGP && string(b[:16]) == bgpMarker && be.Uint16(b[16:]) >= bgpHeader:
 		return int(be.Uint16(b[16:]))
-	case p == LDP && be.Uint16(b) == 1 && be.Uint16(b[2:]) >= ldpHeader-ldpFrame:
+	case p == LDP && be.Uint16(b) == ldp.Version && be.Uint16(b[2:]) >= ldp.PDUHeaderSize-ldpFrame:
 		return ldpFrame + int(be.Uint16(b[2:]))
 	}
 	return noPDU
@@ -40,14 +42,14 @@ func likelyPDUSize(p Protocol, b []byte, isFirst bool) int {
 		return size
 	case p == BGP && b[16] != 0xff && 1 <= b[18] && b[18] <= 5:
 		return size
-	case p == BGP, size < ldpHeader+ldpLeast:
+	case p == BGP, size < ldp.PDUHeaderSize+ldp.MessageHeaderSize:
 		return noPDU
-	case len(b) < ldpHeader+ldpFrame:
+	case len(b) < ldp.PDUHeaderSize+ldpFrame:
 		return notYet
 	}
 	// Pseudowires use label space 0; any other must be proved by the whole PDU.
 	isUsual := be.Uint16(b[8:]) == 0
-	if !isLDPMessage(be.Uint16(b[ldpHeader:])) || !isUsual && size > len(b) {
+	if !isLDPMessage(be.Uint16(b[ldp.PDUHeaderSize:])) || !isUsual && size > len(b) {
 		return noPDU
 	}
 	isFollowedWell := size >= len(b) || pduSize(p, b[size:]) != noPDU
@@ -62,14 +64,14 @@ func isCutPDU(b []byte, isFirst bool) bool {
 	if !messagesFit(b, frameEnd(b, 0)) {
 		return false
 	}
-	if isSoundMessage(b[ldpHeader:]) {
+	if isSoundMessage(b[ldp.PDUHeaderSize:]) {
 		return true
 	}
 	if !isFirst {
 		return false
 	}
 	from, to := findMessages(b, false)
-	return from == to || from == frameEnd(b, ldpHeader)
+	return from == to || from == frameEnd(b, ldp.PDUHeaderSize)
 }
 
 // opensSession reports whether b starts with an LDP Initialization or a BGP OPEN.
@@ -81,11 +83,11 @@ func opensSession(p Protocol, b []byte) bool {
 	if p == BGP {
 		return b[bgpHeader-1] == open
 	}
-	const firstTLV = ldpHeader + ldpLeast
+	const firstTLV = ldp.PDUHeaderSize + ldp.MessageHeaderSize
 	if len(b) < firstTLV+2 {
 		return false
 	}
-	return be.Uint16(b[ldpHeader:]) == initialization && be.Uint16(b[firstTLV:]) == sessionParameters
+	return be.Uint16(b[ldp.PDUHeaderSize:]) == initialization && be.Uint16(b[firstTLV:]) == sessionParameters
 }
 
 func isLDPMessage(t uint16) bool {
@@ -102,12 +104,12 @@ func isLDPMessage(t uint16) bool {
 // messagesFit follows the messages of a PDU of this size, as far as b has them.
 func messagesFit(b []byte, size int) bool {
 	const enough = 512 // more than fit 4,096 octets
-	at := ldpHeader
+	at := ldp.PDUHeaderSize
 	for n := 0; n < enough && at < size && at+ldpFrame <= len(b); n++ {
 		if !mayBeMessage(b[at:]) {
 			return false
 		}
 		at = frameEnd(b, at)
 	}
-	return at == size || at+ldpLeast <= size
+	return at == size || at+ldp.MessageHeaderSize <= size
 }

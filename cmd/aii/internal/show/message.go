@@ -6,12 +6,13 @@ import (
 
 	"github.com/aii/aii"
 	"github.com/aii/aii/cmd/aii/internal/value"
+	"github.com/aii/aii/internal/ldp"
 )
 
 func (s *sheet) message(m *value.LDP) {
 	at := s.at
 	s.head(len(s.octets), "message", m.Type.String())
-	s.field(value.MessageHeader-value.FrameHeader, "message ID", fmt.Sprint(m.ID))
+	s.field(ldp.MessageHeaderSize-value.FrameHeader, "message ID", fmt.Sprint(m.ID))
 	for tlv := range value.TLVs(s.octets, at) {
 		s.tlv(tlv, m)
 		s.skipTo(tlv.End)
@@ -36,7 +37,7 @@ func (s *sheet) tlv(tlv value.Frame, whole *value.LDP) {
 		s.field(tlv.End-s.at, "  "+name, meaning)
 	}
 	switch m := alone(s.octets[tlv.At:tlv.End]); {
-	case tlv.TLVType() == value.TLVFEC:
+	case tlv.TLVType() == ldp.FECTLV:
 		s.head(tlv.End, "TLV", "FEC")
 		s.items(value.Elements(s.octets[:tlv.End], s.at), tlv.End)
 	case m.HasLabel:

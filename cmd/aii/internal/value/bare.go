@@ -7,6 +7,7 @@ import (
 
 	"github.com/aii/aii"
 	"github.com/aii/aii/cmd/aii/internal/text"
+	"github.com/aii/aii/internal/ldp"
 )
 
 // This file reads the parts of an LDP PDU that people copy on their own, as from Wireshark's tree.
@@ -16,8 +17,8 @@ import (
 func bareFormat(b []byte) *Format {
 	// Two pairs share a first word: a Notification and a PDU, and a Hello and a FEC TLV.
 	// In each case the message has a mandatory first TLV of a fixed length (RFC 5036 3.5.1 and 3.5.2).
-	const status, statusSize, helloParameters, helloSize = 0x0300, 10, 0x0400, 4
-	whole, first := frameAt(b, 0), frameAt(b, MessageHeader)
+	const hello, statusSize, helloParameters, helloSize = 0x0100, 10, 0x0400, 4
+	whole, first := frameAt(b, 0), frameAt(b, ldp.MessageHeaderSize)
 	startsWith := func(tlvType uint16, size int) bool {
 		return first.TLVType() == tlvType && first.End-first.Body() == size && first.End <= len(b)
 	}
@@ -26,11 +27,11 @@ func bareFormat(b []byte) *Format {
 	}
 	isHello := startsWith(helloParameters, helloSize) && len(Elements(b, FrameHeader)) == 0
 	switch code := whole.Code; {
-	case code == TLVFEC && !isHello:
+	case code == ldp.FECTLV && !isHello:
 		return FECTLV
-	case len(b) < MessageHeader:
+	case len(b) < ldp.MessageHeaderSize:
 		return nil
-	case code == uint16(aii.Notification) && startsWith(status, statusSize), code == TLVFEC:
+	case code == uint16(aii.Notification) && startsWith(ldp.StatusTLV, statusSize), code == hello:
 		return LDPMessage
 	case 0x0200 <= code && code <= 0x0202, code == 0x0300, code == 0x0301, 0x0400 <= code && code <= 0x0404:
 		return LDPMessage // Initialization to Capability, the two about addresses, and the five about labels
@@ -42,7 +43,7 @@ func bareFormat(b []byte) *Format {
 func (r *Reader) FECTLV() {
 	// The library checks a FEC TLV only as part of a message.
 	header := be.AppendUint16(nil, uint16(aii.LabelMapping))
-	header = be.AppendUint16(header, uint16(MessageHeader-FrameHeader+len(r.Octets)))
+	header = be.AppendUint16(header, uint16(ldp.MessageHeaderSize-FrameHeader+len(r.Octets)))
 	err := new(aii.Message).UnmarshalBinary(slices.Concat(header, make([]byte, 4), r.Octets))
 	items := Elements(r.Octets, FrameHeader)
 	isOther := errors.Is(err, aii.ErrNotPseudowire)
@@ -50,7 +51,7 @@ func (r *Reader) FECTLV() {
 	case isOther && len(items) > 0:
 		r.malformed("FEC TLV", items[0].At, followsAnother)
 	case err != nil && !isOther:
-		fault := Locate(err, -MessageHeader)
+		fault := Locate(err, -ldp.MessageHeaderSize)
 		fault.Offset = max(fault.Offset, 0)
 		r.Fault(fault)
 	}
@@ -66,7 +67,7 @@ func PDUSize(b []byte) int {
 	switch {
 	case isLDP && len(b) < FrameHeader, isBGP && len(b) < BGPHeader:
 		return text.NeedMore
-	case isLDP && frameAt(b, 0).End >= pduHeader:
+	case isLDP && frameAt(b, 0).End >= ldp.PDUHeaderSize:
 		return frameAt(b, 0).End
 	case isBGP && be.Uint16(b[markerSize:]) >= BGPHeader:
 		return int(be.Uint16(b[markerSize:]))

@@ -8,6 +8,7 @@ import (
 
 	"github.com/aii/aii"
 	"github.com/aii/aii/cmd/aii/internal/text"
+	"github.com/aii/aii/internal/ldp"
 )
 
 // Wire is a pointer to one of the library's wire types.
@@ -98,7 +99,7 @@ func Recognise(b []byte) *Format {
 	switch {
 	case string(b) == "\x01":
 		return Wildcard
-	case b[0] == 0 && (len(b) == 1 || b[1] == ldpVersion):
+	case b[0] == 0 && (len(b) == 1 || b[1] == ldp.Version):
 		return LDPPDU
 	case len(b) >= BGPHeader && string(b[:markerSize]) == marker && b[markerSize] != 0xff: // no AII of all ones
 		return BGPMessage

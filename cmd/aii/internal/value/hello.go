@@ -3,6 +3,8 @@ package value
 import (
 	"net/netip"
 	"time"
+
+	"github.com/aii/aii/internal/ldp"
 )
 
 // Hello is what an LDP hello says of its sender (RFC 5036 3.5.2).
@@ -14,8 +16,8 @@ type Hello struct {
 // ReadHello reports whether b, a UDP payload, is a hello.
 func ReadHello(b []byte) (h Hello, ok bool) {
 	const hello, ipv4Transport, ipv6Transport = 0x0100, 0x0401, 0x0403
-	message := frameAt(b, pduHeader)
-	if frameAt(b, 0).Code != ldpVersion || message.Code&0x7fff != hello || message.End > len(b) {
+	message := frameAt(b, ldp.PDUHeaderSize)
+	if frameAt(b, 0).Code != ldp.Version || message.Code&0x7fff != hello || message.End > len(b) {
 		return h, false
 	}
 	h.LSRID = netip.AddrFrom4([4]byte(b[FrameHeader:]))

@@ -9,27 +9,15 @@ import (
 	"strings"
 
 	"github.com/aii/aii"
+	"github.com/aii/aii/internal/ldp"
 )
 
 // PDUs, messages and TLVs all start with two octets of version or type and two
 // of length (RFC 5036 3.1, 3.3 and 3.5), as LSP ping's TLVs do. A slice is cut at
 // its end only, so that offsets hold and it cannot see its neighbour.
 
-// The sizes of headers.
-const (
-	FrameHeader   = 4
-	MessageHeader = FrameHeader + 4
-	pduHeader     = FrameHeader + 6
-)
-
-const ldpVersion = 1
-
-// The TLV types that are looked for outside the library.
-const (
-	TLVFEC    = 0x0100
-	tlvLabel  = 0x0200
-	tlvParams = 0x096B
-)
+// FrameHeader is the size of the version or type, together with the length.
+const FrameHeader = 4
 
 // LDP is a message about a pseudowire, or a Notification.
 type LDP struct {
@@ -69,7 +57,7 @@ func (f Frame) overrun(b []byte, container string) string {
 // TLVs returns the whole TLVs of the message at b[at], which ends where b does.
 func TLVs(b []byte, at int) iter.Seq[Frame] {
 	return func(yield func(Frame) bool) {
-		for f := frameAt(b, at+MessageHeader); f.End <= len(b); f = frameAt(b, f.End) {
+		for f := frameAt(b, at+ldp.MessageHeaderSize); f.End <= len(b); f = frameAt(b, f.End) {
 			if !yield(f) {
 				return
 			}
@@ -78,13 +66,13 @@ func TLVs(b []byte, at int) iter.Seq[Frame] {
 }
 
 // IsOnePDU reports whether b is exactly one LDP PDU.
-func IsOnePDU(b []byte) bool { return frameAt(b, 0) == Frame{Code: ldpVersion, End: len(b)} }
+func IsOnePDU(b []byte) bool { return frameAt(b, 0) == Frame{Code: ldp.Version, End: len(b)} }
 
 // PDUs reads LDP PDUs from Octets[at] on. After an error it goes on wherever a length allows.
 func (r *Reader) PDUs(at int) {
 	for b := r.Octets; at < len(b); {
 		switch pdu := frameAt(b, at); {
-		case len(b)-at >= 2 && be.Uint16(b[at:]) != ldpVersion:
+		case len(b)-at >= 2 && be.Uint16(b[at:]) != ldp.Version:
 			r.malformed("LDP PDU", at, fmt.Sprintf("its version is %d, not 1", be.Uint16(b[at:])))
 			return
 		case pdu.End > len(b):
@@ -92,7 +80,7 @@ func (r *Reader) PDUs(at int) {
 			const advice = "it may be cut by a TCP segment boundary, so decode the capture file itself"
 			r.cutShort("LDP PDU", at, pdu.overrun(b, "input; "+advice))
 			return
-		case pdu.End < at+pduHeader:
+		case pdu.End < at+ldp.PDUHeaderSize:
 			r.malformed("LDP PDU", at, fmt.Sprintf("its length is %d, but it takes at least 6", pdu.End-pdu.Body()))
 			return
 		default:
@@ -110,7 +98,7 @@ func (r *Reader) Messages(at int, ldpID []byte) { r.messages(at, len(r.Octets), 
 
 // pdu reads the messages of a PDU that are whole.
 func (r *Reader) pdu(pdu Frame) {
-	if at := pdu.At + pduHeader; at <= len(r.Octets) {
+	if at := pdu.At + ldp.PDUHeaderSize; at <= len(r.Octets) {
 		r.messages(at, pdu.End, r.Octets[pdu.Body():at])
 	}
 }
@@ -155,7 +143,7 @@ func (r *Reader) messages(at, end int, ldpID []byte) {
 
 func (r *Reader) message(record *Record) {
 	for tlv := range TLVs(record.Octets[:record.End], record.At) {
-		record.LDP.HasParams = record.LDP.HasParams || tlv.TLVType() == tlvParams
+		record.LDP.HasParams = record.LDP.HasParams || tlv.TLVType() == ldp.InterfaceParamsTLV
 	}
 	if err := record.LDP.Check(); err != nil {
 		record.Note = err.Error()

@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/aii/aii"
+	"github.com/aii/aii/internal/ldp"
 )
 
 // A daemon must refuse a message whose pseudowire element has company in the FEC
@@ -45,7 +46,7 @@ func Elements(b []byte, at int) (items []Item) {
 // has refused. It mends a copy in those two respects and has the library read that.
 func (r *Reader) salvage(b []byte, at int, refusal error) (m aii.Message, items []Item) {
 	for tlv := range TLVs(b, at) {
-		if tlv.TLVType() == TLVFEC {
+		if tlv.TLVType() == ldp.FECTLV {
 			items = Elements(b[:tlv.End], tlv.Body())
 			break
 		}
@@ -53,13 +54,13 @@ func (r *Reader) salvage(b []byte, at int, refusal error) (m aii.Message, items 
 	if len(items) == 0 || aii.StatusOf(refusal) == aii.StatusBadTLVLength {
 		return m, nil
 	}
-	first, mended := items[0], slices.Clone(b[at:at+MessageHeader])
+	first, mended := items[0], slices.Clone(b[at:at+ldp.MessageHeaderSize])
 	for tlv := range TLVs(b, at) {
 		value := slices.Clone(b[tlv.Body():tlv.End])
 		switch {
 		case tlv.At < first.At && first.At < tlv.End:
 			value = b[first.At:][:first.Size]
-		case tlv.TLVType() == tlvLabel && len(value) == 4:
+		case tlv.TLVType() == ldp.GenericLabelTLV && len(value) == 4:
 			value[0], value[1] = 0, value[1]&0x0f
 		}
 		mended = be.AppendUint16(mended, tlv.Code)
