@@ -88,3 +88,42 @@ func TestThirdReleasesStatusHolds(t *testing.T) {
 func withoutWording(line string) string {
 	return regexp.MustCompile(`"detail":"(\\.|[^"])+"`).ReplaceAllString(line, `"detail":""`)
 }
+
+// Each line that the fourth release wrote is still written, in its order. Only the wording of an explanation may change.
+func TestFourthReleasesOutputHolds(t *testing.T) {
+	left := map[string][]string{} // the lines of each command's output that are not yet compared
+	for _, row := range rowsOf(t, "testdata/released-4.tsv") {
+		command, then := row[0], row[1]
+		if strings.HasSuffix(command, "/skew-30s.pcap") {
+			// This result is corrected. The release took a Label Release that only seems late,
+			// because two clocks disagree, as proof that the pseudowire went down.
+			then = strings.Replace(then, `"went_down":1`, `"went_down":0`, 1)
+		}
+		if _, hasRun := left[command]; !hasRun {
+			left[command] = slices.Collect(strings.Lines(runWith("", strings.Fields(command)...).Out))
+		}
+		if len(left[command]) == 0 || !isCompatible(command, then, strings.TrimSuffix(left[command][0], "\n")) {
+			t.Fatalf("%s wrote %s, and now %q", command, then, left[command])
+		}
+		left[command] = left[command][1:]
+	}
+	for command, lines := range left {
+		if len(lines) > 0 {
+			t.Errorf("%s now also writes %q", command, lines)
+		}
+	}
+}
+
+// statusLine matches a text line of "aii status". Its two groups are the parts before and after the explanation.
+var statusLine = regexp.MustCompile(`(session \w+(?: since frame \d+)?|^  \w+ +fec.*?  ).*?(; this is the one on .*)?$`)
+
+// isCompatible reports whether a line that the command writes now says all that a released line did.
+func isCompatible(command, then, now string) bool {
+	switch {
+	case strings.Contains(command, "--json"):
+		return keepsKeys(withoutWording(then), withoutWording(now))
+	case strings.HasPrefix(command, "status"):
+		return statusLine.ReplaceAllString(then, "$1$2") == statusLine.ReplaceAllString(now, "$1$2")
+	}
+	return strings.HasPrefix(now, then)
+}
