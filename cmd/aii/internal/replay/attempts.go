@@ -36,14 +36,14 @@ func (s *session) repeatText(c *connection) string {
 	var clauses []string
 	for side := range c.directions {
 		d, from, to := &c.directions[side], s.lsrIDs[side], s.lsrIDs[1-side]
+		at := s.frame(stampOf(&d.delivery.LastAttempt))
 		switch {
 		case d.isUnanswered():
 			const format = "%v does not acknowledge what %v has sent %d times (%v)"
-			at := s.frame(stampOf(&d.delivery.LastAttempt))
 			clauses = append(clauses, fmt.Sprintf(format, to, from, d.delivery.Attempts, at))
 		case d.isRepeating():
 			const format = "%v has sent a segment again (%v), and no acknowledgement was captured"
-			clauses = append(clauses, fmt.Sprintf(format, from, s.frame(stampOf(&d.delivery.LastAttempt))))
+			clauses = append(clauses, fmt.Sprintf(format, from, at))
 		}
 	}
 	return joinClauses(clauses...)

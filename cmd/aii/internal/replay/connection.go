@@ -148,17 +148,17 @@ func (c *connection) event(e *capture.Event) {
 		c.isSkewed = true
 	case capture.Gap:
 		c.wasDropped = c.wasDropped || e.Cause == capture.ErrTooMany && !c.hasEnded()
-		c.lose(&e.Origin, lossOf(e.Cause))
+		c.lose(&e.Origin, e.Cause)
 	case capture.SummedUp:
 		d.delivery = *e.Delivery
 	}
 }
 
-func (c *connection) lose(o *capture.Origin, why losses) {
+func (c *connection) lose(o *capture.Origin, cause error) {
 	d := &c.directions[sideOf(o)]
 	d.gaps++
 	d.endsInGap = true
-	d.losses |= why
+	d.losses |= lossOf(cause)
 	d.gap, d.horizon = stampOf(o), c.session.network.serial
 }
 

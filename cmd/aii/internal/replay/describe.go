@@ -18,8 +18,6 @@ func (r *Session) name(side int) string { return r.names[side] }
 
 func (r *Session) frame(at stamp) Place { return r.from.frame(at) }
 
-func (r *Session) fecText(pw *pseudowire) string { return pw.text(r.sideOfA) }
-
 func (pw *pseudowire) typeAt(side int) aii.PWType {
 	if e := &pw.ends[side]; e.isMapped() && e.PWType != aii.PWTypeWildcard {
 		return e.PWType
@@ -61,7 +59,7 @@ func (pw *pseudowire) spelt(side int) (g aii.GIDFEC) {
 func (r *Session) describe(j *judged) *Pseudowire {
 	sides := r.sides()
 	p := &Pseudowire{
-		FEC:          r.fecText(j.pseudowire),
+		FEC:          j.text(r.sideOfA),
 		Verdict:      Verdict{State: j.state, Cause: j.cause},
 		A:            j.ends[sides[0]].report(),
 		B:            j.ends[sides[1]].report(),
@@ -254,7 +252,7 @@ func (r *Session) remarks(j *judged) string {
 		}
 		clauses = append(clauses, clause)
 	}
-	return strings.Join(clauses, "; ")
+	return joinClauses(clauses...)
 }
 
 // seenText says what is known of a pseudowire whose state is not.

@@ -121,6 +121,6 @@ func (n *Network) OtherMessage(p *capture.Payload, message []byte) {
 // Fault says that something in this frame could not be read.
 func (n *Network) Fault(o *capture.Origin) {
 	if c := n.connections[o.Connection]; c != nil {
-		c.lose(o, lossOf(errUnreadable))
+		c.lose(o, errUnreadable)
 	}
 }
