@@ -57,7 +57,8 @@ func createCapture(path string) (w *captureWriter, finish func()) {
 	}
 }
 
-// writeGroups has two routers map n pseudowires in groups of ten, and one report a fault for each group.
+// writeGroups writes a capture in which two routers map n pseudowires in groups of ten, and one of
+// them reports a fault for each group.
 func writeGroups(path string, n int) {
 	w, finish := createCapture(path)
 	defer finish()
@@ -84,7 +85,8 @@ func writeGroups(path string, n int) {
 	}
 }
 
-// writeCapture has each of the first routers send n mappings, in PDUs of perPDU.
+// writeCapture writes a capture in which each sending router sends n mappings, with perPDU of them in
+// each PDU.
 func writeCapture(path string, routers, n, perPDU int, kind string) {
 	w, finish := createCapture(path)
 	defer finish()
@@ -102,7 +104,7 @@ func writeCapture(path string, routers, n, perPDU int, kind string) {
 	}
 }
 
-// counter counts a byte in what is written to it.
+// counter is a writer that counts the occurrences of one byte.
 type counter struct {
 	of byte
 	n  int
@@ -115,8 +117,8 @@ func (c *counter) Write(p []byte) (int, error) {
 
 var peakPattern = regexp.MustCompile(`VmHWM:\s*(\d+) kB`)
 
-// runToEnd returns the command's peak memory in MB, as far as Linux's /proc shows
-// it. The figure from wait would include this process's own.
+// runToEnd runs the command, and returns its peak memory in MB as sampled from Linux's /proc. The
+// figure from wait(2) would include the memory of this process.
 func runToEnd(b *testing.B, out io.Writer, name string, args ...string) (peak float64) {
 	cmd := exec.Command(name, args...)
 	cmd.Stdout = out
@@ -143,7 +145,7 @@ func buildCommand(b *testing.B) (command, capture string) {
 	return command, filepath.Join(b.TempDir(), "ldp.pcap")
 }
 
-// running returns the benchmark of a command that prints this many lines.
+// running returns a benchmark of a command that must print the given number of lines.
 func running(lines int, name string, args ...string) func(*testing.B) {
 	return func(b *testing.B) {
 		if _, err := exec.LookPath(name); err != nil {
@@ -159,7 +161,8 @@ func running(lines int, name string, args ...string) func(*testing.B) {
 	}
 }
 
-// BenchmarkCapture has the command print all of each mapping as JSON, and tshark its PW ID and label.
+// BenchmarkCapture compares the command, printing every field of each mapping as JSON, with tshark,
+// printing only the PW ID and label.
 func BenchmarkCapture(b *testing.B) {
 	command, path := buildCommand(b)
 	for _, c := range []struct{ n, perPDU int }{{300_000, 90}, {300_000, 1}, {3_000_000, 90}} {
@@ -175,8 +178,8 @@ func BenchmarkCapture(b *testing.B) {
 	}
 }
 
-// BenchmarkStatus has as its yardstick "decode --json" on the same capture, of pseudowires that are all
-// up; and then of FEC 128s in groups of ten, which each get a fault by a wildcard.
+// BenchmarkStatus compares status with "decode --json" on the same capture, in which all pseudowires
+// are up. It then measures FEC 128s in groups of ten, where a wildcard reports a fault for each group.
 func BenchmarkStatus(b *testing.B) {
 	const n = 100_000
 	command, path := buildCommand(b)

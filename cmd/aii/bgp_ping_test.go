@@ -20,7 +20,7 @@ func reach(safi int, nlris string) string {
 	return fmt.Sprintf("900e%04x 0019%02x 04c0000201 00 %s", 9+size(nlris), safi, nlris)
 }
 
-// open offers ADD-PATH for SAFI 6 in this mode.
+// open returns an OPEN that advertises ADD-PATH for SAFI 6 in this mode.
 func open(mode int) string {
 	return bgpMessage(1, fmt.Sprintf("04 fde8 00b4 c0000201 10 0202 0200 020a 4508 00010103 001906%02x", mode))
 }

@@ -21,20 +21,20 @@ func wantCapture(t *testing.T, in, ids string, exit int, causes ...string) outco
 	if pwIDs(o) != ids {
 		t.Errorf("got %.200s, want %.200s", pwIDs(o), ids)
 	}
-	wantSaid(t, o, exit, causes...)
+	wantDiagnostics(t, o, exit, causes...)
 	return o
 }
 
-func wantSaid(t *testing.T, o outcome, exit int, causes ...string) {
+func wantDiagnostics(t *testing.T, o outcome, exit int, causes ...string) {
 	t.Helper()
-	var said []string
+	var diagnostics []string
 	for line := range strings.Lines(o.Errs) {
 		if strings.HasPrefix(line, "aii: ") {
-			said = append(said, line)
+			diagnostics = append(diagnostics, line)
 		}
 	}
-	if o.Exit != exit || !slices.EqualFunc(said, causes, strings.Contains) {
-		t.Errorf("got exit %d and %.900q; want exit %d and %q", o.Exit, said, exit, causes)
+	if o.Exit != exit || !slices.EqualFunc(diagnostics, causes, strings.Contains) {
+		t.Errorf("got exit %d and %.900q; want exit %d and %q", o.Exit, diagnostics, exit, causes)
 	}
 }
 
@@ -53,7 +53,7 @@ func TestOurCaptures(t *testing.T) {
 	wantCapture(t, pcap(linkRaw, data(1, keepAlive+peer(t, "unknown-fec"))), "[]", 0, "LDP PDUs: 2, BGP messages: 0, LSP pings: 0; messages without a FEC or route, which show without --json: 1")
 }
 
-// links has what each link type puts before IPv4, IPv6 and MPLS.
+// links gives the header that each link type puts before IPv4, IPv6 and MPLS.
 var links = []struct {
 	link          uint32
 	v4, v6, label string
@@ -132,7 +132,8 @@ func block(order binary.AppendByteOrder, typ uint32, body []byte) string {
 	return string(words(order, append(words(order, nil, typ, uint32(12+len(body))), body...), uint32(12+len(body))))
 }
 
-// pcapng has an Ethernet with nanoseconds, a raw interface with 1/1024 s and an offset, and one of an unknown type.
+// pcapng returns the start of a file with three interfaces: Ethernet with nanosecond timestamps, raw
+// IP with units of 1/1024 s and a time offset, and an unknown link type.
 func pcapng(order binary.AppendByteOrder, blocks ...string) string {
 	pair := func(b []byte, x, y uint16) []byte { return order.AppendUint16(order.AppendUint16(b, x), y) }
 	device := func(link uint16) []byte { return words(order, pair(nil, link, 0), 0) }
@@ -194,8 +195,8 @@ func TestEveryCutOfAFile(t *testing.T) {
 		}
 		wantCapture(t, files[0][:20], "[]", 1, "frame 1: the file is cut off")
 	}
-	whole := zipped(pcap(linkRaw, a, b))
-	wantCapture(t, whole[:len(whole)-4], "[1 2]", 1, "frame 3: the file is cut off")
+	complete := zipped(pcap(linkRaw, a, b))
+	wantCapture(t, complete[:len(complete)-4], "[1 2]", 1, "frame 3: the file is cut off")
 }
 
 func TestDamagedFiles(t *testing.T) {
@@ -256,7 +257,7 @@ func TestDumpsOfPackets(t *testing.T) {
 	wantCapture(t, a+"\n"+data(500, mappings([]int{5})), "[1 5]", 1, "line 1: LDP PDU at offset 102: its header runs past")
 }
 
-// FuzzCapture takes any file, and the whole way to the output.
+// FuzzCapture runs an arbitrary file through the whole command.
 func FuzzCapture(f *testing.F) {
 	le := binary.LittleEndian
 	for _, name := range []string{"corrupt-then-resent", "mpls", "offloaded", "sll"} {

@@ -6,30 +6,32 @@ import (
 	"io"
 )
 
-// console is a command's three streams.
+// console holds the standard input, output and error of a command.
 type console struct {
-	in        io.Reader
-	out       *bufio.Writer
-	errs      io.Writer
-	faults    int  // how much bad input has been reported
-	hasFailed bool // out has, so the input is being given up
+	in         io.Reader
+	out        *bufio.Writer
+	errs       io.Writer
+	errorCount int  // the number of errors reported about the input
+	hasFailed  bool // writing to out has failed, so the rest of the input is abandoned
 }
 
-// say writes to standard error, after the results that came before.
-func (c *console) say(where, text string) {
+// printDiagnostic writes a line to standard error. It flushes standard output first, so that the two
+// appear in order.
+func (c *console) printDiagnostic(where, text string) {
 	c.out.Flush()
 	if !c.hasFailed {
 		fmt.Fprintf(c.errs, "aii: %s: %s\n", where, text)
 	}
 }
 
-// reject reports bad input.
+// reject reports bad input, which makes the exit status 1.
 func (c *console) reject(where string, err error) {
-	c.faults++
-	c.say(where, err.Error())
+	c.errorCount++
+	c.printDiagnostic(where, err.Error())
 }
 
-// flushing returns r, which then shows the results so far before it waits for more input.
+// flushing returns a reader that flushes standard output before each read of r, so that results appear
+// while the command waits for more input.
 func (c *console) flushing(r io.Reader) io.Reader { return flushingReader{c, r} }
 
 type flushingReader struct {

@@ -16,16 +16,17 @@ import (
 	"github.com/aii/aii/cmd/aii/internal/value"
 )
 
-// decoder joins the parts: text or a capture, to values, to tables or JSON.
+// decoder holds the state of "aii decode". It reads text or captures, decodes their values, and prints
+// those as tables or JSON.
 type decoder struct {
 	*console
 	captureFiles
 	requests              value.Requests
-	as                    *value.Format    // nil to recognise each value
-	json                  *jsonline.Writer // nil for text
+	as                    *value.Format    // the format from --as, or nil to recognise each value
+	json                  *jsonline.Writer // nil unless --json is given
 	verbose, all, addPath bool
-	namesFiles            bool // as there are several
-	tables                int  // printed so far
+	namesFiles            bool // there are several arguments, so the output names the file
+	tables                int  // the number of tables printed so far
 }
 
 func decode(c *console, args []string) error {
@@ -49,7 +50,7 @@ func decode(c *console, args []string) error {
 	if len(args) == 0 {
 		args = []string{"-"}
 	}
-	// Single octets are one value that the shell split at its spaces.
+	// If every argument is a single octet, the shell has split one value at its spaces.
 	if !slices.ContainsFunc(args, func(arg string) bool { b, _ := text.Hex(arg); return len(b) != 1 }) {
 		args = []string{strings.Join(args, " ")}
 	}
@@ -61,7 +62,7 @@ func decode(c *console, args []string) error {
 	return nil
 }
 
-// argument takes hex as hex, even if a file has that name.
+// argument decodes one argument. Valid hex is read as hex, even if a file has the same name.
 func (d *decoder) argument(name, arg string) {
 	if arg == "-" {
 		d.file("", d.in)
@@ -92,6 +93,7 @@ func (d *decoder) argument(name, arg string) {
 	in.Summarize()
 }
 
+// file decodes a capture or a text file. The name is "" for standard input.
 func (d *decoder) file(name string, r io.Reader) {
 	in := newInput(d, name)
 	in.unit = "line"

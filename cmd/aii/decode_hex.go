@@ -11,7 +11,7 @@ import (
 	"github.com/aii/aii/cmd/aii/internal/value"
 )
 
-// readHex decodes the values in r, and returns how many there were.
+// readHex decodes the values in r, and returns the number that it found.
 func (in *input) readHex(r io.Reader) (n int) {
 	dumps := capture.Dumps{Sink: in}
 	defer dumps.Close()
@@ -24,7 +24,7 @@ func (in *input) readHex(r io.Reader) (n int) {
 		switch {
 		case v.Err != nil:
 			in.Lost(v.Line, in.withHint(v))
-		case v.Octets == nil: // tcpdump's summary
+		case v.Octets == nil: // tcpdump's summary line for a packet
 			in.packets++
 		case !in.readPacket(&dumps, v):
 			in.readValue(v)
@@ -33,7 +33,8 @@ func (in *input) readHex(r io.Reader) (n int) {
 	return n
 }
 
-// withHint says what else than hex the user may have meant.
+// withHint returns the error of v, with a hint if the user seems to have meant something other than
+// hex.
 func (in *input) withHint(v text.Value) error {
 	switch {
 	case isForEncode(v.Text):
@@ -44,6 +45,7 @@ func (in *input) withHint(v text.Value) error {
 	return v.Err
 }
 
+// isForEncode reports whether the line looks like input for "aii encode".
 func isForEncode(line string) bool {
 	_, notFEC := aii.ParseFEC(line)
 	_, notAII := aii.Parse(line)
@@ -51,7 +53,8 @@ func isForEncode(line string) bool {
 	return notFEC == nil || notAII == nil && !isNumber || strings.HasPrefix(line, `{"`)
 }
 
-// readPacket reports whether v is a whole packet, of ours or not.
+// readPacket reads v as a packet with its headers. It reports whether v is such a packet, whichever
+// protocol it carries.
 func (in *input) readPacket(dumps *capture.Dumps, v text.Value) bool {
 	as := in.decoder.as
 	isForced := as != nil && as.New != nil && as != value.PingFEC
@@ -60,23 +63,25 @@ func (in *input) readPacket(dumps *capture.Dumps, v text.Value) bool {
 	if isForced || isLDP && !v.Tcpdump {
 		return false
 	}
-	isOurs, isOther := dumps.Add(v.Line, v.Octets)
+	isRelevant, isOther := dumps.Add(v.Line, v.Octets)
 	if isOther && f.New != nil { // a value may look like a packet by chance
 		isOther = f.New().UnmarshalBinary(v.Octets) != nil
 	}
-	if !isOurs && isOther && !v.Tcpdump {
+	if !isRelevant && isOther && !v.Tcpdump {
 		in.packets++
 	}
-	return isOurs || isOther || v.Tcpdump
+	return isRelevant || isOther || v.Tcpdump
 }
 
+// readValue decodes v, which has no packet headers, in the format from --as or the one that is
+// recognised.
 func (in *input) readValue(v text.Value) {
 	f := in.decoder.as
 	if f == nil {
 		f = value.Recognise(v.Octets)
 	}
 	r := in.reader(&capture.Origin{Frame: v.Line}, v.Octets)
-	before := in.answers()
+	before := in.resultCount()
 	switch f {
 	case value.LDPPDU:
 		in.Payload(capture.Payload{Origin: capture.Origin{Frame: v.Line}, Protocol: capture.LDP, Octets: v.Octets})
@@ -84,29 +89,30 @@ func (in *input) readValue(v text.Value) {
 		in.Payload(capture.Payload{Origin: capture.Origin{Frame: v.Line}, Protocol: capture.BGP, Octets: v.Octets})
 	case value.LDPMessage:
 		r.Messages(0, nil)
-		if in.answers() == before {
-			in.nothingIn("LDP")
+		if in.resultCount() == before {
+			in.printNoFEC("LDP")
 		}
 	case value.FECTLV:
 		r.FECTLV()
-		if in.answers() == before {
-			in.nothingIn("a FEC TLV")
+		if in.resultCount() == before {
+			in.printNoFEC("a FEC TLV")
 		}
 	case value.MSPWNLRI, value.ADNLRI:
-		r.Row(f, in.decoder.addPath)
+		r.NLRIs(f, in.decoder.addPath)
 	case value.PingFEC:
 		r.Stack()
-		if in.answers() == before {
-			in.nothingIn("a FEC stack")
+		if in.resultCount() == before {
+			in.printNoFEC("a FEC stack")
 		}
 	default:
 		if !r.Single(f) && f == value.AII && in.decoder.as == nil {
-			in.explain(whyAnAII(v.Text))
+			in.explain(aiiHint(v.Text))
 		}
 	}
 }
 
-func whyAnAII(line string) string {
+// aiiHint explains why a line that is not a valid AII was read as one.
+func aiiHint(line string) string {
 	if isForEncode(line) {
 		return `  It was read as hex. To turn text into octets, use "aii encode".`
 	}

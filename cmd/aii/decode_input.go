@@ -10,8 +10,8 @@ import (
 	"github.com/aii/aii/cmd/aii/internal/value"
 )
 
-// input is one argument, file or standard input, while decode reads it. It is a
-// capture.Sink, in which for hex a frame is a line.
+// input is the state of one argument, file or standard input while decode reads it. It implements
+// capture.Sink. For hex input, line numbers take the place of frame numbers.
 type input struct {
 	*report
 	decoder             *decoder
@@ -20,7 +20,7 @@ type input struct {
 	packets, records, printed int
 	payloads                  [capture.Hello + 1]int
 
-	// One reader serves each line or frame in turn, as a capture may have millions.
+	// One reader is reused for every line or frame, because a capture may have millions of them.
 	values value.Reader
 	from   capture.Origin
 }
@@ -32,33 +32,34 @@ func newInput(d *decoder, name string) *input {
 	return in
 }
 
-// answers counts all that has come of the input so far.
-func (in *input) answers() int { return in.records + in.errors }
+// resultCount returns the number of records and errors that the input has produced so far.
+func (in *input) resultCount() int { return in.records + in.errors }
 
 func (in *input) Event(capture.Event) {}
 
 func (in *input) Payload(p capture.Payload) {
 	in.payloads[p.Protocol]++
-	before := in.answers()
+	before := in.resultCount()
 	dispatch.Payload(in.reader(&p.Origin, p.Octets), &p, in.decoder.addPath)
-	if !in.isCapture && in.answers() == before {
-		in.nothingIn([...]string{capture.LDP: "LDP", capture.BGP: "BGP", capture.Ping: "LSP ping"}[p.Protocol])
+	if !in.isCapture && in.resultCount() == before {
+		in.printNoFEC([...]string{capture.LDP: "LDP", capture.BGP: "BGP", capture.Ping: "LSP ping"}[p.Protocol])
 	}
 }
 
 func (in *input) End(e capture.Ending) {
 	in.packets = e.Frames
 	in.Summarize()
-	if in.printed == 0 && in.errors == 0 && !e.GoesOn {
-		in.Note(0, in.tally())
+	if in.printed == 0 && in.errors == 0 && !e.Continues {
+		in.Note(0, in.emptySummary())
 	}
 }
 
-// reader returns the one for the octets of a line or frame. It is valid until the next call.
+// reader prepares the shared value.Reader for the octets of a line or frame. The result is valid until
+// the next call.
 func (in *input) reader(from *capture.Origin, octets []byte) *value.Reader {
 	in.from = *from
 	in.values.Octets = octets
-	in.values.Cut = false
+	in.values.IsTruncated = false
 	return &in.values
 }
 
@@ -71,7 +72,7 @@ func (in *input) record(r *value.Record) {
 	}
 }
 
-// origin returns what is printed of where a record was found.
+// origin returns the position of the current record, as it is printed.
 func (in *input) origin() value.Origin {
 	if !in.isCapture {
 		return value.Origin{}
@@ -108,15 +109,16 @@ func (d *decoder) startTable() {
 	}
 }
 
-// nothingIn stands in the place of a table, so that each line of hex has an answer.
-func (in *input) nothingIn(what string) {
+// printNoFEC prints a line in place of a table, so that every line of hex gets a response.
+func (in *input) printNoFEC(what string) {
 	if in.decoder.json == nil {
 		in.decoder.startTable()
 		fmt.Fprintln(in.out, what, "with no pseudowire FEC")
 	}
 }
 
-func (in *input) tally() string {
+// emptySummary describes a capture that has nothing about a pseudowire.
+func (in *input) emptySummary() string {
 	line := fmt.Sprintf("nothing about a pseudowire; frames: %d, LDP PDUs: %d, BGP messages: %d, LSP pings: %d",
 		in.packets, in.payloads[capture.LDP], in.payloads[capture.BGP], in.payloads[capture.Ping])
 	if in.records > 0 {

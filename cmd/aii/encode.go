@@ -13,7 +13,8 @@ import (
 )
 
 func encode(c *console, args []string) error {
-	// The texts are parsed later, since a bad one is bad input, not bad usage.
+	// The flags' values are parsed later, because a bad value counts as bad input and not as bad
+	// usage.
 	var flags flag.FlagSet
 	fec := aii.GIDFEC{PWType: aii.PWTypeEthernet}
 	fields := map[string]encoding.TextUnmarshaler{
@@ -37,7 +38,7 @@ func encode(c *console, args []string) error {
 	case len(args) > 1 || len(args) == 1 && len(given) > 0:
 		return errors.New("encode takes the flags for a FEC 129, or one AII or element, or standard input")
 	case len(args) == 1 && args[0] != "-":
-		c.printHex("argument 1", func() ([]byte, error) { return hinted(args[0], encodeText) })
+		c.printHex("argument 1", func() ([]byte, error) { return withDecodeHint(args[0], encodeText) })
 	case len(given) == 0:
 		encodeLines(c)
 	case !given["saii"] || !given["taii"]:
@@ -48,14 +49,14 @@ func encode(c *console, args []string) error {
 				c.parse("--"+f.Name, field, f.Value.String())
 			}
 		})
-		if c.faults == 0 {
+		if c.errorCount == 0 {
 			c.printHex("FEC 129", fec.MarshalBinary)
 		}
 	}
 	return nil
 }
 
-// encodeText reads an element or an AII.
+// encodeText returns the octets of the FEC element or AII that arg describes.
 func encodeText(arg string) ([]byte, error) {
 	word := strings.ToLower(strings.TrimSpace(arg))
 	isElement := strings.HasPrefix(word, "fec1") && strings.Contains(word, " ")
@@ -73,8 +74,8 @@ func encodeText(arg string) ([]byte, error) {
 	return a.MarshalBinary()
 }
 
-// hinted points to the other command if encode fails on hex.
-func hinted(line string, encode func(string) ([]byte, error)) ([]byte, error) {
+// withDecodeHint calls encode. If that fails and the line is hex, the error suggests "aii decode".
+func withDecodeHint(line string, encode func(string) ([]byte, error)) ([]byte, error) {
 	octets, err := encode(line)
 	if err == nil {
 		return octets, nil
@@ -93,7 +94,7 @@ func encodeLines(c *console) {
 			in.Lost(l.Number, l.Err)
 			continue
 		}
-		octets, err := hinted(l.Text, jsonline.Octets)
+		octets, err := withDecodeHint(l.Text, jsonline.Octets)
 		if err != nil {
 			in.Lost(l.Number, err)
 			continue

@@ -5,7 +5,7 @@ import (
 	"testing"
 )
 
-// asFlags has the --as for the vectors' types that decode cannot recognise.
+// asFlags gives the --as flag for each type of vector that decode cannot recognise.
 var asFlags = map[string]string{"AGI": "agi", "MSPWNLRI": "mspw-nlri", "ADNLRI": "ad-nlri"}
 
 func TestVectorsThroughDecodeAndEncode(t *testing.T) {

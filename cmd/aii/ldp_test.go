@@ -27,7 +27,7 @@ const withdrawJSON = `{"type":"typed-wildcard","fec_type":129,"pw_type":"wildcar
 
 func TestOtherMessagesAreSkipped(t *testing.T) {
 	line := keepAlive + pdu(
-		msg(0x0400, tlv(0x0100, "02000120c0000201"), tlv(0x0200, "00")), // a prefix, whose label is not ours to judge
+		msg(0x0400, tlv(0x0100, "02000120c0000201"), tlv(0x0200, "00")), // a prefix FEC, whose label the command does not check
 		msg(0x0402, tlv(0x0100, "0502020001")),
 		msg(0x0400, tlv(0x0100, "06 81000500")),
 		msg(0xbe00, "ff"),
@@ -72,7 +72,7 @@ func TestBadMessageDoesNotHideTheNext(t *testing.T) {
 	wantFailure(t, runWith(tlv(1, "c000020100"), "decode"), exitBadInput, "", "at least 6")
 }
 
-func TestElementsInCompanyAreShownAndReported(t *testing.T) {
+func TestElementsThatShareATLVAreShownAndReported(t *testing.T) {
 	const line = `{"type":"fec129","control_word":false,"pw_type":"%s","group_wildcard":true,"agi":"null","saii":"null","taii":"null",` +
 		`"message":"Label Withdraw","message_id":1,"ldp_id":"192.0.2.1:0","pw_group_id":4294967295}` + "\n"
 	for before, cause := range map[string]string{"": "the element must stand alone", "02000111c00002 0502020001 01": "follows another"} {
@@ -87,9 +87,9 @@ func TestEmptyParametersKeepTheirKey(t *testing.T) {
 	}
 }
 
-func TestWholeMessagesOfACutPDUShow(t *testing.T) {
-	whole := pdu(withdraw, withdraw)
-	wantFailure(t, runWith(whole[:len(whole)-2], "decode", "--json"), exitBadInput, withdrawJSON, "LDP PDU at offset 0: its length is 40, but only 39 remain")
+func TestCompleteMessagesOfATruncatedPDUAreShown(t *testing.T) {
+	complete := pdu(withdraw, withdraw)
+	wantFailure(t, runWith(complete[:len(complete)-2], "decode", "--json"), exitBadInput, withdrawJSON, "LDP PDU at offset 0: its length is 40, but only 39 remain")
 }
 
 func TestEveryCutOfAPDU(t *testing.T) {
@@ -102,7 +102,7 @@ func isPlainText(s string) bool {
 	return !strings.ContainsFunc(s, func(r rune) bool { return r != '\n' && (r < ' ' || r > '~') })
 }
 
-// FuzzDecode takes octets as one of the formats, PDUs above all.
+// FuzzDecode decodes arbitrary octets in each format, most often as PDUs.
 func FuzzDecode(f *testing.F) {
 	seeds := []string{mapping + keepAlive, multiSegment(f), pdu(withdraw, msg(0x0400, tlv(0x0100, "02000118c00002 800005080000000000000064 03041b07")))}
 	for name, column := range map[string]int{"wire.tsv": 1, "reject.tsv": 1, "tlvs.tsv": 1, "peers.tsv": 2} {
@@ -126,7 +126,7 @@ func FuzzDecode(f *testing.F) {
 		if table.Exit != json.Exit || table.Exit != 0 && table.Errs != json.Errs {
 			t.Fatalf("as %s: %+v and %+v", format.Name, table, json)
 		}
-		hasMore := format.New == nil || format == value.PingFEC // than its values
+		hasMore := format.New == nil || format == value.PingFEC // the format has octets besides its values
 		if got := octetsColumn(table.Out); !hasMore && table.Exit == 0 && got != text {
 			t.Fatalf("as %s, the table does not have each octet once:\n%s", format.Name, table.Out)
 		}

@@ -1,8 +1,8 @@
-// Command aii says why the pseudowires in a capture are down, and decodes, encodes
-// and summarizes their messages and identifiers.
-// Run "aii help" for its usage.
+// Command aii explains why the pseudowires in a capture are down. It also decodes and encodes their
+// messages and identifiers, and summarizes lists of identifiers. Run "aii help" for its usage.
 //
-// This package parses flags and joins those under internal, through which data goes one way:
+// This package parses flags and connects the packages under internal. Data flows through those in one
+// direction:
 //
 //	text, capture  ->  dispatch  ->  value  ->  replay  ->  show, jsonline
 package main
@@ -32,7 +32,8 @@ var helpText string
 
 func main() { os.Exit(run(os.Args[1:], os.Stdin, os.Stdout, os.Stderr)) }
 
-// commands return an error for bad usage only. They pass bad input to reject.
+// commands maps each subcommand to its function. A function returns an error only for bad usage, and
+// reports bad input with console.reject.
 var commands = map[string]func(*console, []string) error{
 	"status":    status,
 	"decode":    decode,
@@ -67,7 +68,7 @@ func run(args []string, stdin io.Reader, stdout, stderr io.Writer) int {
 		c.hasFailed = false
 		c.reject("standard output", err)
 	}
-	if c.faults > 0 {
+	if c.errorCount > 0 {
 		return exitBadInput
 	}
 	return exitOK
@@ -91,7 +92,8 @@ func version(c *console, args []string) error {
 	return nil
 }
 
-// parseFlags takes flags from anywhere before a "--", and returns the other arguments.
+// parseFlags parses the flags, which may appear anywhere before a "--", and returns the other
+// arguments.
 func parseFlags(flags *flag.FlagSet, args []string) (others []string, err error) {
 	flags.SetOutput(io.Discard)
 	for len(args) > 0 {

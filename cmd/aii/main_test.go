@@ -51,7 +51,7 @@ func wantFailure(t *testing.T, got outcome, exit int, out, cause string) {
 	}
 }
 
-// vectors returns the rows of one of the library's files.
+// vectors returns the rows of one of the library's files of test vectors.
 func vectors(t testing.TB, name string) [][]string {
 	return rowsOf(t, filepath.Join("..", "..", "testdata", name))
 }
@@ -191,7 +191,7 @@ func TestBrokenStreams(t *testing.T) {
 	}
 }
 
-// A value must come out before the next line goes in.
+// Each value must be printed before the next line is read.
 func TestInputIsStreamed(t *testing.T) {
 	for _, line := range []string{"0100\r", "0\x001\x000\x000\x00\r\x00", "\n0100\n"} {
 		var out bytes.Buffer
@@ -219,13 +219,14 @@ func FuzzHexReader(f *testing.F) {
 	f.Fuzz(func(t *testing.T, text string) { wantConsistent(t, runWith(text, "decode")) })
 }
 
-// wantConsistent checks that the output is safe for a terminal, and that only a note comes without exit status 1.
-// notes are what standard error may say with exit status 0.
+// notes matches what standard error may contain when the exit status is 0.
 var notes = []string{
 	"nothing about a pseudowire", "there is no LDP", "the capture starts inside a PDU", "frames that may hide",
 	"the other direction, from", "starts on the same ports", "more notes are not printed",
 }
 
+// wantConsistent checks that the output is safe for a terminal, and that the exit status is 1 if
+// standard error has anything other than notes.
 func wantConsistent(t *testing.T, o outcome) {
 	faults := 0
 	for line := range strings.Lines(o.Errs) {

@@ -14,28 +14,29 @@ import (
 	"github.com/aii/aii/pwe3"
 )
 
-// understudy plays freeRtr's part on one connection of a recording. It is given what
-// freeRtr was, and has a circuit added or removed wherever freeRtr maps or withdraws unasked.
-type understudy struct {
+// modelPeer runs the model of freeRtr on one connection of a recording. It receives the messages that
+// freeRtr received. Wherever freeRtr sends an unsolicited mapping or withdraw, a circuit is added to
+// the model or removed from it.
+type modelPeer struct {
 	simnet.Router
-	said   []string // and not yet found in the recording
-	labels map[aii.FEC]uint32
+	pending []string // messages of the model that are not yet found in the recording
+	labels  map[aii.FEC]uint32
 
-	isShutDown bool // before its last answers may have left
+	isShutDown bool // the session ended, perhaps before the last answers were sent
 }
 
-// audition is a capture.Sink that holds the model of freeRtr to a recording.
-type audition struct {
+// modelChecker is a capture.Sink that compares the model of freeRtr with a recording.
+type modelChecker struct {
 	t       *testing.T
-	parts   map[int]*understudy // by connection
+	models  map[int]*modelPeer // by connection
 	answers int
 }
 
-func gist(m *aii.Message) string {
+func messageSummary(m *aii.Message) string {
 	return fmt.Sprint(m.Type, m.FEC.Key(), m.FEC.ControlWord(), m.HasLabel, m.HasRequestID, m.Status.Code)
 }
 
-func (a *audition) Payload(p capture.Payload) {
+func (a *modelChecker) Payload(p capture.Payload) {
 	if p.Protocol != capture.LDP {
 		return
 	}
@@ -43,23 +44,23 @@ func (a *audition) Payload(p capture.Payload) {
 		var m aii.Message
 		n, err := m.Decode(rest)
 		if err == nil {
-			a.take(&p.Origin, m)
+			a.compare(&p.Origin, m)
 		}
 		rest = rest[n:]
 	}
 }
 
-func (a *audition) take(o *capture.Origin, m aii.Message) {
+func (a *modelChecker) compare(o *capture.Origin, m aii.Message) {
 	isFreeRtr := func(at netip.AddrPort) bool { return slices.Contains([]byte{2, 8}, at.Addr().As4()[3]) }
-	u := a.parts[o.Connection]
+	u := a.models[o.Connection]
 	if u == nil {
-		u = &understudy{labels: map[aii.FEC]uint32{}}
+		u = &modelPeer{labels: map[aii.FEC]uint32{}}
 		u.Emit = func(_ netip.Addr, m aii.Message) uint32 {
-			u.said = append(u.said, gist(&m))
+			u.pending = append(u.pending, messageSummary(&m))
 			return 0
 		}
 		u.SessionUp(o.Src.Addr())
-		a.parts[o.Connection] = u
+		a.models[o.Connection] = u
 	}
 	if m.Type == aii.Notification {
 		u.isShutDown = u.isShutDown || m.Status.Fatal
@@ -72,7 +73,7 @@ func (a *audition) take(o *capture.Origin, m aii.Message) {
 		return
 	}
 	switch {
-	case slices.Contains(u.said, gist(&m)):
+	case slices.Contains(u.pending, messageSummary(&m)):
 		a.answers++
 	case m.Type == aii.LabelMapping && u.labels[m.FEC.Key()] == 0:
 		u.Set(pwe3.Pseudowire{FEC: m.FEC, Params: m.Params})
@@ -81,32 +82,32 @@ func (a *audition) take(o *capture.Origin, m aii.Message) {
 		u.Remove(pwe3.Pseudowire{FEC: m.FEC})
 		delete(u.labels, m.FEC.Key())
 	}
-	i := slices.Index(u.said, gist(&m))
+	i := slices.Index(u.pending, messageSummary(&m))
 	if i < 0 {
-		a.t.Fatalf("in frame %d freeRtr sends %v, but its model %q", o.Frame, m, u.said)
+		a.t.Fatalf("in frame %d freeRtr sends %v, but its model %q", o.Frame, m, u.pending)
 	}
-	u.said = slices.Delete(u.said, i, i+1)
+	u.pending = slices.Delete(u.pending, i, i+1)
 }
 
-func (a *audition) Lost(frame int, cause error) { a.t.Logf("frame %d: %v", frame, cause) }
-func (a *audition) Note(int, string)            {}
-func (a *audition) Event(capture.Event)         {}
-func (a *audition) End(capture.Ending)          {}
+func (a *modelChecker) Lost(frame int, cause error) { a.t.Logf("frame %d: %v", frame, cause) }
+func (a *modelChecker) Note(int, string)            {}
+func (a *modelChecker) Event(capture.Event)         {}
+func (a *modelChecker) End(capture.Ending)          {}
 
-// It is here, and not beside the model, because only the command can read a capture.
+// This test is here, and not beside the model, because only the command can read a capture.
 func TestTheModelOfFreeRtrAgreesWithItsRecordings(t *testing.T) {
 	answers := 0
 	for _, name := range must(filepath.Glob("testdata/captures/peers/freertr-*.pcap")) {
 		t.Run(filepath.Base(name), func(t *testing.T) {
 			f := must(os.Open(name))
 			defer f.Close()
-			a := &audition{t: t, parts: map[int]*understudy{}}
+			a := &modelChecker{t: t, models: map[int]*modelPeer{}}
 			var reader capture.Reader
 			reader.Read(f, a)
 			reader.Close()
-			for _, u := range a.parts {
-				if len(u.said) > 0 && !u.isShutDown {
-					t.Errorf("the model sends %q, and freeRtr does not", u.said)
+			for _, u := range a.models {
+				if len(u.pending) > 0 && !u.isShutDown {
+					t.Errorf("the model sends %q, and freeRtr does not", u.pending)
 				}
 			}
 			answers += a.answers

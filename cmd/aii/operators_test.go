@@ -18,7 +18,7 @@ func TestOperatorsCaptures(t *testing.T) {
 	for _, c := range []struct {
 		files       string
 		lines, exit int
-		said        []string
+		diagnostics []string
 	}{
 		{"erspan2.pcap", 3, 0, nil},
 		{"gre-ip.pcap", 3, 0, nil},
@@ -42,7 +42,7 @@ func TestOperatorsCaptures(t *testing.T) {
 		if lines := len(linesOf(o)); lines != c.lines {
 			t.Errorf("%s: %d lines, want %d", c.files, lines, c.lines)
 		}
-		wantSaid(t, o, c.exit, c.said...)
+		wantDiagnostics(t, o, c.exit, c.diagnostics...)
 	}
 }
 
@@ -64,11 +64,12 @@ func TestPortsReused(t *testing.T) {
 	}
 	fin := ipv4(6, tcp(toLDP, 211, 0x11, ""))
 	wantCapture(t, pcap(linkRaw, part(1, 210), fin, data(900, mappings([]int{6}))), "[1 2 3 4 5 6]", 0, again)
-	// A hole of any size is one, while the other direction is acknowledged as before.
+	// A gap of any size is a hole in the same connection, as long as the acknowledgements of the other
+	// direction continue.
 	wantCapture(t, pcap(linkRaw, part(1, 82), back(data(1, "")), data(1<<30, mappings([]int{6}))), "[1 2 6]", 1, "a hole")
 }
 
-// acknowledging is an empty segment that answers those of data.
+// acknowledging returns an empty segment that acknowledges segments built by data.
 func acknowledging(next int) string {
 	return back(strings.Replace(data(1, ""), "00000001 80", fmt.Sprintf("%08x 80", next), 1))
 }
@@ -104,19 +105,19 @@ func records(file string) (header string, frames []string) {
 func TestRotatedFiles(t *testing.T) {
 	for _, name := range []string{"frr-121-pseudowires", "freertr-add-path"} {
 		header, frames := records(file(name))
-		whole := runWith(file(name), "decode")
+		complete := runWith(file(name), "decode")
 		for _, each := range []int{1, 2, 3, 7} {
 			var files []string
 			for chunk := range slices.Chunk(frames, each) {
 				files = append(files, header+strings.Join(chunk, ""))
 			}
 			o := runWith("", append([]string{"decode"}, saved(t, files...)...)...)
-			if got, want := strings.Count(o.Out, "\n"), strings.Count(whole.Out, "\n"); got != want || o.Exit != 0 {
+			if got, want := strings.Count(o.Out, "\n"), strings.Count(complete.Out, "\n"); got != want || o.Exit != 0 {
 				t.Errorf("%s, %d frames to a file: %d lines of %d, and %s", name, each, got, want, o.Errs)
 			}
 		}
 	}
-	// The times of these start again in each file.
+	// The timestamps of these captures restart in each file.
 	paths := saved(t, pcap(linkRaw, part(1, 50)), pcap(linkRaw), pcap(linkRaw, part(51, 210)))
 	o := runWith("", append([]string{"decode", "--json"}, paths...)...)
 	if pwIDs(o) != "[1 2 3 4 5]" || o.Exit != 0 || strings.Count(o.Out, `file2","frame":1,`) != 5 {
@@ -132,7 +133,7 @@ func TestUnrelatedFilesReadAsTheyDoAlone(t *testing.T) {
 	paths = append(paths, captures+"mpls.pcap", captures+"vlan.pcap", captures+"split.pcap")
 	for i, first := range paths {
 		for j, second := range paths {
-			if i == 0 && j == 1 { // which does follow on
+			if i == 0 && j == 1 { // this file does continue the previous one
 				continue
 			}
 			a, b := runWith("", "decode", first), runWith("", "decode", second)
@@ -145,7 +146,7 @@ func TestUnrelatedFilesReadAsTheyDoAlone(t *testing.T) {
 	}
 }
 
-func TestLooseMessagesHaveTheirSender(t *testing.T) {
+func TestMessagesWithoutAPDUHeaderHaveTheirSender(t *testing.T) {
 	status := peer(t, "unknown-fec")[20:]
 	for in, want := range map[string]string{
 		pcap(linkRaw, data(1, "aa"+mappingOf(1)+keepAlive)): "Label Mapping from 192.0.2.1:0:",

@@ -9,7 +9,7 @@ import (
 	"strings"
 )
 
-// Builders of packets and capture files. Packets are in hex.
+// This file has functions that build packets and capture files. Packets are written in hex.
 
 func must[V any](v V, err error) V {
 	if err != nil {
@@ -26,7 +26,7 @@ const (
 	macs         = "800000000001 020000000002 "
 )
 
-// tcp has a header of 32 octets.
+// tcp returns a segment with a header of 32 octets.
 func tcp(ports string, seq uint32, flags byte, payload string) string {
 	return fmt.Sprintf("%s %08x 00000001 80%02xffff 00000000 0101080a 00000000 00000000 %s", ports, seq, flags, payload)
 }
@@ -35,7 +35,7 @@ func udp(ports, payload string) string {
 	return fmt.Sprintf("%s %04x 0000 %s", ports, 8+size(payload), payload)
 }
 
-// ipv4 has a header with options.
+// ipv4 returns a packet whose header has options.
 func ipv4(protocol byte, payload string) string {
 	return fmt.Sprintf("4600%04x 00004000 ff%02x0000 c0000201 c0000202 94040000 %s", 24+size(payload), protocol, payload)
 }
@@ -44,10 +44,10 @@ func ipv6(next byte, payload string) string {
 	return fmt.Sprintf("60000000 %04x%02xff 20010db8%024x 20010db8%024x %s", size(payload), next, 1, 2, payload)
 }
 
-// data is a segment to LDP's port, in IPv4.
+// data returns an IPv4 packet with a TCP segment to LDP's port.
 func data(seq int, payload string) string { return ipv4(6, tcp(toLDP, uint32(seq), 0x18, payload)) }
 
-// back turns a packet of ipv4 round.
+// back reverses the direction of a packet that ipv4 has built.
 func back(packet string) string {
 	b := unhex(packet)
 	return hex.EncodeToString(slices.Concat(b[:12], b[16:20], b[12:16], b[20:24], b[26:28], b[24:26], b[28:]))
@@ -55,7 +55,7 @@ func back(packet string) string {
 
 const linkRaw = 101
 
-// pcap has frame n at n seconds and 5 microseconds.
+// pcap returns a capture file in which frame n has the time n seconds and 5 microseconds.
 func pcap(link uint32, frames ...string) string {
 	return pcapIn(binary.LittleEndian, 0xa1b2c3d4, link, frames...)
 }
@@ -82,7 +82,7 @@ func snap(frame string, n int) string {
 	return fmt.Sprintf("%x|%x", unhex(frame)[:n], unhex(frame)[n:])
 }
 
-// mappingOf has label 16 more than its PW ID, and takes 36 octets.
+// mappingOf returns a mapping of 36 octets, whose label is 16 more than its PW ID.
 func mappingOf(id int) string {
 	return msg(0x0400, tlv(0x0100, fmt.Sprintf("80800508 00000000 %08x 010405dc", id)), tlv(0x0200, fmt.Sprintf("%08x", 16+id)))
 }
@@ -99,7 +99,7 @@ func mappings(lists ...[]int) (stream string) {
 	return stream
 }
 
-// found has some keys of a line of JSON.
+// found holds some of the keys of a line of JSON.
 type found struct {
 	Type, Time, Src, Dst, Message, RD, Aggregate, PE, FEC string
 	Frame                                                 int

@@ -21,7 +21,7 @@ func TestPastedSamples(t *testing.T) {
 		"wrapped-bgp": "UPDATE: rd=64500:3 pe=192.0.2.2 ",
 	} {
 		o := runWith(pasted(name), "decode")
-		wantSaid(t, o, exitOK)
+		wantDiagnostics(t, o, exitOK)
 		if !strings.HasPrefix(o.Out, headline) {
 			t.Errorf("%s gives %q, want it to start with %q", name, o.Out, headline)
 		}
@@ -43,7 +43,7 @@ func wrap(hex string, width, group int) (rows string) {
 }
 
 func TestWrappedRowsAreJoined(t *testing.T) {
-	// The last of these ends in a row such as "0000 00", which alone would start a dump.
+	// The last of these ends in a row such as "0000 00", which on its own would start a dump.
 	endsInZeros := pdu(msg(0x0402, tlv(0x0100, vpls), tlv(0xbf00, strings.Repeat("00", 19))))
 	for _, hex := range []string{mapping, peer(t, "bgp-ad"), endsInZeros, mapping + endsInZeros} {
 		want := runWith(hex+"\n"+vpls+"\n"+hex, "decode", "--json").Out
@@ -82,7 +82,7 @@ func TestLogLineAboveWrappedRows(t *testing.T) {
 	} {
 		o := runWith(log+"\n"+pasted("wrapped-bgp"), "decode")
 		wantFailure(t, o, exitBadInput, want, "hex")
-		wantSaid(t, o, exitBadInput, "line 1: ")
+		wantDiagnostics(t, o, exitBadInput, "line 1: ")
 	}
 }
 
@@ -92,7 +92,7 @@ func TestTcpdumpWithoutHexFails(t *testing.T) {
 		return tool(t, "tcpdump", append(strings.Fields(flags), "-n", "-r", captures+"status/up.pcap")...)
 	}
 	for _, flags := range []string{"", "-v", "-vv", "-t -vv", "-# -e -v"} {
-		wantSaid(t, runWith(tcpdump(flags), "decode"), exitBadInput, advice)
+		wantDiagnostics(t, runWith(tcpdump(flags), "decode"), exitBadInput, advice)
 	}
-	wantSaid(t, runWith(tcpdump("-x")+tcpdump("-v"), "decode"), exitBadInput, advice)
+	wantDiagnostics(t, runWith(tcpdump("-x")+tcpdump("-v"), "decode"), exitBadInput, advice)
 }

@@ -14,7 +14,7 @@ var syn = ipv4(6, tcp(toLDP, 0, 0x02, ""))
 // threePDUs has octets 1 to 82, 83 to 164 and 165 to 210. The mappings start at 11, 47, 93, 129 and 175.
 var threePDUs = mappings([]int{1, 2}, []int{3, 4}, []int{5})
 
-// part is the segment with these octets of threePDUs.
+// part returns the segment that has these octets of threePDUs.
 func part(first, last int) string { return data(first, threePDUs[2*(first-1):2*last]) }
 
 func TestLateStartsAndHoles(t *testing.T) {
@@ -58,7 +58,8 @@ func TestResendWithOtherOctets(t *testing.T) {
 	wantCapture(t, pcap(linkRaw, part(1, 210), data(1, other), data(1, other)), "[1 2 3 4 5 3 9]", 1, "frame 2: "+resend)
 	wantCapture(t, pcap(linkRaw, part(1, 160), data(140, other[278:])), "[1 2 3 9 5]", 1, resend)
 	wantCapture(t, pcap(linkRaw, syn, part(83, 210), data(83, other[164:]), part(1, 82)), "[1 2 3 4 5 3 9]", 1, "frame 3: "+resend)
-	// The first copy's length swallows the PDUs after it, or it does not look like a PDU at all.
+	// In the first copy, either the length covers the following PDUs too, or the octets do not look
+	// like a PDU at all.
 	wantCapture(t, pcap(linkRaw, part(20, 210), data(20, "ff")), "[2 3 4 5]", 1, resend, "starts inside a PDU")
 	wantCapture(t, pcap(linkRaw, syn, data(1, "00010fff"+threePDUs[8:]), part(1, 10)), "[1 2 3 4 5]", 1, resend)
 	wantCapture(t, pcap(linkRaw, syn, data(1, "0007"+threePDUs[4:]), part(1, 82)), "[1 2 3 4 5 1 2]", 1, "what should start a PDU", resend)
@@ -96,7 +97,7 @@ func TestLimitsAreReported(t *testing.T) {
 
 func TestFirstSegmentIsEmptyAndOvertakesAHole(t *testing.T) {
 	d := opened()
-	d.maps(routerA, pw1)
+	d.sendMapping(routerA, pw1)
 	d.Message(routerA, routerB, capturetest.KeepAlive)
 	d.Segment(d.Endpoints[[2]netip.Addr{routerA, routerB}], capturetest.ACK, nil, nil)
 	mapping, empty := d.Frames[5], d.Frames[7]

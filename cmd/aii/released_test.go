@@ -8,7 +8,7 @@ import (
 	"testing"
 )
 
-// keepsKeys reports whether the JSON object now has all that then had.
+// keepsKeys reports whether the JSON object now has every key of the object then, with the same value.
 func keepsKeys(then, now string) bool {
 	var old, current map[string]json.RawMessage
 	must(0, json.Unmarshal([]byte(then), &old))
@@ -36,7 +36,7 @@ func TestReleasedOutputHolds(t *testing.T) {
 
 // Each line that the second release wrote is still written, in its order.
 func TestSecondReleasesOutputHolds(t *testing.T) {
-	left := map[string][]string{} // of each command's output
+	left := map[string][]string{} // the lines of each command's output that are not yet compared
 	for _, row := range rowsOf(t, "testdata/released-2.tsv") {
 		command, then, holds := "decode "+row[0], row[2], func(then, now string) bool { return strings.HasPrefix(now, then) }
 		if row[1] == "json" {
@@ -45,7 +45,7 @@ func TestSecondReleasesOutputHolds(t *testing.T) {
 		}
 		if _, hasRun := left[command]; !hasRun {
 			o := runWith("", strings.Fields(command)...)
-			wantSaid(t, o, exitOK)
+			wantDiagnostics(t, o, exitOK)
 			left[command] = slices.DeleteFunc(slices.Collect(strings.Lines(o.Out)), isOfATable)
 		}
 		if len(left[command]) == 0 || !holds(then, left[command][0]) {
@@ -64,9 +64,9 @@ func isOfATable(line string) bool {
 	return line == "\n" || strings.HasPrefix(line, " ") || strings.HasPrefix(line, "offset")
 }
 
-// The wording of a detail may change, and a null AGI is now spelt as its router does.
+// The wording of a detail may change, and a null AGI is now shown as its router encodes it.
 func TestThirdReleasesStatusHolds(t *testing.T) {
-	left := map[string][]string{} // of each command's output
+	left := map[string][]string{} // the lines of each command's output that are not yet compared
 	for _, row := range rowsOf(t, "testdata/released-3.tsv") {
 		files, then := row[0], row[1]
 		if _, hasRun := left[files]; !hasRun {

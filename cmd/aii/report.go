@@ -1,24 +1,29 @@
 package main
 
-import "fmt"
+import (
+	"fmt"
 
-// maxSaid is how many errors are printed for one input, and how many notes.
-const maxSaid = 100
+	"github.com/aii/aii"
+	"github.com/aii/aii/cmd/aii/internal/show"
+)
 
-// report says what is wrong with one argument, file or standard input.
+// maxPrinted is the number of errors, and separately of notes, that are printed for one input.
+const maxPrinted = 100
+
+// report prints the errors and notes about one argument, file or standard input.
 type report struct {
 	*console
 	name   string // "" for standard input
-	unit   string // "line" or "frame"; "" if there is only one
+	unit   string // "line" or "frame", or "" if the input is a single value
 	errors int
 	notes  int
 
-	// Those that were neither printed nor summed up.
-	unsaidErrors, unsaidNotes int
+	// These count the errors and notes that have been neither printed nor included in a summary.
+	suppressedErrors, suppressedNotes int
 }
 
-// place names line or frame n, or with 0 the input as a whole.
-func (r *report) place(n int) string {
+// location names line or frame n. If n is 0, it names the input as a whole.
+func (r *report) location(n int) string {
 	switch {
 	case r.name == "" && n == 0:
 		return "standard input"
@@ -30,42 +35,52 @@ func (r *report) place(n int) string {
 	return fmt.Sprint(r.name, ", ", r.unit, " ", n)
 }
 
-// Lost reports bad input, or something lost, at line or frame n.
+// Lost reports bad or missing input at line or frame n.
 func (r *report) Lost(n int, cause error) {
 	r.errors++
-	if r.errors > maxSaid {
-		r.unsaidErrors++
+	if r.errors > maxPrinted {
+		r.suppressedErrors++
 		return
 	}
-	r.reject(r.place(n), cause)
+	r.reject(r.location(n), cause)
 }
 
-// Note reports what is nobody's fault. One about the input as a whole is always printed.
+// Malformed reports an error in the octets of line or frame n, and prints a caret under the octet at
+// fault.
+func (r *report) Malformed(n int, octets []byte, err *aii.Error) {
+	r.Lost(n, err)
+	if r.errors <= maxPrinted {
+		r.explain(show.Caret(octets, err.Offset))
+	}
+}
+
+// Note reports something that is not an error. A note about the input as a whole, for which n is 0, is
+// always printed.
 func (r *report) Note(n int, text string) {
 	if n != 0 {
 		r.notes++
 	}
-	if n != 0 && r.notes > maxSaid {
-		r.unsaidNotes++
+	if n != 0 && r.notes > maxPrinted {
+		r.suppressedNotes++
 		return
 	}
-	r.say(r.place(n), text)
+	r.printDiagnostic(r.location(n), text)
 }
 
 // explain adds lines to the error just reported.
 func (r *report) explain(lines string) {
-	if r.errors <= maxSaid && !r.hasFailed {
+	if r.errors <= maxPrinted && !r.hasFailed {
 		fmt.Fprintln(r.errs, lines)
 	}
 }
 
-// Summarize says how much was not printed.
+// Summarize prints the number of errors and notes that were suppressed.
 func (r *report) Summarize() {
-	if r.unsaidErrors > 0 {
-		r.say(r.place(0), fmt.Sprint(r.unsaidErrors, " more errors are not printed"))
+	if r.suppressedErrors > 0 {
+		r.printDiagnostic(r.location(0), fmt.Sprint(r.suppressedErrors, " more errors are not printed"))
 	}
-	if r.unsaidNotes > 0 {
-		r.say(r.place(0), fmt.Sprint(r.unsaidNotes, " more notes are not printed"))
+	if r.suppressedNotes > 0 {
+		r.printDiagnostic(r.location(0), fmt.Sprint(r.suppressedNotes, " more notes are not printed"))
 	}
-	r.unsaidErrors, r.unsaidNotes = 0, 0
+	r.suppressedErrors, r.suppressedNotes = 0, 0
 }

@@ -17,7 +17,7 @@ import (
 var errTooManyConnections = errors.New("some sessions were not followed throughout, because the limit is " +
 	capture.Limits + "; split the capture by host")
 
-// verdictWriter is text or JSON.
+// verdictWriter writes the results of "aii status", as text or as JSON.
 type verdictWriter interface {
 	Session(*replay.Session)
 	Pseudowire(*replay.Pseudowire)
@@ -48,9 +48,9 @@ func status(c *console, args []string) error {
 	switch {
 	case len(sessions) > 0:
 	case network.HasLinkHellos:
-		c.say("status", "there is no LDP in the input but link hellos, which name no session")
+		c.printDiagnostic("status", "there is no LDP in the input but link hellos, which name no session")
 	default:
-		c.say("status", "there is no LDP in the input")
+		c.printDiagnostic("status", "there is no LDP in the input")
 	}
 	if slices.ContainsFunc(sessions, func(s *replay.Session) bool { return s.WasDropped }) {
 		c.reject("status", errTooManyConnections)
@@ -83,7 +83,7 @@ func replayFiles(c *console, files []string, keepsHistory bool) (_ *replay.Netwo
 	var inputs []dispatch.File
 	var names []string
 	for i, name := range files {
-		if name == "-" && slices.Index(files, name) < i { // two readers would share it out
+		if name == "-" && slices.Index(files, name) < i { // standard input can be read only once
 			continue
 		}
 		input := dispatch.File{Name: name, Open: func() (io.ReadCloser, bool, error) { return openFile(name) }}
@@ -93,7 +93,7 @@ func replayFiles(c *console, files []string, keepsHistory bool) (_ *replay.Netwo
 			fileReport.name = ""
 		}
 		input.Reporter = fileReport
-		inputs, names = append(inputs, input), append(names, fileReport.place(0))
+		inputs, names = append(inputs, input), append(names, fileReport.location(0))
 	}
 	network := replay.New(names, keepsHistory)
 	return network, dispatch.Replay(network, inputs)

@@ -16,9 +16,10 @@ import (
 	"pgregory.net/rapid"
 )
 
-// These tests have the simulated networks fail as real ones do, and capture them as operators do.
+// These tests make simulated networks fail as real ones do, and capture them in the ways that
+// operators do.
 
-// inFiles saves captures under names that say nothing of their order.
+// inFiles saves the captures under names that do not reveal their order.
 func inFiles(dir string, choose simnet.Choose, contents ...string) (paths []string) {
 	for i, content := range contents {
 		paths = append(paths, filepath.Join(dir, fmt.Sprint(choose(1000), "-", i)))
@@ -28,7 +29,8 @@ func inFiles(dir string, choose simnet.Choose, contents ...string) (paths []stri
 	return paths
 }
 
-// checkEveryWayOfCapturing holds each to the verdicts of one plain file.
+// checkEveryWayOfCapturing checks that each way of capturing a recording gives the same verdicts as
+// one plain file.
 func checkEveryWayOfCapturing(t *rapid.T, dir string, r *capturetest.Recorder, choose simnet.Choose, truth map[string]verdict) {
 	const apart = 10 // microseconds
 	read := func(contents ...string) map[string]verdict {
@@ -45,7 +47,8 @@ func checkEveryWayOfCapturing(t *rapid.T, dir string, r *capturetest.Recorder, c
 		ring = append(ring, r.File(apart, func(i int) bool { return from <= i && i < to }))
 		from = to
 	}
-	// A recording with pauses has retransmissions, and those in different files are not added up.
+	// A recording with pauses has retransmissions, and attempts in different files are not added
+	// together.
 	if r.Delay > 0 {
 		wantRightOrUnknown(t, "in a ring", read(ring...), truth)
 	} else {
@@ -77,10 +80,10 @@ func TestStatusOfAnyFiles(t *testing.T) {
 	})
 }
 
-// blackHole records what one router sends to another, while nothing of it arrives.
+// blackHole records what one router sends to another while none of it arrives.
 type blackHole struct {
 	*capturetest.Recorder
-	first []byte // its first frame
+	first []byte // the first frame that was dropped
 }
 
 func (h *blackHole) send(from, to netip.Addr, octets []byte) {
@@ -97,8 +100,9 @@ func (h *blackHole) retry(times int) {
 	}
 }
 
-// A session starts, but from some point on nothing of one router's arrives. Its PE has all
-// the other's mappings, and so may be up; only what the other has up too is.
+// A session starts, but after some point nothing that one router sends arrives. That router has all of
+// the other's mappings, and so may consider a pseudowire up. The pseudowire is really up only if the
+// other router agrees.
 func TestStatusOfALinkThatDropsSegments(t *testing.T) {
 	dir := t.TempDir()
 	rapid.Check(t, func(t *rapid.T) {
@@ -135,7 +139,8 @@ func TestStatusOfALinkThatDropsSegments(t *testing.T) {
 	})
 }
 
-// A router dies. Its neighbours go on sending to it, and to each other, for longer than the keepalive time.
+// A router dies. Its neighbours continue to send to it, and to each other, for longer than the
+// keepalive time.
 func TestStatusOfARouterThatDiesSilently(t *testing.T) {
 	dir := t.TempDir()
 	rapid.Check(t, func(t *rapid.T) {

@@ -51,10 +51,10 @@ func TestStatusOfCapturesOfTrouble(t *testing.T) {
 	wantStatus(t, file("peers/freertr-fec129"), "up, up", "agi=rd:0:0")
 }
 
-// again sends the last frame a second time.
-func (d *dialogue) again() { d.Frames = append(d.Frames, d.Frames[len(d.Frames)-1]) }
+// retransmit sends the last frame a second time.
+func (d *dialogue) retransmit() { d.Frames = append(d.Frames, d.Frames[len(d.Frames)-1]) }
 
-// wait lets seconds pass, in frames that are of no interest.
+// wait advances the clock by adding frames of unrelated traffic.
 func (d *dialogue) wait(seconds int) {
 	for range seconds {
 		d.IP(routerA, routerB, 1, make([]byte, 8))
@@ -71,29 +71,29 @@ func TestStatusOfUnusualEndings(t *testing.T) {
 		"a mapping without a label": {func(d *dialogue) {
 			a, _ := d.bringUp()
 			a.Label, a.HasLabel = 0, false
-			d.say(routerA, a)
+			d.send(routerA, a)
 		}, "up, unknown", "breaks a rule"},
 		"bits that are no fault": {func(d *dialogue) {
 			a, _ := d.bringUp()
-			d.say(routerA, a.Notify(aii.PWSwitchover|0x80))
+			d.send(routerA, a.Notify(aii.PWSwitchover|0x80))
 		}, "up, up", ""},
 		"a repeat without the status TLV": {func(d *dialogue) {
 			a, _ := d.bringUp()
-			d.say(routerA, a.Notify(aii.PWNotForwarding))
+			d.send(routerA, a.Notify(aii.PWNotForwarding))
 			a.HasPWStatus = false
-			d.say(routerA, a)
+			d.send(routerA, a)
 		}, "up, down fault 10.0.0.1", "(frame 8)"},
 	})
 }
 
 func TestASessionIsTwoLSRIDs(t *testing.T) {
 	d := opened()
-	d.maps(routerA, "fec129 ethernet saii=1:1:1 taii=2:2:2")
-	d.maps(routerB, "fec129 ethernet saii=2:2:2 taii=1:1:1")
+	d.sendMapping(routerA, "fec129 ethernet saii=1:1:1 taii=2:2:2")
+	d.sendMapping(routerB, "fec129 ethernet saii=2:2:2 taii=1:1:1")
 	// The new transport addresses are in the other order.
 	d.Transport = map[netip.Addr]netip.Addr{routerA: netip.MustParseAddr("10.0.0.9")}
 	d.Open(routerB, routerA)
-	d.maps(routerA, "fec129 ethernet saii=1:1:1 taii=2:2:2")
+	d.sendMapping(routerA, "fec129 ethernet saii=1:1:1 taii=2:2:2")
 	d.Finish()
 	wantStatus(t, d.capture(), "up, down one-sided 10.0.0.2", "saii=1:0.0.0.1:1")
 	v := verdictsOf(runWith(d.capture(), "status", "-v", "--json"))[1]
@@ -114,8 +114,8 @@ func TestASessionIsTwoLSRIDs(t *testing.T) {
 	d.Transport = map[netip.Addr]netip.Addr{routerA: netip.MustParseAddr("10.0.0.9")}
 	d.IP(d.Transport[routerA], routerB, 17, unhex(udp("02860286", fmt.Sprintf("%x", capturetest.PDU(routerA, capturetest.TLV(0x0100, make([]byte, 4)))))))
 	d.Segment(d.Dial(routerB, routerA), capturetest.SYN, nil, nil)
-	d.again()
-	d.again()
+	d.retransmit()
+	d.retransmit()
 	wantStatus(t, d.capture(), "down session-down 10.0.0.1, down session-down 10.0.0.1", "since then, 3 SYNs of 10.0.0.2")
 }
 

@@ -15,7 +15,7 @@ import (
 	"pgregory.net/rapid"
 )
 
-// verdict has the keys of a line of "status --json".
+// verdict holds the keys of a line of "status --json".
 type verdict struct {
 	Type, A, B, State, FEC, Cause, By, Detail, Ping, File, On string
 	Frame                                                     int
@@ -40,7 +40,8 @@ func subject(a, b netip.Addr, f aii.FEC) string {
 	return fmt.Sprint(a, b, f.Key())
 }
 
-// bySubject reads stdin or else the files. Each session and each pseudowire may have only one verdict.
+// bySubject runs status on the files, or on stdin if there are none. It checks that each session and
+// each pseudowire has only one verdict.
 func bySubject(t *rapid.T, stdin string, files ...string) (map[string]verdict, outcome) {
 	all, o := map[string]verdict{}, runWith(stdin, append([]string{"status", "--json"}, files...)...)
 	for _, v := range verdictsOf(o) {
@@ -56,8 +57,8 @@ func bySubject(t *rapid.T, stdin string, files ...string) (map[string]verdict, o
 	return all, o
 }
 
-// causes has what status may say of a pseudowire that a PE has down for this reason.
-// It blames a withdraw first, of which a PE sees only that it has no label.
+// causes lists the causes that status may give for a pseudowire that a PE reports as down for each
+// reason. Status reports a withdraw first, whereas a PE sees only that it has no label.
 var causes = map[pwe3.Reason]string{
 	pwe3.NoSession:     "session-down",
 	pwe3.TypeMismatch:  "type-mismatch withdrawn one-sided",
@@ -84,11 +85,13 @@ func checkAgainstPEs(t *rapid.T, s *simnet.Scenario, verdicts map[string]verdict
 				segmentsUp += (len(s.Path(c, side)) - 1) * side
 			case state.Reason != pwe3.Up && !isSeen && state.Label == 0:
 			case v.State == "down" && slices.Contains(strings.Fields(causes[state.Reason]), v.Cause):
-			// A PE that signals a status by withholding its label does not try again after a
-			// refusal. That stays the last word on the wire, though neither PE has it as the reason.
+			// A PE that signals a status by withholding its label does not retry after a refusal. The
+			// refusal therefore remains the last message on the wire, although neither PE gives it as
+			// the reason.
 			case v.Cause == "refused" && state.Status != 0 && state.Label == 0:
 			case v.Cause == "refused" && v.By == node.Addr.String() && state.Reason == pwe3.NoRemoteLabel:
-			// A PE forgets a mapping that is released. Status still compares it, as peers release for a mismatch.
+			// A PE forgets a mapping that has been released. Status still compares that mapping,
+			// because peers release mappings on a mismatch.
 			case strings.HasSuffix(v.Cause, "-mismatch") && (state.Label == 0 || state.RemoteLabel == 0):
 			default:
 				t.Fatalf("%v is %v at %v, but status says %+v", state.FEC, state, node.Addr, v)
@@ -108,7 +111,8 @@ func checkAgainstPEs(t *rapid.T, s *simnet.Scenario, verdicts map[string]verdict
 	}
 }
 
-// damages each return which frames of a recording a bad capture has.
+// Each of the damages returns a filter that selects the frames of a recording which a faulty capture
+// contains.
 var damages = []func(r *capturetest.Recorder, choose simnet.Choose) func(int) bool{
 	func(r *capturetest.Recorder, choose simnet.Choose) func(int) bool { // a late start
 		from := choose(len(r.Frames))
@@ -118,7 +122,7 @@ var damages = []func(r *capturetest.Recorder, choose simnet.Choose) func(int) bo
 		from, size := choose(len(r.Frames)), 1+choose(12)
 		return func(i int) bool { return i < from || i >= from+size || r.Frames[i].IsLast }
 	},
-	func(r *capturetest.Recorder, choose simnet.Choose) func(int) bool { // many
+	func(r *capturetest.Recorder, choose simnet.Choose) func(int) bool { // many holes
 		rate := 3 + choose(30)
 		return func(i int) bool { return choose(rate) > 0 || r.Frames[i].IsLast }
 	},
@@ -166,16 +170,16 @@ func wantRight(t *rapid.T, what string, got, truth map[string]verdict) {
 func TestStatusAgreesWithPEs(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
 		s, r, choose := recordHistory(t)
-		whole, o := bySubject(t, r.File(10, nil))
+		complete, o := bySubject(t, r.File(10, nil))
 		if o.Errs != "" {
 			t.Fatalf("%s", o.Errs)
 		}
-		checkAgainstPEs(t, s, whole)
+		checkAgainstPEs(t, s, complete)
 
 		for i, damage := range slices.Concat(damages, damages) {
 			file := r.File(10, damage(r, choose))
 			partial, o := bySubject(t, file)
-			wantRightOrUnknown(t, fmt.Sprint("after damage ", i%len(damages)), partial, whole)
+			wantRightOrUnknown(t, fmt.Sprint("after damage ", i%len(damages)), partial, complete)
 			if want := runWith(file, "decode").Exit; o.Exit != want {
 				t.Fatalf("status exits %d, and decode %d", o.Exit, want)
 			}

@@ -30,7 +30,7 @@ func TestStatusAgreesWithRouters(t *testing.T) {
 	}
 }
 
-// summaryOf returns each JSON line's state, cause and culprit.
+// summaryOf returns the keys state, cause and by of each line of JSON.
 func summaryOf(o outcome) string {
 	var lines []string
 	for _, v := range verdictsOf(o) {
@@ -39,7 +39,8 @@ func summaryOf(o outcome) string {
 	return strings.Join(lines, ", ")
 }
 
-// wantStatus checks each line's state, cause and culprit, and that the text has the words.
+// wantStatus checks the state, the cause and the responsible router of each line. It also checks that
+// the text output contains the given words.
 func wantStatus(t *testing.T, file, verdicts string, words ...string) {
 	t.Helper()
 	text := runWith(file, "status")
@@ -77,7 +78,7 @@ func opened() *dialogue {
 	return d
 }
 
-func (d *dialogue) say(from netip.Addr, m aii.Message) aii.Message {
+func (d *dialogue) send(from netip.Addr, m aii.Message) aii.Message {
 	d.lastID++
 	m.ID = d.lastID
 	to := map[netip.Addr]netip.Addr{routerA: routerB, routerB: routerA}[from]
@@ -85,8 +86,8 @@ func (d *dialogue) say(from netip.Addr, m aii.Message) aii.Message {
 	return m
 }
 
-// maps sends a mapping with MTU 1500, whose label is 100 more than its ID.
-func (d *dialogue) maps(from netip.Addr, fec string) aii.Message {
+// sendMapping sends a mapping with MTU 1500, whose label is 100 more than its PW ID.
+func (d *dialogue) sendMapping(from netip.Addr, fec string) aii.Message {
 	m := aii.Message{Type: aii.LabelMapping, Label: 101 + d.lastID, HasPWStatus: true}
 	if strings.HasPrefix(fec, "fec128") && !strings.Contains(fec, "mtu=") {
 		fec += " mtu=1500"
@@ -95,14 +96,16 @@ func (d *dialogue) maps(from netip.Addr, fec string) aii.Message {
 	if m.FEC.Type() == aii.FECGeneralized {
 		m.Params, m.GroupID = must(m.Params.WithMTU(1500)), 7
 	}
-	return d.say(from, m)
+	return d.send(from, m)
 }
 
 const pw1 = "fec128 ethernet group=7 id=1"
 
-func (d *dialogue) bringUp() (a, b aii.Message) { return d.maps(routerA, pw1), d.maps(routerB, pw1) }
+func (d *dialogue) bringUp() (a, b aii.Message) {
+	return d.sendMapping(routerA, pw1), d.sendMapping(routerB, pw1)
+}
 
-// hole has the capture lose a KeepAlive.
+// hole sends a KeepAlive that is missing from the capture.
 func (d *dialogue) hole(from, to netip.Addr) {
 	d.lost = append(d.lost, len(d.Frames))
 	d.Message(from, to, capturetest.KeepAlive)
@@ -116,7 +119,7 @@ func withdrawOf(fec string) aii.Message {
 	return aii.Message{Type: aii.LabelWithdraw, FEC: must(aii.ParseFEC(fec))}
 }
 
-func objection(code aii.Status, to aii.Message) aii.Message {
+func rejectionOf(code aii.Status, to aii.Message) aii.Message {
 	return aii.Message{Type: aii.Notification, Status: aii.StatusTLV{Code: code, MessageID: to.ID, MessageType: to.Type}}
 }
 
@@ -140,146 +143,146 @@ func TestStatusCauses(t *testing.T) {
 	const ends, back = "saii=1:1:1 taii=2:2:2", "saii=2:2:2 taii=1:1:1"
 	runStatusCases(t, opened, map[string]statusCase{
 		"one mapping": {func(d *dialogue) {
-			d.maps(routerA, pw1)
+			d.sendMapping(routerA, pw1)
 			d.Finish()
 		}, "up, down one-sided 10.0.0.2", "10.0.0.2 sent no mapping, but 10.0.0.1 did (frame 6)\n"},
 		"a path of ten switching points": {func(d *dialogue) {
-			a := d.maps(routerA, "fec129 ethernet "+ends)
-			d.maps(routerB, "fec129 ethernet "+back)
+			a := d.sendMapping(routerA, "fec129 ethernet "+ends)
+			d.sendMapping(routerB, "fec129 ethernet "+back)
 			for i := range 10 {
 				a.SwitchingPoints = append(a.SwitchingPoints, aii.SwitchingPoint{Description: fmt.Sprint(i)})
 			}
-			d.say(routerA, a)
+			d.send(routerA, a)
 		}, "up, up", `path via ... > "2" > "3" > "4" > "5" > "6" > "7" > "8" > "9"`},
 		"the C bits differ": {func(d *dialogue) {
-			d.maps(routerA, "fec128 ethernet cw id=1")
-			d.maps(routerB, pw1)
+			d.sendMapping(routerA, "fec128 ethernet cw id=1")
+			d.sendMapping(routerB, pw1)
 		}, "up, down control-word-mismatch", "10.0.0.1 has one (frame 6), 10.0.0.2 has none (frame 7)\n"},
 		"a type that needs the control word": {func(d *dialogue) {
-			d.maps(routerA, "fec128 e1 id=1")
-			d.maps(routerB, "fec128 e1 id=1")
+			d.sendMapping(routerA, "fec128 e1 id=1")
+			d.sendMapping(routerB, "fec128 e1 id=1")
 		}, "up, down control-word-mismatch", "has none (frame 7), but the PW type needs one"},
 		"a mismatch that is also refused": {func(d *dialogue) {
-			d.maps(routerA, pw1)
-			d.say(routerA, d.maps(routerB, pw1+" mtu=9000").Release(aii.StatusMisconfiguration))
+			d.sendMapping(routerA, pw1)
+			d.send(routerA, d.sendMapping(routerB, pw1+" mtu=9000").Release(aii.StatusMisconfiguration))
 		}, "up, down mtu-mismatch", "10.0.0.1 released the label of 10.0.0.2 with Generic Misconfiguration"},
 		"a mismatch with a pseudowire that has since gone": {func(d *dialogue) {
-			d.say(routerA, d.maps(routerB, "fec129 ppp "+back).Release(0))
-			d.say(routerB, d.maps(routerA, "fec129 ethernet "+ends).Release(aii.StatusUnknownTAI))
+			d.send(routerA, d.sendMapping(routerB, "fec129 ppp "+back).Release(0))
+			d.send(routerB, d.sendMapping(routerA, "fec129 ethernet "+ends).Release(aii.StatusUnknownTAI))
 		}, "up, down refused 10.0.0.1,10.0.0.2", "10.0.0.2 released the label of 10.0.0.1 with Unassigned"},
 		"a mismatch that each refuses as an unknown target": {func(d *dialogue) {
-			a, b := d.maps(routerA, "fec129 ethernet "+ends), d.maps(routerB, "fec129 ppp "+back)
-			d.say(routerA, b.Release(aii.StatusUnknownTAI))
-			d.say(routerB, a.Release(aii.StatusUnknownTAI))
+			a, b := d.sendMapping(routerA, "fec129 ethernet "+ends), d.sendMapping(routerB, "fec129 ppp "+back)
+			d.send(routerA, b.Release(aii.StatusUnknownTAI))
+			d.send(routerB, a.Release(aii.StatusUnknownTAI))
 		}, "up, down type-mismatch", "Unassigned"},
-		"a type that is mended": {func(d *dialogue) {
-			wrong := d.maps(routerB, "fec128 ppp id=1")
+		"a type that is corrected": {func(d *dialogue) {
+			wrong := d.sendMapping(routerB, "fec128 ppp id=1")
 			d.bringUp()
-			d.say(routerB, wrong.Withdraw())
+			d.send(routerB, wrong.Withdraw())
 		}, "up, up", "fec128 ethernet id=1"},
 		"two types, each a pseudowire": {func(d *dialogue) {
 			d.bringUp()
-			d.maps(routerB, "fec128 ppp id=1")
+			d.sendMapping(routerB, "fec128 ppp id=1")
 			d.Finish()
 		}, "up, down one-sided 10.0.0.1, up", "fec128 ppp id=1"},
 		"the wildcard type": {func(d *dialogue) {
-			d.maps(routerA, "fec128 wildcard id=1")
-			d.maps(routerB, pw1)
-			d.maps(routerA, "fec129 ppp "+ends)
-			d.maps(routerB, "fec129 wildcard agi=0:0 "+back)
+			d.sendMapping(routerA, "fec128 wildcard id=1")
+			d.sendMapping(routerB, pw1)
+			d.sendMapping(routerA, "fec129 ppp "+ends)
+			d.sendMapping(routerB, "fec129 wildcard agi=0:0 "+back)
 		}, "up, up, up", "fec129 ppp agi=null saii=1:0.0.0.1:1"},
 		"twins": {func(d *dialogue) {
 			for _, id := range []int{10, 21, 40} {
-				d.maps(routerA, fmt.Sprint("fec128 ethernet id=", id))
+				d.sendMapping(routerA, fmt.Sprint("fec128 ethernet id=", id))
 			}
-			d.maps(routerB, "fec128 ethernet id=20")
+			d.sendMapping(routerB, "fec128 ethernet id=20")
 			d.Finish()
 		}, "up, down one-sided 10.0.0.2, down one-sided 10.0.0.1, down one-sided 10.0.0.2, down one-sided 10.0.0.2",
 			"twin is fec128 ethernet id=21, from 10.0.0.1"},
 		"a twin by AGI": {func(d *dialogue) {
-			d.maps(routerA, "fec129 ethernet agi=1:1 "+ends)
-			d.maps(routerB, "fec129 ethernet agi=1:2 "+back)
+			d.sendMapping(routerA, "fec129 ethernet agi=1:1 "+ends)
+			d.sendMapping(routerB, "fec129 ethernet agi=1:2 "+back)
 			d.Finish()
 		}, "up, down one-sided 10.0.0.2, down one-sided 10.0.0.1", "twin is fec129 ethernet agi=1:2 saii=2:0.0.0.2:2"},
 		"a twin by AII, refused": {func(d *dialogue) {
-			d.say(routerB, d.maps(routerA, "fec129 ethernet "+ends).Release(aii.StatusUnknownTAI))
-			d.maps(routerB, "fec129 ethernet saii=2:2:3 taii=1:1:1")
+			d.send(routerB, d.sendMapping(routerA, "fec129 ethernet "+ends).Release(aii.StatusUnknownTAI))
+			d.sendMapping(routerB, "fec129 ethernet saii=2:2:3 taii=1:1:1")
 			d.Finish()
 		}, "up, down refused 10.0.0.2, down one-sided 10.0.0.1", "Unrecognized TAI (frame 7); its likely twin is"},
 		"wildcard withdraws": {func(d *dialogue) {
 			d.bringUp()
-			d.maps(routerA, "fec128 ethernet id=2")
-			d.maps(routerB, "fec128 ethernet id=2")
-			d.maps(routerA, "fec129 ethernet "+ends)
-			d.maps(routerB, "fec129 ethernet "+back)
-			d.say(routerB, withdrawOf("fec128 ethernet group=7 group-wildcard"))
+			d.sendMapping(routerA, "fec128 ethernet id=2")
+			d.sendMapping(routerB, "fec128 ethernet id=2")
+			d.sendMapping(routerA, "fec129 ethernet "+ends)
+			d.sendMapping(routerB, "fec129 ethernet "+back)
+			d.send(routerB, withdrawOf("fec128 ethernet group=7 group-wildcard"))
 			group := withdrawOf("fec129 ethernet group-wildcard")
 			group.GroupID, group.Status.Code = 7, aii.StatusAIIUnreachable
-			d.say(routerA, group)
-			d.say(routerA, withdrawOf("typed-wildcard fec128 ppp"))
+			d.send(routerA, group)
+			d.send(routerA, withdrawOf("typed-wildcard fec128 ppp"))
 		}, "up, down withdrawn 10.0.0.2, down withdrawn 10.0.0.1, up", "withdrew its label with AII Unreachable (frame 13)\n"},
 		"a late answer takes no new mapping": {func(d *dialogue) {
 			a, _ := d.bringUp()
-			d.say(routerA, withdrawOf("wildcard"))
-			d.say(routerA, a)
-			d.say(routerB, withdrawOf("wildcard").Release(0))
-			d.say(routerA, a.Withdraw())
-			d.say(routerA, a)
-			d.say(routerB, withdrawOf(pw1).Release(0))
+			d.send(routerA, withdrawOf("wildcard"))
+			d.send(routerA, a)
+			d.send(routerB, withdrawOf("wildcard").Release(0))
+			d.send(routerA, a.Withdraw())
+			d.send(routerA, a)
+			d.send(routerB, withdrawOf(pw1).Release(0))
 			a.Label++
-			d.say(routerA, a.Withdraw()) // of a label that it has not given
+			d.send(routerA, a.Withdraw()) // withdraws a label that it has not advertised
 		}, "up, up", "labels 101 and 102"},
 		"a plain Release does": {func(d *dialogue) {
 			a, _ := d.bringUp()
-			d.say(routerA, a.Withdraw())
-			d.say(routerB, a.Release(0))
-			d.say(routerB, d.say(routerA, a).Release(0))
+			d.send(routerA, a.Withdraw())
+			d.send(routerB, a.Release(0))
+			d.send(routerB, d.send(routerA, a).Release(0))
 		}, "up, down refused 10.0.0.2", "10.0.0.2 released the label of 10.0.0.1 (frame 11)"},
 		"one long after a Wrong C-bit withdraw may": {func(d *dialogue) {
 			a, _ := d.bringUp()
 			withdraw := a.Withdraw()
 			withdraw.Status.Code = aii.StatusWrongCBit
-			d.say(routerA, withdraw)
+			d.send(routerA, withdraw)
 			for range 11 {
-				d.say(routerA, a)
+				d.send(routerA, a)
 			}
-			d.say(routerB, a.Release(0))
+			d.send(routerB, a.Release(0))
 		}, "up, unknown", "a late Release may either answer an earlier withdraw or refuse the mapping"},
 		"a wildcard Release": {func(d *dialogue) {
 			d.bringUp()
-			d.say(routerA, withdrawOf("wildcard").Release(0))
+			d.send(routerA, withdrawOf("wildcard").Release(0))
 		}, "up, down refused 10.0.0.1", "released"},
 		"a Notification": {func(d *dialogue) {
 			a, _ := d.bringUp()
-			d.say(routerB, objection(aii.StatusUnknownFEC, a))
+			d.send(routerB, rejectionOf(aii.StatusUnknownFEC, a))
 		}, "up, down refused 10.0.0.2", "answered the mapping of 10.0.0.1 with Unknown FEC"},
 		"one about an older mapping, or another message": {func(d *dialogue) {
 			old, _ := d.bringUp()
-			a := d.say(routerA, old)
-			d.say(routerB, objection(aii.StatusUnknownFEC, old))
+			a := d.send(routerA, old)
+			d.send(routerB, rejectionOf(aii.StatusUnknownFEC, old))
 			a.Type = aii.LabelRequest
-			d.say(routerB, objection(aii.StatusUnknownFEC, a))
+			d.send(routerB, rejectionOf(aii.StatusUnknownFEC, a))
 		}, "up, up", "control word\n"},
 		"an unknown TLV, where nothing shows the label in use": {func(d *dialogue) {
-			d.say(routerB, objection(aii.StatusUnknownTLV, d.maps(routerA, pw1)))
-			d.maps(routerB, "fec128 ethernet id=2")
-			other := objection(aii.StatusUnknownTLV, d.maps(routerA, "fec128 ethernet id=2"))
+			d.send(routerB, rejectionOf(aii.StatusUnknownTLV, d.sendMapping(routerA, pw1)))
+			d.sendMapping(routerB, "fec128 ethernet id=2")
+			other := rejectionOf(aii.StatusUnknownTLV, d.sendMapping(routerA, "fec128 ethernet id=2"))
 			other.Other = []aii.TLV{{Type: 0x0304, U: true, Value: []byte{0x3f, 0, 0, 0}}}
-			d.say(routerB, other)
+			d.send(routerB, other)
 		}, "up, down refused 10.0.0.2, down refused 10.0.0.2", "Unknown TLV"},
 		"standby": {func(d *dialogue) {
 			_, b := d.bringUp()
-			d.say(routerB, b.Notify(aii.PWStandby))
+			d.send(routerB, b.Notify(aii.PWStandby))
 		}, "up, down standby 10.0.0.2", "10.0.0.2 reports standby (frame 8)"},
 		"a fault at a switching point": {func(d *dialogue) {
-			a := d.maps(routerA, "fec129 ethernet "+ends)
+			a := d.sendMapping(routerA, "fec129 ethernet "+ends)
 			b := a
 			a.SwitchingPoints = []aii.SwitchingPoint{{Address: aii.Type2{GlobalID: 5}}, {Local: routerA}}
 			b.FEC, b.SwitchingPoints = a.FEC.Reverse(), []aii.SwitchingPoint{{Description: "far\x1b"}, {Local: routerB}}
-			d.say(routerA, a)
-			fault := d.say(routerB, b).Notify(aii.PWPSNReceiveFault | aii.PWStandby)
+			d.send(routerA, a)
+			fault := d.send(routerB, b).Notify(aii.PWPSNReceiveFault | aii.PWStandby)
 			fault.SwitchingPoints = b.SwitchingPoints[:1]
-			d.say(routerB, fault)
+			d.send(routerB, fault)
 		}, "up, down fault 10.0.0.2", `psn-receive-fault,standby from the switching point "far\x1b" (frame 9); ` +
 			`path via 5:0.0.0.0:0 > 10.0.0.1 > 10.0.0.2 > "far\x1b"`},
 		"a FIN": {func(d *dialogue) {
@@ -293,7 +296,7 @@ func TestStatusCauses(t *testing.T) {
 		}, "down session-down 10.0.0.2, down session-down 10.0.0.2", "10.0.0.2 reset the connection (frame 8); since then"},
 		"a new session, whose old one has no end": {func(d *dialogue) {
 			d.bringUp()
-			d.maps(routerA, "fec128 ethernet id=2")
+			d.sendMapping(routerA, "fec128 ethernet id=2")
 			d.Open(routerB, routerA)
 			d.bringUp()
 		}, "up, down one-sided 10.0.0.1,10.0.0.2, up", "session up since frame 12"},
@@ -344,14 +347,14 @@ func TestSessionsThatNeverCameUp(t *testing.T) {
 		"a refused Initialization": {func(d *dialogue) {
 			d.Connect(routerB, routerA)
 			d.Message(routerB, routerA, capturetest.Initialization)
-			d.say(routerA, aii.Message{Type: aii.Notification, Status: aii.StatusTLV{Code: 0x10, Fatal: true}})
+			d.send(routerA, aii.Message{Type: aii.Notification, Status: aii.StatusTLV{Code: 0x10, Fatal: true}})
 			d.Close(routerA, routerB)
 		}, "down session-down 10.0.0.1", "10.0.0.1 refused the Initialization of 10.0.0.2 with Session Rejected/No Hello (frame 4)"},
 		"the second Initialization is refused": {func(d *dialogue) {
 			d.Open(routerB, routerA)
 			d.Frames = d.Frames[:4]
 			d.Endpoints[[2]netip.Addr{routerB, routerA}].Seq -= uint32(10 + len(capturetest.KeepAlive))
-			d.say(routerB, aii.Message{Type: aii.Notification, Status: aii.StatusTLV{Code: 0x18, Fatal: true}})
+			d.send(routerB, aii.Message{Type: aii.Notification, Status: aii.StatusTLV{Code: 0x18, Fatal: true}})
 		}, "down session-down 10.0.0.2", "10.0.0.2 refused the Initialization of 10.0.0.1 with Session Rejected/Bad KeepAlive"},
 		"the capture ends too soon": {func(d *dialogue) {
 			d.Open(routerB, routerA)
@@ -365,7 +368,7 @@ func TestStatusNeverGuesses(t *testing.T) {
 	runStatusCases(t, opened, map[string]statusCase{
 		"a late start, with one mapping": {func(d *dialogue) {
 			late(d)
-			d.maps(routerA, pw1)
+			d.sendMapping(routerA, pw1)
 			d.Finish()
 		}, "up, unknown", "10.0.0.1 sent label 101, MTU 1500 (frame 1), no mapping of 10.0.0.2 was seen; " +
 			"but the capture starts late; capture both directions, from before the session starts"},
@@ -375,10 +378,10 @@ func TestStatusNeverGuesses(t *testing.T) {
 		}, "up, up", "session up; the capture starts late, so there may be other pseudowires"},
 		"with a withdraw and a fault": {func(d *dialogue) {
 			late(d)
-			d.say(routerA, withdrawOf(pw1))
-			d.say(routerB, withdrawOf("fec128 ethernet id=2").Notify(aii.PWNotForwarding))
-			d.say(routerB, withdrawOf("fec128 ethernet id=3").Notify(0))
-			d.say(routerB, withdrawOf("fec128 ethernet id=4").Release(0))
+			d.send(routerA, withdrawOf(pw1))
+			d.send(routerB, withdrawOf("fec128 ethernet id=2").Notify(aii.PWNotForwarding))
+			d.send(routerB, withdrawOf("fec128 ethernet id=3").Notify(0))
+			d.send(routerB, withdrawOf("fec128 ethernet id=4").Release(0))
 		}, "up, down withdrawn 10.0.0.1, down fault 10.0.0.2, unknown", "0 up, 2 down, 1 unknown"},
 		"a hole after the mappings": {func(d *dialogue) {
 			d.bringUp()
@@ -387,27 +390,27 @@ func TestStatusNeverGuesses(t *testing.T) {
 		}, "up, unknown", "some of what 10.0.0.2 sent is lost (frame 8)"},
 		"a hole that cannot matter": {func(d *dialogue) {
 			a, _ := d.bringUp()
-			d.say(routerA, a.Withdraw())
+			d.send(routerA, a.Withdraw())
 			d.hole(routerB, routerA)
 			d.Finish()
 		}, "up, down withdrawn 10.0.0.1", "there may be other pseudowires"},
 		"a hole long before the mappings": {func(d *dialogue) {
 			d.hole(routerB, routerA)
-			for range 6 { // until it is given up on
+			for range 6 { // until the gap is declared a hole
 				d.Finish()
 			}
 			d.bringUp()
 		}, "up, up", "is lost"},
-		"a hole that has held a mapping back, past its Release": {func(d *dialogue) {
+		"a hole that has delayed a mapping past its Release": {func(d *dialogue) {
 			d.hole(routerB, routerA)
 			_, b := d.bringUp()
-			d.say(routerA, b.Release(aii.StatusMisconfiguration))
+			d.send(routerA, b.Release(aii.StatusMisconfiguration))
 			d.Finish()
 		}, "up, unknown", "is lost"},
 		"a group that may have changed in a hole": {func(d *dialogue) {
 			d.bringUp()
 			d.hole(routerA, routerB)
-			d.say(routerA, withdrawOf("fec128 ethernet group=7 group-wildcard"))
+			d.send(routerA, withdrawOf("fec128 ethernet group=7 group-wildcard"))
 			d.Finish()
 		}, "up, unknown", "withdrew"},
 		"a message that cannot be read": {func(d *dialogue) {
@@ -425,8 +428,8 @@ func TestStatusNeverGuesses(t *testing.T) {
 		}, "up, up", "session up; the capture starts late"},
 		"an unknown TLV, from a router whose own mapping may be lost": {func(d *dialogue) {
 			late(d)
-			m := objection(aii.StatusUnknownTLV, d.maps(routerA, pw1))
-			d.say(routerB, m)
+			m := rejectionOf(aii.StatusUnknownTLV, d.sendMapping(routerA, pw1))
+			d.send(routerB, m)
 			d.Finish()
 		}, "up, unknown", "Unknown TLV"},
 		"a session that has ended, and a connection whose start is lost": {func(d *dialogue) {
@@ -484,10 +487,10 @@ func TestStatusShowsTheLastPing(t *testing.T) {
 func TestStatusText(t *testing.T) {
 	d := opened()
 	_, b := d.bringUp()
-	d.maps(routerA, "fec128 ethernet id=200")
-	d.maps(routerB, "fec128 ethernet id=200 mtu=9000")
-	d.say(routerB, b.Notify(aii.PWStandby))
-	d.say(routerB, b.Notify(0))
+	d.sendMapping(routerA, "fec128 ethernet id=200")
+	d.sendMapping(routerB, "fec128 ethernet id=200 mtu=9000")
+	d.send(routerB, b.Notify(aii.PWStandby))
+	d.send(routerB, b.Notify(0))
 	const (
 		head = "10.0.0.1 and 10.0.0.2: session up since frame 4\n"
 		down = "  down  fec128 ethernet id=200  MTU mismatch: 10.0.0.1 has 1500 (frame 8), 10.0.0.2 has 9000 (frame 9)\n"
@@ -524,7 +527,7 @@ func TestStatusText(t *testing.T) {
 
 func TestHistoryShowsARefusingNotification(t *testing.T) {
 	d := opened()
-	d.say(routerB, objection(aii.StatusUnknownFEC, d.maps(routerA, pw1)))
+	d.send(routerB, rejectionOf(aii.StatusUnknownFEC, d.sendMapping(routerA, pw1)))
 	out := runWith(d.capture(), "status", "-v").Out
 	_, rung, _ := strings.Cut(out, " frame 7 ")
 	if !strings.Contains(rung, "|<-") || !strings.Contains(rung, "Unknown FEC") {
@@ -549,7 +552,8 @@ func TestStatusOfSeveralFiles(t *testing.T) {
 	wantFailure(t, runWith(file("unrelated"), "status"), exitOK, "0 up, 0 down\n", "no LDP")
 }
 
-// heapAtOutput is a writer that notes the live heap when the first result comes, as all is held then.
+// heapAtOutput is a writer that records the size of the live heap at the first write, when all of the
+// state is still in memory.
 type heapAtOutput struct{ bytes int }
 
 func (h *heapAtOutput) Write(b []byte) (int, error) {
@@ -568,9 +572,9 @@ func TestStatusMemoryFollowsThePseudowires(t *testing.T) {
 		d := opened()
 		for range rounds {
 			for id := range n {
-				a := d.maps(routerA, fmt.Sprintf("fec129 ethernet agi=65000:100 saii=1:1:%d taii=2:2:2", id))
+				a := d.sendMapping(routerA, fmt.Sprintf("fec129 ethernet agi=65000:100 saii=1:1:%d taii=2:2:2", id))
 				a.FEC = a.FEC.Reverse()
-				d.say(routerB, a)
+				d.send(routerB, a)
 			}
 		}
 		in := d.capture()

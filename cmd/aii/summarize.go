@@ -11,7 +11,7 @@ import (
 	"github.com/aii/aii/cmd/aii/internal/text"
 )
 
-const maxFaults = 20 // so that the wrong file does not flood the terminal
+const maxErrors = 20 // stops a file of the wrong kind from flooding the terminal
 
 type summarizer struct {
 	*console
@@ -43,7 +43,7 @@ func summarize(c *console, args []string) error {
 		s.read(f, name+", ")
 		f.Close()
 	}
-	if c.faults == 0 { // a partial answer would look like a whole one
+	if c.errorCount == 0 { // a partial result would look complete
 		for _, p := range aii.Summarize(s.all) {
 			fmt.Fprintln(c.out, p)
 		}
@@ -60,7 +60,7 @@ func (s *summarizer) read(r io.Reader, file string) {
 		}
 		where := fmt.Sprint(file, "line ", l.Number)
 		s.reject(where, err)
-		if s.faults >= maxFaults {
+		if s.errorCount >= maxErrors {
 			s.reject(where, errors.New("too many errors; the rest is not read"))
 			return
 		}
@@ -78,10 +78,10 @@ func (s *summarizer) aggregate(l text.Line) (aii.Aggregate, error) {
 	return widenToPE(p)
 }
 
-// widenToPE drops the AC ID. A Long Prefix has none, so a /256 loses the last
-// 64 bits, where LongPrefix.WithCircuit puts the circuit.
+// widenToPE drops the AC ID from p. A Long Prefix has no AC ID, so it is shortened to 192 bits, which
+// removes the 64 bits in which LongPrefix.WithCircuit puts the circuit.
 func widenToPE(p aii.Aggregate) (aii.Aggregate, error) {
-	// Each view is of p's own kind, so none can fail.
+	// Each conversion is to p's own kind, so none of them can fail.
 	a, _ := p.AII()
 	switch kind, bits := p.Kind(), p.Bits(); {
 	case kind == aii.KindType2 && bits > 64:

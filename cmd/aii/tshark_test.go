@@ -23,7 +23,7 @@ func tool(t *testing.T, name string, args ...string) string {
 	return string(out)
 }
 
-// The frame, time and sender of each PW ID, as tshark and as decode find them.
+// These functions return the frame, time and sender of each PW ID, according to tshark and to decode.
 
 func byTshark(t *testing.T, path string) (list []string) {
 	out := tool(t, "tshark", "-n", "-r", path, "-Y", "ldp.msg.tlv.fec.pw.pwid", "-T", "fields", "-t", "ud", "-E", "separator=|",
@@ -46,7 +46,7 @@ func byDecode(o outcome) (list []string) {
 	return list
 }
 
-// generated has two connections, whose PDUs are cut at random.
+// generated returns a capture of two connections, whose PDUs are split into segments at random.
 func generated(link uint32, v4, v6 string) string {
 	r := rand.New(rand.NewPCG(uint64(link), 1))
 	var stream string

@@ -25,7 +25,7 @@ func vlan(id int, packet string) string { return fmt.Sprintf("%s8100 %04x 0800 %
 
 const oneLabel = "000131fe"
 
-// wrappers put an IPv4 packet into an Ethernet frame, each in its own way.
+// Each of the wrappers puts an IPv4 packet into an Ethernet frame with a different encapsulation.
 var wrappers = map[string]func(packet string) string{
 	"ERSPAN I":  func(p string) string { return ethernet(gre("000088be", ethernet(p))) },
 	"ERSPAN II": func(p string) string { return ethernet(gre("100088be 00000007 10640001 00000000", vlan(5, p))) },
@@ -95,7 +95,7 @@ func TestTunnels(t *testing.T) {
 			}
 			frame := wrap(part(1, 82))
 			wantCapture(t, tcpdumpX(frame), "[1 2]", 0)
-			for n := range size(frame) - strings.Count(name, "ISL")*8 { // which has two checksums
+			for n := range size(frame) - strings.Count(name, "ISL")*8 { // ISL has two checksums
 				isPlain := n > size(frame)-size(part(1, 82)) || !strings.HasPrefix(name, "pseudowire")
 				o := runWith(pcap(1, snap(frame, n)), "decode")
 				if isPlain && !strings.Contains(o.Errs, "frame 1: the snap length") {
@@ -108,7 +108,8 @@ func TestTunnels(t *testing.T) {
 
 func TestTsharkAgreesOnTunnels(t *testing.T) {
 	var frames []string
-	// tshark guesses a pseudowire's payload by other signs, and reads no IP straight in ERSPAN III.
+	// tshark infers a pseudowire's payload differently, and does not read IP directly inside ERSPAN
+	// III.
 	names := slices.DeleteFunc(slices.Sorted(maps.Keys(wrappers)), func(name string) bool {
 		return strings.HasPrefix(name, "pseudowire") || name == "ERSPAN III, of IP"
 	})
@@ -142,7 +143,7 @@ func TestJunos(t *testing.T) {
 	wantCapture(t, pcap(178, junosFrames[0], "4d4744000000"), "[1]", 0, "1 in a Junos header without")
 }
 
-func TestWhatIsPassedOverIsCounted(t *testing.T) {
+func TestUnsupportedEncapsulationsAreCounted(t *testing.T) {
 	deep := data(47, mappings([]int{2}))
 	for range 8 {
 		deep = ipv4(4, deep)
@@ -168,7 +169,8 @@ func TestWhatIsPassedOverIsCounted(t *testing.T) {
 	wantCapture(t, pcap(linkRaw, first), "[1]", 1, "frame 1: this is an IP fragment")
 }
 
-// places put a packet where it shares its addresses with others, but not its stream.
+// Each of the places puts a packet on a different path, so that packets with the same addresses belong
+// to different streams.
 var places = map[string]func(n int, packet string) string{
 	"VLAN":    vlan,
 	"VNI":     func(n int, p string) string { return ethernet(vxlan(n, ethernet(p))) },
@@ -191,10 +193,11 @@ func TestStreamsAreNotMixedUp(t *testing.T) {
 				file := pcap(1, in(1, part(1, 100)), in(2, otherPart(1, 120, shift)), in(1, part(101, 210)), in(2, otherPart(121, 210, shift)))
 				wantCapture(t, file, "[1 2 1 7 3 4 5 8 9 10]", 0)
 			}
-			// These two are alike up to the middle of their first PDU.
+			// These two streams are identical up to the middle of their first PDU.
 			wantCapture(t, pcap(1, in(1, syn), in(2, syn), in(1, part(1, 50)), in(2, otherPart(1, 50, 0)),
 				in(1, part(51, 170)), in(2, otherPart(51, 210, 0)), in(1, part(171, 210))), "[1 2 3 4 1 7 8 9 10 5]", 0)
-			// One stream at two taps, of which each misses some; and one that changes its route.
+			// First, one stream is captured at two taps, each of which misses some packets. Then a
+			// stream changes its route.
 			wantCapture(t, pcap(1, in(1, syn), in(2, syn), in(1, part(1, 50)), in(2, part(1, 50)),
 				in(1, part(101, 210)), in(2, part(51, 100)), in(2, part(101, 150))), "[1 2 3 4 5]", 0)
 			wantCapture(t, pcap(1, in(1, part(1, 100)), ethernet(part(1, 100)), in(2, part(101, 210))), "[1 2 3 4 5]", 0)

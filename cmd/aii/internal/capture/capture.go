@@ -1,8 +1,12 @@
-// Package capture turns capture files into the payloads of LDP, BGP and LSP ping.
+// Package capture extracts the payloads of LDP, BGP and LSP ping from capture files.
 //
-// In go pcap or pcapng streams, or single packets from a hex dump. Out go whole
-// PDUs in the order of their TCP stream, and word of all that was lost on the way.
-// It looks into a payload only to find where a PDU or a message starts and ends.
+// Its input is a pcap or pcapng stream, or single packets from a hex dump. It passes complete PDUs to
+// a Sink in the order of their TCP stream, and reports any data that is missing. It examines a payload
+// only to find where each PDU or message starts and ends.
+//
+// Three terms recur. A hole is a part of a TCP stream that is missing from the capture. A late start
+// is a capture that begins after a stream's SYN. A path is the interface, VLANs, tunnels and MPLS
+// label on which a packet was captured.
 package capture
 
 import (
@@ -14,7 +18,7 @@ import (
 
 var be = binary.BigEndian
 
-// Protocol says what a payload is.
+// Protocol identifies the protocol of a payload.
 type Protocol uint8
 
 // The protocols. Zero is any other traffic.
@@ -22,20 +26,20 @@ const (
 	LDP Protocol = 1 + iota
 	BGP
 	Ping
-	Hello // LDP's discovery, over UDP
+	Hello // LDP discovery, over UDP
 )
 
 // Origin says where a payload was found.
 type Origin struct {
-	Frame    int       // from 1; the last to arrive, if the payload came in several
-	Serial   int       // the same, but counted through all the files, in the order in which they are read
-	Time     time.Time // zero if the file does not say
+	Frame    int       // counted from 1; the last to arrive, if the payload spans several frames
+	Serial   int       // like Frame, but counted across all files in the order of reading
+	Time     time.Time // zero if the file gives no timestamp
 	Src, Dst netip.AddrPort
-	// Connection is the number of its TCP connection, from 1, or else 0.
+	// Connection is the number of the TCP connection, counted from 1. It is 0 outside a connection.
 	Connection int
 	Ack        uint32 // the sequence number that the frame acknowledges
 
-	file *file // as a stream may go on in another
+	file *file // kept for each frame, because a stream may continue in another file
 }
 
 // File returns the index of o's file among the inputs of Merge, or 0 for the zero Origin.
@@ -53,19 +57,21 @@ func (o Origin) reversed() Origin {
 
 func (o *Origin) isSet() bool { return o.file != nil }
 
-func (o *Origin) lost(cause error) { o.file.sink.Lost(o.Frame, cause) }
+func (o *Origin) reportError(cause error) { o.file.sink.Lost(o.Frame, cause) }
 
-func (o *Origin) note(text string) { o.file.sink.Note(o.Frame, text) }
+func (o *Origin) reportNote(text string) { o.file.sink.Note(o.Frame, text) }
 
-func (o *Origin) event(kind EventKind) { o.file.sink.Event(Event{Origin: *o, Kind: kind}) }
+func (o *Origin) reportEvent(kind EventKind) { o.file.sink.Event(Event{Origin: *o, Kind: kind}) }
 
-func (o *Origin) gap(cause error) { o.file.sink.Event(Event{Origin: *o, Kind: Gap, Cause: cause}) }
+func (o *Origin) reportGap(cause error) {
+	o.file.sink.Event(Event{Origin: *o, Kind: Gap, Cause: cause})
+}
 
-// gapBothWays says that either direction of o's connection may have lost something.
-func (o *Origin) gapBothWays(cause error) {
+// reportGapBothWays reports that either direction of o's connection may be missing data.
+func (o *Origin) reportGapBothWays(cause error) {
 	back := o.reversed()
-	o.gap(cause)
-	back.gap(cause)
+	o.reportGap(cause)
+	back.reportGap(cause)
 }
 
 // The causes of a Gap that an operator can do something about.
@@ -75,30 +81,31 @@ var (
 	ErrFragment   = errors.New("this is an IP fragment, and fragments are not joined")
 	ErrCutOff     = errors.New("the file is cut off")
 	ErrInsidePDU  = errors.New("the stream ends inside a PDU")
-	ErrTooMany    = errors.New(whyDropped)
+	ErrTooMany    = errors.New(reasonDropped)
 )
 
-// Payload is LDP PDUs, BGP messages or an LSP ping, at Octets[At:].
+// Payload holds LDP PDUs, BGP messages or an LSP ping, in Octets[At:].
 type Payload struct {
 	Origin
-	Protocol Protocol
-	Octets   []byte // valid only during the call that passes them
-	At       int
-	End      uint32 // the sequence number that follows it
-	Cut      bool   // its end is lost, and that is reported apart
-	// IsLoose says that it is LDP messages whose PDU's header is lost. LDPID is then
-	// that of the stream's other PDUs, or nil.
-	IsLoose bool
-	LDPID   []byte
-	// Memo is the sink's to use, for this direction of this connection. PeerMemo
-	// is the other direction's. Both start as zero, and are nil outside a connection.
-	Memo, PeerMemo *uint8
+	Protocol    Protocol
+	Octets      []byte // valid only during the call to Sink.Payload
+	At          int
+	End         uint32 // the sequence number that follows the payload
+	IsTruncated bool   // the end is missing, which is reported separately
+	// LacksHeader is set if the payload is LDP messages whose PDU header was not captured. LDPID is
+	// then the LDP ID of the stream's other PDUs, or nil if there are none.
+	LacksHeader bool
+	LDPID       []byte
+	// SinkState points to a value that the sink may use for this direction of the connection, and
+	// PeerSinkState to the value for the other direction. Both values start as zero. Both pointers are
+	// nil outside a connection.
+	SinkState, PeerSinkState *uint8
 }
 
-// Path tells apart streams that have the same addresses. It holds hashes.
+// Path distinguishes streams that have the same addresses and ports.
 type Path struct {
-	Whole   uint64 // of the interface, VLANs, tunnels and last label
-	Lasting uint64 // of the VLANs and tunnels alone, which outlast a session
+	Full   uint64 // a hash of the interface, VLANs, tunnels and last label
+	Stable uint64 // a hash of the VLANs and tunnels alone, which survive a session restart
 }
 
 // Event is something that happens to a TCP connection, in the direction of its Origin.
@@ -109,42 +116,42 @@ type Event struct {
 	Path      Path      // for Opened
 	IsSigned  bool      // a SYN has TCP's MD5 or authentication option
 	PathNames []string  // for Opened: the path in words, such as "VLAN 5"
-	Cause     error     // for a Gap, if one is known
-	Delivery  *Delivery // for SummedUp
+	Cause     error     // for a Gap, if the cause is known
+	Delivery  *Delivery // for DeliveryReport
 }
 
 // EventKind says what has happened.
 type EventKind uint8
 
-// A connection's events start with Opened. None follows Forgotten.
+// The kinds of event. A connection's first event is Opened, and its last is Removed.
 const (
-	Opened    EventKind = iota
-	Heard               // the first packet in this direction
-	SYN                 // without an ACK; one for each separate attempt, until data flows
-	SYNACK              // likewise
-	FIN                 // the first in this direction
-	Reset               // likewise
-	Resumed             // it goes on after its Reset, which was therefore ignored
-	Late                // the first octets that were acknowledged before they were captured
-	Gap                 // octets are lost or in doubt here, in the order of the stream
-	SummedUp            // for each direction, just before Forgotten
-	Forgotten           // it is no longer followed
+	Opened         EventKind = iota
+	FirstPacket              // the first packet in this direction
+	SYN                      // a SYN without an ACK, once for each separate attempt until data flows
+	SYNACK                   // a SYN with an ACK, counted in the same way
+	FIN                      // the first FIN in this direction
+	Reset                    // the first reset in this direction
+	Resumed                  // the connection continues after a Reset, so that was ignored
+	AckedEarly               // octets were acknowledged before they were captured; sent once
+	Gap                      // octets are missing or unreliable at this point in the stream
+	DeliveryReport           // the final state of each direction, just before Removed
+	Removed                  // the connection is no longer followed
 )
 
-// Sink takes what is found in one file. A frame of 0 means the file as a whole.
+// Sink receives what is found in one file. A frame number of 0 refers to the file as a whole.
 type Sink interface {
 	Payload(Payload)
 	Event(Event)
-	Lost(frame int, cause error) // something could not be read
-	Note(frame int, text string) // something was passed over that is nobody's fault
-	// End says that the file has been read. If its streams go on in the next, the
-	// other methods may still be called.
+	Lost(frame int, cause error) // reports data that could not be read
+	Note(frame int, text string) // reports something that was skipped, but is not an error
+	// End is called when the file has been read. The other methods may still be called afterwards, if
+	// the file's streams continue in the next file.
 	End(Ending)
 }
 
-// Ending says how a file has ended.
+// Ending describes a file that has been read.
 type Ending struct {
-	Frames   int
-	LastTime time.Time // of its last frame
-	GoesOn   bool      // in the next file
+	Frames    int
+	LastTime  time.Time // the timestamp of the last frame
+	Continues bool      // the file's streams continue in the next file
 }

@@ -8,49 +8,53 @@ import (
 )
 
 const (
-	// A packet that is further than this from all that a stream has had is another connection's.
-	window = 2 * maxHeld
+	// A packet whose sequence number is further than this from all of a stream's data belongs to
+	// another connection.
+	maxSeqDistance = 2 * maxBuffered
 
+	// maxTaps is the number of paths that are remembered for one connection.
 	maxTaps = 8
 
-	// How long after one file's last packet the next file may start, if not at the very next octet.
+	// A stream continues in the next file if it resumes within this time, even if octets are missing.
 	maxRotationGap = time.Minute
 )
 
-// How badly a packet fits a connection. Those from 0 to window are distances, on a path that it is known on.
+// The costs of assigning a packet to a connection. The connection with the lowest cost gets the
+// packet. A cost from 0 to maxSeqDistance is the packet's distance in sequence numbers, on a path
+// where the connection has already been seen.
 const (
-	provenFit   = window + 1               // on a new path
-	doubtfulFit = provenFit + 1            // plus the distance: it is near, but acknowledges what was not seen
-	blindFit    = doubtfulFit + window + 1 // nothing speaks for or against it
-	noFit       = blindFit + 1
+	costNewPath    = maxSeqDistance + 1                  // a certain match, but on a new path
+	costUnknownAck = costNewPath + 1                     // plus the distance: near, but with an unknown ACK
+	costNoEvidence = costUnknownAck + maxSeqDistance + 1 // no evidence for or against a match
+	costNoMatch    = costNoEvidence + 1
 )
 
-// connection is one TCP connection, however many times the capture has it.
+// connection is one TCP connection. The capture may have copies of its packets on several paths.
 type connection struct {
-	flow    flow
-	streams [2]stream // by the sender's place in flow
-	taps    []tap
-	number  int
-	age     *list.Element
-	last    Origin
+	flow     flow
+	streams  [2]stream // indexed by the sender's position in flow
+	taps     []tap
+	number   int
+	lruEntry *list.Element
+	last     Origin
 
-	hasBegun   bool // it has had a SYN or data
-	isCarried  bool // from an earlier file, and not yet seen in this one
-	saidOneWay bool
+	hasBegun          bool // the connection has had a SYN or data
+	isFromEarlierFile bool // the connection has not yet been seen in the current file
+	hasReportedOneWay bool
 
 	hasEmptySegment bool
 }
 
 // tap is a path on which a connection has been seen.
 type tap struct {
-	path  Path
-	reach [2]int64 // how far it has shown each stream
+	path   Path
+	maxPos [2]int64 // the furthest position of each stream that was seen on this path
 }
 
 func newConnection(f flow, p Protocol) *connection {
 	c := &connection{flow: f}
 	for i := range c.streams {
-		c.streams[i].cutter = cutter{protocol: p, peerMemo: &c.streams[1-i].memo}
+		c.streams[i].framer = framer{protocol: p, peerSinkState: &c.streams[1-i].sinkState}
 	}
 	return c
 }
@@ -66,58 +70,61 @@ func (c *connection) tapOf(path Path) *tap {
 	return nil
 }
 
-// misfit says how badly p, which has c's addresses and ports, fits it: from 0 to noFit.
-// On a path that c is known on, being near is enough. On another, it takes proof.
-func (c *connection) misfit(p *packet, side int) int64 {
+// matchCost returns the cost of assigning p, which has c's addresses and ports, to c. On a path where
+// c has been seen, a nearby sequence number is enough for a match. On any other path, the match must
+// be certain.
+func (c *connection) matchCost(p *packet, side int) int64 {
 	s, other := &c.streams[side], &c.streams[1-side]
 	isOnPath := c.tapOf(p.path) != nil
 	switch {
 	case p.has(flagSYN):
-		return c.misfitOfSYN(p, side, isOnPath)
-	case !isOnPath && c.isSeenAgainIn(p, side):
-		return provenFit
+		return c.synMatchCost(p, side, isOnPath)
+	case !isOnPath && c.matchesOnNewPath(p, side):
+		return costNewPath
 	case !isOnPath:
-		return noFit
+		return costNoMatch
 	case !s.started:
-		return s.acks.misfit(p.seq)
+		return s.acks.matchCost(p.seq)
 	case s.rulesOut(p):
-		return noFit
+		return costNoMatch
 	}
 	d := s.distance(p.seq)
 	isAckKnown := other.isAcknowledgedIn(p)
 	switch {
 	case isAckKnown && s.position(p.seq) > 0:
-		// However long a hole is, the other direction still shows whose packet this is.
-		return min(d, window)
-	case d > window:
-		return noFit
+		// However long the hole is, the acknowledgement shows that the packet belongs to c.
+		return min(d, maxSeqDistance)
+	case d > maxSeqDistance:
+		return costNoMatch
 	case d > 0 && p.has(flagACK) && other.started && !isAckKnown:
-		return doubtfulFit + d
+		return costUnknownAck + d
 	}
 	return d
 }
 
-// misfit is for a stream of which only the acknowledgements have been seen, if any.
-func (a *acknowledgements) misfit(seq uint32) int64 {
+// matchCost returns the cost of a packet for a stream of which at most the acknowledgements have been
+// captured.
+func (a *acknowledgements) matchCost(seq uint32) int64 {
 	ahead := int64(int32(seq - a.last))
 	d := max(ahead, -ahead)
-	if !a.isSeen || d > window {
-		return blindFit
+	if !a.isSeen || d > maxSeqDistance {
+		return costNoEvidence
 	}
 	return d
 }
 
-// misfitOfSYN takes a repeat, the answer to c's SYN, or one that its data has overtaken.
-func (c *connection) misfitOfSYN(p *packet, side int, isOnPath bool) int64 {
+// synMatchCost is matchCost for a SYN. A SYN matches if it is a retransmission, if it answers c's SYN,
+// or if the data that follows it was captured first.
+func (c *connection) synMatchCost(p *packet, side int, isOnPath bool) int64 {
 	s, other := &c.streams[side], &c.streams[1-side]
 	first := p.seq + 1
 	var fits bool
 	switch {
 	case s.started:
 		pos := s.position(first)
-		fits = pos == 0 || isOnPath && !s.sawSYN && -maxHeld < pos && pos < 0
-	case isOnPath && !other.sawSYN && s.acks.isSeen && s.acks.first-first < maxHeld:
-		fits = true // the other direction has acknowledged the data that follows it
+		fits = pos == 0 || isOnPath && !s.sawSYN && -maxBuffered < pos && pos < 0
+	case isOnPath && !other.sawSYN && s.acks.isSeen && s.acks.first-first < maxBuffered:
+		fits = true // the other direction has acknowledged the data after this SYN
 	case p.has(flagACK):
 		fits = other.has(p.Ack) || isOnPath && !other.hasData
 	default:
@@ -127,14 +134,14 @@ func (c *connection) misfitOfSYN(p *packet, side int, isOnPath bool) int64 {
 	case fits && isOnPath:
 		return 0
 	case fits:
-		return provenFit
+		return costNewPath
 	}
-	return noFit
+	return costNoMatch
 }
 
-// isSeenAgainIn reports whether p, from a new path, is beyond doubt part of c: a
-// second tap's copy, the other direction, or the stream after a change of route.
-func (c *connection) isSeenAgainIn(p *packet, side int) bool {
+// matchesOnNewPath reports whether p, which comes from a new path, certainly belongs to c. It may be a
+// copy from a second tap, the other direction, or the same stream after a change of route.
+func (c *connection) matchesOnNewPath(p *packet, side int) bool {
 	s, other := &c.streams[side], &c.streams[1-side]
 	isAckKnown := other.isAcknowledgedIn(p)
 	if !s.started {
@@ -146,34 +153,36 @@ func (c *connection) isSeenAgainIn(p *packet, side int) bool {
 	if s.has(p.seq) {
 		return !p.isEmpty() || isAckKnown || !other.started
 	}
-	return isAckKnown && s.distance(p.seq) <= maxHeld
+	return isAckKnown && s.distance(p.seq) <= maxBuffered
 }
 
-// isContradicted reports whether p differs from octets that only other paths have brought.
+// isContradicted reports whether p differs from octets that were seen only on other paths.
 func (c *connection) isContradicted(p *packet, side int) bool {
 	t := c.tapOf(p.path)
-	return len(c.taps) > 1 && t != nil && c.streams[side].firstDifference(p) >= t.reach[side]
+	return len(c.taps) > 1 && t != nil && c.streams[side].firstDifference(p) >= t.maxPos[side]
 }
 
-// splitOff returns a connection with what this path has brought, and leaves c what the others have.
+// splitOff returns a new connection with the data that was seen on path, and leaves c with the data
+// that was seen on the other paths.
 func (c *connection) splitOff(path Path) *connection {
-	own := &connection{flow: c.flow, taps: []tap{*c.tapOf(path)}, hasBegun: true}
+	separate := &connection{flow: c.flow, taps: []tap{*c.tapOf(path)}, hasBegun: true}
 	c.taps = slices.DeleteFunc(c.taps, func(t tap) bool { return t.path == path })
 	for side := range c.streams {
-		var reach int64
+		var maxPos int64
 		for _, t := range c.taps {
-			reach = max(reach, t.reach[side])
+			maxPos = max(maxPos, t.maxPos[side])
 		}
-		own.streams[side] = c.streams[side].clone()
-		own.streams[side].peerMemo = &own.streams[1-side].memo
-		own.streams[side].keepOnly(own.taps[0].reach[side], func(g *segment) bool { return g.path == path })
-		c.streams[side].keepOnly(reach, func(g *segment) bool { return g.path != path })
+		separate.streams[side] = c.streams[side].clone()
+		separate.streams[side].peerSinkState = &separate.streams[1-side].sinkState
+		separate.streams[side].keepOnly(separate.taps[0].maxPos[side], func(seg *segment) bool { return seg.path == path })
+		c.streams[side].keepOnly(maxPos, func(seg *segment) bool { return seg.path != path })
 	}
-	return own
+	return separate
 }
 
-// goesOnWith reports whether p, which fits c and is its first packet in another file, follows on.
-func (c *connection) goesOnWith(p *packet, side int) bool {
+// isContinuedBy reports whether p continues c from the previous file. The packet must match c, and be
+// c's first packet in the current file.
+func (c *connection) isContinuedBy(p *packet, side int) bool {
 	s, other := &c.streams[side], &c.streams[1-side]
 	if pause := p.Time.Sub(c.last.Time); 0 < pause && pause <= maxRotationGap {
 		return !p.has(flagSYN) || !s.hasData
@@ -185,12 +194,13 @@ func (c *connection) goesOnWith(p *packet, side int) bool {
 		return other.isAcknowledgedIn(p)
 	}
 	pos := s.position(p.seq)
-	return !p.has(flagSYN) && s.end() <= pos && pos <= s.reach+1
+	return !p.has(flagSYN) && s.end() <= pos && pos <= s.maxPos+1
 }
 
+// add processes a packet that the given side of c has sent.
 func (c *connection) add(p *packet, side int) {
 	p.Connection = c.number
-	c.last, c.isCarried = p.Origin, false
+	c.last, c.isFromEarlierFile = p.Origin, false
 	c.hasEmptySegment = c.hasEmptySegment || p.isEmpty()
 	t := c.tapOf(p.path)
 	if t == nil {
@@ -199,32 +209,32 @@ func (c *connection) add(p *packet, side int) {
 	}
 	s, other := &c.streams[side], &c.streams[1-side]
 	isNewAck := p.has(flagACK) && int32(p.Ack-other.acks.last) > 0
-	if s.sawReset && !p.has(flagRST) && (s.isNew(p) || s.goesOnAfterReset(p) || isNewAck) {
+	if s.sawReset && !p.has(flagRST) && (s.isNew(p) || s.continuesAfterReset(p) || isNewAck) {
 		s.sawReset, s.wasResetIgnored = false, true
-		p.event(Resumed)
+		p.reportEvent(Resumed)
 	}
 	if p.has(flagACK) {
-		other.acknowledged(p)
+		other.recordAck(p)
 	}
 	s.add(p)
 	if len(p.data) > 0 && s.started {
-		t.reach[side] = max(t.reach[side], s.position(p.seq)+int64(len(p.data)))
+		t.maxPos[side] = max(t.maxPos[side], s.position(p.seq)+int64(len(p.data)))
 	}
 }
 
-// close reads all that is still held. The connection ends for the reason given.
-func (c *connection) close(why string) {
+// close delivers all data that is still buffered. The reason is used in error messages.
+func (c *connection) close(reason string) {
 	for side := range c.streams {
 		s := &c.streams[side]
-		s.close(why)
+		s.close(reason)
 		sent := int32(s.acks.last - s.acks.first)
-		if !s.started && sent > 1 && !c.saidOneWay { // a FIN takes one sequence number
-			c.saidOneWay = true
+		if !s.started && sent > 1 && !c.hasReportedOneWay { // a FIN takes one sequence number
+			c.hasReportedOneWay = true
 			const format = "the other direction, from %v to %v, was not captured; " +
 				"at least %d octets of it are acknowledged"
 			o := s.acks.origin
 			o.file.sink.Note(0, fmt.Sprintf(format, o.Src, o.Dst, sent-1))
-			o.event(Gap)
+			o.reportEvent(Gap)
 		}
 	}
 }

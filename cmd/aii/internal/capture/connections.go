@@ -7,24 +7,24 @@ import (
 	"slices"
 )
 
-// Past any limit, the connection that has been quiet for longest is closed.
-// If it speaks again, that is a late start.
+// When any of these limits is exceeded, the connection that has been idle longest is closed. Its later
+// packets are treated as a late start.
 const (
 	maxConnections = 4096
 	maxPerFlow     = 256
-	maxMemory      = 64 << 20 // for all that they hold
+	maxMemory      = 64 << 20 // for the buffers of all connections together
 
-	whyDropped = "too many connections are open, so this one is dropped"
-	whyEnded   = "the capture ends"
+	reasonDropped = "too many connections are open, so this one is dropped"
+	reasonEnded   = "the capture ends"
 
 	// Limits describes the limits above, for a message about ErrTooMany.
 	Limits = "4,096 connections, 256 with the same ports, and 64 MiB of their data"
 )
 
-// flow has the two ends of a connection, the lesser first.
+// flow holds the two endpoints of a connection, the lower one first.
 type flow [2]netip.AddrPort
 
-// flowOf also returns the sender's place in the flow.
+// flowOf returns the flow of p, and the position of p's sender in that flow.
 func flowOf(p *packet) (f flow, side int) {
 	if p.Src.Compare(p.Dst) > 0 {
 		return flow{p.Dst, p.Src}, 1
@@ -32,46 +32,49 @@ func flowOf(p *packet) (f flow, side int) {
 	return flow{p.Src, p.Dst}, 0
 }
 
-// connections has those that are followed. Its zero value is ready.
+// connections is the table of the connections that are being followed. Its zero value is ready to use.
 type connections struct {
-	// Several have one flow when a session restarts on the same ports, and in labs
-	// and VRFs. The oldest is first.
+	// Several connections share a flow if a session restarts on the same ports, or if labs or VRFs
+	// reuse addresses. Each list has the oldest connection first.
 	byFlow map[flow][]*connection
-	byAge  list.List // of *connection, the quietest first
+	lru    list.List // of *connection, the least recently used first
 	memory int
 	opened int
 }
 
-// find returns the connection that p fits best, or nil. It takes what flowOf has returned.
+// find returns the connection that matches p best, or nil. The arguments f and side are the results of
+// flowOf.
 func (t *connections) find(p *packet, f flow, side int) (best *connection) {
-	least := int64(noFit)
+	lowest := int64(costNoMatch)
 	for _, c := range slices.Backward(t.byFlow[f]) {
-		if d := c.misfit(p, side); d < least {
-			best, least = c, d
+		if d := c.matchCost(p, side); d < lowest {
+			best, lowest = c, d
 		}
 	}
 	return best
 }
 
-// followsOn reports whether p belongs to a connection of an earlier file, and if so whether it goes on from there.
-func (t *connections) followsOn(p *packet) (isKnown, goesOn bool) {
+// checkContinuation reports whether p belongs to a connection from an earlier file and, if it does,
+// whether p continues that connection.
+func (t *connections) checkContinuation(p *packet) (isKnown, continues bool) {
 	if p.protocol != LDP && p.protocol != BGP {
 		return false, false
 	}
 	f, side := flowOf(p)
 	c := t.find(p, f, side)
-	return c != nil, c != nil && c.goesOnWith(p, side)
+	return c != nil, c != nil && c.isContinuedBy(p, side)
 }
 
+// add passes p to its connection, which it opens if necessary.
 func (t *connections) add(p *packet) {
 	f, side := flowOf(p)
 	c := t.find(p, f, side)
-	for c != nil && c.isCarried && !c.goesOnWith(p, side) {
-		t.forget(c, whyEnded)
+	for c != nil && c.isFromEarlierFile && !c.isContinuedBy(p, side) {
+		t.remove(c, reasonEnded)
 		c = t.find(p, f, side)
 	}
 	switch {
-	case c == nil && p.has(flagRST) && len(t.byFlow[f]) > 0: // its receiver would ignore it too
+	case c == nil && p.has(flagRST) && len(t.byFlow[f]) > 0: // the receiver would ignore this reset too
 		return
 	case c == nil:
 		c = t.open(newConnection(f, p.protocol), p)
@@ -82,15 +85,15 @@ func (t *connections) add(p *packet) {
 		c.hasBegun = true
 		t.replaceEarlier(c, p)
 	}
-	t.byAge.MoveToBack(c.age)
-	t.change(c, func() { c.add(p, side) })
-	for t.memory > maxMemory || t.byAge.Len() > maxConnections {
-		t.forget(t.byAge.Front().Value.(*connection), whyDropped)
+	t.lru.MoveToBack(c.lruEntry)
+	t.trackMemory(c, func() { c.add(p, side) })
+	for t.memory > maxMemory || t.lru.Len() > maxConnections {
+		t.remove(t.lru.Front().Value.(*connection), reasonDropped)
 	}
 }
 
-// change keeps the count of memory while do changes c.
-func (t *connections) change(c *connection, do func()) {
+// trackMemory calls do, which modifies c, and updates the total memory in use.
+func (t *connections) trackMemory(c *connection, do func()) {
 	t.memory -= c.size()
 	do()
 	t.memory += c.size()
@@ -103,10 +106,10 @@ func (t *connections) open(c *connection, p *packet) *connection {
 	}
 	if others := t.byFlow[c.flow]; len(others) == maxPerFlow {
 		idlest := slices.MinFunc(others, func(a, b *connection) int { return a.last.Serial - b.last.Serial })
-		t.forget(idlest, whyDropped)
+		t.remove(idlest, reasonDropped)
 	}
 	t.opened++
-	c.number, c.age = t.opened, t.byAge.PushBack(c)
+	c.number, c.lruEntry = t.opened, t.lru.PushBack(c)
 	t.byFlow[c.flow] = append(t.byFlow[c.flow], c)
 	t.memory += c.size()
 	p.Connection = c.number
@@ -118,73 +121,75 @@ func (t *connections) open(c *connection, p *packet) *connection {
 	return c
 }
 
-// split gives p's path a connection of its own: it has had the same octets as the others only so far.
+// split moves p's path to a new connection. The path seemed to carry a copy of c, but p shows that it
+// carries different data.
 func (t *connections) split(c *connection, p *packet) *connection {
-	var own *connection
-	t.change(c, func() { own = c.splitOff(p.path) })
-	t.open(own, p)
-	for side := range own.streams {
-		own.streams[side].renumber(own.number)
+	var separate *connection
+	t.trackMemory(c, func() { separate = c.splitOff(p.path) })
+	t.open(separate, p)
+	for side := range separate.streams {
+		separate.streams[side].renumber(separate.number)
 	}
-	for _, part := range []*connection{c, own} {
+	for _, part := range []*connection{c, separate} {
 		o := p.Origin
 		o.Connection = part.number
-		o.gapBothWays(nil)
+		o.reportGapBothWays(nil)
 	}
-	return own
+	return separate
 }
 
-// replaceEarlier closes the connections that had c's ports on p's path. They are
-// kept, as a second tap may yet bring their packets again.
+// replaceEarlier closes the earlier connections that used c's ports on p's path. They stay in the
+// table, because a second tap may still deliver copies of their packets.
 func (t *connections) replaceEarlier(c *connection, p *packet) {
 	isRestart := false
 	for _, old := range t.byFlow[c.flow] {
 		if old != c && old.hasBegun && old.tapOf(p.path) != nil {
-			isRestart = isRestart || !old.isCarried
-			t.change(old, func() { old.close("a new connection starts") })
+			isRestart = isRestart || !old.isFromEarlierFile
+			t.trackMemory(old, func() { old.close("a new connection starts") })
 		}
 	}
 	if isRestart && !p.has(flagSYN) {
 		const format = "from %v to %v, a new session starts on the same ports; its SYN is not in the capture"
-		p.note(fmt.Sprintf(format, p.Src, p.Dst))
+		p.reportNote(fmt.Sprintf(format, p.Src, p.Dst))
 	}
 }
 
-func (t *connections) forget(c *connection, why string) {
-	t.byAge.Remove(c.age)
+// remove closes c, and deletes it from the table.
+func (t *connections) remove(c *connection, reason string) {
+	t.lru.Remove(c.lruEntry)
 	t.byFlow[c.flow] = slices.DeleteFunc(t.byFlow[c.flow], func(other *connection) bool { return other == c })
 	if len(t.byFlow[c.flow]) == 0 {
 		delete(t.byFlow, c.flow)
 	}
 	t.memory -= c.size()
-	c.close(why)
+	c.close(reason)
 	switch {
-	case why == whyDropped:
-		c.last.gapBothWays(ErrTooMany)
-	case c.last.file.isCut:
-		c.last.gapBothWays(ErrCutOff)
+	case reason == reasonDropped:
+		c.last.reportGapBothWays(ErrTooMany)
+	case c.last.file.isTruncated:
+		c.last.reportGapBothWays(ErrCutOff)
 	}
-	c.sumUp()
-	c.last.event(Forgotten)
+	c.reportDelivery()
+	c.last.reportEvent(Removed)
 }
 
 func (t *connections) all(yield func(*connection) bool) {
-	for e := t.byAge.Front(); e != nil && yield(e.Value.(*connection)); {
+	for e := t.lru.Front(); e != nil && yield(e.Value.(*connection)); {
 		e = e.Next()
 	}
 }
 
-// closeAll reads and reports all that is held, but keeps each connection's place.
+// closeAll delivers all buffered data and reports any loss, but leaves the connections in the table.
 func (t *connections) closeAll() {
 	for c := range t.all {
-		t.change(c, func() { c.close(whyEnded) })
+		t.trackMemory(c, func() { c.close(reasonEnded) })
 	}
 }
 
-// carryAll says that a file has ended.
-func (t *connections) carryAll() {
+// markFileEnd records that every connection in the table comes from an earlier file.
+func (t *connections) markFileEnd() {
 	for c := range t.all {
-		c.isCarried = true
+		c.isFromEarlierFile = true
 	}
 }
 
@@ -197,8 +202,8 @@ func (t *connections) isMidPDU() bool {
 	return false
 }
 
-func (t *connections) forgetAll() {
-	for t.byAge.Len() > 0 {
-		t.forget(t.byAge.Front().Value.(*connection), whyEnded)
+func (t *connections) removeAll() {
+	for t.lru.Len() > 0 {
+		t.remove(t.lru.Front().Value.(*connection), reasonEnded)
 	}
 }

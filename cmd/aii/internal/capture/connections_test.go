@@ -29,7 +29,7 @@ func packetOf(t *testing.T, step string) *packet {
 	}
 	p := segmentOf(LDP, 0, seq, nil)
 	p.Ack = ack
-	p.path.Whole = uint64(path[0])
+	p.path.Full = uint64(path[0])
 	if direction == "<" {
 		p.Origin = p.reversed()
 	}
@@ -49,9 +49,10 @@ func packetOf(t *testing.T, step string) *packet {
 	return p
 }
 
-// Each case has a packet's connection by the order of their first packets, or 0 for none.
-// "pause" lets an hour pass, "tick" a second, and "file" starts the next.
-func TestWhoseAPacketIs(t *testing.T) {
+// Each case gives the connection of each packet, or 0 for none. Connections are numbered in the order
+// of their first packets. The step "pause" lets an hour pass, "tick" lets a second pass, and "file"
+// starts the next file.
+func TestPacketsAreMatchedToConnections(t *testing.T) {
 	const (
 		handshake = "a > S 100 0 -; a < SA 500 101 -; "
 		running   = handshake + "a > A 101 501 pdu1; a < A 501 121 pdu2; "
@@ -105,7 +106,7 @@ func TestWhoseAPacketIs(t *testing.T) {
 		{"an Initialization before the first one", "a > A 901 501 init1; a > A 101 7001 init2", "12"},
 		{"the old connection's packet comes late", running + "a > S 9000 0 -; a > A 9001 1 pdu3; a > A 121 521 -", "1111221"},
 		{"near on its path, but proven on another", running + "b > A 9001 901 pdu3; b < A 901 9021 pdu4; a < A 921 9021 -", "1111222"},
-		{"a hole the other way, and a twin lab", running + "b > A 101 501 pdu3; b < A 501 121 pdu4; b < A 521 121 pdu5; a > A 121 541 -", "11112221"},
+		{"a hole the other way, and an identical lab", running + "b > A 101 501 pdu3; b < A 501 121 pdu4; b < A 521 121 pdu5; a > A 121 541 -", "11112221"},
 		{"a hole each way", running + "a < S 7000 0 -; a > A 900 900 pdu3", "111121"},
 		{"an answer goes to who acknowledged it", "a > A 101 501 pdu1; a > S 9000 0 -; a < A 501 121 pdu2", "121"},
 		{"a reset of no connection", running + "a > R 900000000 0 -", "11110"},
@@ -128,7 +129,7 @@ func TestWhoseAPacketIs(t *testing.T) {
 		for step := range strings.SplitSeq(c.steps, "; ") {
 			switch step {
 			case "file":
-				table.carryAll()
+				table.markFileEnd()
 			case "tick":
 				now = now.Add(time.Second)
 			case "pause":
@@ -146,19 +147,19 @@ func TestWhoseAPacketIs(t *testing.T) {
 	}
 }
 
-// play gives the steps to a new table, and closes that.
+// play passes the steps to a new table of connections, and then closes the table.
 func play(t *testing.T, sink Sink, steps string) {
 	table := newConnections(sink)
 	for step := range strings.SplitSeq(steps, "; ") {
 		table.add(packetOf(t, step))
 	}
-	table.forgetAll()
+	table.removeAll()
 	if table.memory != 0 || len(table.byFlow) != 0 {
 		t.Errorf("%d bytes and %d flows are left", table.memory, len(table.byFlow))
 	}
 }
 
-func TestEachTwinKeepsWhatItHeld(t *testing.T) {
+func TestSplitConnectionsKeepTheirBufferedSegments(t *testing.T) {
 	const (
 		alike   = "a > S 100 0 -; b > S 100 0 -; a < SA 500 101 -; b < SA 500 101 -; "
 		parting = "a > - 101 0 pdu1; b > - 101 0 pdu5"
@@ -176,11 +177,11 @@ func TestEachTwinKeepsWhatItHeld(t *testing.T) {
 	}
 }
 
-func TestTwinsThatPartOutOfOrderAreReported(t *testing.T) {
+func TestCopiesThatDivergeOutOfOrderAreReported(t *testing.T) {
 	var got recorder
 	play(t, &got, "a > S 100 0 -; b > S 100 0 -; a > - 101 0 pdu1; b > - 121 0 pdu6; b > - 101 0 pdu5")
-	if len(got.pdus) != 3 || len(got.said) != 1 || !strings.Contains(got.said[0], "a resend has other octets") {
-		t.Errorf("got %d PDUs of 3, and %q", len(got.pdus), got.said)
+	if len(got.pdus) != 3 || len(got.reports) != 1 || !strings.Contains(got.reports[0], "a resend has other octets") {
+		t.Errorf("got %d PDUs of 3, and %q", len(got.pdus), got.reports)
 	}
 }
 
@@ -195,7 +196,7 @@ func (l *eventLog) Event(e Event) { l.kinds = append(l.kinds, e.Kind) }
 func TestEventsOfAConnection(t *testing.T) {
 	var got eventLog
 	play(t, &got, "a > S 100 0 -; b < SA 500 101 -; a > A 101 501 pdu1; a > FA 121 501 -; b < R 501 0 -")
-	want := []EventKind{Opened, Heard, SYN, Heard, SYNACK, FIN, Reset, SummedUp, SummedUp, Forgotten}
+	want := []EventKind{Opened, FirstPacket, SYN, FirstPacket, SYNACK, FIN, Reset, DeliveryReport, DeliveryReport, Removed}
 	if !slices.Equal(got.kinds, want) {
 		t.Errorf("got %v, want %v", got.kinds, want)
 	}
@@ -204,12 +205,12 @@ func TestEventsOfAConnection(t *testing.T) {
 func TestAcknowledgedFINIsNoMissingDirection(t *testing.T) {
 	var got recorder
 	play(t, &got, "a > A 101 501 pdu1; a > A 121 502 -")
-	if got.said != nil {
-		t.Errorf("got %q", got.said)
+	if got.reports != nil {
+		t.Errorf("got %q", got.reports)
 	}
 }
 
-func TestQuietestConnectionIsDropped(t *testing.T) {
+func TestLeastRecentlyUsedConnectionIsDropped(t *testing.T) {
 	table := newConnections(new(recorder))
 	connectionOf := func(port int) int {
 		p := segmentOf(LDP, port, 0, nil)
@@ -226,15 +227,16 @@ func TestQuietestConnectionIsDropped(t *testing.T) {
 	}
 }
 
-// talk is what passes on one TCP connection.
-type talk struct {
+// conversation is the traffic of one TCP connection.
+type conversation struct {
 	packets []packet
 	pdus    [2][][]byte // by the sender
 }
 
-// newTalk has each side send an Initialization, and then PDUs that no other talk has.
-func newTalk(r *rand.Rand, number int, hasHandshake bool) *talk {
-	t := new(talk)
+// newConversation makes each side send an Initialization, and then PDUs that no other conversation
+// has.
+func newConversation(r *rand.Rand, number int, hasHandshake bool) *conversation {
+	t := new(conversation)
 	next := [2]uint32{r.Uint32(), r.Uint32()}
 	send := func(side int, flags uint8, data []byte) {
 		p := segmentOf(LDP, 0, next[side], data)
@@ -272,19 +274,20 @@ func newTalk(r *rand.Rand, number int, hasHandshake bool) *talk {
 	return t
 }
 
-// seenAt returns the packets as a tap has them. The other direction may have a path of its own.
-func (t *talk) seenAt(there, back uint64) []packet {
+// seenAt returns the packets as one tap captures them. The reverse direction may use a different path.
+func (t *conversation) seenAt(there, back uint64) []packet {
 	packets := slices.Clone(t.packets)
 	for i := range packets {
-		packets[i].path.Whole = there
+		packets[i].path.Full = there
 		if packets[i].Src.Port() == ldpPort {
-			packets[i].path.Whole = back
+			packets[i].path.Full = back
 		}
 	}
 	return packets
 }
 
-// interleaved keeps the order of each list. If isCopy, no packet of b comes before its like in a.
+// interleaved merges two lists, and keeps the order of each. If isCopy is true, no packet of b comes
+// before its original in a.
 func interleaved(r *rand.Rand, a, b []packet, isCopy bool) (all []packet) {
 	for len(a)+len(b) > 0 {
 		mustWait := len(b) == 0 || isCopy && len(b) == len(a)
@@ -297,14 +300,14 @@ func interleaved(r *rand.Rand, a, b []packet, isCopy bool) (all []packet) {
 	return all
 }
 
-// newLabs returns sessions that all have the same addresses and ports, and their capture.
-// Each lab has one after another, and may be tapped twice.
-func newLabs(r *rand.Rand) (talks []*talk, capture []packet) {
+// newLabs returns sessions that all have the same addresses and ports, and their capture. Each lab
+// runs one session after another, and may be captured at two taps.
+func newLabs(r *rand.Rand) (talks []*conversation, capture []packet) {
 	for lab := range uint64(1 + r.IntN(3)) {
 		there, back := 10*lab, 10*lab+r.Uint64N(2)
 		var first, second []packet
 		for range 1 + r.IntN(3) {
-			t := newTalk(r, len(talks), r.IntN(2) == 0)
+			t := newConversation(r, len(talks), r.IntN(2) == 0)
 			talks = append(talks, t)
 			first = append(first, t.seenAt(there, back)...)
 			second = append(second, t.seenAt(there+2, back+2)...)
@@ -320,10 +323,10 @@ func newLabs(r *rand.Rand) (talks []*talk, capture []packet) {
 func TestSessionsOnTheSamePortsStayApart(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
 		talks, capture := newLabs(rand.New(rand.NewPCG(rapid.Uint64().Draw(t, "seed"), 0)))
-		got := map[int]*talk{}
+		got := map[int]*conversation{}
 		table := newConnections(sinkFunc(func(p Payload) {
 			if got[p.Connection] == nil {
-				got[p.Connection] = new(talk)
+				got[p.Connection] = new(conversation)
 			}
 			side := 0
 			if p.Src.Port() == ldpPort {
@@ -335,9 +338,9 @@ func TestSessionsOnTheSamePortsStayApart(t *testing.T) {
 			capture[i].Serial = 1 + i
 			table.add(&capture[i])
 		}
-		table.forgetAll()
+		table.removeAll()
 
-		text := func(t *talk) string { return fmt.Sprintf("%x\n", t.pdus) }
+		text := func(t *conversation) string { return fmt.Sprintf("%x\n", t.pdus) }
 		var gotTexts, wantTexts []string
 		for _, each := range got {
 			gotTexts = append(gotTexts, text(each))

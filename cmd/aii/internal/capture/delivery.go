@@ -2,29 +2,32 @@ package capture
 
 import "time"
 
-// This file follows which data has been acknowledged, and which has been retransmitted.
+// This file tracks which data has been acknowledged, and which has been retransmitted.
 
-// MinRetryInterval is half of TCP's usual minimum retransmission timeout. A
-// packet that is repeated sooner is taken for a mirror's copy, not for another attempt.
+// MinRetryInterval is half of TCP's usual minimum retransmission timeout. A packet that is repeated
+// sooner counts as a copy from a mirror port, and not as another attempt.
 const MinRetryInterval = 100 * time.Millisecond
 
 // Delivery is the final state of one direction of a connection.
 type Delivery struct {
-	// Last is the last SYN or data segment, in any file. Without one, it is the first packet.
+	// Last is the last SYN or data segment in any file. If there is none, it is the first packet.
 	Last Origin
-	// LastTime is the latest time that any file gives its own last such packet.
+	// LastTime is the latest timestamp of any file's last SYN or data segment.
 	LastTime time.Time
 
 	HasAck bool
-	// Acked and Sent are sequence numbers, as is a payload's End.
+	// Acked and Sent are the sequence numbers that follow the acknowledged and the sent data. They can
+	// be compared with Payload.End.
 	Acked, Sent uint32
-	AckSerial   int // of the frame in which Acked last grew
+	AckSerial   int // the serial number of the frame that last advanced Acked
 
-	// Attempts is 0 unless a segment has been repeated, and nothing shows that it has arrived. It
-	// then counts the transmissions in one file that are certainly separate, which may be only 1.
+	// Attempts is 0 unless a segment has been retransmitted and nothing shows that it has arrived. It
+	// then counts the segment's transmissions in one file that are certainly separate, which may be
+	// only 1.
 	Attempts    int
 	LastAttempt Origin
-	// MayLackAcks says that every captured segment has data, as if a filter had dropped the bare ACKs.
+	// MayLackAcks is set if every captured segment has data, which suggests that a filter has removed
+	// the bare ACKs.
 	MayLackAcks bool
 }
 
@@ -38,27 +41,28 @@ func (d *Delivery) Lacks(end uint32) bool {
 type observation struct {
 	path        Path
 	last        Origin // see Delivery.Last
-	sentTo      uint32 // the sequence number after the latest new segment
+	nextSeq     uint32 // the sequence number after the latest new segment
 	attemptTime time.Time
-	// isInherited says that the latest new segment was in an earlier file.
+	// isInherited is set if the latest new segment was in an earlier file.
 	isInherited bool
-	// copies counts the packets since that segment, itself included. fewestCopies is the
-	// least such count for earlier segments, and so tells how often a mirror repeats each packet.
+	// copies counts the packets since the latest new segment, including that segment. fewestCopies is
+	// the lowest such count for earlier segments, which shows how many copies of each packet a mirror
+	// port makes.
 	copies, fewestCopies int
 	retransmission
 }
 
-// retransmission is the segment that an observation has last shown again.
+// retransmission describes the segment that was last retransmitted in an observation.
 type retransmission struct {
 	attempts    int
 	seq         uint32
-	sentBefore  uint32 // the observation's sentTo at that time
+	sentBefore  uint32 // the observation's nextSeq at the time of the retransmission
 	lastAttempt Origin
-	isStale     bool // the file has gone back to older data since, so a further repeat may be a copy
+	isStale     bool // the file has since returned to older data, so a repeat may be a copy
 }
 
-// observationOf returns the observation for p's file and path. A new one
-// continues that of a file which has ended, since the two may be parts of a ring.
+// observationOf returns the observation for p's file and path. A new observation inherits the state of
+// a file that has ended, because the two files may be parts of one rotating capture.
 func (s *stream) observationOf(p *packet) *observation {
 	next := observation{path: p.path, last: p.Origin}
 	for i := range s.observations {
@@ -68,7 +72,7 @@ func (s *stream) observationOf(p *packet) *observation {
 		case o.last.file == p.file:
 			return o
 		case o.last.file.hasEnded && o.copies > 0:
-			next.sentTo, next.isInherited = o.sentTo, true
+			next.nextSeq, next.isInherited = o.nextSeq, true
 			next.copies, next.fewestCopies = o.copies, o.fewestCopies
 			if p.isEmpty() { // a bare ACK does not end a silence
 				next.last.Time = o.last.Time
@@ -79,8 +83,8 @@ func (s *stream) observationOf(p *packet) *observation {
 	return &s.observations[len(s.observations)-1]
 }
 
-// countAttempts returns how many separate times p's file has shown p's
-// segment, or 0 for a bare ACK or a probe. It must be called before s takes p.
+// countAttempts returns how many separate times p's segment has been sent according to p's file. It
+// returns 0 for a bare ACK or a keep-alive probe. It must be called before p is added to s.
 func (s *stream) countAttempts(p *packet) int {
 	o := s.observationOf(p)
 	size := uint32(len(p.data) + p.missing)
@@ -91,16 +95,16 @@ func (s *stream) countAttempts(p *packet) int {
 		return 0
 	}
 	o.last = p.Origin
-	// Data that has arrived comes again when a copy of the capture starts over.
+	// Acknowledged data appears again if the file contains a second copy of the capture.
 	isOld := s.hasAcknowledged(p.seq)
 	if isOld {
 		o.isStale = true
 	}
-	if o.copies == 0 || isOld || int32(p.seq-o.sentTo) >= 0 {
+	if o.copies == 0 || isOld || int32(p.seq-o.nextSeq) >= 0 {
 		if o.fewestCopies == 0 || o.copies < o.fewestCopies {
 			o.fewestCopies = o.copies
 		}
-		o.sentTo, o.attemptTime = p.seq+size, p.Time
+		o.nextSeq, o.attemptTime = p.seq+size, p.Time
 		o.copies, o.isInherited = 1, false
 		return 1
 	}
@@ -108,21 +112,21 @@ func (s *stream) countAttempts(p *packet) int {
 	return max(o.attempts, 1)
 }
 
-// countRepeat takes p, which repeats an unacknowledged segment of o.
+// countRepeat records p, which repeats an unacknowledged segment of o.
 func (s *stream) countRepeat(o *observation, p *packet) {
 	o.copies++
 	isSeparate := p.Time.Sub(o.attemptTime).Abs() >= MinRetryInterval && !o.attemptTime.IsZero()
 	if !isSeparate && o.copies <= o.fewestCopies {
 		return
 	}
-	// A sender may retransmit several segments at once. The first of them is the one to count.
+	// A sender may retransmit several segments at once, so only the first of them is counted.
 	if o.attempts == 0 || o.isStale || s.hasAcknowledged(o.seq) || isSeparate && o.seq != p.seq {
 		o.retransmission = retransmission{attempts: 1, seq: p.seq, lastAttempt: p.Origin}
 		if o.isInherited {
 			o.attemptTime, isSeparate = p.Time, false
 		}
 	}
-	o.sentBefore = o.sentTo
+	o.sentBefore = o.nextSeq
 	if isSeparate {
 		o.attempts++
 		o.attemptTime, o.lastAttempt = p.Time, p.Origin
@@ -136,7 +140,7 @@ func (s *stream) delivery() *Delivery {
 	d := &Delivery{
 		HasAck:    s.acks.isSeen,
 		Acked:     s.acks.last,
-		Sent:      s.first + uint32(s.reach),
+		Sent:      s.first + uint32(s.maxPos),
 		AckSerial: s.acks.origin.Serial,
 	}
 	for i := range s.observations {
@@ -155,8 +159,8 @@ func (s *stream) delivery() *Delivery {
 	return d
 }
 
-// sumUp reports the Delivery of each direction.
-func (c *connection) sumUp() {
+// reportDelivery reports the Delivery of each direction.
+func (c *connection) reportDelivery() {
 	for side := range c.streams {
 		o := c.last
 		if o.Src != c.flow[side] {
@@ -164,6 +168,6 @@ func (c *connection) sumUp() {
 		}
 		d := c.streams[side].delivery()
 		d.MayLackAcks = !c.hasEmptySegment
-		o.file.sink.Event(Event{Origin: o, Kind: SummedUp, Delivery: d})
+		o.file.sink.Event(Event{Origin: o, Kind: DeliveryReport, Delivery: d})
 	}
 }

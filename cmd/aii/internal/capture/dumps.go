@@ -7,15 +7,17 @@ import (
 	"slices"
 )
 
-// A dump does not say its link type, so each is tried. Raw IP and MPLS are also
-// what "tcpdump -X" leaves of the others.
-var guesses = []linkType{linkEthernet, linkRaw, linkMPLS, linkCooked, linkCooked2, linkNull, linkPPP, linkFrameRelay}
+// candidateLinkTypes are tried in turn, because a hex dump does not give its link type. Raw IP and
+// MPLS are also what remains when "tcpdump -X" leaves out the link header.
+var candidateLinkTypes = []linkType{
+	linkEthernet, linkRaw, linkMPLS, linkCooked, linkCooked2, linkNull, linkPPP, linkFrameRelay,
+}
 
 const maxUnfinished = 256
 
-// Dumps reads packets that come as hex. They are often picked by hand, so it
-// neither reorders them nor drops resends. It does join a PDU that goes on in the
-// very next segment. Its zero value with a Sink is ready.
+// Dumps reads packets from hex dumps. Such packets are often picked by hand, so Dumps neither reorders
+// them nor drops retransmissions. It does join a PDU that continues in the very next segment. A Dumps
+// is ready to use once Sink is set.
 type Dumps struct {
 	Sink       Sink
 	unfinished map[direction]unfinished
@@ -27,31 +29,33 @@ type direction struct {
 	path     Path
 }
 
+// unfinished is the start of a PDU that may continue in the next segment.
 type unfinished struct {
 	Payload
-	next uint32 // the sequence number that goes on with it
+	next uint32 // the sequence number at which the PDU would continue
 }
 
-// Add reads b, which is called frame, if it is a packet of LDP, BGP or LSP ping.
-// If it is not, isOther reports whether it is beyond doubt some other packet.
-func (d *Dumps) Add(frame int, b []byte) (isOurs, isOther bool) {
+// Add reads b if it is a packet of LDP, BGP or LSP ping, and reports that in isRelevant. Otherwise,
+// isOther reports whether b is certainly some other packet. The number frame identifies b in reports.
+func (d *Dumps) Add(frame int, b []byte) (isRelevant, isOther bool) {
 	if d.unfinished == nil {
 		d.unfinished, d.file = map[direction]unfinished{}, newFile(d.Sink, 0)
 	}
-	for _, link := range guesses {
+	for _, link := range candidateLinkTypes {
 		p, err := unwrap(link, b, 0)
 		if err == nil && p.protocol == Hello {
-			isOther = isOther || !p.isCut()
+			isOther = isOther || !p.isTruncated()
 			continue
 		}
-		// Without IP, too little is left to tell a ping from other octets.
+		// Without an IP header, only the length and the version distinguish a ping from arbitrary
+		// octets.
 		if err == nil && (p.Src.IsValid() || len(p.data) >= 32 && be.Uint16(p.data) == 1) {
 			p.Frame, p.file = frame, d.file
 			d.add(&p, b[:p.at+len(p.data)])
 			return true, false
 		}
-		if _, isUnread := err.(unread); isUnread && (link == linkEthernet || link == linkRaw) {
-			d.file.unread.count(err)
+		if _, isUnsupported := err.(unsupported); isUnsupported && (link == linkEthernet || link == linkRaw) {
+			d.file.unsupported.count(err)
 			return false, true
 		}
 		isOther = isOther || err == errOtherIP
@@ -70,9 +74,9 @@ func (d *Dumps) add(p *packet, b []byte) {
 		}
 	}
 	end, size := at, noPDU
-	for p.protocol != Ping && !p.isCut() && end < len(b) {
+	for p.protocol != Ping && !p.isTruncated() && end < len(b) {
 		size = pduSize(p.protocol, b[end:])
-		if size <= notYet || size > len(b)-end {
+		if size <= needMore || size > len(b)-end {
 			break
 		}
 		end += size
@@ -93,12 +97,12 @@ func (d *Dumps) add(p *packet, b []byte) {
 	}
 }
 
-// Close passes on the PDUs that are still unfinished. They are not marked as cut,
-// so it is for their reader to report where they end.
+// Close passes the unfinished PDUs to the sink. They are not marked as truncated, so the code that
+// decodes them reports where they end.
 func (d *Dumps) Close() {
 	d.flush()
 	if d.file != nil {
-		d.file.unread.report(d.Sink)
+		d.file.unsupported.report(d.Sink)
 	}
 }
 

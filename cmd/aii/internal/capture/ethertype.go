@@ -14,10 +14,10 @@ const (
 	etherMACsec        = 0x88e5
 	etherPBB           = 0x88e7
 
-	maxLength = 1500 // up to here, an Ethernet frame's type is its length, and LLC follows
+	maxLength = 1500 // a type field up to this value is a length, and LLC follows
 )
 
-// withoutIP are the EtherTypes that are known to carry none.
+// withoutIP lists the EtherTypes that are known to carry no IP.
 var withoutIP = []uint16{
 	0x0806, 0x8035, // ARP; RARP, and Cisco's SLARP
 	0x0842,         // wake-on-LAN
@@ -32,9 +32,10 @@ var withoutIP = []uint16{
 	0x9000, 0xfefe, // loopback; IS-IS
 }
 
-// unknownType names a header by its number. Unlike unread, it is no sign that the octets are a frame at all.
+// unknownType is an error that names an unrecognised header by its number. Unlike unsupported, it is
+// no evidence that the octets are a frame at all.
 type unknownType struct {
-	kind   string // with a verb for the number
+	kind   string // a format string for the number
 	number uint32
 }
 
@@ -49,14 +50,15 @@ func (l layers) ethernet(at int) (packet, error) {
 	if l.lacks(at, islHeader) {
 		return packet{}, errShort
 	}
-	return l.through("VLAN", uint32(be.Uint16(l.b[at+20:])>>1)).bridged(at + islHeader)
+	return l.withPathElement("VLAN", uint32(be.Uint16(l.b[at+20:])>>1)).bridged(at + islHeader)
 }
 
 func isVLANTag(etherType uint16) bool {
 	return etherType == 0x8100 || etherType == 0x88a8 || etherType == 0x9100 || etherType == 0x9200
 }
 
-// tagSize returns how many octets stand between this type and the next, or 0 if it is no tag.
+// tagSize returns the number of octets between a tag's EtherType and the next EtherType. It returns 0
+// if etherType is not that of a tag.
 func tagSize(etherType uint16) int {
 	switch etherType {
 	case 0x8926, 0x892f, 0xf1c1: // VN-Tag, HSR, 802.1CB
@@ -70,7 +72,8 @@ func tagSize(etherType uint16) int {
 	return 0
 }
 
-// etherType follows the type at typeAt, and any tags, to what starts at at.
+// etherType reads the EtherType at offset typeAt, whose payload starts at offset at. It skips any
+// tags.
 func (l layers) etherType(typeAt, at int) (packet, error) {
 	if l.lacks(at, 0) {
 		return packet{}, errShort
@@ -81,7 +84,7 @@ func (l layers) etherType(typeAt, at int) (packet, error) {
 			return packet{}, errShort
 		}
 		if isVLANTag(t) {
-			l = l.through("VLAN", uint32(be.Uint16(l.b[at:])&0xfff))
+			l = l.withPathElement("VLAN", uint32(be.Uint16(l.b[at:])&0xfff))
 		}
 		t = be.Uint16(l.b[at+size:])
 		at += size + 2
@@ -89,11 +92,12 @@ func (l layers) etherType(typeAt, at int) (packet, error) {
 	if t <= maxLength {
 		return l.llc(at)
 	}
-	return l.typed(t, at, "EtherType 0x%04x")
+	return l.byEtherType(t, at, "EtherType 0x%04x")
 }
 
-// typed reads what has this EtherType, whichever header has given it.
-func (l layers) typed(t uint16, at int, kind string) (packet, error) {
+// byEtherType reads a payload with the EtherType t, which may come from an Ethernet or a GRE header.
+// The format string kind names t if it is unknown.
+func (l layers) byEtherType(t uint16, at int, kind string) (packet, error) {
 	switch t {
 	case etherIPv4, etherIPv6:
 		return l.ip(at)
@@ -109,11 +113,11 @@ func (l layers) typed(t uint16, at int, kind string) (packet, error) {
 		if l.lacks(at, 4) {
 			return packet{}, errShort
 		}
-		return l.through("I-SID", be.Uint32(l.b[at:])&0xffffff).bridged(at + 4)
+		return l.withPathElement("I-SID", be.Uint32(l.b[at:])&0xffffff).bridged(at + 4)
 	case 0x88be, 0x22eb:
 		return l.erspan(at)
 	case etherMACsec:
-		return packet{}, unread("MACsec")
+		return packet{}, unsupported("MACsec")
 	}
 	if slices.Contains(withoutIP, t) {
 		return packet{}, errOther
@@ -141,7 +145,8 @@ func (l layers) llc(at int) (packet, error) {
 	return packet{}, unknownType{"LLC 0x%02x", uint32(l.b[at])}
 }
 
-// snap reads an organisation's number, and a type that it has given.
+// snap reads a SNAP header, which is an organisation's identifier and a type that the organisation has
+// assigned.
 func (l layers) snap(at int) (packet, error) {
 	const size, cisco, tunnelled, ieee = 5, 0x00000c, 0x0000f8, 0x0080c2
 	if l.lacks(at, size) {

@@ -24,7 +24,8 @@ const (
 	nanoLittle  = "\x4d\x3c\xb2\xa1"
 )
 
-// otherFormats are the files that operators bring and that are not read.
+// otherFormats are file formats that operators use but this package does not read. The error for each
+// one suggests a command that converts it.
 var otherFormats = []struct{ magic, name, converter string }{
 	{"\x28\xb5\x2f\xfd", "zstd compression", "zstd -dc FILE"},
 	{"\x04\x22\x4d\x18", "lz4 compression", "lz4 -dc FILE"},
@@ -36,16 +37,17 @@ var otherFormats = []struct{ magic, name, converter string }{
 	{"RTSS", "a NetMon capture", "editcap -F pcapng FILE -"}, // version 1
 }
 
-// frame is a packet as the file has it.
+// frame is one captured packet, as it is stored in the file.
 type frame struct {
 	link   linkType
 	time   time.Time
-	data   []byte // valid until the next frame
-	size   int    // on the wire
+	data   []byte // valid until the next frame is read
+	size   int    // the packet's size on the wire
 	device uint32 // the interface's number
 }
 
-// Open returns r, unzipped if need be, and whether it is a capture.
+// Open returns the contents of r, decompressed if they are gzipped, and reports whether they are a
+// capture.
 func Open(r io.Reader) (contents io.Reader, isCapture bool, err error) {
 	return open(r, largeBuffer)
 }
@@ -71,7 +73,8 @@ func open(r io.Reader, bufferSize int) (contents io.Reader, isCapture bool, err 
 	return in, slices.ContainsFunc(magics, func(magic string) bool { return startsWith(in, magic) }), nil
 }
 
-// startsWith waits for an octet only while those before it match, so a short line of text goes straight through.
+// startsWith reports whether in starts with magic. It waits for another octet only while the earlier
+// ones match, so that a short line of text on a pipe does not block.
 func startsWith(in *bufio.Reader, magic string) bool {
 	for n := 1; n <= len(magic); n++ {
 		if head, err := in.Peek(n); err != nil || !strings.HasPrefix(magic, string(head)) {
@@ -85,7 +88,7 @@ type readerFunc func([]byte) (int, error)
 
 func (f readerFunc) Read(p []byte) (int, error) { return f(p) }
 
-// stickyReader repeats r's first error, which Peek would use up.
+// stickyReader returns a reader that repeats the first error of r, because Peek consumes an error.
 func stickyReader(r io.Reader) io.Reader {
 	var err error
 	return readerFunc(func(p []byte) (n int, _ error) {
@@ -102,9 +105,9 @@ type source struct {
 	buf []byte
 }
 
-// take returns the next n octets, which are valid until its next call. The
-// buffer grows with the octets that arrive, never with n, which the file chose.
-func (s *source) take(n int) ([]byte, error) {
+// read returns the next n octets, which are valid until the next call. The buffer grows only as octets
+// arrive, because n comes from the file and cannot be trusted.
+func (s *source) read(n int) ([]byte, error) {
 	for s.buf = s.buf[:0]; len(s.buf) < n; {
 		s.buf = slices.Grow(s.buf, 1)
 		got, err := io.ReadFull(s.in, s.buf[len(s.buf):min(n, cap(s.buf))])
@@ -116,8 +119,9 @@ func (s *source) take(n int) ([]byte, error) {
 	return s.buf, nil
 }
 
-// start fills head with the start of a record. At the file's proper end, it returns io.EOF.
-func (s *source) start(head []byte) error {
+// readHeader fills head with the start of the next record. It returns io.EOF if the file ends between
+// records.
+func (s *source) readHeader(head []byte) error {
 	_, err := io.ReadFull(s.in, head)
 	return err
 }
@@ -129,20 +133,20 @@ func unexpected(err error) error {
 	return err
 }
 
-func damaged(field string, value uint32) error {
+func damagedError(field string, value uint32) error {
 	return fmt.Errorf("the file is damaged, and is not read further: %s is %d", field, value)
 }
 
 // frameReader is a pcap or pcapng file.
 type frameReader interface {
-	// next returns io.EOF at the file's proper end.
+	// next returns the next frame, or io.EOF if the file ends between records.
 	next() (frame, error)
 }
 
-// newFrameReader takes what Open has found to be a capture.
+// newFrameReader returns the reader for r, which Open must have recognised as a capture.
 func newFrameReader(r io.Reader) frameReader {
 	magic := make([]byte, 4)
-	n, _ := io.ReadFull(r, magic) // the reader meets the same error
+	n, _ := io.ReadFull(r, magic) // the frameReader gets any error again
 	s := source{in: r}
 	if string(magic) == pcapngMagic {
 		s.in = io.MultiReader(bytes.NewReader(magic), r)

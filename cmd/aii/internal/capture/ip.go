@@ -5,11 +5,11 @@ import (
 	"slices"
 )
 
-// ipHeader is what the two versions have in common.
+// ipHeader holds the fields that IPv4 and IPv6 have in common.
 type ipHeader struct {
 	src, dst netip.Addr
 	next     uint8
-	at, end  int // of the payload; end is 0 if a network card was left to fill it in
+	at, end  int // the payload's offsets; end is 0 if offloading left the length unset
 	fragment bool
 }
 
@@ -37,7 +37,7 @@ func (l layers) ip(at int) (packet, error) {
 }
 
 func (l layers) ipPayload(h *ipHeader) (packet, error) {
-	for h.next == protoAH { // which signs what follows, but does not hide it
+	for h.next == protoAH { // AH authenticates its payload, but does not encrypt it
 		if l.lacks(h.at, 8) {
 			return packet{}, errShort
 		}
@@ -50,23 +50,24 @@ func (l layers) ipPayload(h *ipHeader) (packet, error) {
 		return l.udp(h)
 	}
 	read, err := ipTunnel(h.next)
-	return l.carried(h, h.at, read, err)
+	return l.tunnelPayload(h, h.at, read, err)
 }
 
-// carried follows what ipTunnel or udpTunnel has returned.
-func (l layers) carried(h *ipHeader, at int, read reading, err error) (packet, error) {
+// tunnelPayload reads a tunnel's payload. The arguments read and err are the results of ipTunnel or
+// udpTunnel.
+func (l layers) tunnelPayload(h *ipHeader, at int, read layerParser, err error) (packet, error) {
 	if err != nil {
 		return packet{}, err
 	}
 	if read == nil {
 		return packet{}, errOther
 	}
-	return l.inside(h).tunnel(read, at)
+	return l.enterTunnel(h).tunnel(read, at)
 }
 
 func ipv4(b []byte, at int) (ipHeader, error) {
-	const least, moreFragments = 20, 1 << 13
-	if at+least > len(b) {
+	const minSize, moreFragments = 20, 1 << 13
+	if at+minSize > len(b) {
 		return ipHeader{}, errShort
 	}
 	header, fragment := b[at:], be.Uint16(b[at+6:])
@@ -80,7 +81,7 @@ func ipv4(b []byte, at int) (ipHeader, error) {
 	if length := int(be.Uint16(header[2:])); length > 0 {
 		h.end = at + length
 	}
-	if h.at < at+least || fragment%moreFragments != 0 { // only the first fragment has the ports
+	if h.at < at+minSize || fragment%moreFragments != 0 { // only the first fragment has the ports
 		return h, errOther
 	}
 	return h, nil

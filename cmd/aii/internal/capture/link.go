@@ -6,7 +6,7 @@ import (
 	"fmt"
 )
 
-// linkType is a number of tcpdump.org's list of link-layer header types.
+// linkType is a number from tcpdump.org's list of link-layer header types.
 type linkType uint16
 
 const (
@@ -29,7 +29,7 @@ const (
 	linkCooked2    linkType = 276
 )
 
-// Why a frame has no packet of ours.
+// These errors say why a frame has no packet of LDP, BGP or LSP ping.
 var (
 	errLinkType = errors.New("unknown link type")
 	errShort    = errors.New("the frame ends inside its headers")
@@ -37,33 +37,34 @@ var (
 	errOtherIP  = errors.New("other traffic, in a whole IP packet")
 )
 
-// unread names a wrapper that may hide a packet of ours.
-type unread string
+// unsupported is an error that names an encapsulation which is not read, and which may hide a relevant
+// packet.
+type unsupported string
 
-func (u unread) Error() string { return string(u) + " is not read" }
+func (u unsupported) Error() string { return string(u) + " is not read" }
 
-// layers is a frame, and what its headers so far have said. Each of its methods
-// takes the place of the next header, and follows that to the packet.
+// layers holds a frame, and what has been learnt from its headers so far. Most of its methods parse
+// one kind of header at a given offset, and continue with the next header until they reach the packet.
 type layers struct {
 	b          []byte
 	path       Path
-	depth      int       // in tunnels
-	isFragment bool      // a tunnel's packet goes on in later IP fragments
-	names      *[]string // for the parts of the path, if they are wanted
+	depth      int       // the number of enclosing tunnels
+	isFragment bool      // an enclosing packet continues in later IP fragments
+	names      *[]string // collects the names of the path's elements, unless it is nil
 }
 
-// through returns l with one more thing in its path.
-func (l layers) through(kind string, id uint32) layers {
-	l.name(kind, id)
-	return l.throughHash(uint64(id))
+// withPathElement returns l with one more element, such as a VLAN, in its path.
+func (l layers) withPathElement(kind string, id uint32) layers {
+	l.recordName(kind, id)
+	return l.withPathHash(uint64(id))
 }
 
-func (l layers) throughHash(hash uint64) layers {
-	l.path = Path{Whole: mix(l.path.Whole, hash), Lasting: mix(l.path.Lasting, hash)}
+func (l layers) withPathHash(hash uint64) layers {
+	l.path = Path{Full: mix(l.path.Full, hash), Stable: mix(l.path.Stable, hash)}
 	return l
 }
 
-func (l layers) name(kind string, id uint32) {
+func (l layers) recordName(kind string, id uint32) {
 	if l.names != nil {
 		*l.names = append(*l.names, fmt.Sprint(kind, " ", id))
 	}
@@ -72,18 +73,19 @@ func (l layers) name(kind string, id uint32) {
 // pathNames returns the path of a frame in words.
 func pathNames(fr *frame) (names []string) {
 	l := layers{b: fr.data, names: &names}
-	l.name("interface", fr.device)
+	l.recordName("interface", fr.device)
 	l.link(fr.link)
 	return names
 }
 
 func mix(hash, more uint64) uint64 { return (hash ^ more ^ hash>>29 + 1) * 0x9e3779b97f4a7c15 }
 
+// lacks reports whether the frame is too short to have n octets at offset at.
 func (l layers) lacks(at, n int) bool { return at+n > len(l.b) }
 
-// unwrap finds the LDP, BGP or LSP ping packet in a frame from this interface.
+// unwrap finds the LDP, BGP or LSP ping packet in a frame that was captured on the given interface.
 func unwrap(link linkType, b []byte, device uint32) (packet, error) {
-	return layers{b: b, path: Path{Whole: uint64(device)}}.link(link)
+	return layers{b: b, path: Path{Full: uint64(device)}}.link(link)
 }
 
 func (l layers) link(link linkType) (packet, error) {
@@ -96,7 +98,7 @@ func (l layers) link(link linkType) (packet, error) {
 		if l.lacks(0, 8) {
 			return packet{}, errShort
 		}
-		return l.through("interface index", be.Uint32(l.b[4:])).etherType(0, 20)
+		return l.withPathElement("interface index", be.Uint32(l.b[4:])).etherType(0, 20)
 	case linkCiscoHDLC:
 		return l.etherType(2, 4)
 	case linkPPP, linkPPPSerial:
@@ -117,13 +119,13 @@ func (l layers) link(link linkType) (packet, error) {
 	return packet{}, errLinkType
 }
 
-// pppoe reads the header of a session's frame (RFC 2516 4).
+// pppoe reads the header of a PPPoE session frame (RFC 2516 4).
 func (l layers) pppoe(at int) (packet, error) {
 	const size = 6
 	if l.lacks(at, size) {
 		return packet{}, errShort
 	}
-	return l.through("PPPoE session", uint32(be.Uint16(l.b[at+2:]))).ppp(at + size)
+	return l.withPathElement("PPPoE session", uint32(be.Uint16(l.b[at+2:]))).ppp(at + size)
 }
 
 func (l layers) ppp(at int) (packet, error) {
@@ -146,7 +148,7 @@ func (l layers) ppp(at int) (packet, error) {
 	case 0x0281, 0x0283:
 		return l.mpls(end)
 	case 0x002d, 0x002f, 0x0031, 0x003d, 0x0053, 0x00fd:
-		return packet{}, unread("compressed, encrypted, bridged or multilink PPP")
+		return packet{}, unsupported("compressed, encrypted, bridged or multilink PPP")
 	}
 	return packet{}, errOther
 }
@@ -169,7 +171,8 @@ func (l layers) frameRelay() (packet, error) {
 	return l.nlpid(at + 1)
 }
 
-// nlpid reads a Network Layer Protocol ID, which is in the frame, and what follows it.
+// nlpid reads a Network Layer Protocol ID and what follows it. The caller must have checked that the
+// frame includes offset at.
 func (l layers) nlpid(at int) (packet, error) {
 	const (
 		q933, lmi        = 0x08, 0x09
@@ -197,7 +200,7 @@ func (l layers) junos() (packet, error) {
 		return packet{}, errShort
 	}
 	if string(l.b[:3]) != "MGC" {
-		return packet{}, unread("a Junos header without its magic number")
+		return packet{}, unsupported("a Junos header without its magic number")
 	}
 	flags, at := l.b[3], 4
 	if flags&hasExtensions != 0 {
@@ -209,7 +212,7 @@ func (l layers) junos() (packet, error) {
 	if l.lacks(at, 4) {
 		return packet{}, errShort
 	}
-	switch binary.LittleEndian.Uint32(l.b[at:]) { // what follows, in Junos's own numbers
+	switch binary.LittleEndian.Uint32(l.b[at:]) { // the payload's type, in Junos's own numbering
 	case 4, 5, 8:
 		return l.mpls(at + 4)
 	}

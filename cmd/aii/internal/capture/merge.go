@@ -9,30 +9,32 @@ import (
 	"time"
 )
 
-// ErrNoCapture is for an input of Merge that is something else.
+// ErrNoCapture is reported for an input of Merge that is not a capture.
 var ErrNoCapture = errors.New(
 	`it is neither pcap nor pcapng; status needs whole sessions, so read hex with "aii decode"`)
 
 // Input is a file for Merge.
 type Input struct {
-	Name string // which decides between two that start at the same time
+	Name string // breaks the tie between files that start at the same time
 	Sink Sink
-	// Open may be called a second time, if it has said that it can be.
+	// Open opens the file. It may be called a second time if it has returned canReopen.
 	Open func() (r io.ReadCloser, canReopen bool, err error)
 }
 
-// cursor is an input, with its next frame. It is closed until the others have come to that frame's time.
+// cursor is an input and its next frame. A file that can be reopened stays closed until the merge
+// reaches the time of its first frame.
 type cursor struct {
 	Input
 	*file
 	closer io.Closer
 	frames frameReader
 	frame  frame
-	rank   int // by its start
+	rank   int // the position of the file when sorted by start time
 }
 
-// Merge reads captures as one, in the order of their frames' times, and returns how many
-// of the inputs were captures. Only those whose times overlap are open together.
+// Merge reads several captures as one, in the order of their frames' timestamps. It returns the number
+// of inputs that were captures. Files that can be reopened are open together only if their times
+// overlap.
 func Merge(inputs []Input) (captures int) {
 	var waiting []*cursor
 	for i, in := range inputs {
@@ -102,7 +104,8 @@ func (c *cursor) close() {
 	c.closer, c.frames, c.frame.data = nil, nil, nil
 }
 
-// resume reports whether c has its first frame again. Many that are open together get small buffers.
+// resume reopens c if necessary, and reports whether its first frame is available. It uses a small
+// buffer if many files are open, to bound the memory.
 func (c *cursor) resume(othersOpen int) bool {
 	const few = 8
 	if c.frames != nil {
@@ -116,7 +119,7 @@ func (c *cursor) resume(othersOpen int) bool {
 	return isCapture && c.advance()
 }
 
-// advance reads the next frame, or else ends the file.
+// advance reads the next frame. If there is none, it ends the file and returns false.
 func (c *cursor) advance() bool {
 	var err error
 	c.frame, err = c.frames.next()

@@ -2,10 +2,10 @@ package capture
 
 import "github.com/aii/aii/internal/ldp"
 
-// This file finds LDP messages where no PDU's header says that they start.
+// This file finds LDP messages in data whose PDU header was not captured.
 
 const (
-	maxFirstTLVs = 64 // bounds the work for each octet
+	maxFirstTLVs = 64 // bounds the work that is done at each offset
 
 	notification = 0x0001
 
@@ -13,22 +13,25 @@ const (
 	tlvReturnedMessage = 0x0303
 )
 
-// frameEnd returns where the message or TLV at b[at] ends. Its header is in b.
-func frameEnd(b []byte, at int) int { return at + ldpFrame + int(be.Uint16(b[at+2:])) }
+// tlvEnd returns the offset at which the PDU, message or TLV at b[at] ends. Its type and length must
+// be within b.
+func tlvEnd(b []byte, at int) int { return at + typeLengthSize + int(be.Uint16(b[at+2:])) }
 
-// findMessages returns where the whole messages are in b, the tail of a PDU. With none,
-// both results are len(b). Unless isExact, b may end inside a message or the next PDU's header.
+// findMessages returns the range of the complete messages in b, which is the tail of a PDU. If there
+// are none, both results are len(b). Unless isExact is true, b may end inside a message or inside the
+// next PDU's header.
 //
-// The first must be sound down to its TLVs, and the lengths must lead from it to the end of b.
+// The first message must be well formed, including its TLVs, and the length fields must lead from it
+// to the end of b.
 func findMessages(b []byte, isExact bool) (from, to int) {
-	leadsNowhere := map[int]bool{}
+	visited := map[int]bool{}
 	for from < len(b) {
 		if isReturned(b, from) {
-			from = frameEnd(b, from)
+			from = tlvEnd(b, from)
 			continue
 		}
-		if isSoundMessage(b[from:]) {
-			if to, ok := followMessages(b, from, isExact, leadsNowhere); ok {
+		if isWellFormedMessage(b[from:]) {
+			if to, ok := followMessages(b, from, isExact, visited); ok {
 				return from, to
 			}
 		}
@@ -37,38 +40,42 @@ func findMessages(b []byte, isExact bool) (from, to int) {
 	return len(b), len(b)
 }
 
-// followMessages notes each place that it visits, so that none is followed twice.
+// followMessages follows the length fields from b[at]. It returns the end of the last complete
+// message, and reports whether the lengths lead to the end of b. It records each offset in visited, so
+// that a chain that has failed is not followed again.
 func followMessages(b []byte, at int, isExact bool, visited map[int]bool) (end int, ok bool) {
 	for !visited[at] {
 		visited[at] = true
-		if at+ldpFrame > len(b) {
+		if at+typeLengthSize > len(b) {
 			return at, at == len(b) || !isExact
 		}
-		if frameEnd(b, at) > len(b) {
+		if tlvEnd(b, at) > len(b) {
 			return at, !isExact && (mayBeMessage(b[at:]) || be.Uint16(b[at:]) == ldp.Version)
 		}
 		if !mayBeMessage(b[at:]) {
 			break
 		}
-		at = frameEnd(b, at)
+		at = tlvEnd(b, at)
 	}
 	return 0, false
 }
 
-// mayBeMessage goes by the header that starts b. A PDU starts as a Notification does, but has no status next.
+// mayBeMessage reports whether b starts with a plausible message header. A PDU header looks like the
+// header of a Notification, so a Notification must be followed by a Status TLV.
 func mayBeMessage(b []byte) bool {
+	const firstTLV = ldp.MessageHeaderSize
 	t := be.Uint16(b)
-	if t == notification && len(b) >= ldp.MessageHeaderSize+2 && be.Uint16(b[ldp.MessageHeaderSize:])&0x3fff != ldp.StatusTLV {
+	if t == notification && len(b) >= firstTLV+2 && be.Uint16(b[firstTLV:])&0x3fff != ldp.StatusTLV {
 		return false
 	}
 	mayBeIgnored := t&0x8000 != 0
-	return (isLDPMessage(t) || mayBeIgnored) && frameEnd(b, 0) >= ldp.MessageHeaderSize
+	return (isLDPMessage(t) || mayBeIgnored) && tlvEnd(b, 0) >= ldp.MessageHeaderSize
 }
 
-// isSoundMessage reports whether b starts with a Notification, an address message
-// or a label message that has its mandatory TLV, and that its TLVs fill exactly.
-func isSoundMessage(b []byte) bool {
-	if len(b) < ldp.MessageHeaderSize+ldpFrame || frameEnd(b, 0) > len(b) {
+// isWellFormedMessage reports whether b starts with a Notification, an address message or a label
+// message that has its mandatory TLV, and whose TLVs fill it exactly.
+func isWellFormedMessage(b []byte) bool {
+	if len(b) < ldp.MessageHeaderSize+typeLengthSize || tlvEnd(b, 0) > len(b) {
 		return false
 	}
 	t := be.Uint16(b)
@@ -77,10 +84,10 @@ func isSoundMessage(b []byte) bool {
 	if t != notification && !isAboutFEC && !isAboutAddresses {
 		return false
 	}
-	b = b[:frameEnd(b, 0)]
+	b = b[:tlvEnd(b, 0)]
 	at, hasMandatory := ldp.MessageHeaderSize, false
-	for n := 0; at+ldpFrame <= len(b) && frameEnd(b, at) <= len(b) && n < maxFirstTLVs; n++ {
-		code, value := be.Uint16(b[at:]), b[at+ldpFrame:frameEnd(b, at)]
+	for n := 0; at+typeLengthSize <= len(b) && tlvEnd(b, at) <= len(b) && n < maxFirstTLVs; n++ {
+		code, value := be.Uint16(b[at:]), b[at+typeLengthSize:tlvEnd(b, at)]
 		switch code & 0x3fff {
 		case ldp.FECTLV:
 			hasMandatory = hasMandatory || isAboutFEC && isFEC(value)
@@ -92,13 +99,13 @@ func isSoundMessage(b []byte) bool {
 		if code < ldp.FECTLV { // no TLV has such a type, but zeros and small numbers are common
 			return false
 		}
-		at = frameEnd(b, at)
+		at = tlvEnd(b, at)
 	}
 	return hasMandatory && at == len(b)
 }
 
-// isFEC reports whether a FEC TLV's value starts with an element of an assigned
-// type, and whether one that can be about a pseudowire fills it.
+// isFEC reports whether b is a plausible value for a FEC TLV. It must start with an element of an
+// assigned type. A FEC 128, a FEC 129 or a typed wildcard must fill it exactly.
 func isFEC(b []byte) bool {
 	if len(b) < 4 {
 		return string(b) == "\x01"
@@ -122,15 +129,15 @@ func isAddressList(b []byte) bool {
 
 // isReturned reports whether what starts at b[at] is the PDU or message that a Notification quotes (RFC 5036 3.5.1).
 func isReturned(b []byte, at int) bool {
-	if at < ldpFrame || at+ldpFrame > len(b) {
+	if at < typeLengthSize || at+typeLengthSize > len(b) {
 		return false
 	}
-	switch be.Uint16(b[at-ldpFrame:]) & 0x3fff {
+	switch be.Uint16(b[at-typeLengthSize:]) & 0x3fff {
 	case tlvReturnedPDU:
-		end := frameEnd(b, at)
-		return frameEnd(b, at-ldpFrame) == end && be.Uint16(b[at:]) == ldp.Version && end <= len(b)
+		end := tlvEnd(b, at)
+		return tlvEnd(b, at-typeLengthSize) == end && be.Uint16(b[at:]) == ldp.Version && end <= len(b)
 	case tlvReturnedMessage:
-		return frameEnd(b, at-ldpFrame) == frameEnd(b, at) && isSoundMessage(b[at:])
+		return tlvEnd(b, at-typeLengthSize) == tlvEnd(b, at) && isWellFormedMessage(b[at:])
 	}
 	return false
 }

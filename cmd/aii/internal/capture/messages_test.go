@@ -32,7 +32,8 @@ func uniform(r *rand.Rand, n int) []byte {
 	return b
 }
 
-// randomMessage returns one of a pseudowire, a prefix or a multipoint LSP, an address list or a Notification.
+// randomMessage returns an address list, a Notification, or a message about a pseudowire, a prefix or
+// a multipoint LSP.
 func randomMessage(r *rand.Rand) []byte {
 	id, label := likely(r, 4), framed(0x0200, []byte{0, byte(r.IntN(16))}, likely(r, 2))
 	pseudowire := framed(ldp.FECTLV, []byte{0x80, 0, 5, 8}, likely(r, 8), []byte{1, 4, 5, 0xdc})
@@ -54,17 +55,17 @@ func randomMessage(r *rand.Rand) []byte {
 	return framed(0x0402, id, pseudowire)
 }
 
-// messagesOf returns those that are whole, and nil where a PDU does not split into messages.
+// messagesOf returns the complete messages, with a nil for each PDU that does not split into messages.
 func messagesOf(payloads []Payload) (messages [][]byte) {
 	for _, p := range payloads {
 		b := p.Octets
-		if !p.IsLoose {
+		if !p.LacksHeader {
 			b = b[min(ldp.PDUHeaderSize, len(b)):]
 		}
-		for len(b) >= ldpFrame && frameEnd(b, 0) <= len(b) {
-			messages, b = append(messages, b[:frameEnd(b, 0)]), b[frameEnd(b, 0):]
+		for len(b) >= typeLengthSize && tlvEnd(b, 0) <= len(b) {
+			messages, b = append(messages, b[:tlvEnd(b, 0)]), b[tlvEnd(b, 0):]
 		}
-		if len(b) > 0 && !p.Cut {
+		if len(b) > 0 && !p.IsTruncated {
 			return append(messages, nil) // the command reports that
 		}
 	}
@@ -80,12 +81,12 @@ func readLate(octets []byte) [][]byte {
 	for at := 0; at < len(octets); at += 536 {
 		table.add(segmentOf(LDP, 0, uint32(at), octets[at:min(at+536, len(octets))]))
 	}
-	table.forgetAll()
+	table.removeAll()
 	return messagesOf(payloads)
 }
 
-// A capture that has any part of a stream gives exactly the messages that are whole in it.
-func TestEveryWholeMessageAndNoOther(t *testing.T) {
+// A capture of any part of a stream gives exactly the messages that are complete in that part.
+func TestEveryCompleteMessageAndNoOther(t *testing.T) {
 	r := rand.New(rand.NewPCG(1, 2))
 	for range 20_000 {
 		var stream []byte
@@ -113,7 +114,8 @@ func TestEveryWholeMessageAndNoOther(t *testing.T) {
 	}
 }
 
-// Octets as LDP's own do now and then make a message by chance, but none about a pseudowire.
+// Random octets that resemble LDP's occasionally form a message by chance, but not one about a
+// pseudowire.
 func TestNoMessageInRandomOctets(t *testing.T) {
 	r := rand.New(rand.NewPCG(3, 4))
 	for range 2000 {

@@ -1,6 +1,7 @@
 package capture
 
-// mpls goes by what follows the labels, as nothing says what they carry.
+// mpls reads a label stack. MPLS does not identify its payload, so the type is inferred from the
+// octets after the labels.
 func (l layers) mpls(at int) (packet, error) {
 	const controlWord, channel = 0, 1
 	for isBottom := false; !isBottom; at += 4 {
@@ -9,11 +10,11 @@ func (l layers) mpls(at int) (packet, error) {
 		}
 		isBottom = l.b[at+2]&1 != 0
 	}
-	// The last label is the one that tells VRFs and pseudowires apart.
+	// The bottom label is the one that distinguishes VRFs and pseudowires.
 	label := be.Uint32(l.b[at-4:]) >> 12
-	l.path.Whole = mix(l.path.Whole, uint64(label))
-	l.name("label", label)
-	if l.b[at]>>4 == controlWord && l.isPlainlyEthernet(at+4) {
+	l.path.Full = mix(l.path.Full, uint64(label))
+	l.recordName("label", label)
+	if l.b[at]>>4 == controlWord && l.looksLikeEthernet(at+4) {
 		return l.tunnel(layers.ethernet, at+4)
 	}
 	read := layers.ip
@@ -21,8 +22,9 @@ func (l layers) mpls(at int) (packet, error) {
 		read = layers.channel
 	}
 	p, err := read(l, at)
-	// Without a control word, a MAC address stands here, and may start as anything does.
-	if err != nil && err != errOtherIP && l.isPlainlyEthernet(at) {
+	// Without a control word, the payload starts with a MAC address, whose first octet may look like
+	// that of any other header.
+	if err != nil && err != errOtherIP && l.looksLikeEthernet(at) {
 		return l.tunnel(layers.ethernet, at)
 	}
 	return p, err
@@ -39,9 +41,9 @@ func (l layers) channel(at int) (packet, error) {
 	return packet{}, errOther
 }
 
-// isPlainlyEthernet reports whether an EtherType that leads anywhere stands in its
-// place, and the octet after it agrees.
-func (l layers) isPlainlyEthernet(at int) bool {
+// looksLikeEthernet reports whether an Ethernet frame appears to start at offset at. The frame must
+// have one of a few EtherTypes and, for IP and PPPoE, a first octet that suits that type.
+func (l layers) looksLikeEthernet(at int) bool {
 	at += 12
 	for !l.lacks(at, 2) && isVLANTag(be.Uint16(l.b[at:])) {
 		at += 4

@@ -22,19 +22,20 @@ const (
 	flagACK = 0x10
 )
 
-// packet is a TCP segment, a hello or a ping. Checksums are not looked at, as offloading spoils them.
+// packet is a TCP segment, an LDP hello or an LSP ping. Checksums are not verified, because checksum
+// offloading leaves wrong ones in a capture.
 type packet struct {
 	Origin
 	protocol Protocol
 	path     Path
 	octets   []byte // the frame, up to the end of data
-	data     []byte // the payload, as far as the frame has it
-	at       int    // where that starts in the frame
-	missing  int    // the octets of it that the frame lacks
-	unsized  bool   // no header gives its size, so it runs to the frame's end
-	fragment bool   // more of it is in later IP fragments
+	data     []byte // the captured part of the payload
+	at       int    // the offset of data in the frame
+	missing  int    // the number of payload octets that were not captured
+	unsized  bool   // no header gives the payload's size, so it extends to the frame's end
+	fragment bool   // the payload continues in later IP fragments
 
-	frame    *frame // as the file has it, if it is still there
+	frame    *frame // the captured frame, or nil once its buffer may have been reused
 	seq      uint32
 	flags    uint8
 	isSigned bool
@@ -42,11 +43,11 @@ type packet struct {
 
 func (p *packet) has(flag uint8) bool { return p.flags&flag != 0 }
 
-func (p *packet) isCut() bool { return p.missing > 0 || p.fragment }
+func (p *packet) isTruncated() bool { return p.missing > 0 || p.fragment }
 
-func (p *packet) isEmpty() bool { return len(p.data) == 0 && !p.isCut() }
+func (p *packet) isEmpty() bool { return len(p.data) == 0 && !p.isTruncated() }
 
-// loss returns why the end of p is not there, or nil.
+// loss returns the reason why the end of p is missing, or nil.
 func (p *packet) loss() error {
 	if p.fragment {
 		return ErrFragment
@@ -58,15 +59,21 @@ func (p *packet) loss() error {
 	return nil
 }
 
-// emit passes on a packet that is not part of an ordered stream.
+// emit passes to the sink a packet that is not part of a reassembled stream.
 func (p *packet) emit(octets []byte, at int) {
-	p.file.sink.Payload(Payload{Origin: p.Origin, Protocol: p.protocol, Octets: octets, At: at, Cut: p.isCut()})
+	p.file.sink.Payload(Payload{
+		Origin:      p.Origin,
+		Protocol:    p.protocol,
+		Octets:      octets,
+		At:          at,
+		IsTruncated: p.isTruncated(),
+	})
 	if err := p.loss(); err != nil {
-		p.lost(err)
+		p.reportError(err)
 	}
 }
 
-// ports starts the packet of a TCP or UDP header.
+// ports returns a packet with the addresses and ports of the TCP or UDP header that follows h.
 func (l layers) ports(h *ipHeader) (p packet, err error) {
 	if l.lacks(h.at, 4) {
 		return p, errShort
@@ -91,10 +98,10 @@ func (l layers) udp(h *ipHeader) (packet, error) {
 		p.protocol = Hello
 	case p.Src.Port() == pingPort && !l.lacks(h.at+size, 2) && be.Uint16(l.b[h.at+size:]) == pingVersion:
 		p.protocol = Ping
-	default: // a tunnel's source port is a hash, and can be any
+	default: // a tunnel's source port is a hash, so it may equal pingPort by chance
 		read, err := udpTunnel(p.Dst.Port())
 		if read != nil || err != nil || p.Src.Port() != pingPort {
-			return l.carried(h, h.at+size, read, err)
+			return l.tunnelPayload(h, h.at+size, read, err)
 		}
 		p.protocol = Ping
 	}
@@ -103,7 +110,7 @@ func (l layers) udp(h *ipHeader) (packet, error) {
 }
 
 func (l layers) tcp(h *ipHeader) (packet, error) {
-	const least, fields = 20, 14
+	const minSize, fields = 20, 14
 	p, err := l.ports(h)
 	switch {
 	case err != nil:
@@ -120,20 +127,21 @@ func (l layers) tcp(h *ipHeader) (packet, error) {
 	}
 	header := l.b[h.at:]
 	size := 4 * int(header[12]>>4)
-	if size < least { // no host would take it
+	if size < minSize { // a host would discard this segment
 		return packet{}, errOther
 	}
 	p.seq = be.Uint32(header[4:])
 	p.Ack = be.Uint32(header[8:])
 	p.flags = header[13]
 	if p.has(flagSYN) && size <= len(header) {
-		p.isSigned = hasSignature(header[least:size])
+		p.isSigned = hasSignature(header[minSize:size])
 	}
 	err = l.setPayload(&p, h, h.at+size)
 	return p, err
 }
 
-// hasSignature looks for the option of RFC 2385, or its successor of RFC 5925.
+// hasSignature reports whether the TCP options include the MD5 signature (RFC 2385) or its successor,
+// the authentication option (RFC 5925).
 func hasSignature(options []byte) bool {
 	const end, padding, md5, authentication = 0, 1, 19, 29
 	for at := 0; at+1 < len(options) && options[at] != end; {
@@ -149,7 +157,8 @@ func hasSignature(options []byte) bool {
 	return false
 }
 
-// setPayload gives p what starts at at. A frame may be padded past the packet, and a capture cut before its end.
+// setPayload sets the payload of p to the octets from offset at. The frame may have padding after the
+// IP packet, or may have been truncated before the packet's end.
 func (l layers) setPayload(p *packet, h *ipHeader, at int) error {
 	end := h.end
 	p.unsized = end == 0

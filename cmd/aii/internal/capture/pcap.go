@@ -7,12 +7,12 @@ import (
 	"time"
 )
 
-// A pcap file, with sizes in octets:
+// A pcap file is a header followed by records. These are their fields, with sizes in octets:
 //
 //	header:  magic 4, version 4, unused 8, snap length 4, flags 2 and link type 2
 //	record:  seconds 4, fraction 4, length kept 4, length on the wire 4, the frame
 
-// pcap reads what follows the magic number.
+// pcap reads a pcap file, starting after its magic number.
 type pcap struct {
 	source
 	magic string
@@ -35,7 +35,7 @@ func (f *pcap) header() error {
 	default:
 		return errors.New("it is neither pcap nor pcapng")
 	}
-	header, err := f.take(20)
+	header, err := f.read(20)
 	if err == nil {
 		f.link = linkType(f.order.Uint32(header[16:]))
 	}
@@ -49,17 +49,17 @@ func (f *pcap) next() (frame, error) {
 		}
 	}
 	head := f.head[:]
-	if err := f.start(head); err != nil {
+	if err := f.readHeader(head); err != nil {
 		return frame{}, err
 	}
 	kept := f.order.Uint32(head[8:])
 	if kept > maxFrame {
-		return frame{}, damaged("the frame's length", kept)
+		return frame{}, damagedError("the frame's length", kept)
 	}
-	data, err := f.take(int(kept))
+	data, err := f.read(int(kept))
 	at := time.Unix(int64(f.order.Uint32(head)), int64(f.unit)*int64(f.order.Uint32(head[4:])))
 	return frame{link: f.link, time: at, data: data, size: wireSize(f.order.Uint32(head[12:]))}, err
 }
 
-// wireSize keeps a length within an int on any CPU.
+// wireSize converts a length to an int, capped so that it cannot overflow on a 32-bit CPU.
 func wireSize(n uint32) int { return int(min(n, math.MaxInt32/2)) }

@@ -7,8 +7,8 @@ import (
 	"time"
 )
 
-// A pcapng file is blocks of type 4, length 4, a body and the length again. The
-// bodies that matter here, with sizes in octets:
+// A pcapng file is a sequence of blocks. Each has a 4-octet type, a 4-octet length, a body and the
+// length again. These are the bodies that are read, with the size of each field in octets:
 //
 //	section:    byte order 4, ...
 //	interface:  link type 2, unused 2, snap length 4, options
@@ -26,28 +26,29 @@ const (
 	maxInterfaces = 1 << 16
 )
 
-// leastBody has the size of the fixed fields of each block that is read.
-var leastBody = map[uint32]uint32{blockInterface: 8, blockOldPacket: 20, blockSimple: 4, blockPacket: 20}
+// minBodySize gives the size of the fixed fields for each type of block that is read.
+var minBodySize = map[uint32]uint32{blockInterface: 8, blockOldPacket: 20, blockSimple: 4, blockPacket: 20}
 
 type pcapng struct {
 	source
 	order      binary.ByteOrder
-	interfaces []device // of this section
+	interfaces []device // the interfaces of the current section
 	head       [8]byte
-	found      frame // by the last block, if isFound
+	found      frame // the frame in the last block, if isFound is set
 	isFound    bool
 }
 
+// device describes one capture interface.
 type device struct {
 	link   linkType
 	snap   uint32
-	ticks  uint64 // per second
-	offset int64  // seconds
+	ticks  uint64 // timestamp units per second
+	offset int64  // seconds to add to each timestamp
 }
 
 func (f *pcapng) next() (frame, error) {
 	for f.isFound = false; !f.isFound; {
-		if err := f.start(f.head[:]); err != nil {
+		if err := f.readHeader(f.head[:]); err != nil {
 			return frame{}, err
 		}
 		if err := f.block(f.head[:]); err != nil {
@@ -67,24 +68,24 @@ func (f *pcapng) block(head []byte) error {
 		taken = 4
 	}
 	typ, length := f.order.Uint32(head), f.order.Uint32(head[4:])
-	least, isRead := leastBody[typ]
-	if length%4 != 0 || length < blockOverhead+taken+least || isRead && length > maxFrame {
-		return damaged("a block's length", length)
+	minSize, isRead := minBodySize[typ]
+	if length%4 != 0 || length < blockOverhead+taken+minSize || isRead && length > maxFrame {
+		return damagedError("a block's length", length)
 	}
 	rest := length - uint32(len(head)) - taken
-	if !isRead { // such a block may be of any size
+	if !isRead { // a skipped block may have any size, so it is not buffered
 		if _, err := io.CopyN(io.Discard, f.in, int64(rest-4)); err != nil {
 			return unexpected(err)
 		}
 		rest = 4
 	}
-	b, err := f.take(int(rest))
+	b, err := f.read(int(rest))
 	if err != nil {
 		return err
 	}
 	switch body, again := b[:rest-4], f.order.Uint32(b[rest-4:]); {
 	case again != length:
-		return damaged("the length that ends a block", again)
+		return damagedError("the length that ends a block", again)
 	case typ == blockInterface:
 		return f.addInterface(body)
 	case isRead:
@@ -95,7 +96,7 @@ func (f *pcapng) block(head []byte) error {
 }
 
 func (f *pcapng) section() error {
-	mark, err := f.take(4)
+	mark, err := f.read(4)
 	switch {
 	case err != nil:
 		return err
@@ -104,7 +105,7 @@ func (f *pcapng) section() error {
 	case string(mark) == "\x4d\x3c\x2b\x1a":
 		f.order = binary.LittleEndian
 	default:
-		return damaged("the byte-order mark", be.Uint32(mark))
+		return damagedError("the byte-order mark", be.Uint32(mark))
 	}
 	f.interfaces = f.interfaces[:0]
 	return nil
@@ -113,7 +114,7 @@ func (f *pcapng) section() error {
 func (f *pcapng) addInterface(body []byte) error {
 	const resolution, offset = 9, 14
 	if len(f.interfaces) == maxInterfaces {
-		return damaged("the number of interfaces", maxInterfaces+1)
+		return damagedError("the number of interfaces", maxInterfaces+1)
 	}
 	d := device{link: linkType(f.order.Uint16(body)), snap: f.order.Uint32(body[4:]), ticks: 1e6}
 	for options := body[8:]; len(options) >= 4; {
@@ -122,11 +123,11 @@ func (f *pcapng) addInterface(body []byte) error {
 		value := options[4:]
 		switch {
 		case size > len(value):
-			return damaged("an option's length", uint32(size))
+			return damagedError("an option's length", uint32(size))
 		case code == resolution && size == 1:
 			d.ticks = ticksPerSecond(value[0])
 			if d.ticks == 0 {
-				return damaged("the time resolution", uint32(value[0]))
+				return damagedError("the time resolution", uint32(value[0]))
 			}
 		case code == offset && size == 8:
 			d.offset = int64(f.order.Uint64(value))
@@ -137,7 +138,8 @@ func (f *pcapng) addInterface(body []byte) error {
 	return nil
 }
 
-// ticksPerSecond returns a power of ten or, with the top bit set, of two; or 0 if that is over 64 bits.
+// ticksPerSecond decodes the if_tsresol option, which is a power of ten, or a power of two if its top
+// bit is set. It returns 0 if the result does not fit in 64 bits.
 func ticksPerSecond(resolution byte) uint64 {
 	if resolution >= 0x80 {
 		return 1 << (resolution - 0x80)
@@ -161,9 +163,9 @@ func (f *pcapng) packet(typ uint32, body []byte) error {
 		index = uint32(f.order.Uint16(body))
 	}
 	if index >= uint32(len(f.interfaces)) {
-		return damaged("the frame's interface", index)
+		return damagedError("the frame's interface", index)
 	}
-	d, data := f.interfaces[index], body[leastBody[typ]:]
+	d, data := f.interfaces[index], body[minBodySize[typ]:]
 	if typ == blockSimple {
 		size := f.order.Uint32(body)
 		kept := min(size, uint32(len(data)))
@@ -175,7 +177,7 @@ func (f *pcapng) packet(typ uint32, body []byte) error {
 	}
 	kept := f.order.Uint32(body[12:])
 	if kept > uint32(len(data)) {
-		return damaged("the frame's length", kept)
+		return damagedError("the frame's length", kept)
 	}
 	ticks := uint64(f.order.Uint32(body[4:]))<<32 | uint64(f.order.Uint32(body[8:]))
 	high, low := bits.Mul64(ticks%d.ticks, 1e9)

@@ -22,7 +22,7 @@ func TestWhatIsTakenForAPDU(t *testing.T) {
 	for _, typ := range []int{0x0000, 0x0002, 0x0101, 0x01ff, 0x0203, 0x0302, 0x03ff, 0x0405, 0x06ff, 0x0704, 0x3dff, 0x4000} {
 		check(fmt.Sprintf("0001000e c0000201 0000 %04x 0004 00000001", typ), noPDU)
 	}
-	check("0001000e c0000201 0000 0201 00", notYet)
+	check("0001000e c0000201 0000 0201 00", needMore)
 	check("0001000e c0000201 0000 0201 0003 00000001", noPDU)
 	check("0001000e c0000201 0000 0201 0005 00000001", noPDU)
 	check("00010016 c0000201 0000 0201 0004 00000001 0201 0005", noPDU)

@@ -10,53 +10,54 @@ import (
 	"strings"
 )
 
-// How far into a file a packet is looked for that goes on from the last file.
+// These limit how much of a file is searched for a packet that continues a stream of the previous
+// file.
 const (
 	maxWaiting     = 1024
 	maxWaitingSize = 4 << 20
 )
 
-// Reader reads one capture after another. Its zero value is ready.
+// Reader reads a sequence of captures. Its zero value is ready to use.
 type Reader struct {
 	connections connections
 	serial      int
 
-	// What the last file has left open is closed only once this one is known not to
-	// go on from it. Until then, this one's packets wait.
-	last        *file
+	// The streams that the previous file left open are closed only when it is known that the current
+	// file does not continue them. Until then, the current file's packets wait here.
+	previous    *file
 	waiting     []*packet
 	waitingSize int
 }
 
-// file is one capture, while it is read.
+// file is the state of one capture file while it is read.
 type file struct {
 	sink   Sink
 	number int
 	ending Ending
 
-	hasEnded bool
-	isCut    bool // the rest of it could not be read
+	hasEnded    bool
+	isTruncated bool // an error prevented reading the rest of the file
 
-	// What would hold for frame after frame is said once.
-	saidLink  map[linkType]bool
-	saidShort bool
-	unread    unreadFrames
+	// A problem that would recur in many frames is reported only once.
+	reportedLinks    map[linkType]bool
+	hasReportedShort bool
+	unsupported      unsupportedCounts
 }
 
 func newFile(sink Sink, number int) *file {
-	return &file{sink: sink, number: number, saidLink: map[linkType]bool{}, unread: unreadFrames{}}
+	return &file{sink: sink, number: number, reportedLinks: map[linkType]bool{}, unsupported: unsupportedCounts{}}
 }
 
-// finish takes the error that has ended the file.
+// finish records the error that ended the file, which is io.EOF for a normal end.
 func (f *file) finish(err error) {
 	if errors.Is(err, io.ErrUnexpectedEOF) {
 		err = ErrCutOff
 	}
-	f.hasEnded, f.isCut = true, err != io.EOF
-	if f.isCut {
+	f.hasEnded, f.isTruncated = true, err != io.EOF
+	if f.isTruncated {
 		f.sink.Lost(f.ending.Frames+1, err)
 	}
-	f.unread.report(f.sink)
+	f.unsupported.report(f.sink)
 }
 
 // Read reads a capture to its end. Call Close after the last one.
@@ -66,38 +67,41 @@ func (r *Reader) Read(in io.Reader, sink Sink) {
 	for ; err == nil; fr, err = frames.next() {
 		r.frame(f, &fr)
 	}
-	// A file with no packet of ours shows nothing about the streams, which may go on in the one after.
-	r.decide(len(r.waiting) == 0 && r.connections.isMidPDU())
+	// A file without a relevant packet says nothing about the open streams, which may still continue
+	// in the file after it.
+	r.endPreviousFile(len(r.waiting) == 0 && r.connections.isMidPDU())
 	if err != io.EOF {
 		r.connections.closeAll()
 	}
 	f.finish(err)
-	r.last = f
-	r.connections.carryAll()
+	r.previous = f
+	r.connections.markFileEnd()
 }
 
-// Close reports what the last file has left open. The next one then stands alone.
+// Close closes the streams that the last file left open, and reports any loss. A file that is read
+// afterwards does not continue them.
 func (r *Reader) Close() {
-	r.decide(false)
-	r.connections.forgetAll()
+	r.endPreviousFile(false)
+	r.connections.removeAll()
 }
 
-// decide ends the last file, and lets this one's packets through.
-func (r *Reader) decide(goesOn bool) {
-	if r.last == nil {
+// endPreviousFile ends the previous file, and delivers the current file's waiting packets. The
+// argument says whether the current file continues the previous one's streams.
+func (r *Reader) endPreviousFile(continues bool) {
+	if r.previous == nil {
 		return
 	}
-	if !goesOn {
+	if !continues {
 		r.connections.closeAll()
 	}
-	r.last.ending.GoesOn = goesOn
-	r.last.sink.End(r.last.ending)
+	r.previous.ending.Continues = continues
+	r.previous.sink.End(r.previous.ending)
 	waiting := r.waiting
-	r.last = nil
+	r.previous = nil
 	r.waiting = nil
 	r.waitingSize = 0
 	for _, p := range waiting {
-		r.take(p)
+		r.deliver(p)
 	}
 }
 
@@ -111,33 +115,34 @@ func (r *Reader) frame(f *file, fr *frame) {
 	p.file, p.frame = f, fr
 	f.ending.LastTime = fr.time
 	if err != nil {
-		f.passOver(fr, err)
+		f.skipFrame(fr, err)
 		return
 	}
 	if p.unsized {
 		p.missing = max(fr.size-len(fr.data), 0)
 	}
 	p.octets = fr.data[:p.at+len(p.data)]
-	if r.last == nil {
-		r.take(&p)
+	if r.previous == nil {
+		r.deliver(&p)
 		return
 	}
 	r.wait(p)
 }
 
+// wait queues p until it is known whether the current file continues the previous one.
 func (r *Reader) wait(p packet) {
 	p.octets = bytes.Clone(p.octets)
 	p.data, p.frame = p.octets[p.at:], nil
 	r.waiting = append(r.waiting, &p)
 	r.waitingSize += len(p.octets)
-	isKnown, goesOn := r.connections.followsOn(&p)
+	isKnown, continues := r.connections.checkContinuation(&p)
 	isFull := len(r.waiting) == maxWaiting || r.waitingSize > maxWaitingSize
-	if isKnown || isFull || r.connections.byAge.Len() == 0 {
-		r.decide(goesOn)
+	if isKnown || isFull || r.connections.lru.Len() == 0 {
+		r.endPreviousFile(continues)
 	}
 }
 
-func (r *Reader) take(p *packet) {
+func (r *Reader) deliver(p *packet) {
 	switch p.protocol {
 	case Hello:
 		p.file.sink.Payload(Payload{Origin: p.Origin, Protocol: Hello, Octets: p.data})
@@ -148,45 +153,45 @@ func (r *Reader) take(p *packet) {
 	}
 }
 
-// passOver takes a frame that has no packet of ours, for the reason err.
-func (f *file) passOver(fr *frame, err error) {
+// skipFrame reports or counts a frame that has no relevant packet, for the reason err.
+func (f *file) skipFrame(fr *frame, err error) {
 	number := f.ending.Frames
 	switch {
-	case err == errLinkType && !f.saidLink[fr.link]:
-		f.saidLink[fr.link] = true
+	case err == errLinkType && !f.reportedLinks[fr.link]:
+		f.reportedLinks[fr.link] = true
 		f.sink.Lost(number, fmt.Errorf("link type %d is not supported, so no frame of that type is read", fr.link))
-	case err == errShort && len(fr.data) < fr.size && !f.saidShort:
-		f.saidShort = true
+	case err == errShort && len(fr.data) < fr.size && !f.hasReportedShort:
+		f.hasReportedShort = true
 		const format = "the snap length, %d, cuts this frame inside its headers; later such frames are not reported"
 		f.sink.Lost(number, fmt.Errorf(format, len(fr.data)))
 	default:
-		f.unread.count(err)
+		f.unsupported.count(err)
 	}
 }
 
-// unreadFrames counts frames by the wrapper that hides what they carry.
-type unreadFrames map[unread]int
+// unsupportedCounts counts frames by the unsupported encapsulation that hides their contents.
+type unsupportedCounts map[unsupported]int
 
-func (u unreadFrames) count(err error) {
+func (u unsupportedCounts) count(err error) {
 	if t, ok := err.(unknownType); ok {
-		err = unread(t.Error())
+		err = unsupported(t.Error())
 	}
-	wrapper, ok := err.(unread)
+	encapsulation, ok := err.(unsupported)
 	if !ok {
 		return
 	}
-	if len(u) >= 20 && u[wrapper] == 0 { // there are 65,536 EtherTypes
-		wrapper = "other wrappers"
+	if len(u) >= 20 && u[encapsulation] == 0 { // keeps the note short, as there are 65,536 EtherTypes
+		encapsulation = "other wrappers"
 	}
-	u[wrapper]++
+	u[encapsulation]++
 }
 
-func (u unreadFrames) report(sink Sink) {
+func (u unsupportedCounts) report(sink Sink) {
 	var kinds []string
 	total := 0
-	for _, wrapper := range slices.Sorted(maps.Keys(u)) {
-		kinds = append(kinds, fmt.Sprintf("%d in %s", u[wrapper], string(wrapper)))
-		total += u[wrapper]
+	for _, encapsulation := range slices.Sorted(maps.Keys(u)) {
+		kinds = append(kinds, fmt.Sprintf("%d in %s", u[encapsulation], string(encapsulation)))
+		total += u[encapsulation]
 	}
 	if total > 0 {
 		const format = "frames that may hide LDP or BGP, but are not read: %d (%s)"

@@ -14,17 +14,17 @@ import (
 
 // recorder is a Sink that keeps copies.
 type recorder struct {
-	pdus [][]byte
-	said []string
+	pdus    [][]byte
+	reports []string
 }
 
 func (r *recorder) Payload(p Payload)           { r.pdus = append(r.pdus, bytes.Clone(p.Octets)) }
 func (r *recorder) Event(Event)                 {}
 func (r *recorder) End(Ending)                  {}
-func (r *recorder) Lost(frame int, err error)   { r.said = append(r.said, err.Error()) }
-func (r *recorder) Note(frame int, text string) { r.said = append(r.said, text) }
+func (r *recorder) Lost(frame int, err error)   { r.reports = append(r.reports, err.Error()) }
+func (r *recorder) Note(frame int, text string) { r.reports = append(r.reports, text) }
 
-// numbered returns a PDU that differs from all others, with this many octets of padding.
+// numbered returns a PDU that is unique to its number, with the given amount of padding.
 func numbered(p Protocol, n, padding int) []byte {
 	body := append([]byte{0xaa, 0x80 | byte(n>>14), 0x80 | byte(n>>7), 0x80 | byte(n)}, bytes.Repeat([]byte{0xaa}, padding)...)
 	if p == BGP {
@@ -38,7 +38,7 @@ func segmentOf(p Protocol, port int, seq uint32, data []byte) *packet {
 	return &packet{Origin: Origin{Src: netip.AddrPortFrom(host, uint16(1024+port)), Dst: netip.AddrPortFrom(host, 646)}, protocol: p, seq: seq, data: data}
 }
 
-// tableTo is connections whose packets all go to one sink.
+// tableTo is a table of connections that sends all of its results to one sink.
 type tableTo struct {
 	connections
 	file *file
@@ -51,8 +51,9 @@ func (t *tableTo) add(p *packet) {
 	t.connections.add(p)
 }
 
-// checkShuffled cuts a stream, repeats parts of it with other cuts, shuffles all
-// that, and checks that each PDU comes out once. choose returns a number under n.
+// checkShuffled splits a stream into segments, repeats parts of it with different boundaries, and
+// shuffles the result. It checks that each PDU is emitted once. The function choose returns a number
+// below n.
 func checkShuffled(choose func(n int) int) error {
 	p, first, hasSYN := LDP+Protocol(choose(2)), []uint32{0, 1<<31 - 50, 1<<32 - 50}[choose(3)], choose(2) == 0
 	var want [][]byte
@@ -86,13 +87,13 @@ func checkShuffled(choose func(n int) int) error {
 	for _, packet := range packets {
 		table.add(packet)
 	}
-	table.forgetAll()
+	table.removeAll()
 	if !hasSYN { // what comes from before a late start is shown last
 		slices.SortFunc(got.pdus, bytes.Compare)
 		slices.SortFunc(want, bytes.Compare)
 	}
-	if !slices.EqualFunc(got.pdus, want, bytes.Equal) || got.said != nil || table.memory != 0 {
-		return fmt.Errorf("got %x and %q with %d bytes left, want %x", got.pdus, got.said, table.memory, want)
+	if !slices.EqualFunc(got.pdus, want, bytes.Equal) || got.reports != nil || table.memory != 0 {
+		return fmt.Errorf("got %x and %q with %d bytes left, want %x", got.pdus, got.reports, table.memory, want)
 	}
 	return nil
 }
@@ -143,8 +144,8 @@ func FuzzHostileSegments(f *testing.F) {
 	f.Fuzz(func(t *testing.T, b []byte) {
 		table := newConnections(sinkFunc(func(p Payload) {
 			size := pduSize(LDP, p.Octets)
-			isCutPDU := p.Cut && (size == notYet || size > len(p.Octets))
-			if size != len(p.Octets) && !isCutPDU && !p.IsLoose {
+			isCutPDU := p.IsTruncated && (size == needMore || size > len(p.Octets))
+			if size != len(p.Octets) && !isCutPDU && !p.LacksHeader {
 				t.Fatalf("%x is no PDU", p.Octets)
 			}
 		}))
@@ -153,13 +154,13 @@ func FuzzHostileSegments(f *testing.F) {
 			p := segmentOf(LDP, 0, uint32(seq-100), stream[from:][:s.choose(256)])
 			p.flags, p.Ack, p.missing, p.fragment = uint8(s.choose(32)), uint32(from), max(s.choose(256)-200, 0), s.choose(8) == 7
 			p.Time = p.Time.AddDate(0, 0, len(b)-len(s))
-			p.path.Whole = uint64(from % 3)
+			p.path.Full = uint64(from % 3)
 			if p.flags&8 != 0 {
 				p.Src, p.Dst = p.Dst, p.Src
 			}
 			table.add(p)
 		}
-		table.forgetAll()
+		table.removeAll()
 		if table.memory != 0 {
 			t.Fatalf("%d bytes are still counted", table.memory)
 		}
@@ -179,7 +180,7 @@ func TestMemoryIsBounded(t *testing.T) {
 		{"gaps in many", 3_000, 75 << 20, func(i int) *packet { return segmentOf(LDP, i%100, uint32(i*len(large)), large) }},
 		{"many paths", 50_000, 20 << 20, func(i int) *packet {
 			p := segmentOf(LDP, 0, 0, numbered(LDP, i, 1400))
-			p.path.Whole = uint64(i)
+			p.path.Full = uint64(i)
 			return p
 		}},
 		{"many connections", 50_000, 20 << 20, func(i int) *packet { return segmentOf(LDP, i, 0, small) }},
@@ -189,9 +190,9 @@ func TestMemoryIsBounded(t *testing.T) {
 			table.add(c.packet(i))
 		}
 		if got := check.LiveHeap() - before; got > c.limit {
-			t.Errorf("%s: %d bytes are held, over %d", c.name, got, c.limit)
+			t.Errorf("%s: %d bytes are buffered, over %d", c.name, got, c.limit)
 		}
-		table.forgetAll()
+		table.removeAll()
 	}
 }
 
@@ -203,7 +204,7 @@ func TestResendAfterOldOctetsAreForgotten(t *testing.T) {
 	}
 	table.add(segmentOf(LDP, 0, 0, numbered(LDP, 0, 982)))
 	table.add(segmentOf(LDP, 0, uint32(1750*size), numbered(LDP, 5000, 982)))
-	if len(got.pdus) != 2001 || len(got.said) != 1 || !bytes.Equal(got.pdus[2000], numbered(LDP, 5000, 982)) {
-		t.Errorf("%d PDUs and %q; want 2001, and word of one resend", len(got.pdus), got.said)
+	if len(got.pdus) != 2001 || len(got.reports) != 1 || !bytes.Equal(got.pdus[2000], numbered(LDP, 5000, 982)) {
+		t.Errorf("%d PDUs and %q; want 2001, and a report of one resend", len(got.pdus), got.reports)
 	}
 }

@@ -5,23 +5,24 @@ import (
 	"net/netip"
 )
 
-// maxDepth is how many tunnels and mirrors may be inside each other.
+// maxDepth is how deeply tunnels and mirrors may be nested.
 const maxDepth = 8
 
-// reading is a method of layers.
-type reading func(l layers, at int) (packet, error)
+// layerParser is a method of layers that parses the header at an offset.
+type layerParser func(l layers, at int) (packet, error)
 
 // tunnel reads what a tunnel or a mirror carries.
-func (l layers) tunnel(read reading, at int) (packet, error) {
+func (l layers) tunnel(read layerParser, at int) (packet, error) {
 	if l.depth == maxDepth {
-		return packet{}, unread(fmt.Sprint("more than ", maxDepth, " tunnels"))
+		return packet{}, unsupported(fmt.Sprint("more than ", maxDepth, " tunnels"))
 	}
 	l.depth++
 	return read(l, at)
 }
 
-// ipTunnel returns how to read what IP carries under this protocol number. Both results are nil if that is no tunnel.
-func ipTunnel(protocol uint8) (reading, error) {
+// ipTunnel returns the parser for the tunnel with this IP protocol number, or an error if that tunnel
+// is not supported. Both results are nil if the protocol is not a tunnel.
+func ipTunnel(protocol uint8) (layerParser, error) {
 	switch protocol {
 	case 4, 41:
 		return layers.ip, nil
@@ -29,49 +30,50 @@ func ipTunnel(protocol uint8) (reading, error) {
 		return layers.gre, nil
 	case 137:
 		return layers.mpls, nil
-	case 143: // as SRv6 has it
+	case 143: // Ethernet, as SRv6 carries it
 		return layers.ethernet, nil
 	case 50:
-		return nil, unread("ESP")
+		return nil, unsupported("ESP")
 	case 97:
-		return nil, unread("EtherIP")
+		return nil, unsupported("EtherIP")
 	case 108:
-		return nil, unread("IPComp")
+		return nil, unsupported("IPComp")
 	case 115:
-		return nil, unread("L2TP")
+		return nil, unsupported("L2TP")
 	}
 	return nil, nil
 }
 
 // udpTunnel is ipTunnel for a UDP destination port.
-func udpTunnel(port uint16) (reading, error) {
+func udpTunnel(port uint16) (layerParser, error) {
 	switch port {
 	case 4754:
 		return layers.gre, nil
-	case 4789, 8472: // IANA's, and Linux's
+	case 4789, 8472: // IANA's port, and Linux's default
 		return layers.vxlan, nil
 	case 6635:
 		return layers.mpls, nil
 	case 37008:
 		return layers.tzsp, nil
 	case 1701:
-		return nil, unread("L2TP")
+		return nil, unsupported("L2TP")
 	case 2152:
-		return nil, unread("GTP")
+		return nil, unsupported("GTP")
 	case 4500:
-		return nil, unread("ESP")
+		return nil, unsupported("ESP")
 	case 4790:
-		return nil, unread("VXLAN-GPE")
+		return nil, unsupported("VXLAN-GPE")
 	case 6081:
-		return nil, unread("Geneve")
+		return nil, unsupported("Geneve")
 	case 51820:
-		return nil, unread("WireGuard")
+		return nil, unsupported("WireGuard")
 	}
 	return nil, nil
 }
 
-// inside returns l as the tunnel with this header has it. Its two directions get one path.
-func (l layers) inside(h *ipHeader) layers {
+// enterTunnel returns l for the inside of the tunnel whose outer IP header is h. Both directions of
+// the tunnel get the same path.
+func (l layers) enterTunnel(h *ipHeader) layers {
 	if 0 < h.end && h.end < len(l.b) {
 		l.b = l.b[:h.end]
 	}
@@ -79,7 +81,7 @@ func (l layers) inside(h *ipHeader) layers {
 	if l.names != nil {
 		*l.names = append(*l.names, fmt.Sprint("the tunnel between ", h.src, " and ", h.dst))
 	}
-	return l.throughHash(hashOf(h.src) + hashOf(h.dst))
+	return l.withPathHash(hashOf(h.src) + hashOf(h.dst))
 }
 
 func hashOf(addr netip.Addr) uint64 {
@@ -95,7 +97,7 @@ func (l layers) gre(at int) (packet, error) {
 	}
 	flags, protocol := be.Uint16(l.b[at:]), be.Uint16(l.b[at+2:])
 	if flags&version > 1 {
-		return packet{}, unread(fmt.Sprint("GRE version ", flags&version))
+		return packet{}, unsupported(fmt.Sprint("GRE version ", flags&version))
 	}
 	at += 4
 	if flags&(checksum|routing) != 0 {
@@ -106,7 +108,7 @@ func (l layers) gre(at int) (packet, error) {
 			return packet{}, errShort
 		}
 		if flags&version == 0 { // version 1 has a length here
-			l = l.through("GRE key", be.Uint32(l.b[at:]))
+			l = l.withPathElement("GRE key", be.Uint32(l.b[at:]))
 		}
 		at += 4
 	}
@@ -116,7 +118,7 @@ func (l layers) gre(at int) (packet, error) {
 	if flags&version == 1 && flags&acknowledgement != 0 {
 		at += 4
 	}
-	for isRouting := flags&routing != 0; isRouting; { // entries, up to one of length 0
+	for isRouting := flags&routing != 0; isRouting; { // the routing entries end with one of length 0
 		if l.lacks(at, 4) {
 			return packet{}, errShort
 		}
@@ -134,21 +136,22 @@ func (l layers) grePayload(protocol uint16, hasSequence bool, at int) (packet, e
 	case protocol == 0x0000, protocol == 0x00fe: // keepalives, and IS-IS
 		return packet{}, errOther
 	}
-	p, err := l.typed(protocol, at, "GRE of type 0x%04x")
-	if u, ok := err.(unknownType); ok { // a GRE header shows that it is a frame
-		err = unread(u.Error())
+	p, err := l.byEtherType(protocol, at, "GRE of type 0x%04x")
+	if u, ok := err.(unknownType); ok { // the GRE header proves that this is a frame
+		err = unsupported(u.Error())
 	}
 	return p, err
 }
 
-// erspan goes by the header's version, as some send III under the type of II.
+// erspan reads an ERSPAN header according to its version field, because some devices send type III
+// with the GRE type of type II.
 func (l layers) erspan(at int) (packet, error) {
 	const size, third = 8, 2
 	if l.lacks(at, size) {
 		return packet{}, errShort
 	}
 	header := be.Uint32(l.b[at:])
-	l = l.through("ERSPAN session", header&0x3ff).through("mirrored VLAN", header>>16&0xfff)
+	l = l.withPathElement("ERSPAN session", header&0x3ff).withPathElement("mirrored VLAN", header>>16&0xfff)
 	if header>>28 == third {
 		return l.erspan3(at)
 	}
@@ -171,7 +174,7 @@ func (l layers) erspan3(at int) (packet, error) {
 	case ip:
 		return l.ip(at)
 	}
-	return packet{}, unread("ERSPAN of an unknown frame type")
+	return packet{}, unsupported("ERSPAN of an unknown frame type")
 }
 
 // vxlan reads the header of RFC 7348.
@@ -180,7 +183,7 @@ func (l layers) vxlan(at int) (packet, error) {
 	if l.lacks(at, size) {
 		return packet{}, errShort
 	}
-	return l.through("VNI", be.Uint32(l.b[at+4:])>>8).ethernet(at + size)
+	return l.withPathElement("VNI", be.Uint32(l.b[at+4:])>>8).ethernet(at + size)
 }
 
 // tzsp reads what MikroTik's sniffer sends: a version, a type, a link type, and tagged fields.
@@ -193,7 +196,7 @@ func (l layers) tzsp(at int) (packet, error) {
 		return packet{}, errOther
 	}
 	if be.Uint16(l.b[at+2:]) != ethernet {
-		return packet{}, unread("TZSP of another link type")
+		return packet{}, unsupported("TZSP of another link type")
 	}
 	for at += 4; !l.lacks(at, 2); {
 		switch l.b[at] {

@@ -26,7 +26,7 @@ type Recorder struct {
 // Frame is one recorded IP packet.
 type Frame struct {
 	Octets []byte
-	IsLast bool          // without this frame, nothing would show that its connection has lost data
+	IsLast bool          // no later frame would reveal that this one is missing
 	Delay  time.Duration // the sum of all pauses before it
 }
 
@@ -138,7 +138,8 @@ func (r *Recorder) Message(from, to netip.Addr, octets []byte) {
 	}
 }
 
-// Hello records hellos from a router whose LSR ID and transport address are from. Their source address differs.
+// Hello records hellos from a router whose LSR ID and transport address are both from. The hellos are
+// sent from a different source address.
 func (r *Recorder) Hello(from, to netip.Addr, times int) {
 	pdu := PDU(from, TLV(0x0100, make([]byte, 4), TLV(0x0401, from.AsSlice())))
 	header := be.AppendUint16(be.AppendUint16(nil, ldpPort), ldpPort)

@@ -1,7 +1,8 @@
 // Package dispatch connects package capture to the packages that interpret what it finds.
 //
-// In go captures, or single payloads. Each payload goes to the value.Reader method for its
-// protocol. For "aii status", the values and TCP's events then go to a replay.Network.
+// Its input is captures or single payloads. It passes each payload to the value.Reader method for the
+// payload's protocol. For "aii status", it then passes the decoded values and the TCP events to a
+// replay.Network.
 package dispatch
 
 import (
@@ -9,21 +10,22 @@ import (
 	"github.com/aii/aii/cmd/aii/internal/value"
 )
 
-// Payload has r read p according to p's protocol. The caller has set r.Octets to p.Octets.
+// Payload decodes p with the method of r for p's protocol. The caller must have set r.Octets to
+// p.Octets.
 func Payload(r *value.Reader, p *capture.Payload, assumesAddPath bool) {
-	r.Cut = p.Cut
+	r.IsTruncated = p.IsTruncated
 	switch {
-	case p.Protocol == capture.LDP && p.IsLoose:
+	case p.Protocol == capture.LDP && p.LacksHeader:
 		r.Messages(p.At, p.LDPID)
 	case p.Protocol == capture.LDP:
 		r.PDUs(p.At)
 	case p.Protocol == capture.Ping:
 		r.Ping(p.At)
-	case p.Protocol == capture.BGP && p.Memo == nil:
+	case p.Protocol == capture.BGP && p.SinkState == nil:
 		r.BGP(p.At, &value.Session{Assumed: assumesAddPath})
 	case p.Protocol == capture.BGP:
-		s := value.Session{Assumed: assumesAddPath, Sender: *p.Memo, Receiver: *p.PeerMemo}
+		s := value.Session{Assumed: assumesAddPath, Sender: *p.SinkState, Receiver: *p.PeerSinkState}
 		r.BGP(p.At, &s)
-		*p.Memo = s.Sender
+		*p.SinkState = s.Sender
 	}
 }

@@ -15,7 +15,7 @@ type Reporter interface {
 	Note(frame int, text string)
 	// Malformed receives an error whose offset counts from the start of octets.
 	Malformed(frame int, octets []byte, err *aii.Error)
-	// Summarize is called when the file has been read, and again when all files have.
+	// Summarize is called when the file has been read, and again when all files have been read.
 	Summarize()
 }
 
@@ -31,10 +31,10 @@ type replayer struct {
 	network  *replay.Network
 	requests value.Requests
 
-	// One reader serves each payload in turn, because a capture may have millions.
+	// One reader is reused for every payload, because a capture may have millions of them.
 	values   value.Reader
 	payload  capture.Payload
-	reporter Reporter // of the payload's file
+	reporter Reporter // the reporter for the current payload's file
 }
 
 // Replay passes the contents of the files to network, and returns how many of them were captures.
@@ -51,7 +51,8 @@ func Replay(network *replay.Network, files []File) (captures int) {
 		inputs = append(inputs, capture.Input{Name: f.Name, Open: f.Open, Sink: sink{f.Reporter, r}})
 	}
 	captures = capture.Merge(inputs)
-	*r = replayer{} // the network can still reach r, which would keep a stream's octets in memory
+	// The network can still reach r, so clear r to let the last stream's octets be freed.
+	*r = replayer{}
 	for _, f := range files {
 		f.Reporter.Summarize()
 	}
@@ -81,7 +82,7 @@ func (s sink) End(e capture.Ending) {
 	s.Summarize()
 }
 
-// Payload reads BGP too, so that status reports the same errors as decode.
+// Payload decodes every protocol, including BGP, so that status reports the same errors as decode.
 func (s sink) Payload(p capture.Payload) {
 	r := s.replayer
 	r.payload, r.reporter = p, s.Reporter

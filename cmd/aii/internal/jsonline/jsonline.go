@@ -1,8 +1,8 @@
-// Package jsonline turns values into lines of JSON, and such lines back into octets.
+// Package jsonline writes values as lines of JSON, and converts such lines back into octets.
 //
-// A line is one flat object: "type", the library's keys for the value, then the
-// context. An AII or AGI, which is a string, is under its type's name. A message
-// has a line for each of its elements, routes or ping FECs.
+// Each line is one flat object. It has the key "type", then the library's keys for the value, and then
+// the keys of the context in which the value was found. An AII or AGI is a string, so it appears under
+// the name of its type. A message produces one line for each of its elements, routes or ping FECs.
 package jsonline
 
 import (
@@ -15,7 +15,8 @@ import (
 // notification is the type of a line for a Notification that has no FEC.
 const notification = "notification"
 
-// context has the keys that are not the value's. Each is there only if it applies.
+// context holds the keys that describe where a value was found. Each key is written only if it
+// applies.
 type context struct {
 	Legacy bool `json:"legacy,omitzero"`
 
@@ -42,7 +43,7 @@ type origin struct {
 	Dst   string `json:"dst,omitzero"`
 }
 
-// details are the keys that few messages have.
+// details holds the keys that few messages have.
 type details struct {
 	RequestID         *uint32              `json:"request_id,omitzero"`
 	PWStatusBits      []string             `json:"pw_status_bits,omitzero"`
@@ -60,7 +61,7 @@ type details struct {
 	PathID    *uint32 `json:"path_id,omitzero"`
 	Withdrawn bool    `json:"withdrawn,omitzero"`
 	NextHop   string  `json:"next_hop,omitzero"`
-	L2VPNID   string  `json:"l2vpn_id,omitzero"` // with commas between, if there are several
+	L2VPNID   string  `json:"l2vpn_id,omitzero"` // separated by commas, if there are several
 
 	Sequence       *uint32 `json:"sequence,omitzero"`
 	ReturnCode     *uint8  `json:"return_code,omitzero"`
@@ -71,8 +72,9 @@ type optional interface {
 	uint32 | uint8 | bool | aii.InterfaceParams
 }
 
-func when[V optional](there bool, v *V) *V {
-	if !there {
+// pointerIf returns v if isPresent is true, and otherwise nil, which omits the key.
+func pointerIf[V optional](isPresent bool, v *V) *V {
+	if !isPresent {
 		return nil
 	}
 	return v
@@ -93,11 +95,11 @@ func (c *context) setLDP(m *value.LDP) {
 	c.Message = m.Type.String()
 	c.MessageID = &m.ID
 	c.Sender = m.Sender
-	c.Label = when(m.HasLabel, &m.Label)
-	c.RequestID = when(m.HasRequestID, &m.RequestID)
-	c.GroupID = when(m.HasGroupID, &m.GroupID)
-	c.Params = when(m.HasParams, &m.Params)
-	c.PWStatus = when(m.HasPWStatus, (*uint32)(&m.PWStatus))
+	c.Label = pointerIf(m.HasLabel, &m.Label)
+	c.RequestID = pointerIf(m.HasRequestID, &m.RequestID)
+	c.GroupID = pointerIf(m.HasGroupID, &m.GroupID)
+	c.Params = pointerIf(m.HasParams, &m.Params)
+	c.PWStatus = pointerIf(m.HasPWStatus, (*uint32)(&m.PWStatus))
 	if m.PWStatus != 0 {
 		c.PWStatusBits = strings.Split(m.PWStatus.String(), ",")
 	}

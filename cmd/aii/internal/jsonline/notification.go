@@ -14,7 +14,8 @@ import (
 	"github.com/aii/aii/cmd/aii/internal/value"
 )
 
-// notificationPDU is the reverse of setLDP. Without the PDU's LDP ID, it gives the message alone.
+// notificationPDU encodes the Notification that setLDP has stored in c, as a PDU. If the LDP ID is
+// unknown, it returns the message without a PDU header.
 func (c *context) notificationPDU() ([]byte, error) {
 	sender, err := netip.ParseAddrPort(c.Sender)
 	if c.Sender != value.UnknownSender && (err != nil || !sender.Addr().Is4()) {
@@ -28,14 +29,14 @@ func (c *context) notificationPDU() ([]byte, error) {
 		Other:           c.Other,
 	}
 	m.Status = aii.StatusTLV{Forward: c.Forward, MessageID: c.StatusMessageID, MessageType: c.StatusMessageType}
-	take(c.MessageID, &m.ID)
-	take(c.Fatal, &m.Status.Fatal)
-	take(c.Params, &m.Params)
-	m.HasLabel = take(c.Label, &m.Label)
-	m.HasRequestID = take(c.RequestID, &m.RequestID)
-	m.HasGroupID = take(c.GroupID, &m.GroupID)
-	m.HasPWStatus = take(c.PWStatus, (*uint32)(&m.PWStatus))
-	m.HasStatus = take(c.Status, (*uint32)(&m.Status.Code))
+	copyIfSet(c.MessageID, &m.ID)
+	copyIfSet(c.Fatal, &m.Status.Fatal)
+	copyIfSet(c.Params, &m.Params)
+	m.HasLabel = copyIfSet(c.Label, &m.Label)
+	m.HasRequestID = copyIfSet(c.RequestID, &m.RequestID)
+	m.HasGroupID = copyIfSet(c.GroupID, &m.GroupID)
+	m.HasPWStatus = copyIfSet(c.PWStatus, (*uint32)(&m.PWStatus))
+	m.HasStatus = copyIfSet(c.Status, (*uint32)(&m.Status.Code))
 	for _, written := range c.MACs {
 		mac, err := hex.DecodeString(strings.ReplaceAll(written, ":", ""))
 		if err != nil || len(mac) != 6 {
@@ -48,15 +49,15 @@ func (c *context) notificationPDU() ([]byte, error) {
 	}
 	be := binary.BigEndian
 	pdu, err := m.AppendTo(be.AppendUint16(append([]byte{0, 1, 0, 0}, sender.Addr().AsSlice()...), sender.Port()))
-	if err == nil && len(pdu)-value.FrameHeader > math.MaxUint16 {
+	if err == nil && len(pdu)-value.FrameHeaderSize > math.MaxUint16 {
 		err = errors.New("the message fits in no PDU")
 	}
-	be.PutUint16(pdu[2:], uint16(len(pdu)-value.FrameHeader))
+	be.PutUint16(pdu[2:], uint16(len(pdu)-value.FrameHeaderSize))
 	return pdu, err
 }
 
-// take is the reverse of when.
-func take[V optional](from, into *V) bool {
+// copyIfSet copies *from to *into unless from is nil, and reports whether it did.
+func copyIfSet[V optional](from, into *V) bool {
 	if from != nil {
 		*into = *from
 	}

@@ -21,7 +21,7 @@ type envelope struct {
 	context
 }
 
-// required has each format's keys that have no default.
+// required lists, for each format, the keys that have no default.
 var required = map[*value.Format][]string{
 	value.FEC129:        {"pw_type", "saii", "taii"},
 	value.FEC128:        {"pw_type", "pw_id"},
@@ -34,8 +34,8 @@ var required = map[*value.Format][]string{
 	value.StaticPW:      {"source", "target"},
 }
 
-// Octets returns those of the value in a line that a Writer wrote, which is not
-// empty. A Notification without a FEC has no value, and gives a whole PDU.
+// Octets returns the encoding of the value in a line that a Writer wrote. The line must not be empty.
+// A Notification without a FEC has no value, so Octets returns its whole PDU.
 func Octets(line string) ([]byte, error) {
 	members, err := readObject(line)
 	if err != nil {
@@ -72,7 +72,8 @@ func Octets(line string) ([]byte, error) {
 	return env.marshal(v)
 }
 
-// marshal also writes the two forms that the library's MarshalBinary does not.
+// marshal encodes v. It also handles the two forms that the library's MarshalBinary does not write:
+// the legacy auto-discovery NLRI, and the deprecated FEC 128 ping sub-TLV.
 func (c *context) marshal(v value.Wire) ([]byte, error) {
 	if n, ok := v.(*aii.ADNLRI); ok && c.Legacy {
 		return n.AppendLegacy(nil), nil
@@ -90,7 +91,8 @@ func (c *context) marshal(v value.Wire) ([]byte, error) {
 
 var errUnknownKey = errors.New("unknown key")
 
-// fromJSON refuses a missing or unknown key, which would silently leave a field zero.
+// fromJSON builds a value of the format f. It refuses a missing or unknown key, because either would
+// silently leave a field zero.
 func fromJSON(f *value.Format, members object) (value.Wire, error) {
 	v := f.New()
 	isText := f == value.AII || f == value.AGI
@@ -127,8 +129,8 @@ func setMember[P any](into P, key string, value json.RawMessage) error {
 
 func badMember(key string, err error) error { return fmt.Errorf("%s: %.300s", text.Quote(key), err) }
 
-// readObject splits an object. Unlike json.Unmarshal, it refuses a key that is
-// repeated or null, where a value would be lost.
+// readObject splits a JSON object into its members. Unlike json.Unmarshal, it refuses a key that is
+// repeated or null, because a value would be lost.
 func readObject(line string) (object, error) {
 	if line[0] != '{' {
 		return nil, fmt.Errorf(`expected a JSON object from "aii decode --json", but found %s`, text.Quote(line))

@@ -8,28 +8,30 @@ import (
 	"github.com/aii/aii/cmd/aii/internal/value"
 )
 
-// Status writes the verdicts of "aii status": a line for each session, and one for each of its pseudowires.
+// Status writes the results of "aii status" as JSON. It writes one line for each session, and one for
+// each of the session's pseudowires.
 type Status struct {
 	Out         io.Writer
 	WithHistory bool
 
-	a, b, on   string
-	saidCaveat bool
-	line       []byte
+	a, b, on         string
+	hasWrittenCaveat bool
+	line             []byte
 }
 
-// extras are the keys that few lines have. The others are written by hand, as for a mapping.
+// extras holds the keys that few lines have. The common keys are written without encoding/json, for
+// speed.
 type extras struct {
-	File         string   `json:"file,omitzero"`
-	Path         []string `json:"path,omitzero"`
-	Ping         string   `json:"ping,omitzero"`
-	Note         string   `json:"note,omitzero"`
-	Downs        *int     `json:"went_down,omitzero"`
-	EarlierSteps int      `json:"earlier_events,omitzero"`
-	History      []rung   `json:"history,omitzero"`
+	File         string         `json:"file,omitzero"`
+	Path         []string       `json:"path,omitzero"`
+	Ping         string         `json:"ping,omitzero"`
+	Note         string         `json:"note,omitzero"`
+	Downs        *int           `json:"went_down,omitzero"`
+	EarlierSteps int            `json:"earlier_events,omitzero"`
+	History      []historyEntry `json:"history,omitzero"`
 }
 
-type rung struct {
+type historyEntry struct {
 	File  string `json:"file,omitzero"`
 	Frame int    `json:"frame"`
 	Time  string `json:"time,omitzero"`
@@ -50,11 +52,11 @@ func (w *Status) begin(typ, fec string, v *replay.Verdict) []byte {
 		by = append(by, addr.String())
 	}
 	b = appendPlain(b, "by", strings.Join(by, ","))
-	b = appendFrame(b, v.Place.Frame)
+	b = appendFrame(b, v.Location.Frame)
 	return appendPlain(b, "detail", quotesEscaper.Replace(v.Detail))
 }
 
-// quotesEscaper is all that printable ASCII needs.
+// quotesEscaper escapes printable ASCII for a JSON string.
 var quotesEscaper = strings.NewReplacer(`\`, `\\`, `"`, `\"`)
 
 func (w *Status) finish(b []byte, e extras) {
@@ -65,20 +67,20 @@ func (w *Status) finish(b []byte, e extras) {
 	w.Out.Write(w.line)
 }
 
-// Session writes its line.
+// Session writes the line for a session.
 func (w *Status) Session(s *replay.Session) {
 	w.a, w.b, w.on = s.A.String(), s.B.String(), quotesEscaper.Replace(s.On)
-	w.finish(w.begin("session", "", &s.Verdict), extras{File: s.Place.File})
+	w.finish(w.begin("session", "", &s.Verdict), extras{File: s.Location.File})
 }
 
-// Pseudowire writes one of the last session's.
+// Pseudowire writes the line for a pseudowire of the session that was last written.
 func (w *Status) Pseudowire(p *replay.Pseudowire) {
 	b := w.begin("pseudowire", p.FEC, &p.Verdict)
-	b = appendEnd(b, "a_label", "a_mtu", "a_status", &p.A)
-	b = appendEnd(b, "b_label", "b_mtu", "b_status", &p.B)
-	e := extras{File: p.Place.File, Path: p.Path, Ping: p.Ping}
-	if p.State == replay.Up && !w.saidCaveat {
-		e.Note, w.saidCaveat = replay.Caveat, true
+	b = appendMapping(b, "a_label", "a_mtu", "a_status", &p.A)
+	b = appendMapping(b, "b_label", "b_mtu", "b_status", &p.B)
+	e := extras{File: p.Location.File, Path: p.Path, Ping: p.Ping}
+	if p.State == replay.Up && !w.hasWrittenCaveat {
+		e.Note, w.hasWrittenCaveat = replay.Caveat, true
 	}
 	if w.WithHistory {
 		e.Downs = &p.Downs
@@ -88,29 +90,29 @@ func (w *Status) Pseudowire(p *replay.Pseudowire) {
 	w.finish(b, e)
 }
 
-func appendEnd(b []byte, labelKey, mtuKey, statusKey string, e *replay.End) []byte {
-	if !e.IsMapped {
+func appendMapping(b []byte, labelKey, mtuKey, statusKey string, m *replay.Mapping) []byte {
+	if !m.IsMapped {
 		return b
 	}
-	mtu := uint32(e.MTU)
-	b = appendNumber(b, labelKey, &e.Label)
-	b = appendNumber(b, mtuKey, when(mtu != 0, &mtu))
-	return appendText(b, statusKey, e.Status)
+	mtu := uint32(m.MTU)
+	b = appendNumber(b, labelKey, &m.Label)
+	b = appendNumber(b, mtuKey, pointerIf(mtu != 0, &mtu))
+	return appendText(b, statusKey, m.Status)
 }
 
-func (w *Status) history(p *replay.Pseudowire) (rungs []rung) {
+func (w *Status) history(p *replay.Pseudowire) (entries []historyEntry) {
 	senders := [...]string{replay.FromA: w.a, replay.FromB: w.b}
 	for _, r := range p.History {
-		rungs = append(rungs, rung{
-			File:  r.Place.File,
-			Frame: r.Place.Frame,
+		entries = append(entries, historyEntry{
+			File:  r.Location.File,
+			Frame: r.Location.Frame,
 			Time:  originOf(value.Origin{Time: r.Time}).Time,
 			From:  senders[r.From],
-			Event: r.Words,
+			Event: r.Text,
 		})
 	}
-	return rungs
+	return entries
 }
 
-// End writes nothing, as the lines can be counted.
+// End writes nothing, because a program can count the lines itself.
 func (w *Status) End([replay.Up + 1]int) {}

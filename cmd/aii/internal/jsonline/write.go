@@ -14,16 +14,17 @@ import (
 	"github.com/aii/aii/cmd/aii/internal/value"
 )
 
-// Writer writes lines of printable ASCII. It writes the keys of an ordinary
-// mapping by hand, as encoding/json would take most of a large capture's time.
+// Writer writes records as lines of JSON, in printable ASCII. It writes the keys of an ordinary
+// mapping directly, because encoding/json would take most of the time for a large capture.
 type Writer struct {
 	out     io.Writer
 	line    []byte
 	context context
-	origin  value.Origin // that context.origin is the text of
+	origin  value.Origin // the origin whose text is cached in context.origin
 }
 
-// NewWriter returns a Writer to out, which is to keep its own first error.
+// NewWriter returns a Writer that writes to out. The Writer ignores write errors, so out must remember
+// them, as a bufio.Writer does.
 func NewWriter(out io.Writer) *Writer { return &Writer{out: out} }
 
 // Write writes a line for each of the record's items, or one for a Notification that has none.
@@ -96,7 +97,7 @@ func appendElement(b []byte, controlWord bool, t aii.PWType, groupWildcard bool)
 	return strconv.AppendBool(b, groupWildcard)
 }
 
-// appendTo appends the members that encoding/json would.
+// appendTo appends the same members that encoding/json would write for c.
 func (c *context) appendTo(b []byte) []byte {
 	if c.Legacy || c.File != "" || c.Note != "" || !c.details.isZero() {
 		return appendMembers(b, c)
@@ -141,7 +142,7 @@ func appendFrame(b []byte, frame int) []byte {
 	return strconv.AppendInt(b, int64(frame), 10)
 }
 
-// appendPlain and appendText are for strings that need no escapes.
+// appendPlain and appendText write strings that need no escaping.
 
 func appendPlain(b []byte, key, text string) []byte {
 	if text == "" {
@@ -154,18 +155,20 @@ func appendPlain(b []byte, key, text string) []byte {
 }
 
 func appendText[V encoding.TextAppender](b []byte, key string, v V) []byte {
-	b, _ = v.AppendText(append(appendKey(b, key), '"')) // whatever a decoder accepts has a text
+	b, _ = v.AppendText(append(appendKey(b, key), '"')) // every decoded value has a text form
 	return append(b, '"')
 }
 
-// appendMembers appends those of the object that v marshals to, which has some.
+// appendMembers appends the members of the JSON object that v marshals to. The object must not be
+// empty.
 func appendMembers[V any](b []byte, v V) []byte {
 	object, _ := json.Marshal(v)
 	b = append(b, ',')
 	return appendEscaped(b, object[1:len(object)-1])
 }
 
-// appendEscaped keeps a peer's text from steering a terminal.
+// appendEscaped appends text with DEL and all non-ASCII characters escaped, so that a peer's text
+// cannot control a terminal.
 func appendEscaped(out, text []byte) []byte {
 	for _, r := range string(text) {
 		if r < utf8.RuneSelf-1 {

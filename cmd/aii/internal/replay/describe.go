@@ -11,16 +11,18 @@ import (
 	"github.com/aii/aii/internal/fit"
 )
 
-// sides returns A's and then B's.
+// sides returns the side of router A, followed by the side of router B.
 func (r *Session) sides() [2]int { return [2]int{r.sideOfA, 1 - r.sideOfA} }
 
 func (r *Session) name(side int) string { return r.names[side] }
 
-func (r *Session) frame(at stamp) Place { return r.from.frame(at) }
+func (r *Session) location(at frameRef) Location { return r.session.location(at) }
 
+// typeAt returns the PW type of the side's mapping. If that is absent or the wildcard, it returns the
+// pseudowire's latest PW type.
 func (pw *pseudowire) typeAt(side int) aii.PWType {
-	if e := &pw.ends[side]; e.isMapped() && e.PWType != aii.PWTypeWildcard {
-		return e.PWType
+	if b := &pw.bindings[side]; b.isMapped() && b.PWType != aii.PWTypeWildcard {
+		return b.PWType
 	}
 	return pw.pwType
 }
@@ -35,18 +37,19 @@ func (pw *pseudowire) text(side int) string {
 	if pw.is128() {
 		return string(pw.appendPWid(make([]byte, 0, 64), side))
 	}
-	g := pw.spelt(side)
-	if e := &pw.ends[side]; e.state == unseen && !e.told.isSet() {
-		g = pw.spelt(1 - side).Reverse()
+	g := pw.encodedFEC(side)
+	if b := &pw.bindings[side]; b.state == unseen && !b.statusFrame.isSet() {
+		g = pw.encodedFEC(1 - side).Reverse()
 	}
 	g.PWType, g.ControlWord = pw.typeAt(side), false
 	return g.String()
 }
 
-// spelt returns a FEC 129 as the side has written it, or else in its normal form.
-func (pw *pseudowire) spelt(side int) (g aii.GIDFEC) {
-	if pw.spelling != nil && pw.spelling[side] != "" {
-		g.UnmarshalBinary([]byte(pw.spelling[side])) // spell wrote it
+// encodedFEC returns the FEC 129 as the side encoded it, or in its normalised form if no encoding was
+// recorded.
+func (pw *pseudowire) encodedFEC(side int) (g aii.GIDFEC) {
+	if pw.encodings != nil && pw.encodings[side] != "" {
+		g.UnmarshalBinary([]byte(pw.encodings[side])) // cannot fail, because recordEncoding encoded it
 		return g
 	}
 	g, _ = pw.fec().Generalized()
@@ -56,74 +59,76 @@ func (pw *pseudowire) spelt(side int) (g aii.GIDFEC) {
 	return g
 }
 
-func (r *Session) describe(j *judged) *Pseudowire {
+// describe turns a judgement into the Pseudowire that is reported.
+func (r *Session) describe(j *judgement) *Pseudowire {
 	sides := r.sides()
 	p := &Pseudowire{
 		FEC:          j.text(r.sideOfA),
 		Verdict:      Verdict{State: j.state, Cause: j.cause},
-		A:            j.ends[sides[0]].report(),
-		B:            j.ends[sides[1]].report(),
+		A:            j.bindings[sides[0]].report(),
+		B:            j.bindings[sides[1]].report(),
 		Path:         r.path(j.pseudowire),
-		Ping:         r.from.pingText(j.pseudowire),
+		Ping:         r.session.pingText(j.pseudowire),
 		Downs:        j.downs,
 		History:      r.history(j.pseudowire),
 		EarlierSteps: j.dropped,
 	}
 	for _, side := range sides {
 		if j.by[side] {
-			p.By = append(p.By, r.from.lsrIDs[side])
+			p.By = append(p.By, r.session.lsrIDs[side])
 		}
 	}
 	switch {
 	case j.cause == SessionDown:
 		p.By = r.By
-		p.Place = r.Place
-		p.Detail = "session down: " + r.from.downText()
-		p.A, p.B = End{}, End{}
+		p.Location = r.Location
+		p.Detail = "session down: " + r.session.downText()
+		p.A, p.B = Mapping{}, Mapping{}
 	case j.state == Unknown:
-		p.Detail = joinClauses(r.seenText(j), r.doubtText(j))
+		p.Detail = joinClauses(r.seenText(j), r.uncertaintyText(j))
 	default:
 		detail, at := r.causeText(j)
-		p.Place = r.frame(at)
-		p.Detail = joinClauses(detail, r.twinText(j), r.remarks(j), r.oddities(j))
+		p.Location = r.location(at)
+		p.Detail = joinClauses(detail, r.counterpartText(j), r.otherRefusalsText(j), r.warningsText(j))
 	}
 	return p
 }
 
-func (e *end) report() End {
-	if !e.isMapped() {
-		return End{}
+func (b *binding) report() Mapping {
+	if !b.isMapped() {
+		return Mapping{}
 	}
-	return End{IsMapped: true, Label: e.label, MTU: e.MTU, Status: e.status}
+	return Mapping{IsMapped: true, Label: b.label, MTU: b.MTU, Status: b.status}
 }
 
-// causeText also returns the latest frame that it names.
-func (r *Session) causeText(j *judged) (text string, at stamp) {
+// causeText explains why a pseudowire is down, or describes one that is up. It also returns the latest
+// frame that the text refers to.
+func (r *Session) causeText(j *judgement) (text string, at frameRef) {
 	switch j.cause {
 	case TypeMismatch:
-		return r.mismatch("PW type", j, func(e *end) string { return e.PWType.String() })
+		return r.mismatch("PW type", j, func(b *binding) string { return b.PWType.String() })
 	case MTUMismatch:
-		return r.mismatch("MTU", j, func(e *end) string { return mtuText(e.MTU) })
+		return r.mismatch("MTU", j, func(b *binding) string { return mtuText(b.MTU) })
 	case ControlWordMismatch:
-		text, at = r.mismatch("control word", j, func(e *end) string { return oneOrNone(e.ControlWord) })
-		if j.ends[0].ControlWord == j.ends[1].ControlWord {
+		text, at = r.mismatch("control word", j, func(b *binding) string { return oneOrNone(b.ControlWord) })
+		if j.bindings[0].ControlWord == j.bindings[1].ControlWord {
 			text += ", but the PW type needs one"
 		}
 		return text, at
 	case CauseWithdrawn:
-		return r.blame("withdrawn: ", j, r.withdrawText)
+		return r.describeSides("withdrawn: ", j, r.withdrawText)
 	case Unacknowledged:
-		text, at = r.blame("unacknowledged: ", j, r.undeliveredText)
+		text, at = r.describeSides("unacknowledged: ", j, r.undeliveredText)
 		return text + "; a path MTU or a filter is the usual reason", at
 	case Refused:
-		return r.blame("refused: ", j, r.refusalText)
+		return r.describeSides("refused: ", j, r.refusalText)
 	case OneSided:
-		return r.blame("one-sided: ", j, r.silenceText)
+		return r.describeSides("one-sided: ", j, r.oneSidedText)
 	case Fault, Standby:
-		return r.blame(string(j.cause)+": ", j, r.statusText)
+		return r.describeSides(string(j.cause)+": ", j, r.statusText)
 	}
-	a, b := &j.ends[0], &j.ends[1]
-	return r.upText(j.pseudowire), later(later(a.mapped, a.told), later(b.mapped, b.told))
+	a, b := &j.bindings[0], &j.bindings[1]
+	return r.upText(j.pseudowire), later(later(a.mappingFrame, a.statusFrame), later(b.mappingFrame, b.statusFrame))
 }
 
 func mtuText(mtu uint16) string {
@@ -140,77 +145,85 @@ func oneOrNone(has bool) string {
 	return "none"
 }
 
-func (r *Session) mismatch(what string, j *judged, value func(*end) string) (string, stamp) {
+// mismatch describes a parameter on which the two sides disagree.
+func (r *Session) mismatch(what string, j *judgement, value func(*binding) string) (string, frameRef) {
 	both := *j
 	both.by = [2]bool{true, true}
-	return r.blame(what+" mismatch: ", &both, func(pw *pseudowire, side int) (string, stamp) {
-		e := &pw.ends[side]
-		return fmt.Sprintf("%s has %s (%v)", r.name(side), value(e), r.frame(e.mapped)), e.mapped
+	return r.describeSides(what+" mismatch: ", &both, func(pw *pseudowire, side int) (string, frameRef) {
+		b := &pw.bindings[side]
+		return fmt.Sprintf("%s has %s (%v)", r.name(side), value(b), r.location(b.mappingFrame)), b.mappingFrame
 	})
 }
 
-// blame joins what text says of each side that has caused the verdict.
-func (r *Session) blame(title string, j *judged, text func(*pseudowire, int) (string, stamp)) (_ string, at stamp) {
+// sideText describes the part that one side has in a verdict, and returns the frame that shows it.
+type sideText func(pw *pseudowire, side int) (string, frameRef)
+
+// describeSides returns the title, followed by the result of text for each side that caused the
+// verdict. It also returns the latest frame that those results refer to.
+func (r *Session) describeSides(title string, j *judgement, text sideText) (_ string, at frameRef) {
 	clauses := make([]string, 0, 2)
 	for _, side := range r.sides() {
 		if j.by[side] {
-			clause, shown := text(j.pseudowire, side)
-			clauses, at = append(clauses, clause), later(at, shown)
+			clause, frame := text(j.pseudowire, side)
+			clauses, at = append(clauses, clause), later(at, frame)
 		}
 	}
 	return title + strings.Join(clauses, ", "), at
 }
 
-func (r *Session) withdrawText(pw *pseudowire, side int) (string, stamp) {
-	e := &pw.ends[side]
-	text := fmt.Sprintf("%s withdrew its label%s (%v)", r.name(side), withStatus(" with ", e.code), r.frame(e.changed))
-	if fit.IsFault(e.status) && e.told.serial <= e.changed.serial {
-		text += fmt.Sprintf(", after it reported %v (%v)", e.status, r.frame(e.told))
+func (r *Session) withdrawText(pw *pseudowire, side int) (string, frameRef) {
+	b := &pw.bindings[side]
+	status := withStatus(" with ", b.code)
+	text := fmt.Sprintf("%s withdrew its label%s (%v)", r.name(side), status, r.location(b.changeFrame))
+	if fit.IsFault(b.status) && b.statusFrame.serial <= b.changeFrame.serial {
+		text += fmt.Sprintf(", after it reported %v (%v)", b.status, r.location(b.statusFrame))
 	}
-	return text, e.changed
+	return text, b.changeFrame
 }
 
-// undeliveredText is about the other side's last mapping or status.
-func (r *Session) undeliveredText(pw *pseudowire, side int) (string, stamp) {
-	e, what := &pw.ends[1-side], "status"
-	if (knowledge{r.from.current, pw}).isOnItsWay(1 - side) {
+// undeliveredText says that the side has not acknowledged the other side's last mapping or status.
+func (r *Session) undeliveredText(pw *pseudowire, side int) (string, frameRef) {
+	b, what := &pw.bindings[1-side], "status"
+	if (evidence{r.session.current, pw}).isUnacknowledged(1 - side) {
 		what = "mapping"
 	}
 	const format = "%s has not acknowledged the %s of %s (%v), which keeps sending"
-	return fmt.Sprintf(format, r.name(side), what, r.name(1-side), r.frame(e.told)), e.told
+	return fmt.Sprintf(format, r.name(side), what, r.name(1-side), r.location(b.statusFrame)), b.statusFrame
 }
 
-// refusalText is about the other side's mapping.
-func (r *Session) refusalText(pw *pseudowire, side int) (string, stamp) {
-	e := &pw.ends[1-side]
+// refusalText says how the side refused the other side's mapping.
+func (r *Session) refusalText(pw *pseudowire, side int) (string, frameRef) {
+	b := &pw.bindings[1-side]
 	format := "%s released the label of %s%s (%v)"
-	if e.state == objected {
+	if b.state == rejected {
 		format = "%s answered the mapping of %s%s (%v)"
 	}
-	status := withStatus(" with ", e.code)
-	return fmt.Sprintf(format, r.name(side), r.name(1-side), status, r.frame(e.changed)), e.changed
+	status := withStatus(" with ", b.code)
+	return fmt.Sprintf(format, r.name(side), r.name(1-side), status, r.location(b.changeFrame)), b.changeFrame
 }
 
-func (r *Session) silenceText(pw *pseudowire, side int) (string, stamp) {
-	other := &pw.ends[1-side]
-	if !other.mapped.isSet() {
-		return r.name(side) + " sent no mapping in this session", stamp{}
+func (r *Session) oneSidedText(pw *pseudowire, side int) (string, frameRef) {
+	other := &pw.bindings[1-side]
+	if !other.mappingFrame.isSet() {
+		return r.name(side) + " sent no mapping in this session", frameRef{}
 	}
 	const format = "%s sent no mapping, but %s did (%v)"
-	return fmt.Sprintf(format, r.name(side), r.name(1-side), r.frame(other.mapped)), other.mapped
+	return fmt.Sprintf(format, r.name(side), r.name(1-side), r.location(other.mappingFrame)), other.mappingFrame
 }
 
-func (r *Session) statusText(pw *pseudowire, side int) (string, stamp) {
-	e, source := &pw.ends[side], ""
-	if e.switched != nil && e.switched.reporter != "" {
-		source = " from the switching point " + e.switched.reporter
+func (r *Session) statusText(pw *pseudowire, side int) (string, frameRef) {
+	b, source := &pw.bindings[side], ""
+	if b.switching != nil && b.switching.reporter != "" {
+		source = " from the switching point " + b.switching.reporter
 	}
-	// This and upText do without fmt, as one wildcard gives many pseudowires the same verdict.
-	return r.name(side) + " reports " + e.status.String() + source + " (" + r.frame(e.told).String() + ")", e.told
+	// This function and upText avoid fmt for speed, because one wildcard can give a great many
+	// pseudowires the same verdict.
+	at := r.location(b.statusFrame).String()
+	return r.name(side) + " reports " + b.status.String() + source + " (" + at + ")", b.statusFrame
 }
 
 func (r *Session) upText(pw *pseudowire) string {
-	a, b := &pw.ends[r.sideOfA], &pw.ends[1-r.sideOfA]
+	a, b := &pw.bindings[r.sideOfA], &pw.bindings[1-r.sideOfA]
 	text := "labels " + strconv.Itoa(int(a.label)) + " and " + strconv.Itoa(int(b.label))
 	if mtu := max(a.MTU, b.MTU); mtu != 0 {
 		text += ", MTU " + mtuText(mtu)
@@ -228,21 +241,21 @@ func (r *Session) upText(pw *pseudowire) string {
 	return text + ", no control word"
 }
 
-func (r *Session) twinText(j *judged) string {
-	if j.twin == nil {
+func (r *Session) counterpartText(j *judgement) string {
+	if j.counterpart == nil {
 		return ""
 	}
-	side := j.twin.loneSide()
-	const format = "its likely twin is %s, from %s (%v)"
-	return fmt.Sprintf(format, j.twin.text(side), r.name(side), r.frame(j.twin.ends[side].mapped))
+	side := j.counterpart.onlyMappedSide()
+	at := r.location(j.counterpart.bindings[side].mappingFrame)
+	return fmt.Sprintf("its likely twin is %s, from %s (%v)", j.counterpart.text(side), r.name(side), at)
 }
 
-// remarks has the refusals that are not the cause.
-func (r *Session) remarks(j *judged) string {
+// otherRefusalsText describes the refusals that are not the cause of the verdict.
+func (r *Session) otherRefusalsText(j *judgement) string {
 	var clauses []string
 	for _, side := range r.sides() {
-		e := &j.ends[1-side]
-		isRefusal := e.state == objected || e.state == released && e.code != aii.StatusSuccess
+		b := &j.bindings[1-side]
+		isRefusal := b.state == rejected || b.state == released && b.code != aii.StatusSuccess
 		if !isRefusal || j.cause == Refused && j.by[side] {
 			continue
 		}
@@ -255,24 +268,24 @@ func (r *Session) remarks(j *judged) string {
 	return joinClauses(clauses...)
 }
 
-// seenText says what is known of a pseudowire whose state is not.
-func (r *Session) seenText(j *judged) string {
+// seenText describes the captured messages of a pseudowire whose state is unknown.
+func (r *Session) seenText(j *judgement) string {
 	var clauses []string
 	for _, side := range r.sides() {
-		e, clause := &j.ends[side], ""
+		b, clause := &j.bindings[side], ""
 		switch {
-		case e.state == withdrawn:
+		case b.state == withdrawn:
 			clause, _ = r.withdrawText(j.pseudowire, side)
-		case e.mapped.isSet():
-			step := Step{Kind: Mapped, Label: e.label, Terms: e.Terms, Value: uint32(e.status)}
-			clause = fmt.Sprintf("%s sent %s (%v)", r.name(side), step.words(j.typeAt(r.sideOfA)), r.frame(e.mapped))
-		case e.told.isSet():
+		case b.mappingFrame.isSet():
+			step := Step{Kind: Mapped, Label: b.label, Terms: b.Terms, Value: uint32(b.status)}
+			clause = fmt.Sprintf("%s sent %s (%v)", r.name(side), step.text(j.typeAt(r.sideOfA)), r.location(b.mappingFrame))
+		case b.statusFrame.isSet():
 			clause, _ = r.statusText(j.pseudowire, side)
 		default:
 			clause = "no mapping of " + r.name(side) + " was seen"
 		}
 		clauses = append(clauses, clause)
-		if e.state == released || e.state == objected {
+		if b.state == released || b.state == rejected {
 			clause, _ = r.refusalText(j.pseudowire, 1-side)
 			clauses = append(clauses, clause)
 		}
@@ -280,39 +293,39 @@ func (r *Session) seenText(j *judged) string {
 	return strings.Join(clauses, ", ")
 }
 
-// doubtText says why the state is not known, and what to do.
-func (r *Session) doubtText(j *judged) string {
-	c := r.from.current
-	k, doubts := knowledge{c, j.pseudowire}, r.from.doubts()
-	mayBeReleased := j.ends[0].mayBeReleased || j.ends[1].mayBeReleased
+// uncertaintyText explains why the state is unknown, and what to do about it.
+func (r *Session) uncertaintyText(j *judgement) string {
+	c := r.session.current
+	ev, missing := evidence{c, j.pseudowire}, r.session.missingText()
+	mayBeReleased := j.bindings[0].mayBeReleased || j.bindings[1].mayBeReleased
 	switch {
-	case doubts != "":
-		return "but " + doubts + "; " + c.advice()
+	case missing != "":
+		return "but " + missing + "; " + c.advice()
 	case r.State != Up:
 		return "but the state of the session is not known"
-	case j.ends[0].isDisordered || j.ends[1].isDisordered || mayBeReleased && c.isSkewed:
+	case j.bindings[0].isOutOfOrder || j.bindings[1].isOutOfOrder || mayBeReleased && c.isSkewed:
 		return "but the clocks of the captures disagree, and the order matters; " + adviceForSkew
 	case mayBeReleased:
 		return "but a late Release may either answer an earlier withdraw or refuse the mapping"
-	case k.isHeldUp(0) || k.isHeldUp(1):
-		return "but " + r.from.repeatText(c) + "; " + captureLonger
-	case k.hasSentNone(0) || k.hasSentNone(1):
+	case ev.isStalled(0) || ev.isStalled(1):
+		return "but " + r.session.retransmissionText(c) + "; " + captureLonger
+	case ev.hasSentNone(0) || ev.hasSentNone(1):
 		return "but the capture ends before that is acknowledged; " + captureLonger
 	}
-	return r.oddities(j)
+	return r.warningsText(j)
 }
 
-// oddities has what may make a router pass over a mapping in silence.
-func (r *Session) oddities(j *judged) string {
+// warningsText describes anything that may make a router ignore a mapping without saying so.
+func (r *Session) warningsText(j *judgement) string {
 	var clauses []string
 	for _, side := range r.sides() {
-		if e := &j.ends[side]; e.isMapped() && e.oddity != notOdd {
+		if b := &j.bindings[side]; b.isMapped() && b.violation != noViolation {
 			const format = `the mapping of %s breaks a rule, which "aii decode" names (%v)`
-			clauses = append(clauses, fmt.Sprintf(format, r.name(side), r.frame(e.mapped)))
+			clauses = append(clauses, fmt.Sprintf(format, r.name(side), r.location(b.mappingFrame)))
 		}
 	}
-	if j.spelling != nil && j.ends[0].isMapped() && j.ends[1].isMapped() {
-		a, b := j.spelt(r.sideOfA).AGI, j.spelt(1-r.sideOfA).AGI
+	if j.encodings != nil && j.bindings[0].isMapped() && j.bindings[1].isMapped() {
+		a, b := j.encodedFEC(r.sideOfA).AGI, j.encodedFEC(1-r.sideOfA).AGI
 		if a != b {
 			const format = "the two spell the null AGI differently, %v and %v, and a router may not take those for one"
 			clauses = append(clauses, fmt.Sprintf(format, a, b))
@@ -321,14 +334,15 @@ func (r *Session) oddities(j *judged) string {
 	return joinClauses(clauses...)
 }
 
-// path returns the switching points, each once. Those in A's mapping lie on its side of the session.
+// path returns the switching points in order from router A's end. The points in A's mapping lie on A's
+// side of the session, and those in B's mapping lie on B's side.
 func (r *Session) path(pw *pseudowire) (path []string) {
 	for i, side := range r.sides() {
-		e := &pw.ends[side]
-		if e.switched == nil || !e.isMapped() {
+		b := &pw.bindings[side]
+		if b.switching == nil || !b.isMapped() {
 			continue
 		}
-		points := slices.Clone(e.switched.points)
+		points := slices.Clone(b.switching.points)
 		if i == 1 {
 			slices.Reverse(points)
 		}
@@ -337,21 +351,21 @@ func (r *Session) path(pw *pseudowire) (path []string) {
 	return path
 }
 
-func (r *Session) history(pw *pseudowire) (rungs []Rung) {
+func (r *Session) history(pw *pseudowire) (entries []HistoryEntry) {
 	usualType := pw.typeAt(r.sideOfA)
 	for i := range pw.steps {
 		step := &pw.steps[i]
-		rung := Rung{Place: r.from.network.place(step.spot), From: FromB, Words: step.words(usualType)}
+		entry := HistoryEntry{Location: r.session.network.location(step.frame), From: FromB, Text: step.text(usualType)}
 		if step.unixNano != 0 {
-			rung.Time = time.Unix(0, step.unixNano)
+			entry.Time = time.Unix(0, step.unixNano)
 		}
 		switch {
 		case step.Kind == Restarted:
-			rung.From = Neither
+			entry.From = Neither
 		case int(step.From) == r.sideOfA:
-			rung.From = FromA
+			entry.From = FromA
 		}
-		rungs = append(rungs, rung)
+		entries = append(entries, entry)
 	}
-	return rungs
+	return entries
 }

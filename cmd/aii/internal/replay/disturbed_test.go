@@ -97,7 +97,7 @@ var frameReference = regexp.MustCompile(`frame (\d+)(?: of "(\d+)")?`)
 
 // isDecidedBy reports whether v or its session cites one of the frames that d has cut from this file.
 func (v verdict) isDecidedBy(d *disturbance, file int) bool {
-	text := fmt.Sprint(v.Place, v.Detail, v.session.Place, v.session.Detail)
+	text := fmt.Sprint(v.Location, v.Detail, v.session.Location, v.session.Detail)
 	for _, m := range frameReference.FindAllStringSubmatch(text, -1) {
 		number := check.Must(strconv.Atoi(m[1]))
 		if (m[2] == "" || m[2] == fileName(file)) && max(d.cutFrom, 1) <= number && number <= d.cutTo {

@@ -2,11 +2,11 @@ package replay
 
 import "github.com/aii/aii"
 
-// groupKey names the mappings of one side that a group wildcard may cover.
+// groupKey identifies the mappings of one side that a group wildcard may cover.
 type groupKey struct {
 	id    uint32
 	side  uint16
-	is128 uint16 // as wide as side, since a key without padding is hashed faster
+	is128 uint16 // as wide as side, because a key without padding hashes faster
 }
 
 func groupKeyOf(id uint32, side int, is128 bool) groupKey {
@@ -17,24 +17,24 @@ func groupKeyOf(id uint32, side int, is128 bool) groupKey {
 	return key
 }
 
-// group is in no order, so that a member leaves in constant time.
+// group holds its members in no particular order, so that one can be removed in constant time.
 type group struct{ members []*pseudowire }
 
-// regroup moves the side's end of pw to this group, or with !isGrouped to none.
+// regroup moves the side's binding of pw to the group id, or to no group if isGrouped is false.
 func (s *session) regroup(pw *pseudowire, side int, id uint32, isGrouped bool) {
-	e := &pw.ends[side]
-	if e.placeInGroup != 0 && (!isGrouped || e.group != id) {
-		key := groupKeyOf(e.group, side, pw.is128())
+	b := &pw.bindings[side]
+	if b.groupPosition != 0 && (!isGrouped || b.group != id) {
+		key := groupKeyOf(b.group, side, pw.is128())
 		g := s.groups[key]
 		last := g.members[len(g.members)-1]
-		g.members[e.placeInGroup-1], last.ends[side].placeInGroup = last, e.placeInGroup
-		g.members, e.placeInGroup = g.members[:len(g.members)-1], 0
+		g.members[b.groupPosition-1], last.bindings[side].groupPosition = last, b.groupPosition
+		g.members, b.groupPosition = g.members[:len(g.members)-1], 0
 		if len(g.members) == 0 {
 			delete(s.groups, key)
 		}
 	}
-	e.group = id
-	if !isGrouped || e.placeInGroup != 0 || s.groups == nil {
+	b.group = id
+	if !isGrouped || b.groupPosition != 0 || s.groups == nil {
 		return
 	}
 	key := groupKeyOf(id, side, pw.is128())
@@ -44,12 +44,12 @@ func (s *session) regroup(pw *pseudowire, side int, id uint32, isGrouped bool) {
 		s.groups[key] = g
 	}
 	g.members = append(g.members, pw)
-	e.placeInGroup = int32(len(g.members))
+	b.groupPosition = int32(len(g.members))
 }
 
-// under returns the pseudowires whose mapping from this side a wildcard may cover, and
-// whether it covers all of those that have one.
-func (s *session) under(wildcard *aii.Message, side int) (_ []*pseudowire, isAll bool) {
+// coveredBy returns the pseudowires whose mapping from this side the wildcard may cover. If isAll is
+// true, the wildcard covers all of their mappings, and otherwise the caller must check each one.
+func (s *session) coveredBy(wildcard *aii.Message, side int) (_ []*pseudowire, isAll bool) {
 	id := wildcard.GroupID
 	pwid, is128 := wildcard.FEC.PWid()
 	switch {
@@ -67,12 +67,13 @@ func (s *session) under(wildcard *aii.Message, side int) (_ []*pseudowire, isAll
 	return nil, true
 }
 
+// makeGroups builds the index of groups, when the first group wildcard needs it.
 func (s *session) makeGroups() {
 	s.groups = map[groupKey]*group{}
 	for _, pw := range s.pseudowires {
-		for side := range pw.ends {
-			if e := &pw.ends[side]; e.mapped.isSet() {
-				s.regroup(pw, side, e.group, pw.is128() || e.hasGroup)
+		for side := range pw.bindings {
+			if b := &pw.bindings[side]; b.mappingFrame.isSet() {
+				s.regroup(pw, side, b.group, pw.is128() || b.hasGroup)
 			}
 		}
 	}

@@ -12,24 +12,24 @@ import (
 	"github.com/aii/aii/cmd/aii/internal/value"
 )
 
-// hellos are those from one address to another.
+// hellos summarises the hellos that one address has sent to another.
 type hellos struct {
 	value.Hello
 	src, dst netip.Addr
-	last     stamp
-	attempts int // the most that one file has
-	// Each file is counted apart, because another may have copies of the same hellos.
+	last     frameRef
+	attempts int // the highest count in byFile
+	// Each file is counted separately, because another file may have copies of the same hellos.
 	byFile map[int]helloAttempts
 }
 
-// helloAttempts counts the hellos in one file, without a mirror's copies.
+// helloAttempts counts the hellos in one file, leaving out the copies that a mirror port makes.
 type helloAttempts struct {
 	count    int
 	lastTime time.Time
-	serials  [minAttempts - 1]int // of the last few
+	serials  [minAttempts - 1]int // the serial numbers of the latest hellos
 }
 
-// Hello takes one of LDP's.
+// Hello records an LDP hello.
 func (n *Network) Hello(o *capture.Origin, h value.Hello) {
 	key := [2]netip.Addr{o.Src.Addr(), o.Dst.Addr()}
 	n.HasLinkHellos = n.HasLinkHellos || key[1].IsMulticast()
@@ -40,7 +40,7 @@ func (n *Network) Hello(o *capture.Origin, h value.Hello) {
 		h.Transport = key[0]
 	}
 	all := n.hellos[key]
-	all.Hello, all.last = h, stampOf(o)
+	all.Hello, all.last = h, frameRefOf(o)
 	a := all.byFile[o.File()]
 	if a.count > 0 && o.Time.Sub(a.lastTime).Abs() < capture.MinRetryInterval {
 		return
@@ -52,12 +52,15 @@ func (n *Network) Hello(o *capture.Origin, h value.Hello) {
 	all.attempts = max(all.attempts, a.count)
 }
 
-// routers is what the hellos say of who is who, and who hears whom.
+// routers indexes the hellos, to show which addresses belong to one router and which routers send
+// hellos to each other.
 type routers struct {
 	network *Network
 	all     []*hellos
-	byAddr  map[netip.Addr]*hellos    // by any address of the sender
-	sent    map[[2]netip.Addr]*hellos // by the two transport addresses; link hellos have no second
+	byAddr  map[netip.Addr]*hellos // keyed by each address of the sender
+	// sent is keyed by the transport addresses of the sender and the receiver. For link hellos, the
+	// second address is zero.
+	sent map[[2]netip.Addr]*hellos
 }
 
 func newRouters(n *Network) *routers {
@@ -77,7 +80,7 @@ func newRouters(n *Network) *routers {
 			r.sent[[2]netip.Addr{h.Transport, {}}] = h
 		}
 	}
-	// Link hellos say who their sender is, but not whom it wants a session with.
+	// A link hello identifies its sender, but not the router that the sender wants a session with.
 	r.all = slices.DeleteFunc(r.all, func(h *hellos) bool { return h.dst.IsMulticast() })
 	for _, h := range r.all {
 		r.sent[[2]netip.Addr{h.Transport, r.transport(h.dst)}] = h
@@ -85,6 +88,7 @@ func newRouters(n *Network) *routers {
 	return r
 }
 
+// transport returns the transport address of the router that has addr, or addr if that is not known.
 func (r *routers) transport(addr netip.Addr) netip.Addr {
 	if h := r.byAddr[addr]; h != nil {
 		return h.Transport
@@ -92,6 +96,7 @@ func (r *routers) transport(addr netip.Addr) netip.Addr {
 	return addr
 }
 
+// lsrID returns the LSR ID of the router that has addr, or addr if that is not known.
 func (r *routers) lsrID(addr netip.Addr) netip.Addr {
 	if h := r.byAddr[addr]; h != nil {
 		return h.LSRID
@@ -99,12 +104,13 @@ func (r *routers) lsrID(addr netip.Addr) netip.Addr {
 	return addr
 }
 
-// heard returns the hellos from one transport address to the other, or nil.
-func (r *routers) heard(from, to netip.Addr) *hellos { return r.sent[[2]netip.Addr{from, to}] }
+// hellosBetween returns the hellos from one transport address to the other, or nil.
+func (r *routers) hellosBetween(from, to netip.Addr) *hellos { return r.sent[[2]netip.Addr{from, to}] }
 
-// hellosAfter counts the targeted or else the link hellos that follow a frame in its file, up to minAttempts-1.
-func (r *routers) hellosAfter(at stamp, from, to netip.Addr) (count int) {
-	h := cmp.Or(r.heard(from, to), r.heard(from, netip.Addr{}))
+// hellosAfter counts the hellos that follow the frame at in the same file, up to minAttempts-1. It
+// counts targeted hellos if there are any, and otherwise link hellos.
+func (r *routers) hellosAfter(at frameRef, from, to netip.Addr) (count int) {
+	h := cmp.Or(r.hellosBetween(from, to), r.hellosBetween(from, netip.Addr{}))
 	if h == nil {
 		return 0
 	}
@@ -116,41 +122,43 @@ func (r *routers) hellosAfter(at stamp, from, to netip.Addr) (count int) {
 	return count
 }
 
-// between says how hellos pass between two transport addresses.
-func (r *routers) between(addresses [2]netip.Addr) string {
-	there := r.heard(addresses[0], addresses[1])
-	back := r.heard(addresses[1], addresses[0])
+// helloText describes in which directions hellos pass between two transport addresses.
+func (r *routers) helloText(addresses [2]netip.Addr) string {
+	forward := r.hellosBetween(addresses[0], addresses[1])
+	reverse := r.hellosBetween(addresses[1], addresses[0])
 	switch {
-	case there != nil && back != nil:
+	case forward != nil && reverse != nil:
 		return "hellos pass both ways"
-	case there != nil || back != nil:
-		h := cmp.Or(there, back)
-		return fmt.Sprintf("hellos go one way only, from %v (%v)", h.LSRID, r.network.place(h.last.spot))
+	case forward != nil || reverse != nil:
+		h := cmp.Or(forward, reverse)
+		return fmt.Sprintf("hellos go one way only, from %v (%v)", h.LSRID, r.network.location(h.last.frame))
 	}
 	return ""
 }
 
-// withoutSession returns the routers that send hellos, but have no connection.
+// withoutSession returns a Session for each pair of routers that has hellos but no connection.
 func (r *routers) withoutSession() (found []*Session) {
-	isTold := map[[2]netip.Addr]bool{}
+	isReported := map[[2]netip.Addr]bool{}
 	for _, s := range r.network.sessions {
-		isTold[sorted(s.addresses[0], s.addresses[1])], isTold[sorted(s.lsrIDs[0], s.lsrIDs[1])] = true, true
+		isReported[sorted(s.addresses[0], s.addresses[1])], isReported[sorted(s.lsrIDs[0], s.lsrIDs[1])] = true, true
 	}
 	for _, h := range r.all {
 		to := r.transport(h.dst)
 		pair, ids := sorted(h.Transport, to), sorted(h.LSRID, r.lsrID(to))
-		if !isTold[pair] && !isTold[ids] {
-			isTold[pair], isTold[ids] = true, true
+		if !isReported[pair] && !isReported[ids] {
+			isReported[pair], isReported[ids] = true, true
 			found = append(found, &Session{A: ids[0], B: ids[1], Verdict: r.verdict(h, to)})
 		}
 	}
 	return found
 }
 
+// verdict judges a pair of routers by their hellos alone.
 func (r *routers) verdict(h *hellos, to netip.Addr) Verdict {
-	v := Verdict{State: Unknown, Place: r.network.place(h.last.spot), Detail: r.between([2]netip.Addr{h.Transport, to})}
+	detail := r.helloText([2]netip.Addr{h.Transport, to})
+	v := Verdict{State: Unknown, Location: r.network.location(h.last.frame), Detail: detail}
 	switch {
-	case r.heard(to, h.Transport) != nil:
+	case r.hellosBetween(to, h.Transport) != nil:
 		v.Detail += ", but no connection was captured; capture TCP port 646 too, on every link and for longer"
 	case h.attempts < minAttempts:
 		v.Detail += ", but too few were captured; " + captureLonger

@@ -89,7 +89,7 @@ type verdict struct {
 }
 
 func (v verdict) String() string {
-	return fmt.Sprintln(v.session.A, v.session.B, v.fec, v.State, v.Cause, v.By, v.Place, v.Detail)
+	return fmt.Sprintln(v.session.A, v.session.B, v.fec, v.State, v.Cause, v.By, v.Location, v.Detail)
 }
 
 func fileName(i int) string { return fmt.Sprintf("%03d", i) }

@@ -9,34 +9,34 @@ import (
 	"github.com/aii/aii/internal/fit"
 )
 
-// MaxSteps is how many of a pseudowire's latest steps are kept.
+// MaxSteps is the number of steps that a pseudowire's history keeps.
 const MaxSteps = 12
 
-// Step is a message about a pseudowire, or the end or start of its session.
+// Step is one event in a pseudowire's history: a message, or the end or restart of its session.
 type Step struct {
-	moment
+	frameTime
 	Label uint32
-	Value uint32 // a status or a PW status
+	Value uint32 // a status code or a PW status, depending on Kind
 	fit.Terms
 	Kind StepKind
-	From uint8 // a side
+	From uint8 // the side that sent the message
 }
 
-// moment is a frame and its time, which is 0 if the file does not say.
-type moment struct {
-	spot     spot
+// frameTime is a frame and its timestamp. The timestamp is 0 if the file does not give one.
+type frameTime struct {
+	frame    packedFrame
 	unixNano int64
 }
 
-func momentOf(o *capture.Origin) moment {
-	m := moment{spot: stampOf(o).spot}
+func frameTimeOf(o *capture.Origin) frameTime {
+	m := frameTime{frame: frameRefOf(o).frame}
 	if !o.Time.IsZero() {
 		m.unixNano = o.Time.UnixNano()
 	}
 	return m
 }
 
-// StepKind says what a step is.
+// StepKind says which event a Step records.
 type StepKind uint8
 
 // The kinds of step.
@@ -44,15 +44,16 @@ const (
 	Mapped StepKind = iota
 	Withdrawn
 	Released
-	Objected
-	Told
+	Rejected
+	StatusReported
 	Ended
 	Restarted
 )
 
-// record counts the times that pw goes down, and adds the step that may have done it to its history.
-func (s *session) record(pw *pseudowire, at moment, step Step) {
-	isUp := pw.looksUp() && !s.current.hasEnded()
+// record adds a step to the history of pw, if histories are kept. It also counts the times that pw
+// goes down.
+func (s *session) record(pw *pseudowire, at frameTime, step Step) {
+	isUp := pw.appearsUp() && !s.current.hasEnded()
 	if pw.wasUp && !isUp {
 		pw.downs++
 	}
@@ -60,36 +61,37 @@ func (s *session) record(pw *pseudowire, at moment, step Step) {
 	if !s.network.keepsHistory {
 		return
 	}
-	step.moment = at
+	step.frameTime = at
 	switch len(pw.steps) {
 	case MaxSteps:
 		pw.steps = append(pw.steps[:0], pw.steps[1:]...)
 		pw.dropped++
-	case cap(pw.steps): // append would go past MaxSteps
+	case cap(pw.steps): // grow by hand, because append would allocate more than MaxSteps
 		pw.steps = append(make([]Step, 0, len(pw.steps)+MaxSteps/3), pw.steps...)
 	}
 	pw.steps = append(pw.steps, step)
 }
 
-// Rung is a step in words.
-type Rung struct {
-	Place Place
-	Time  time.Time // zero if the file does not say
-	From  Sender
-	Words string
+// HistoryEntry is a Step that is described in words.
+type HistoryEntry struct {
+	Location Location
+	Time     time.Time // zero if the file gives no timestamp
+	From     Sender
+	Text     string
 }
 
-// Sender says who has sent a rung's message.
+// Sender says which router sent the message of a HistoryEntry.
 type Sender uint8
 
-// A is the first router of a Session, and B the second.
+// The senders. FromA and FromB refer to the fields A and B of the Session.
 const (
 	Neither Sender = iota
 	FromA
 	FromB
 )
 
-func (step *Step) words(usualType aii.PWType) string {
+// text describes the step. It mentions the PW type only if that differs from usualType.
+func (step *Step) text(usualType aii.PWType) string {
 	label := "the label"
 	if step.Label != 0 {
 		label = fmt.Sprint("label ", step.Label)
@@ -101,9 +103,9 @@ func (step *Step) words(usualType aii.PWType) string {
 		return "withdraws " + label + withStatus(": ", aii.Status(step.Value))
 	case Released:
 		return "releases " + label + withStatus(": ", aii.Status(step.Value))
-	case Objected:
+	case Rejected:
 		return "objects" + withStatus(": ", aii.Status(step.Value))
-	case Told:
+	case StatusReported:
 		return fmt.Sprint("status ", aii.PWStatus(step.Value))
 	case Ended:
 		return "ends the session"

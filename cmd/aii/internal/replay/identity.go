@@ -10,24 +10,27 @@ import (
 	"github.com/aii/aii/cmd/aii/internal/capture"
 )
 
-// This file has the second rule: a session is two LSR IDs. Whether a connection has replaced
-// another or runs beside it is known only in the end, so until then each has its own session.
+// This file applies the rule that a session is identified by its two LSR IDs. Whether a connection
+// replaces another or runs alongside it is known only at the end of the capture. Until then, such
+// connections have separate sessions, which mergeSessions finally combines.
 
-// sessionFor returns the session that a new connection starts in. To keep memory flat
-// while a session flaps, that is the last one of its addresses and path, if that is over.
+// sessionFor returns the session for a new connection. It reuses the latest session with the same
+// addresses and path if that session is over, so that a flapping session does not use ever more
+// memory.
 func (n *Network) sessionFor(e *capture.Event) *session {
 	addresses := sorted(e.Src.Addr(), e.Dst.Addr())
-	const enough = 256 // as many as may be open with one address and port
+	const limit = 256 // the capture reader's limit on connections with the same ports
 	candidates := n.byAddresses[addresses]
-	for _, s := range slices.Backward(candidates[max(len(candidates)-enough, 0):]) {
-		if s.path == e.Path.Lasting && (s.current == nil || s.current.hasEnded() || s.current.wasDropped) {
+	for _, s := range slices.Backward(candidates[max(len(candidates)-limit, 0):]) {
+		if s.path == e.Path.Stable && (s.current == nil || s.current.hasEnded() || s.current.wasDropped) {
 			return s
 		}
 	}
-	return n.addSession(addresses, e.Path.Lasting)
+	return n.addSession(addresses, e.Path.Stable)
 }
 
-// identify takes the LSR ID of one side. Another router at the same address has a session of its own.
+// identify records the LSR ID of one side. If a different router used the same address before, the
+// connection moves to a new session.
 func (c *connection) identify(side int, id netip.Addr) {
 	s := c.session
 	if s.lsrIDs[side] == id {
@@ -41,8 +44,9 @@ func (c *connection) identify(side int, id netip.Addr) {
 	c.session.lsrIDs[side] = id
 }
 
-// joinSessions leaves one session for two LSR IDs, but for those that have run at the same time.
-func joinSessions(all []*session) (joined []*session) {
+// mergeSessions combines the sessions that have the same two LSR IDs, except for those that ran at the
+// same time.
+func mergeSessions(all []*session) (merged []*session) {
 	slices.SortStableFunc(all, func(s, t *session) int { return cmp.Compare(s.start().number, t.start().number) })
 	byIDs := map[[2]netip.Addr][]*session{}
 	for _, s := range all {
@@ -56,22 +60,25 @@ func joinSessions(all []*session) (joined []*session) {
 		byIDs[ids] = append(group, s)
 	}
 	for _, group := range byIDs {
-		tellApart(group)
+		distinguish(group)
 	}
 	return slices.DeleteFunc(all, func(s *session) bool { return s.isReplaced })
 }
 
-// start returns the connection that stands for s in time: its current one, or else its first try.
+// start returns the connection that determines the position of s in time. That is the current
+// connection, or the first attempt if none has become operational.
 func (s *session) start() *connection { return cmp.Or(s.current, s.first) }
 
-// findEarlier returns the place of the session that s takes over from, or -1. It prefers one on its own path.
+// findEarlier returns the index in group of the session that s replaces, or -1. It prefers a session
+// on the same path as s.
 func (s *session) findEarlier(group []*session) int {
-	const enough = 256
+	const limit = 256
 	found := -1
-	for i := len(group) - 1; i >= max(len(group)-enough, 0); i-- {
+	for i := len(group) - 1; i >= max(len(group)-limit, 0); i-- {
 		earlier := group[i]
 		isOver := !cmp.Or(earlier.current, earlier.latest).outlasts(s.start())
-		// Neither a try beside a session that goes on, nor a session that nothing tells apart, is a second lab.
+		// On the same path, s counts as a separate lab only if it overlaps the earlier session, has
+		// become operational, and can be distinguished from that session.
 		if earlier.path == s.path && (isOver || s.current == nil || !s.isDistinctFrom(earlier)) {
 			return i
 		}
@@ -82,31 +89,33 @@ func (s *session) findEarlier(group []*session) int {
 	return found
 }
 
-// isDistinctFrom reports whether s can be told from an earlier session on its path. Their addresses,
-// interfaces or labels must differ, and one file must show both start, with its timestamps in that order.
+// isDistinctFrom reports whether s can be distinguished from an earlier session on the same path.
+// Their addresses, interfaces or labels must differ, and one file must show both of them starting,
+// with timestamps in that order.
 func (s *session) isDistinctFrom(earlier *session) bool {
 	c, old := s.start(), earlier.start()
 	isInOrder := c.opened.isInFileOf(old.opened) && !c.openedTime.Before(old.openedTime)
 	return isInOrder && (s.addresses != earlier.addresses || !slices.Equal(c.pathNames, old.pathNames))
 }
 
-// sideNamed returns the side of s that is this side of the other session.
-func (s *session) sideNamed(other *session, side int) int {
+// matchingSide returns the side of s that is the same router as the given side of other.
+func (s *session) matchingSide(other *session, side int) int {
 	if s.lsrIDs[side] == other.lsrIDs[side] {
 		return side
 	}
 	return 1 - side
 }
 
-// replace has s take over the history of an earlier session; or all of it, if s is only a try.
+// replace makes s the successor of an earlier session, whose history it inherits. If s has never
+// become operational, it inherits the earlier session's whole state instead.
 func (s *session) replace(earlier *session) {
-	isFlipped := s.sideNamed(earlier, 0) != 0
+	isSwapped := s.matchingSide(earlier, 0) != 0
 	if s.current == nil {
-		if isFlipped {
-			s.latest.flip()
+		if isSwapped {
+			s.latest.swapSides()
 		}
 		if s.latest.number > earlier.latest.number {
-			earlier.follow(s.latest)
+			earlier.addConnection(s.latest)
 			earlier.unansweredSYNs += s.unansweredSYNs
 		}
 		*s = *earlier
@@ -117,7 +126,7 @@ func (s *session) replace(earlier *session) {
 	earlier.recordRestart(s.restartedAt)
 	for _, old := range earlier.pseudowires {
 		from := 0
-		if isFlipped {
+		if isSwapped {
 			from = 1
 			for i := range old.steps {
 				old.steps[i].From ^= 1
@@ -126,12 +135,13 @@ func (s *session) replace(earlier *session) {
 		fec := old.fec()
 		pw := s.pseudowireOf(&fec, from, true)
 		pw.pwType = cmp.Or(pw.pwType, old.pwType)
-		pw.absorb(old)
+		pw.mergeHistory(old)
 	}
 }
 
-// tellApart gives each of several sessions between two routers what the others do not all have.
-func tellApart(group []*session) {
+// distinguish sets the distinction of each of several concurrent sessions between two routers. That is
+// the parts of its path that the sessions do not all share, or else its addresses and ports.
+func distinguish(group []*session) {
 	if len(group) < 2 {
 		return
 	}
@@ -143,17 +153,18 @@ func tellApart(group []*session) {
 	}
 	texts, another := map[string]int{}, ""
 	for _, s := range group {
-		own := slices.DeleteFunc(s.start().pathNames, func(name string) bool { return counts[name] == len(group) })
-		s.apart = strings.Join(own, ", ")
-		texts[s.apart]++
-		another = cmp.Or(another, s.apart)
+		distinct := slices.DeleteFunc(s.start().pathNames, func(name string) bool { return counts[name] == len(group) })
+		s.distinction = strings.Join(distinct, ", ")
+		texts[s.distinction]++
+		another = cmp.Or(another, s.distinction)
 	}
 	for _, s := range group {
 		switch c := s.start(); {
-		case texts[s.apart] > 1:
-			s.apart = fmt.Sprintf("the connection of %v and %v, from %v", c.ends[0], c.ends[1], s.frame(c.opened))
-		case s.apart == "":
-			s.apart = "the path without " + another
+		case texts[s.distinction] > 1:
+			const format = "the connection of %v and %v, from %v"
+			s.distinction = fmt.Sprintf(format, c.endpoints[0], c.endpoints[1], s.location(c.opened))
+		case s.distinction == "":
+			s.distinction = "the path without " + another
 		}
 	}
 }

@@ -5,46 +5,47 @@ import (
 	"github.com/aii/aii/internal/fit"
 )
 
-// judged is a pseudowire's verdict, before it is put in words.
-type judged struct {
+// judgement is a pseudowire's verdict before it is described in words.
+type judgement struct {
 	*pseudowire
-	state State
-	cause Cause
-	by    [2]bool
-	twin  *pseudowire // the other router's, which may have been meant to pair with it
+	state       State
+	cause       Cause
+	by          [2]bool
+	counterpart *pseudowire // the other router's unmatched mapping, from findCounterparts
 }
 
-// judge gives the first cause that is certain, whatever the capture may lack.
-func (r *Session) judge(pw *pseudowire) judged {
-	j := judged{pseudowire: pw, state: Down}
+// judge returns the verdict on pw. Its cause is the first one that is certain, whatever may be missing
+// from the capture.
+func (r *Session) judge(pw *pseudowire) judgement {
+	j := judgement{pseudowire: pw, state: Down}
 	if r.State == Down {
 		j.cause = SessionDown
 		return j
 	}
-	c := r.from.current
+	c := r.session.current
 	if r.mayBeReplaced {
-		j.state = Unknown // a later connection may have carried anything
+		j.state = Unknown // a later connection may have changed anything
 		return j
 	}
-	k := knowledge{c, pw}
+	ev := evidence{c, pw}
 	terms := fit.Fits
-	if k.isMapped(0) && k.isMapped(1) && !k.hasDisowned(0) && !k.hasDisowned(1) {
-		terms = fit.Compare(pw.ends[0].Terms, pw.ends[1].Terms)
+	if ev.isMapped(0) && ev.isMapped(1) && !ev.isDeconfigured(0) && !ev.isDeconfigured(1) {
+		terms = fit.Compare(pw.bindings[0].Terms, pw.bindings[1].Terms)
 	}
 	switch {
-	case j.blames(CauseWithdrawn, k.hasWithdrawn):
-	case j.blames(Unacknowledged, k.hasNotAcknowledged):
+	case j.setCauseIf(CauseWithdrawn, ev.hasWithdrawn):
+	case j.setCauseIf(Unacknowledged, ev.hasNotAcknowledged):
 	case terms == fit.TypeMismatch:
 		j.cause = TypeMismatch
 	case terms == fit.MTUMismatch:
 		j.cause = MTUMismatch
-	case j.blames(Refused, k.hasRefused):
+	case j.setCauseIf(Refused, ev.hasRefused):
 	case terms == fit.ControlWordMismatch:
 		j.cause = ControlWordMismatch
-	case r.State == Up && j.blames(OneSided, k.hasNotAnswered):
-	case j.blames(Fault, func(side int) bool { return fit.IsFault(k.status(side)) }):
-	case j.blames(Standby, func(side int) bool { return k.status(side)&aii.PWStandby != 0 }):
-	case r.State == Up && pw.looksUp() && k.isUnchallenged(0) && k.isUnchallenged(1):
+	case r.State == Up && j.setCauseIf(OneSided, ev.hasNotAnswered):
+	case j.setCauseIf(Fault, func(side int) bool { return fit.IsFault(ev.status(side)) }):
+	case j.setCauseIf(Standby, func(side int) bool { return ev.status(side)&aii.PWStandby != 0 }):
+	case r.State == Up && pw.appearsUp() && ev.isCertain(0) && ev.isCertain(1):
 		j.state = Up
 	default:
 		j.state = Unknown
@@ -52,8 +53,8 @@ func (r *Session) judge(pw *pseudowire) judged {
 	return j
 }
 
-// blames sets the cause if it is true of either side, and reports whether it is.
-func (j *judged) blames(cause Cause, isTrueOf func(side int) bool) bool {
+// setCauseIf sets the cause if isTrueOf holds for either side, and reports whether it does.
+func (j *judgement) setCauseIf(cause Cause, isTrueOf func(side int) bool) bool {
 	j.by = [2]bool{isTrueOf(0), isTrueOf(1)}
 	if j.by == [2]bool{} {
 		return false
@@ -62,83 +63,92 @@ func (j *judged) blames(cause Cause, isTrueOf func(side int) bool) bool {
 	return true
 }
 
-// knowledge answers questions about a pseudowire. Each answer is yes only if nothing that is lost could change it.
-type knowledge struct {
+// evidence answers questions about a pseudowire. Each method returns true only if no data that is
+// missing from the capture could change the answer.
+type evidence struct {
 	*connection
 	pw *pseudowire
 }
 
 // isLatest reports whether no gap has followed the side's last mapping or withdraw.
-func (k knowledge) isLatest(side int) bool {
-	return k.pw.ends[side].stateGaps == k.directions[side].gaps
+func (ev evidence) isLatest(side int) bool {
+	return ev.pw.bindings[side].stateGaps == ev.directions[side].gaps
 }
 
-func (k knowledge) isMapped(side int) bool { return k.pw.ends[side].isMapped() && k.isLatest(side) }
-
-func (k knowledge) hasWithdrawn(side int) bool {
-	return k.pw.ends[side].state == withdrawn && k.isLatest(side)
+func (ev evidence) isMapped(side int) bool {
+	return ev.pw.bindings[side].isMapped() && ev.isLatest(side)
 }
 
-func (k knowledge) hasSentNone(side int) bool {
-	return !k.pw.ends[side].mapped.isSet() && k.isComplete(side)
+func (ev evidence) hasWithdrawn(side int) bool {
+	return ev.pw.bindings[side].state == withdrawn && ev.isLatest(side)
 }
 
-// hasNotAnswered reports whether the side has sent no mapping, though it has the other's.
-func (k knowledge) hasNotAnswered(side int) bool {
-	return k.hasSentNone(side) && !k.isOnItsWay(1-side)
+func (ev evidence) hasSentNone(side int) bool {
+	return !ev.pw.bindings[side].mappingFrame.isSet() && ev.isComplete(side)
 }
 
-// isOnItsWay reports whether the side has a mapping that is not acknowledged.
-func (k knowledge) isOnItsWay(side int) bool {
-	e := &k.pw.ends[side]
-	return e.mapped.isSet() && k.directions[side].delivery.Lacks(e.mappedEnd)
+// hasNotAnswered reports whether the side has sent no mapping, although it has received the other's.
+func (ev evidence) hasNotAnswered(side int) bool {
+	return ev.hasSentNone(side) && !ev.isUnacknowledged(1-side)
 }
 
-// isHeldUp reports whether the side's last mapping or status is in or behind a segment that it is repeating.
-func (k knowledge) isHeldUp(side int) bool {
-	d, e := &k.directions[side], &k.pw.ends[side]
-	return d.isRepeating() && e.told.isSet() && d.delivery.Lacks(e.toldEnd)
+// isUnacknowledged reports whether the side has sent a mapping that TCP has not acknowledged.
+func (ev evidence) isUnacknowledged(side int) bool {
+	b := &ev.pw.bindings[side]
+	return b.mappingFrame.isSet() && ev.directions[side].delivery.Lacks(b.mappingEndSeq)
 }
 
-// hasNotAcknowledged is about the other side's last mapping or status.
-func (k knowledge) hasNotAcknowledged(side int) bool {
-	return k.isHeldUp(1-side) && k.directions[1-side].isUnanswered()
+// isStalled reports whether the side's last mapping or status is in, or queued behind, a segment that
+// the side is retransmitting.
+func (ev evidence) isStalled(side int) bool {
+	d, b := &ev.directions[side], &ev.pw.bindings[side]
+	return d.isRetransmitting() && b.statusFrame.isSet() && d.delivery.Lacks(b.statusEndSeq)
 }
 
-// hasDisowned reports whether the side's mapping was released, and it has answered a later one
-// by saying that it lacks the pseudowire. It owed no withdraw then, but its terms are stale.
-func (k knowledge) hasDisowned(side int) bool {
-	own, other := &k.pw.ends[side], &k.pw.ends[1-side]
+// hasNotAcknowledged reports whether the side has failed to acknowledge the other side's last mapping
+// or status, despite enough retransmissions.
+func (ev evidence) hasNotAcknowledged(side int) bool {
+	return ev.isStalled(1-side) && ev.directions[1-side].isUnanswered()
+}
+
+// isDeconfigured reports whether the side's mapping was released, and the side has since refused a
+// mapping because it does not have the pseudowire. A released mapping needs no withdraw, so that
+// refusal is the only sign that the mapping's parameters are stale.
+func (ev evidence) isDeconfigured(side int) bool {
+	local, other := &ev.pw.bindings[side], &ev.pw.bindings[1-side]
 	isUnknownTarget := other.state == released && other.code == aii.StatusUnknownTAI
-	return own.state == released && isUnknownTarget && other.mapped.serial > own.changed.serial
+	return local.state == released && isUnknownTarget && other.mappingFrame.serial > local.changeFrame.serial
 }
 
-// hasRefused is about the other side's mapping.
-func (k knowledge) hasRefused(side int) bool {
+// hasRefused reports whether the side has refused the other side's mapping.
+func (ev evidence) hasRefused(side int) bool {
 	owner := 1 - side
-	e := &k.pw.ends[owner]
-	if !k.isMapped(owner) || k.pw.isTaken(owner) || e.changed.serial < e.mapped.serial || e.isDisordered {
+	b := &ev.pw.bindings[owner]
+	isOutOfOrder := b.isOutOfOrder || b.changeFrame.serial < b.mappingFrame.serial
+	if !ev.isMapped(owner) || ev.pw.isAccepted(owner) || isOutOfOrder {
 		return false
 	}
-	if e.state == objected && e.isOverlooked { // that turns on a mapping of the side's own
-		return k.hasSentNone(side)
+	if b.state == rejected && b.isAdvisory { // advisory only if the side has sent its own mapping
+		return ev.hasSentNone(side)
 	}
-	// A plain Release may answer a withdraw that is lost.
-	return e.code != aii.StatusSuccess || k.isComplete(owner)
+	// A Release without a status may be the answer to a withdraw that is missing from the capture.
+	return b.code != aii.StatusSuccess || ev.isComplete(owner)
 }
 
-func (k knowledge) status(side int) aii.PWStatus {
-	e := &k.pw.ends[side]
-	if e.statusGaps != k.directions[side].gaps {
+// status returns the side's PW status, or 0 if a gap may hide a later one.
+func (ev evidence) status(side int) aii.PWStatus {
+	b := &ev.pw.bindings[side]
+	if b.statusGaps != ev.directions[side].gaps {
 		return 0
 	}
-	return e.status
+	return b.status
 }
 
-// isUnchallenged reports whether nothing casts doubt on the side's mapping.
-// A withdraw or a Release of it would have been captured, and in the right order.
-func (k knowledge) isUnchallenged(side int) bool {
-	e := &k.pw.ends[side]
-	horizon := max(k.directions[0].horizon, k.directions[1].horizon)
-	return k.isMapped(side) && !e.isDisordered && !e.mayBeReleased && !k.isHeldUp(side) && e.mapped.serial > horizon
+// isCertain reports whether the side's mapping is certainly still in force, because any withdraw or
+// Release of it would have been captured, and in the right order.
+func (ev evidence) isCertain(side int) bool {
+	b := &ev.pw.bindings[side]
+	gapFoundAt := max(ev.directions[0].gapFoundAt, ev.directions[1].gapFoundAt)
+	isInDoubt := b.isOutOfOrder || b.mayBeReleased || ev.isStalled(side)
+	return ev.isMapped(side) && !isInDoubt && b.mappingFrame.serial > gapFoundAt
 }

@@ -8,7 +8,7 @@ import (
 	"github.com/aii/aii/cmd/aii/internal/capture"
 )
 
-// This file says what a capture lacks, and what to do about that.
+// This file describes what is missing from a capture, and advises how to take a better one.
 
 const (
 	captureAgain  = "capture both directions, from before the session starts"
@@ -19,7 +19,7 @@ const (
 	droppedText = "the capture exceeds the limit of " + capture.Limits
 )
 
-// losses has a bit for each row of remedies.
+// losses is a set of causes of missing data. Bit i stands for remedies[i].
 type losses uint8
 
 var errUnreadable = errors.New("a message cannot be read")
@@ -47,17 +47,18 @@ func lossOf(cause error) losses {
 	return 0
 }
 
+// isLate reports whether the capture starts after either side's SYN and Initialization.
 func (c *connection) isLate() bool {
 	for side := range c.directions {
-		if d := &c.directions[side]; d.isHeard && !d.init.isSet() && !d.hasSYN() {
+		if d := &c.directions[side]; d.hasPackets && !d.init.isSet() && !d.hasSYN() {
 			return true
 		}
 	}
 	return false
 }
 
-// doubts says what the capture lacks of the current connection.
-func (s *session) doubts() string {
+// missingText describes what the capture lacks of the current connection, or returns "".
+func (s *session) missingText() string {
 	if s.current.wasDropped {
 		return droppedText
 	}
@@ -67,16 +68,16 @@ func (s *session) doubts() string {
 	}
 	for side := range s.current.directions {
 		switch d := &s.current.directions[side]; {
-		case !d.isHeard:
+		case !d.hasPackets:
 			clauses = append(clauses, fmt.Sprintf("nothing from %v was captured", s.lsrIDs[side]))
 		case d.gaps > 0:
-			clauses = append(clauses, fmt.Sprintf("some of what %v sent is lost (%v)", s.lsrIDs[side], s.frame(d.gap)))
+			clauses = append(clauses, fmt.Sprintf("some of what %v sent is lost (%v)", s.lsrIDs[side], s.location(d.gap)))
 		}
 	}
 	return strings.Join(clauses, ", and ")
 }
 
-// advice says how to get a capture without the doubts.
+// advice says how to take a capture that has what is missing from c.
 func (c *connection) advice() string {
 	if c.wasDropped {
 		return captureFewer
@@ -88,7 +89,7 @@ func (c *connection) advice() string {
 			clauses = append(clauses, remedy.advice)
 		}
 	}
-	if clauses == nil || c.isLate() || !a.isHeard || !b.isHeard {
+	if clauses == nil || c.isLate() || !a.hasPackets || !b.hasPackets {
 		clauses = append(clauses, captureAgain)
 	}
 	return joinClauses(clauses...)

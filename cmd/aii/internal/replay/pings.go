@@ -9,20 +9,21 @@ import (
 	"github.com/aii/aii/cmd/aii/internal/value"
 )
 
-// pingID names the pseudowire of a ping. A PW ID is unique only between two routers;
-// a FEC 129 is the same on every segment, so it has no addresses here.
+// pingID identifies the pseudowire that an LSP ping is about. A PW ID is unique only between two
+// routers, so a FEC 128 needs their addresses. A FEC 129 is the same on every segment, so its
+// addresses are left zero.
 type pingID struct {
 	key            string
 	sender, remote netip.Addr
 }
 
-// ping is the last request about a pseudowire, or its reply.
+// ping is the last echo request about a pseudowire, or the reply to that request.
 type ping struct {
 	value.Echo
-	at stamp
+	at frameRef
 }
 
-// Ping takes an LSP ping. A reply has been given its request's FEC.
+// Ping records an LSP ping. The caller must have given a reply the FEC of its request.
 func (n *Network) Ping(o *capture.Origin, r *value.Record) {
 	for _, item := range r.Items {
 		fec, ok := item.Value.(*aii.PingFEC)
@@ -36,7 +37,7 @@ func (n *Network) Ping(o *capture.Origin, r *value.Record) {
 		last := n.pings[id]
 		isLateReply := last != nil && r.Echo.IsReply && r.Echo.Handle == last.Handle && r.Echo.Sequence < last.Sequence
 		if !isLateReply {
-			n.pings[id] = &ping{Echo: *r.Echo, at: stampOf(o)}
+			n.pings[id] = &ping{Echo: *r.Echo, at: frameRefOf(o)}
 		}
 	}
 }
@@ -57,11 +58,12 @@ func (s *session) pingText(pw *pseudowire) string {
 	case last == nil:
 		return ""
 	case !last.IsReply:
-		return fmt.Sprintf("no reply was captured (%v)", s.frame(last.at))
+		return fmt.Sprintf("no reply was captured (%v)", s.location(last.at))
 	}
-	return fmt.Sprintf("return code %d, %s (%v)", last.ReturnCode, last.Result(), s.frame(last.at))
+	return fmt.Sprintf("return code %d, %s (%v)", last.ReturnCode, last.Result(), s.location(last.at))
 }
 
+// pingIDs returns every pingID under which a ping about pw may have been recorded.
 func (s *session) pingIDs(pw *pseudowire) (ids []pingID) {
 	if !pw.is128() {
 		return []pingID{{key: pw.key}, {key: string(s.network.keyOf(pw.fec(), 1))}}

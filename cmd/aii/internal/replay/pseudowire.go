@@ -7,59 +7,67 @@ import (
 	"github.com/aii/aii/internal/fit"
 )
 
-// pseudowire has the two directions of one FEC on one session.
+// pseudowire holds both directions of one FEC in one session.
 type pseudowire struct {
-	key    string // of a FEC 129
-	pwID   uint32
-	pwType aii.PWType // the last that a mapping has had
-	wasUp  bool
-	downs  int
-	ends   [2]end
-	// spelling has the octets of each side's FEC 129, if one differs from the key, as a null AGI can.
-	spelling *[2]string
+	key      string // the result of keyOf for a FEC 129, or "" for a FEC 128
+	pwID     uint32
+	pwType   aii.PWType // the PW type of the latest mapping
+	wasUp    bool
+	downs    int
+	bindings [2]binding
+	// encodings holds each side's encoding of the FEC 129. It is nil unless one of them differs from
+	// the normalised key, as a null AGI can.
+	encodings *[2]string
 
-	steps   []Step // the latest, if histories are kept
-	dropped int    // the steps before those
+	steps   []Step // the latest steps, if histories are kept
+	dropped int    // the number of earlier steps that were discarded
 }
 
-// end is one side's mapping, and what has become of it.
-type end struct {
+// binding is the label binding that one side has advertised, and its current state.
+type binding struct {
 	fit.Terms
 	state               mappingState
 	wantedControlWord   bool
 	hasGroup, hasStatus bool
-	oddity              oddity
-	// isDisordered says that the capture has an answer before what it answers, so it may be paired wrongly.
-	isDisordered bool
-	// mayBeReleased says that a Release was taken to answer an earlier withdraw, but came too late to be sure.
+	violation           violation
+	// isOutOfOrder is set if the capture has an answer before the message that it answers. A Release
+	// or rejection may then have been matched with the wrong mapping.
+	isOutOfOrder bool
+	// mayBeReleased is set if a Release was counted as the answer to an earlier withdraw, but came so
+	// late that it may have refused this mapping instead.
 	mayBeReleased    bool
-	isOverlooked     bool // its Notification is of a kind that routers send, and yet use the label
+	isAdvisory       bool // the rejecting router uses the label anyway
 	label, id, group uint32
 	status           aii.PWStatus
-	code             aii.Status // of the withdraw, the Release or the Notification
+	code             aii.Status // the status of the withdraw, Release or Notification
 
-	placeInGroup int32 // from 1
+	groupPosition int32 // the position in group.members, counted from 1; 0 if in no group
 
-	mapped, changed, told stamp  // the last has given the status
-	mappedEnd, toldEnd    uint32 // the sequence numbers that follow those
-	// What its direction's count of gaps was when the sender last told its state, and its status.
+	// These are the frames of the last mapping, of the last withdraw, Release or rejection, and of the
+	// last message that gave the PW status.
+	mappingFrame, changeFrame, statusFrame frameRef
+	// These are the sequence numbers that follow the PDUs with the mapping and the PW status.
+	mappingEndSeq, statusEndSeq uint32
+	// These hold the direction's count of gaps when the sender last reported the binding's state and
+	// its PW status. If the count has grown since, a later report may be missing from the capture.
 	stateGaps, statusGaps int32
 
-	switched *switched // nil for a single segment
-	unanswered
+	switching *switchingInfo // nil for a single-segment pseudowire
+	pendingReleases
 }
 
-// oddity is what Check has against a mapping.
-type oddity uint8
+// violation says how a mapping breaks the rules of Message.Check.
+type violation uint8
 
 const (
-	notOdd oddity = iota
+	noViolation violation = iota
 	breaksRule
 	lacksLabel
 )
 
-// switched names the switching points that a mapping has passed, and the one that has given its status.
-type switched struct {
+// switchingInfo names the switching points that a mapping has passed through, and the one that
+// reported its PW status.
+type switchingInfo struct {
 	points   []string
 	reporter string
 }
@@ -68,25 +76,28 @@ type mappingState uint8
 
 const (
 	unseen mappingState = iota
-	standing
+	advertised
 	withdrawn
-	released // by the other side
-	objected // to, in the other side's Notification
+	released // the other side sent a Label Release
+	rejected // the other side sent a Notification that names the mapping
 )
 
-// unanswered counts the withdraws whose Releases are to come, and so take no later mapping.
-type unanswered struct {
+// pendingReleases counts the withdraws that still await a Release. Such a Release must not be mistaken
+// for the refusal of a later mapping.
+type pendingReleases struct {
+	// all counts every such withdraw, and ofLast counts those for lastLabel.
 	all, ofLast int32
 	lastLabel   uint32
-	// A wildcard or a Wrong C-bit withdraw (RFC 8077 7.2) may get no such Release,
-	// so one that comes after this time may be a refusal instead.
+	// A router need not answer a wildcard withdraw or a Wrong C-bit withdraw (RFC 8077 7.2) with a
+	// Release. A Release after this time, in Unix nanoseconds, may therefore be a refusal instead.
 	optionalUntil int64
 }
 
 const optionalWait = 10 * time.Second
 
-// isMapped reports whether the sender still means its mapping, whatever the other side has said to it.
-func (e *end) isMapped() bool { return e.mapped.isSet() && e.state != withdrawn }
+// isMapped reports whether the sender has sent a mapping and has not withdrawn it. The other side may
+// have refused the mapping.
+func (b *binding) isMapped() bool { return b.mappingFrame.isSet() && b.state != withdrawn }
 
 func (pw *pseudowire) is128() bool { return pw.key == "" }
 
@@ -94,50 +105,52 @@ func (pw *pseudowire) fec() (f aii.FEC) {
 	if pw.is128() {
 		return aii.PWidFEC{PWType: pw.pwType, PWID: pw.pwID}.FEC()
 	}
-	f.UnmarshalBinary([]byte(pw.key)) // keyOf wrote it
+	f.UnmarshalBinary([]byte(pw.key)) // cannot fail, because keyOf encoded the key
 	return f
 }
 
-// isTaken reports whether the other side has the mapping of this one.
-func (pw *pseudowire) isTaken(side int) bool {
-	e := &pw.ends[side]
-	return e.state == standing || e.state == objected && e.isOverlooked && pw.ends[1-side].isMapped()
+// isAccepted reports whether the other side is using this side's mapping.
+func (pw *pseudowire) isAccepted(side int) bool {
+	b := &pw.bindings[side]
+	return b.state == advertised || b.state == rejected && b.isAdvisory && pw.bindings[1-side].isMapped()
 }
 
-// looksUp goes by the messages that were captured, whatever may be missing.
-func (pw *pseudowire) looksUp() bool {
-	a, b := &pw.ends[0], &pw.ends[1]
-	fits := fit.Compare(a.Terms, b.Terms) == fit.Fits && a.oddity != lacksLabel && b.oddity != lacksLabel
-	return pw.isTaken(0) && pw.isTaken(1) && fits && !fit.StopsTraffic(a.status|b.status)
+// appearsUp reports whether pw is up according to the captured messages. It ignores the possibility
+// that messages are missing from the capture.
+func (pw *pseudowire) appearsUp() bool {
+	a, b := &pw.bindings[0], &pw.bindings[1]
+	fits := fit.Compare(a.Terms, b.Terms) == fit.Fits && a.violation != lacksLabel && b.violation != lacksLabel
+	return pw.isAccepted(0) && pw.isAccepted(1) && fits && !fit.StopsTraffic(a.status|b.status)
 }
 
-func (u *unanswered) add(label uint32, isOptional bool, now time.Time) {
-	if label != u.lastLabel {
-		u.lastLabel, u.ofLast = label, 0
+func (p *pendingReleases) add(label uint32, isOptional bool, now time.Time) {
+	if label != p.lastLabel {
+		p.lastLabel, p.ofLast = label, 0
 	}
-	u.all++
-	u.ofLast++
-	u.optionalUntil = 0
+	p.all++
+	p.ofLast++
+	p.optionalUntil = 0
 	if isOptional {
-		u.optionalUntil = now.Add(optionalWait).UnixNano()
+		p.optionalUntil = now.Add(optionalWait).UnixNano()
 	}
 }
 
 // isOverdue reports whether the Release for the last withdraw is optional, and should have come by now.
-func (u *unanswered) isOverdue(now time.Time) bool {
-	return u.optionalUntil != 0 && now.UnixNano() > u.optionalUntil && u.ofLast > 0
+func (p *pendingReleases) isOverdue(now time.Time) bool {
+	return p.optionalUntil != 0 && now.UnixNano() > p.optionalUntil && p.ofLast > 0
 }
 
-// isAnsweredBy counts a Release without a status, and reports whether it is for a withdraw.
-func (u *unanswered) isAnsweredBy(m *aii.Message, standingLabel uint32) bool {
-	isForLast := m.HasLabel && m.Label == u.lastLabel && u.ofLast > 0
-	if u.all == 0 || m.HasLabel && m.Label == standingLabel && !isForLast {
+// isAnsweredBy reports whether m, a Release without a status, answers a pending withdraw. If so, it
+// removes that withdraw from the counts.
+func (p *pendingReleases) isAnsweredBy(m *aii.Message, advertisedLabel uint32) bool {
+	isForLast := m.HasLabel && m.Label == p.lastLabel && p.ofLast > 0
+	if p.all == 0 || m.HasLabel && m.Label == advertisedLabel && !isForLast {
 		return false
 	}
-	u.all--
+	p.all--
 	if isForLast {
-		u.ofLast--
+		p.ofLast--
 	}
-	u.ofLast = min(u.ofLast, u.all)
+	p.ofLast = min(p.ofLast, p.all)
 	return true
 }

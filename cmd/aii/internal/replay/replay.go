@@ -1,8 +1,12 @@
-// Package replay follows the LDP sessions in a capture, and says how each pseudowire stood at its end.
+// Package replay follows the LDP sessions in a capture, and reports the state of each session and
+// pseudowire at the end of the capture.
 //
-// In go the events of TCP connections, LDP messages, hellos and LSP pings. Out comes
-// a verdict for each session and each pseudowire, in words. It keeps a fixed amount
-// for each of those, however long the capture is.
+// Its input is TCP events, LDP messages, hellos and LSP pings. Its output is a Verdict for each
+// session and each pseudowire, with an explanation in words. The memory that it keeps for a pseudowire
+// does not grow with the length of the capture.
+//
+// Throughout the package, a side is 0 for the router with the lower transport address and 1 for the
+// other. A serial number is a frame's position in the order in which all files are read.
 package replay
 
 import (
@@ -14,28 +18,29 @@ import (
 	"github.com/aii/aii/cmd/aii/internal/value"
 )
 
-// Network is all that the captures have shown so far.
+// Network holds everything that the captures have shown so far.
 type Network struct {
 	keepsHistory bool
-	files        []string  // their names; nil if there is only one
-	serial       int       // of the latest frame
-	endTime      time.Time // the latest at which a file has ended
+	files        []string  // the file names, or nil if there is only one file
+	serial       int       // the serial number of the latest frame
+	endTime      time.Time // the latest time at which a file has ended
 
 	connections map[int]*connection
 	byAddresses map[[2]netip.Addr][]*session
 	sessions    []*session
-	hellos      map[[2]netip.Addr]*hellos // by sender and receiver
-	routers     *routers                  // built from the hellos, at the end
+	hellos      map[[2]netip.Addr]*hellos // keyed by source and destination address
+	routers     *routers                  // built from the hellos by Sessions
 	pings       map[pingID]*ping
 
-	// HasLinkHellos says that there were some. They name no session.
+	// HasLinkHellos reports whether the captures have link hellos. A link hello names only its sender,
+	// so it does not identify a session.
 	HasLinkHellos bool
 
 	buf []byte
 }
 
-// New returns a Network that has seen nothing. Histories take most of a pseudowire's memory.
-// With several files, it names each place's.
+// New returns an empty Network for the named files. If there are several files, each Location names
+// its file. Histories are optional because they take most of a pseudowire's memory.
 func New(files []string, keepsHistory bool) *Network {
 	if len(files) == 1 {
 		files = nil
@@ -50,7 +55,7 @@ func New(files []string, keepsHistory bool) *Network {
 	}
 }
 
-// Event takes what has happened to a TCP connection.
+// Event records an event of a TCP connection.
 func (n *Network) Event(e *capture.Event) {
 	n.serial = max(n.serial, e.Serial)
 	if e.Kind == capture.Opened && e.Protocol == capture.LDP {
@@ -61,19 +66,19 @@ func (n *Network) Event(e *capture.Event) {
 		return
 	}
 	c.event(e)
-	if e.Kind == capture.Forgotten {
+	if e.Kind == capture.Removed {
 		delete(n.connections, e.Connection)
 	}
 }
 
-// End takes the end of a file.
+// End records the end of a file.
 func (n *Network) End(e capture.Ending) {
 	if e.LastTime.After(n.endTime) {
 		n.endTime = e.LastTime
 	}
 }
 
-// Payload takes one before the messages that are in it.
+// Payload records the sender of an LDP payload. Call it before passing in the payload's messages.
 func (n *Network) Payload(p *capture.Payload) {
 	n.serial = max(n.serial, p.Serial)
 	if c := n.connections[p.Connection]; c != nil && len(p.LDPID) >= 4 {
@@ -81,46 +86,49 @@ func (n *Network) Payload(p *capture.Payload) {
 	}
 }
 
-// Message takes one about a pseudowire, or a Notification. It is odd if Check objects to it.
-func (n *Network) Message(p *capture.Payload, m *aii.Message, isOdd bool) {
+// Message records a message about a pseudowire, or a Notification. The argument isInvalid says whether
+// Message.Check has returned an error for it.
+func (n *Network) Message(p *capture.Payload, m *aii.Message, isInvalid bool) {
 	c, o := n.connections[p.Connection], &p.Origin
 	if c == nil {
 		return
 	}
 	if m.Type == aii.Notification && m.Status.Fatal {
-		c.end(ending{by: sideOf(o), how: notified, code: m.Status.Code}, o)
+		c.end(ending{by: sideOf(o), kind: endedByNotification, code: m.Status.Code}, o)
 		return
 	}
-	c.hear(p, true)
-	// A router may complain before it has accepted the session.
+	c.recordMessage(p, true)
+	// A router may send a Notification before it has accepted the session, so one without a FEC does
+	// not show that the session is operational, unless the capture has missed the session's start.
 	if m.Type != aii.Notification || m.FEC.Type() != 0 || !c.hasStart() && !c.directions[sideOf(o)].init.isSet() {
-		c.hearMessage(o)
+		c.recordOperational(o)
 	}
-	// Routers overlook stray parameters in a withdraw or a Release, and may take or refuse an odd mapping.
-	if c == c.session.current && (!isOdd || m.Type != aii.Notification) {
-		c.session.apply(&arrival{Message: m, origin: o, end: p.End, from: sideOf(o), isOdd: isOdd})
+	// An invalid label message is still applied. Routers ignore stray parameters in a withdraw or a
+	// Release, and may either accept or refuse an invalid mapping.
+	if c == c.session.current && (!isInvalid || m.Type != aii.Notification) {
+		c.session.apply(&receivedMessage{Message: m, origin: o, endSeq: p.End, from: sideOf(o), isInvalid: isInvalid})
 	}
 }
 
-// OtherMessage takes any other LDP message.
+// OtherMessage records an LDP message that is not about a pseudowire, such as an Initialization.
 func (n *Network) OtherMessage(p *capture.Payload, message []byte) {
 	c, o := n.connections[p.Connection], &p.Origin
 	if c == nil {
 		return
 	}
 	keepAlive, isInit := value.ReadInitialization(message)
-	c.hear(p, !isInit && !value.IsKeepAlive(message))
+	c.recordMessage(p, !isInit && !value.IsKeepAlive(message))
 	if !isInit {
-		c.hearMessage(o)
+		c.recordOperational(o)
 		return
 	}
 	d := &c.directions[sideOf(o)]
-	d.init, d.keepAlive = stampOf(o), keepAlive
+	d.init, d.keepAlive = frameRefOf(o), keepAlive
 }
 
-// Fault says that something in this frame could not be read.
+// Fault records that part of the frame o could not be decoded.
 func (n *Network) Fault(o *capture.Origin) {
 	if c := n.connections[o.Connection]; c != nil {
-		c.lose(o, errUnreadable)
+		c.recordGap(o, errUnreadable)
 	}
 }

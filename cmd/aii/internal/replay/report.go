@@ -10,10 +10,10 @@ import (
 	"github.com/aii/aii"
 )
 
-// Caveat goes with the verdict Up.
+// Caveat is the warning that is printed when any pseudowire is Up.
 const Caveat = "Up means signalled up: a capture of LDP cannot show the data plane."
 
-// State is a verdict.
+// State is the state of a session or a pseudowire at the end of the capture.
 type State uint8
 
 // The states, in the order in which they are shown.
@@ -42,58 +42,61 @@ const (
 	Standby             Cause = "standby"
 )
 
-// Verdict is what is said of a session or a pseudowire.
+// Verdict is the state of a session or a pseudowire, with the reason for it.
 type Verdict struct {
-	State  State
-	Cause  Cause
-	By     []netip.Addr // who has caused it, if anyone
-	Place  Place        // where that shows
-	Detail string       // in printable ASCII
+	State    State
+	Cause    Cause
+	By       []netip.Addr // the routers that caused the state, if any
+	Location Location     // the frame that shows the state
+	Detail   string       // the explanation, in printable ASCII
 }
 
-// Session is a pair of routers.
+// Session is the report on the LDP session between two routers.
 type Session struct {
-	A, B netip.Addr // their LSR IDs, the lesser first; or their addresses, if no PDU or hello has given those
-	On   string     // what tells it from others between the two, if there are any
+	// A and B are the LSR IDs, the lower one first. If no PDU or hello gives a router's LSR ID, its
+	// address is used.
+	A, B netip.Addr
+	On   string // what distinguishes the session from others between A and B, if any
 	Verdict
-	Counts   [Up + 1]int // of its pseudowires, by state
-	FECWidth int         // of the longest of their FECs
-	// WasDropped says that its connection was not followed throughout, because of capture.Limits.
+	Counts   [Up + 1]int // the number of pseudowires in each state
+	FECWidth int         // the length of the longest FEC 128 text, for aligning a column
+	// WasDropped is set if the connection was not followed throughout, because of capture.Limits.
 	WasDropped bool
 
-	from    *session  // nil if there were only hellos
-	names   [2]string // by side
-	sideOfA int
-	judged  []judged
-	// mayBeReplaced says that the connection with the mappings may not be the last.
+	session    *session  // nil if there were only hellos
+	names      [2]string // each side's LSR ID as text
+	sideOfA    int
+	judgements []judgement
+	// mayBeReplaced is set if the connection that carried the mappings may not be the last one.
 	mayBeReplaced bool
 }
 
-// HasAnyNotUp reports whether one of its pseudowires is down or unknown.
+// HasAnyNotUp reports whether any of the session's pseudowires is down or unknown.
 func (r *Session) HasAnyNotUp() bool { return r.Counts[Down]+r.Counts[Unknown] > 0 }
 
-// Pseudowire is the two directions of one FEC.
+// Pseudowire is the report on both directions of one FEC.
 type Pseudowire struct {
-	FEC string // a FEC 129 as A advertises it
+	FEC string // the FEC as router A advertises it
 	Verdict
-	A, B End
-	Path []string // of a multi-segment one, from A's end to B's
-	Ping string   // the last one's result
+	A, B Mapping
+	Path []string // the switching points, from A's end to B's
+	Ping string   // the result of the last LSP ping
 
-	Downs        int // how often it has gone down
-	History      []Rung
-	EarlierSteps int // that History lacks
+	Downs        int // the number of times that the pseudowire went down
+	History      []HistoryEntry
+	EarlierSteps int // the number of steps before those in History
 }
 
-// End is one router's mapping, if that stands.
-type End struct {
+// Mapping describes one router's mapping. It is zero if the router has sent none or has withdrawn it.
+type Mapping struct {
 	IsMapped bool
 	Label    uint32
-	MTU      uint16 // 0 for none
+	MTU      uint16 // 0 if the mapping has no MTU
 	Status   aii.PWStatus
 }
 
-// Sessions returns the verdicts, those with something that is not up first. Call it once, at the end.
+// Sessions returns the report on each session. Sessions that are not up, or have a pseudowire that is
+// not up, come first. Call Sessions once, after all input has been passed in.
 func (n *Network) Sessions() []*Session {
 	n.routers = newRouters(n)
 	for _, s := range n.sessions {
@@ -102,7 +105,7 @@ func (n *Network) Sessions() []*Session {
 		}
 	}
 	var all []*Session
-	for _, s := range joinSessions(slices.Clone(n.sessions)) {
+	for _, s := range mergeSessions(slices.Clone(n.sessions)) {
 		all = append(all, s.report())
 	}
 	all = append(all, n.routers.withoutSession()...)
@@ -119,7 +122,7 @@ func (n *Network) Sessions() []*Session {
 }
 
 func (s *session) report() *Session {
-	r := &Session{from: s, On: s.apart, Verdict: s.verdict()}
+	r := &Session{session: s, On: s.distinction, Verdict: s.verdict()}
 	r.WasDropped = s.latest.wasDropped || s.current != nil && s.current.wasDropped
 	if r.WasDropped && r.State == Unknown {
 		r.Detail = droppedText + "; " + captureFewer
@@ -133,29 +136,29 @@ func (s *session) report() *Session {
 	}
 	r.A, r.B = s.lsrIDs[r.sideOfA], s.lsrIDs[1-r.sideOfA]
 	r.names = [2]string{s.lsrIDs[0].String(), s.lsrIDs[1].String()}
-	pseudowires := joinTypes(s.pseudowires)
-	// This makes room for the verdicts.
+	pseudowires := mergePWTypes(s.pseudowires)
+	// Release the indexes, so that the verdicts can reuse their memory.
 	s.byPWID, s.byKey, s.groups, s.byMessage = nil, nil, nil, [2]map[uint32]*pseudowire{}
 	s.network.buf = slices.Grow(s.network.buf, 64)
-	r.judged = make([]judged, 0, len(pseudowires))
+	r.judgements = make([]judgement, 0, len(pseudowires))
 	for _, pw := range pseudowires {
 		j := r.judge(pw)
-		r.judged = append(r.judged, j)
+		r.judgements = append(r.judgements, j)
 		r.Counts[j.state]++
-		if pw.is128() { // a FEC 129 is too long for a column
+		if pw.is128() { // a FEC 129 is too long to align in a column
 			r.FECWidth = max(r.FECWidth, len(pw.appendPWid(s.network.buf[:0], r.sideOfA)))
 		}
 	}
-	findTwins(r.judged)
-	slices.SortStableFunc(r.judged, func(a, b judged) int { return cmp.Compare(a.state, b.state) })
+	findCounterparts(r.judgements)
+	slices.SortStableFunc(r.judgements, func(a, b judgement) int { return cmp.Compare(a.state, b.state) })
 	return r
 }
 
-// Pseudowires returns the session's, those that are not up first.
+// Pseudowires returns the session's pseudowires, starting with those that are not up.
 func (r *Session) Pseudowires() iter.Seq[*Pseudowire] {
 	return func(yield func(*Pseudowire) bool) {
-		for i := range r.judged {
-			if !yield(r.describe(&r.judged[i])) {
+		for i := range r.judgements {
+			if !yield(r.describe(&r.judgements[i])) {
 				return
 			}
 		}

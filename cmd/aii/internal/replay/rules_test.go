@@ -13,7 +13,8 @@ import (
 	"github.com/aii/aii/internal/test/check"
 )
 
-// wantVerdicts checks the state, the cause and the culprit of each line, and that some line has the words.
+// wantVerdicts checks the state, the cause and the responsible router of each line. It also checks
+// that some line contains the given words.
 func wantVerdicts(t *testing.T, want, words string, files ...pcapFile) {
 	t.Helper()
 	verdicts, errors := status(files...)
@@ -189,7 +190,7 @@ func TestWhatShowsThatASegmentHasArrived(t *testing.T) {
 	wantVerdicts(t, "up, down unacknowledged 10.0.0.2", "has sent 6 times", s.file())
 }
 
-func TestOnlyWhatFollowsAnUnansweredSegmentIsHeldUp(t *testing.T) {
+func TestOnlyWhatFollowsAnUnansweredSegmentIsStalled(t *testing.T) {
 	s := newScript().bringUp(1500)
 	s.Message(routerB, routerA, encode(mapping(2, 1500)))
 	first := s.send(capturetest.KeepAlive)

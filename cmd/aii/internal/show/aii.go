@@ -15,114 +15,116 @@ var opaqueTypes = map[uint8]string{
 	6: "ATM Port and Connection Identifier",
 }
 
-func (s *sheet) aii(role string, a aii.AII) {
+func (tw *tableWriter) aii(role string, a aii.AII) {
 	n := len(a.Value())
-	s.field(2, role, fmt.Sprintf("type %d, length %d: %v", a.Type(), n, a.Kind()))
-	// Each conversion fails only for another kind.
+	tw.field(2, role, fmt.Sprintf("type %d, length %d: %v", a.Type(), n, a.Kind()))
+	// Each conversion fails only for an AII of another kind, so its error is ignored.
 	switch a.Kind() {
 	case aii.KindType1:
 		v, _ := a.Type1()
-		s.field(4, "  ID", fmt.Sprintf("%v (%d)", v, v.ID))
+		tw.field(4, "  ID", fmt.Sprintf("%v (%d)", v, v.ID))
 	case aii.KindType2:
 		v, _ := a.Type2()
-		s.type2(v, n)
+		tw.type2(v, n)
 	case aii.KindType3ICC:
 		v, _ := a.Type3ICC()
-		s.icc(v)
+		tw.icc(v)
 	case aii.KindShortPrefix:
 		v, _ := a.ShortPrefix()
-		s.shortPrefix(v, n)
+		tw.shortPrefix(v, n)
 	case aii.KindLongPrefix:
 		v, _ := a.LongPrefix()
-		s.longPrefix(v)
+		tw.longPrefix(v)
 	default:
 		if !a.IsNull() {
-			s.opaque(a)
+			tw.opaque(a)
 		}
 	}
 }
 
-func (s *sheet) icc(v aii.Type3ICC) {
+func (tw *tableWriter) icc(v aii.Type3ICC) {
 	op := v.Operator
-	s.field(8, "  operator ID", fmt.Sprintf("%v: country %s, carrier %s", op, op.Country(), op.Carrier()))
-	s.circuit(v.Prefix, v.ACID, true)
-	s.draft(v, "draft-chen-pwe3-mpls-tp-aii-icc", opaqueTypes[3])
+	tw.field(8, "  operator ID", fmt.Sprintf("%v: country %s, carrier %s", op, op.Country(), op.Carrier()))
+	tw.circuit(v.Prefix, v.ACID, true)
+	tw.draft(v, "draft-chen-pwe3-mpls-tp-aii-icc", opaqueTypes[3])
 }
 
-func (s *sheet) type2(v aii.Type2, length int) {
-	s.field(4, "  Global ID", fmt.Sprint(v.GlobalID))
-	s.circuit(v.Prefix, v.ACID, length == 12)
+func (tw *tableWriter) type2(v aii.Type2, length int) {
+	tw.field(4, "  Global ID", fmt.Sprint(v.GlobalID))
+	tw.circuit(v.Prefix, v.ACID, length == 12)
 	if length != 12 {
-		s.note(fmt.Sprintf("IANA's form without an AC ID; read as %v", v))
+		tw.note(fmt.Sprintf("IANA's form without an AC ID; read as %v", v))
 	}
 }
 
-func (s *sheet) circuit(prefix, acID uint32, hasACID bool) {
-	s.field(4, "  prefix", aii.Type1{ID: prefix}.String())
+func (tw *tableWriter) circuit(prefix, acID uint32, hasACID bool) {
+	tw.field(4, "  prefix", aii.Type1{ID: prefix}.String())
 	if hasACID {
-		s.field(4, "  AC ID", fmt.Sprint(acID))
+		tw.field(4, "  AC ID", fmt.Sprint(acID))
 	}
 }
 
-func (s *sheet) prefixHead(globalID uint32, bits int) {
-	s.field(1, "  flags", "ignored")
-	s.field(4, "  Global ID", fmt.Sprint(globalID))
-	s.field(1, "  prefix length", fmt.Sprint(bits))
+func (tw *tableWriter) prefixHeader(globalID uint32, bits int) {
+	tw.field(1, "  flags", "ignored")
+	tw.field(4, "  Global ID", fmt.Sprint(globalID))
+	tw.field(1, "  prefix length", fmt.Sprint(bits))
 }
 
-func (s *sheet) shortPrefix(v aii.ShortPrefix, length int) {
-	s.prefixHead(v.GlobalID, int(v.PrefixLen))
-	s.circuit(v.Prefix, v.ACID, length == 14)
+func (tw *tableWriter) shortPrefix(v aii.ShortPrefix, length int) {
+	tw.prefixHeader(v.GlobalID, int(v.PrefixLen))
+	tw.circuit(v.Prefix, v.ACID, length == 14)
 	if id, ok := v.PWID(); ok {
-		s.note(fmt.Sprintf("stands for FEC 128's PW ID %d", id))
+		tw.note(fmt.Sprintf("stands for FEC 128's PW ID %d", id))
 	}
-	s.draft(v, "draft-metz-aii-aggregate", "Type 1")
+	tw.draft(v, "draft-metz-aii-aggregate", "Type 1")
 }
 
-func (s *sheet) longPrefix(v aii.LongPrefix) {
-	s.prefixHead(v.GlobalID, int(v.PrefixLen))
-	s.field(len(v.Prefix), "  prefix", fmt.Sprintf("the first %d bits count", v.PrefixLen))
-	s.draft(v, "draft-metz-aii-aggregate", "Type 2")
+func (tw *tableWriter) longPrefix(v aii.LongPrefix) {
+	tw.prefixHeader(v.GlobalID, int(v.PrefixLen))
+	tw.field(len(v.Prefix), "  prefix", fmt.Sprintf("the first %d bits count", v.PrefixLen))
+	tw.draft(v, "draft-metz-aii-aggregate", "Type 2")
 }
 
-func (s *sheet) draft(view fmt.Stringer, draft, owner string) {
-	s.note(fmt.Sprintf("read as %v", view))
-	s.note(fmt.Sprintf("only an expired draft (%s); IANA gave this type to %s", draft, owner))
+// draft notes that a format comes from an expired draft, and that IANA gave its type code to owner.
+func (tw *tableWriter) draft(view fmt.Stringer, draft, owner string) {
+	tw.note(fmt.Sprintf("read as %v", view))
+	tw.note(fmt.Sprintf("only an expired draft (%s); IANA gave this type to %s", draft, owner))
 }
 
-// opaque says why a has no view, for each format that has its type code.
-func (s *sheet) opaque(a aii.AII) {
-	s.field(len(a.Value()), "  value", "kept as it is")
+// opaque prints an AII that is in none of the five formats. For each format with the same type code,
+// it explains why the AII is not in that format.
+func (tw *tableWriter) opaque(a aii.AII) {
+	tw.field(len(a.Value()), "  value", "kept as it is")
 	if name, ok := opaqueTypes[a.Type()]; ok {
-		s.note(fmt.Sprintf("IANA's type %d is %s, which is kept opaque", a.Type(), name))
+		tw.note(fmt.Sprintf("IANA's type %d is %s, which is kept opaque", a.Type(), name))
 	}
 	var reasons []error
 	switch a.Type() {
 	case 1:
-		reasons = []error{failure(a.Type1()), failure(a.ShortPrefix())}
+		reasons = []error{errorOf(a.Type1()), errorOf(a.ShortPrefix())}
 	case 2:
-		reasons = []error{failure(a.Type2()), failure(a.LongPrefix())}
+		reasons = []error{errorOf(a.Type2()), errorOf(a.LongPrefix())}
 	case 3:
-		reasons = []error{failure(a.Type3ICC())}
+		reasons = []error{errorOf(a.Type3ICC())}
 	}
 	for _, err := range reasons {
 		e := value.Locate(err, 0)
-		s.note("no view: " + e.Field + ": " + e.Detail)
+		tw.note("no view: " + e.Field + ": " + e.Detail)
 	}
 }
 
-func failure[V comparable](_ V, err error) error { return err }
+func errorOf[V comparable](_ V, err error) error { return err }
 
-func (s *sheet) agi(g aii.AGI) {
+func (tw *tableWriter) agi(g aii.AGI) {
 	n := len(g.Value())
-	head := fmt.Sprintf("type %d, length %d", g.Type(), n)
+	header := fmt.Sprintf("type %d, length %d", g.Type(), n)
 	meaning := g.String()
 	if g.IsNull() {
-		head += ": null"
+		header += ": null"
 	}
 	if _, ok := g.Community(); ok {
 		meaning += ", an L2VPN Identifier"
 	}
-	s.field(2, "AGI", head)
-	s.field(n, "  value", meaning)
+	tw.field(2, "AGI", header)
+	tw.field(n, "  value", meaning)
 }

@@ -12,54 +12,54 @@ var elementNames = map[int]string{
 	aii.FECGeneralized:   "FEC 129, Generalized PWid",
 }
 
-func (s *sheet) fecHead(controlWord bool, t aii.PWType, wildcard bool) {
-	s.field(1, "FEC element", elementNames[s.peek()])
+func (tw *tableWriter) fecHeader(controlWord bool, t aii.PWType, wildcard bool) {
+	tw.field(1, "FEC element", elementNames[tw.peek()])
 	if controlWord {
-		s.field(2, "C bit, PW type", "control word, "+t.String())
+		tw.field(2, "C bit, PW type", "control word, "+t.String())
 	} else {
-		s.field(2, "C bit, PW type", "no control word, "+t.String())
+		tw.field(2, "C bit, PW type", "no control word, "+t.String())
 	}
 	if wildcard {
-		s.field(1, "PW info length", "0: a group wildcard")
+		tw.field(1, "PW info length", "0: a group wildcard")
 	} else {
-		s.field(1, "PW info length", fmt.Sprint(s.peek()))
+		tw.field(1, "PW info length", fmt.Sprint(tw.peek()))
 	}
 }
 
-func (s *sheet) fec129(f aii.GIDFEC) {
-	s.fecHead(f.ControlWord, f.PWType, f.GroupWildcard)
+func (tw *tableWriter) fec129(f aii.GIDFEC) {
+	tw.fecHeader(f.ControlWord, f.PWType, f.GroupWildcard)
 	if !f.GroupWildcard {
-		s.ends(f)
+		tw.identifiers(f)
 	}
 }
 
-func (s *sheet) ends(f aii.GIDFEC) {
-	s.agi(f.AGI)
-	s.aii("SAII", f.SAII)
-	s.aii("TAII", f.TAII)
+func (tw *tableWriter) identifiers(f aii.GIDFEC) {
+	tw.agi(f.AGI)
+	tw.aii("SAII", f.SAII)
+	tw.aii("TAII", f.TAII)
 }
 
-func (s *sheet) fec128(f aii.PWidFEC) {
-	s.fecHead(f.ControlWord, f.PWType, f.GroupWildcard)
-	s.field(4, "group ID", fmt.Sprint(f.GroupID))
+func (tw *tableWriter) fec128(f aii.PWidFEC) {
+	tw.fecHeader(f.ControlWord, f.PWType, f.GroupWildcard)
+	tw.field(4, "group ID", fmt.Sprint(f.GroupID))
 	if !f.GroupWildcard {
-		s.field(4, "PW ID", fmt.Sprint(f.PWID))
-		s.params(f.Params)
+		tw.field(4, "PW ID", fmt.Sprint(f.PWID))
+		tw.params(f.Params)
 	}
 }
 
-func (s *sheet) params(p aii.InterfaceParams) {
+func (tw *tableWriter) params(p aii.InterfaceParams) {
 	for id, octets := range p.All() {
 		name, meaning := parameter(id, octets)
-		s.field(2+len(octets), "  "+name, meaning)
+		tw.field(2+len(octets), "  "+name, meaning)
 	}
 }
 
 const unknownParameter = "parameter"
 
-// parameter explains one sub-TLV by the library's getters.
+// parameter returns the name and the meaning of one interface parameter sub-TLV.
 func parameter(id uint8, octets []byte) (name, meaning string) {
-	p, _ := aii.InterfaceParams{}.With(id, octets) // it came from a row, so it fits one
+	p, _ := aii.InterfaceParams{}.With(id, octets) // cannot fail, because the parameter was decoded
 	if mtu, ok := p.MTU(); ok {
 		return "MTU", fmt.Sprint(mtu)
 	}
@@ -78,9 +78,9 @@ func parameter(id uint8, octets []byte) (name, meaning string) {
 	return unknownParameter, fmt.Sprintf("ID 0x%02x, kept as it is", id)
 }
 
-func (s *sheet) typedWildcard(w aii.TypedWildcard) {
-	s.field(1, "FEC element", elementNames[s.peek()])
-	s.field(1, "FEC type", elementNames[s.peek()])
-	s.field(1, "length", fmt.Sprint(s.peek()))
-	s.field(2, "PW type", w.PWType.String())
+func (tw *tableWriter) typedWildcard(w aii.TypedWildcard) {
+	tw.field(1, "FEC element", elementNames[tw.peek()])
+	tw.field(1, "FEC type", elementNames[tw.peek()])
+	tw.field(1, "length", fmt.Sprint(tw.peek()))
+	tw.field(2, "PW type", w.PWType.String())
 }

@@ -1,7 +1,7 @@
-// Package show turns values into text for people.
+// Package show formats decoded records and the results of "aii status" as text for people.
 //
-// In goes a record. Out comes its headline, or that and a table of its octets.
-// All of it is printable ASCII, whatever a peer sent.
+// A record is printed as one line, or as that line and a table of its octets. The output is printable
+// ASCII, whatever a peer has sent.
 package show
 
 import (
@@ -33,7 +33,7 @@ func Line(w io.Writer, o value.Origin, r *value.Record) {
 		b = append(b, ' ')
 	}
 	b = append(b, headline(r)...)
-	if r.LDP != nil && o.Frame > 0 { // a status names a message by this
+	if r.LDP != nil && o.Frame > 0 { // a Status TLV refers to a message by this ID
 		b = fmt.Append(b, " (message ", r.LDP.ID, ")")
 	}
 	if r.Note != "" {
@@ -45,26 +45,26 @@ func Line(w io.Writer, o value.Origin, r *value.Record) {
 // Table writes the record's line, and then a row for each field.
 func Table(w io.Writer, o value.Origin, r *value.Record) {
 	Line(w, o, r)
-	s := sheet{out: w, octets: r.Octets[:r.End], at: r.At}
-	s.row("offset", "octets", "field", "meaning")
+	tw := tableWriter{out: w, octets: r.Octets[:r.End], at: r.At}
+	tw.row("offset", "octets", "field", "meaning")
 	switch {
 	case r.LDP != nil:
-		s.message(r.LDP)
+		tw.message(r.LDP)
 		return
 	case r.Update != nil:
-		s.field(16, "BGP marker", "all ones")
-		s.field(value.BGPHeader-16, "message", fmt.Sprint("UPDATE, length ", r.End-r.At))
+		tw.field(16, "BGP marker", "all ones")
+		tw.field(value.BGPHeaderSize-16, "message", fmt.Sprint("UPDATE, length ", r.End-r.At))
 	case r.IsFECTLV:
-		s.head(r.End, "TLV", "FEC")
+		tw.header(r.End, "TLV", "FEC")
 	case r.Echo != nil:
-		s.field(value.EchoHeader, "LSP ping", r.Echo.Name())
+		tw.field(value.EchoHeaderSize, "LSP ping", r.Echo.Name())
 	}
 	if r.Echo != nil && r.Echo.IsMatched {
-		s.skipTo(r.End)
-		s.note("the pseudowire is that of the request with this handle and sequence number")
+		tw.skipTo(r.End)
+		tw.note("the pseudowire is that of the request with this handle and sequence number")
 		return
 	}
-	s.items(r.Items, r.End)
+	tw.items(r.Items, r.End)
 }
 
 func headline(r *value.Record) string {
@@ -114,26 +114,26 @@ func itemText(it value.Item) (text string) {
 
 func ldpHeadline(m *value.LDP, elements []value.Item) string {
 	_, fields, _ := strings.Cut(m.Message.String(), ":")
-	var named strings.Builder // a peer may send thousands
+	var named strings.Builder // a peer may send thousands of parameters
 	for id, octets := range m.InterfaceParams().All() {
 		if name, meaning := parameter(id, octets); name != unknownParameter && id != aii.ParamMTU {
-			if id == aii.ParamVCCV || id == aii.ParamFlowLabel { // which take several words
+			if id == aii.ParamVCCV || id == aii.ParamFlowLabel { // these meanings have several words
 				meaning = "(" + meaning + ")"
 			}
 			named.WriteString(" " + strings.ReplaceAll(strings.ToLower(name), " ", "-") + "=" + meaning)
 		}
 	}
-	for _, more := range elements[min(len(elements), 1):] { // the first is among the fields
+	for _, more := range elements[min(len(elements), 1):] { // fields already has the first element
 		named.WriteString("; also " + more.Value.String())
 	}
 	return fmt.Sprintf("%v from %s:%s%s", m.Type, m.Sender, fields, &named)
 }
 
-// Caret returns two lines: the octets around offset, and a mark under that one.
+// Caret returns two lines: the octets around offset in hex, and a caret under the octet at offset.
 func Caret(octets []byte, offset int) string {
-	const most = 48
-	from := max(min(offset-most/2, len(octets)-most), 0)
-	to := min(from+most, len(octets))
+	const limit = 48
+	from := max(min(offset-limit/2, len(octets)-limit), 0)
+	to := min(from+limit, len(octets))
 	before, after := "  ", ""
 	if from > 0 {
 		before += "..."

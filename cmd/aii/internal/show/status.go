@@ -8,7 +8,7 @@ import (
 	"github.com/aii/aii/cmd/aii/internal/replay"
 )
 
-// Status writes the verdicts of "aii status", a session at a time, and then the counts.
+// Status writes the results of "aii status" as text, one session at a time, followed by the totals.
 type Status struct {
 	Out         io.Writer
 	WithHistory bool
@@ -17,12 +17,12 @@ type Status struct {
 	line    []byte
 }
 
-// Session writes the line that the session's pseudowires stand under.
+// Session writes the line for a session. Its pseudowires are written under that line.
 func (w *Status) Session(s *replay.Session) {
 	w.session = s
 	line := fmt.Sprintf("%v and %v: session %v", s.A, s.B, s.State)
-	if s.State == replay.Up && s.Place.Frame != 0 {
-		line += fmt.Sprint(" since ", s.Place)
+	if s.State == replay.Up && s.Location.Frame != 0 {
+		line += fmt.Sprint(" since ", s.Location)
 	}
 	switch {
 	case s.Detail == "":
@@ -37,7 +37,7 @@ func (w *Status) Session(s *replay.Session) {
 	fmt.Fprintln(w.Out, line)
 }
 
-// Pseudowire writes one of the last session's.
+// Pseudowire writes a pseudowire of the session that was last written.
 func (w *Status) Pseudowire(p *replay.Pseudowire) {
 	stateWidth := len(replay.Down.String())
 	if w.session.Counts[replay.Unknown] > 0 {
@@ -68,42 +68,43 @@ func appendColumn(b []byte, text string, width int) []byte {
 }
 
 const (
-	ladderIndent = "        "
-	leastRung    = 40
+	ladderIndent  = "        "
+	minArrowWidth = 40
 )
 
+// ladder writes the history of p as a ladder diagram, with one arrow for each message.
 func (w *Status) ladder(p *replay.Pseudowire) {
-	var places []string
-	placeWidth, width := 0, leastRung
-	for _, rung := range p.History {
-		place := rung.Place.String()
-		if !rung.Time.IsZero() {
-			place = rung.Time.UTC().Format("15:04:05.000 ") + place
+	var locations []string
+	locationWidth, width := 0, minArrowWidth
+	for _, entry := range p.History {
+		location := entry.Location.String()
+		if !entry.Time.IsZero() {
+			location = entry.Time.UTC().Format("15:04:05.000 ") + location
 		}
-		places = append(places, place)
-		placeWidth = max(placeWidth, len(place))
-		width = max(width, len(rung.Words)+8)
+		locations = append(locations, location)
+		locationWidth = max(locationWidth, len(location))
+		width = max(width, len(entry.Text)+8)
 	}
 	a, b := w.session.A.String(), w.session.B.String()
-	fmt.Fprintf(w.Out, "%s%*s  %s %*s\n", ladderIndent, placeWidth, "", a, width+1-len(a), b)
+	fmt.Fprintf(w.Out, "%s%*s  %s %*s\n", ladderIndent, locationWidth, "", a, width+1-len(a), b)
 	if p.EarlierSteps > 0 {
-		fmt.Fprintf(w.Out, "%s%*s  (%d earlier events are not kept)\n", ladderIndent, placeWidth, "", p.EarlierSteps)
+		fmt.Fprintf(w.Out, "%s%*s  (%d earlier events are not kept)\n", ladderIndent, locationWidth, "", p.EarlierSteps)
 	}
-	for i, rung := range p.History {
-		fmt.Fprintf(w.Out, "%s%-*s  |%s|\n", ladderIndent, placeWidth, places[i], arrow(&rung, width))
+	for i, entry := range p.History {
+		fmt.Fprintf(w.Out, "%s%-*s  |%s|\n", ladderIndent, locationWidth, locations[i], arrow(&entry, width))
 	}
 	fmt.Fprintf(w.Out, "%s%s\n", ladderIndent, downsText(p.Downs))
 }
 
-func arrow(rung *replay.Rung, width int) string {
-	rest := width - len(rung.Words) - 5
-	switch rung.From {
+func arrow(entry *replay.HistoryEntry, width int) string {
+	rest := width - len(entry.Text) - 5
+	switch entry.From {
 	case replay.FromA:
-		return "-- " + rung.Words + " " + strings.Repeat("-", rest) + ">"
+		return "-- " + entry.Text + " " + strings.Repeat("-", rest) + ">"
 	case replay.FromB:
-		return "<" + strings.Repeat("-", rest) + " " + rung.Words + " --"
+		return "<" + strings.Repeat("-", rest) + " " + entry.Text + " --"
 	}
-	return "== " + rung.Words + " " + strings.Repeat("=", rest+1)
+	return "== " + entry.Text + " " + strings.Repeat("=", rest+1)
 }
 
 func downsText(n int) string {
@@ -116,7 +117,7 @@ func downsText(n int) string {
 	return fmt.Sprint("it went down ", n, " times")
 }
 
-// End writes the counts of pseudowires, by state.
+// End writes the number of pseudowires in each state.
 func (w *Status) End(counts [replay.Up + 1]int) {
 	if counts[replay.Up] > 0 {
 		fmt.Fprintln(w.Out, replay.Caveat)

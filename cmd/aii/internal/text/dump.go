@@ -6,29 +6,29 @@ import (
 	"fmt"
 )
 
-// maxOffset tells a wide offset from plain hex, which seldom starts with a zero octet.
+// maxOffset distinguishes a wide offset from plain hex, which seldom starts with a zero octet.
 const maxOffset = 1<<24 - 1
 
 var errLongDump = errors.New("the dump is over 1 MiB")
 
-// dump gathers the rows of one value, checking each offset against the octets so far.
+// dump collects the rows of one hex dump, and checks each row's offset against the octets so far.
 type dump struct {
 	first    row
-	line     int // of the first row
+	line     int // the line number of the first row
 	last     row
 	lastLine int
 	octets   []byte
 	repeat   bool // a "*" stands for copies of the last row, up to the next offset
-	size     int  // of the text
-	ended    bool // by the size alone on a line, as hexdump prints it
-	tcpdump  bool // it stands under a packet's summary
-	failed   bool // reported; the rest of its rows are dropped
+	size     int  // the length of the dump's text so far
+	ended    bool // a line with only an offset has ended the dump, as in hexdump's output
+	tcpdump  bool // the dump follows tcpdump's summary of a packet
+	failed   bool // an error was reported, so the remaining rows are dropped
 }
 
 func (d *dump) nextOffset() uint64 { return d.first.offset + uint64(len(d.octets)) }
 
-// takes reports whether the line belongs to d, even if its offset is wrong.
-func (d *dump) takes(l Line, r row) bool {
+// accepts reports whether the line belongs to d, even if its offset is wrong.
+func (d *dump) accepts(l Line, r row) bool {
 	switch {
 	case d == nil || d.ended:
 		return false
@@ -38,16 +38,17 @@ func (d *dump) takes(l Line, r row) bool {
 		return false
 	case r.startsDump() || r.mayBeDump():
 		return true
-	case len(r.head) != len(d.first.head) || r.group > d.first.group:
+	case len(r.offsetText) != len(d.first.offsetText) || r.group > d.first.group:
 		return false
 	}
-	// Four digits could as well be a null AII, so they must be just the offset due.
-	return r.offset == d.nextOffset() || len(r.head) > 4 && r.offset-d.first.offset <= maxOffset
+	// Four digits could also be a null AII, so they count as an offset only if they are the expected
+	// one.
+	return r.offset == d.nextOffset() || len(r.offsetText) > 4 && r.offset-d.first.offset <= maxOffset
 }
 
-// add takes a line, and returns the dump's first error once.
+// add adds a line to the dump. It returns only the dump's first error.
 func (d *dump) add(l Line, r row) error {
-	d.ended = l.Text == r.head
+	d.ended = l.Text == r.offsetText
 	if d.failed {
 		return nil
 	}
@@ -68,7 +69,7 @@ func (d *dump) extend(l Line, r row) error {
 	if r.err != nil {
 		return r.err
 	}
-	if len(r.head) == 7 && !r.colon && r.group == 4 {
+	if len(r.offsetText) == 7 && !r.colon && r.group == 4 {
 		return errors.New(`ambiguous: hexdump and od swap the octets of each pair; use "hexdump -C"`)
 	}
 	if d.repeat && r.offset > d.nextOffset() && len(d.last.octets) > 0 {
@@ -82,15 +83,15 @@ func (d *dump) extend(l Line, r row) error {
 		const format = "the offset is 0x%x, but the rows before it end at 0x%x: a row is missing or damaged"
 		return fmt.Errorf(format, r.offset, d.nextOffset())
 	}
-	// If the row above was in doubt, this offset has shown that it ended in text.
-	d.last = r.below(d.last)
+	// If the previous row was ambiguous, this row's offset has shown that it ended in a text column.
+	d.last = r.resolveAmbiguity(d.last)
 	d.lastLine = l.Number
 	d.octets = append(d.octets, d.last.octets...)
 	d.repeat = false
 	return nil
 }
 
-// finish returns the value, unless there is no dump or it has failed.
+// finish returns the dump's value. It returns false if d is nil or has already reported an error.
 func (d *dump) finish() (Value, bool) {
 	switch {
 	case d == nil || d.failed:
@@ -98,8 +99,8 @@ func (d *dump) finish() (Value, bool) {
 	case d.repeat:
 		err := errors.New(`the dump ends in "*", with no offset to say how many rows that is`)
 		return Value{Line: d.line, Err: err}, true
-	case d.last.doubtful != "":
-		return Value{Line: d.lastLine, Err: octetsOrText(d.last.doubtful)}, true
+	case d.last.ambiguous != "":
+		return Value{Line: d.lastLine, Err: octetsOrText(d.last.ambiguous)}, true
 	case len(d.octets) == 0:
 		return Value{Line: d.line, Err: ErrNoOctets}, true
 	}

@@ -10,7 +10,7 @@ import (
 
 var prefixes = strings.NewReplacer(`0x`, " ", `0X`, " ", `\x`, " ", `\X`, " ")
 
-// Hex reads whole octets in groups of any size.
+// Hex decodes plain hex. The digits may be in groups of any whole number of octets.
 func Hex(text string) (octets []byte, err error) {
 	isSeparator := func(r rune) bool { return r == ':' || r == ',' || unicode.IsSpace(r) }
 	for word := range strings.FieldsFuncSeq(WithoutComment(text), isSeparator) {

@@ -16,7 +16,7 @@ import (
 	"pgregory.net/rapid"
 )
 
-// read gives each value in hex, or its line and error.
+// read returns each value in hex, or its line number and error.
 func read(r io.Reader) (values []string) {
 	for v := range Values(r, nil) {
 		if v.Err != nil {
@@ -79,7 +79,7 @@ func TestEncodings(t *testing.T) {
 	wantValues(t, utf16LE(strings.Repeat("00", 5000)+"#"+strings.Repeat("é", 5000)), strings.Repeat("00", 5000))
 }
 
-// The files are what the tools named printed for these octets.
+// Each file is the output of the tool in its name, for these octets.
 func TestDumpsOfRealTools(t *testing.T) {
 	want := hex.EncodeToString([]byte("\xc8\x50cafe 00 #| ab " + strings.Repeat("\x00", 48) + "de ad be ef 01 2ab"))
 	paths, _ := filepath.Glob(filepath.Join("testdata", "dumps", "*.txt"))
@@ -169,7 +169,7 @@ func TestTextColumnIsNeverData(t *testing.T) {
 	})
 }
 
-// Chance seldom makes a row whose end, in hex, is what its start shows as text.
+// Random octets seldom make a row whose last groups equal the text column of its first groups.
 func TestRowsThatEndInTheirOwnText(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
 		end := rapid.SliceOfN(rapid.Byte(), 1, 6).Draw(t, "end")
@@ -205,7 +205,7 @@ func TestOtherRowsTellOctetsFromText(t *testing.T) {
 	// As xxd -c4 prints it.
 	wantValues(t, "00000000: 6361 6665  cafe", `line 1: ambiguous: "cafe"`)
 	wantValues(t, "00000000: 6361 6665  cafe\n00000004: 6265 6566  beef", "6361666562656566")
-	// These texts are not groups to their ends.
+	// These text columns cannot be read as groups of hex all the way to their ends.
 	wantValues(t, "0000  33 30 20 78 20 20 20 20  30 x", "3330207820202020")
 	wantValues(t, "0000  33 30 20 33 33 33 33 20  30 3333", "3330203333333320")
 }

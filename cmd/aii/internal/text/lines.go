@@ -11,7 +11,7 @@ import (
 
 const (
 	maxLine = 1 << 20
-	maxSkip = 256 << 20 // how far to look for the end of a refused line, as there may be none
+	maxSkip = 256 << 20 // bounds the search for the end of an overlong line
 )
 
 var (
@@ -20,7 +20,7 @@ var (
 	errEndless  = errors.New("giving up: the line has not ended after 256 MiB")
 )
 
-// Line is a line of text without the space around it, or the reason for none.
+// Line is a line of text without its surrounding white space, or an error in place of one.
 type Line struct {
 	Number int
 	Text   string
@@ -28,9 +28,8 @@ type Line struct {
 	indent string
 }
 
-// Lines streams the lines of r that are neither blank nor comments. They may
-// end in LF, CRLF or CR, and be in UTF-8 or UTF-16. Binary input gives one error,
-// which is the last.
+// Lines returns the lines of r that are neither blank nor comments. Lines may end in LF, CRLF or CR,
+// and the text may be UTF-8 or UTF-16. Binary input produces one error, which ends the sequence.
 func Lines(r io.Reader) iter.Seq[Line] {
 	return func(yield func(Line) bool) {
 		in := lineReader{in: asUTF8(r)}
@@ -46,7 +45,7 @@ func Lines(r io.Reader) iter.Seq[Line] {
 				yield(Line{Number: number, Err: err})
 				return
 			}
-			// Any line may have a byte-order mark, after files were joined.
+			// Any line may start with a byte-order mark, because files may have been concatenated.
 			text = strings.TrimPrefix(text, "\ufeff")
 			l := Line{Number: number, Text: strings.TrimSpace(text)}
 			l.indent = text[:strings.Index(text, l.Text)]
@@ -63,8 +62,8 @@ func WithoutComment(text string) string {
 	return text
 }
 
-// isBinary reports whether b has more control characters than a damaged text
-// would. Random octets have one in ten.
+// isBinary reports whether b has more control characters than even a damaged text would. About one in
+// ten random octets is such a character.
 func isBinary(b []byte) bool {
 	const escape = 0x1b
 	controls := 0
@@ -80,17 +79,20 @@ type lineReader struct {
 	in      *bufio.Reader
 	text    []byte
 	started bool
-	ended   bool // the refused line has been read to its end
-	afterCR bool // an LF now would end no line; looking ahead for it would block a pipe
+	ended   bool // the overlong line has been read to its end
+	// afterCR is set if the last line ended in CR, so an LF that follows must be skipped. Looking
+	// ahead for that LF would block on a pipe.
+	afterCR bool
 }
 
-// part returns what has arrived of the current line, and whether that ends it.
+// part returns the part of the current line that has arrived, and reports whether that part ends the
+// line.
 func (r *lineReader) part() (part []byte, last bool, err error) {
 	if _, err := r.in.Peek(1); err != nil {
 		return nil, true, err
 	}
 	part, _ = r.in.Peek(r.in.Buffered())
-	// Binary input has line ends at random, so judge its start as a whole.
+	// Binary input has line endings at random, so test the whole first buffer and not just one line.
 	if !r.started && isBinary(part) {
 		return nil, true, errBinary
 	}
@@ -107,7 +109,7 @@ func (r *lineReader) part() (part []byte, last bool, err error) {
 	return part[:end], last, nil
 }
 
-// next returns the next line; the last one comes with io.EOF.
+// next returns the next line. It returns the last line together with io.EOF.
 func (r *lineReader) next() (string, error) {
 	for r.text = r.text[:0]; ; {
 		part, last, err := r.part()
@@ -125,7 +127,7 @@ func (r *lineReader) next() (string, error) {
 	}
 }
 
-// skip drops the rest of a line that next refused.
+// skip discards the rest of a line that next has refused as too long.
 func (r *lineReader) skip() (err error) {
 	for skipped := 0; !r.ended && err == nil; {
 		var part []byte

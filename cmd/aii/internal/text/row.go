@@ -11,22 +11,22 @@ import (
 	"unicode/utf8"
 )
 
-const maxRow = 256 // octets; the most that xxd puts in a row
+const maxRow = 256 // the most octets that xxd puts in a row
 
-// row is a line read as part of a hex dump: an offset, groups of octets, and
-// perhaps a text column. The line may yet turn out to be plain hex.
+// row is a line that is parsed as a row of a hex dump: an offset, groups of octets, and perhaps a text
+// column. The line may still turn out to be plain hex.
 type row struct {
-	head   string // the offset as written; "" if the line cannot be a row
-	offset uint64
-	colon  bool // after the offset
-	gap    int  // spaces after the offset
-	group  int  // digits in the first group
-	octets []byte
-	proven bool  // a text column shows these octets, or stands between bars
-	err    error // why the rest of the line is no row
-	// doubtful is a text column that reads as well as the rest of the row's groups.
-	// Only the rows around this one can tell which it is.
-	doubtful string
+	offsetText    string // the offset as written; "" if the line cannot be a row
+	offset        uint64
+	colon         bool // a colon follows the offset
+	gap           int  // the number of spaces after the offset
+	group         int  // the number of digits in the first group
+	octets        []byte
+	hasTextColumn bool  // the row ends in a column that matches the octets or is between bars
+	err           error // why the rest of the line is not a valid row
+	// ambiguous is the end of the line, if that could be either a text column or more groups of
+	// octets. Only the neighbouring rows can show which it is.
+	ambiguous string
 }
 
 func parseRow(text string) (r row) {
@@ -39,9 +39,9 @@ func parseRow(text string) (r row) {
 		return row{}
 	}
 	if r.colon && strings.Contains(next, ":") || !r.colon && len(digits) < 4 {
-		return row{} // "81: 00: 05" and "81 00 05"
+		return row{} // plain hex, such as "81: 00: 05" or "81 00 05"
 	}
-	r.head, r.offset = head, offset
+	r.offsetText, r.offset = head, offset
 	r.gap, _ = cutSpace(rest)
 	r.err = r.readGroups(rest)
 	return r
@@ -61,7 +61,7 @@ func cutSpace(text string) (spaces int, rest string) {
 
 // readGroups reads octets up to the text column, which may itself look like hex.
 func (r *row) readGroups(text string) error {
-	squeezed := !strings.Contains(text, "  ") // as by a mail or chat program
+	isCollapsed := !strings.Contains(text, "  ") // a mail or chat program may have collapsed the spaces
 	for text != "" {
 		gap, rest := cutSpace(text)
 		word, after := cutWord(rest)
@@ -69,16 +69,16 @@ func (r *row) readGroups(text string) error {
 		n := len(r.octets)
 		// Groups are as wide as the first, but the last may be narrower.
 		isGroup := err == nil && (n == 0 || len(word) <= r.group && 2*n%r.group == 0)
-		shown := n > 0 && shows(rest, r.octets)
+		matchesOctets := n > 0 && isTextColumn(rest, r.octets)
 		inRow := n == 0 || gap == 1 || gap == 2 && n%4 == 0 && n < 16
 		switch {
-		case shown && (gap > 1 || !isGroup), n > 0 && rest[0] == '|' && strings.HasSuffix(rest, "|"):
-			r.proven = true
+		case matchesOctets && (gap > 1 || !isGroup), n > 0 && rest[0] == '|' && strings.HasSuffix(rest, "|"):
+			r.hasTextColumn = true
 			if inRow && isGroup && r.asGroups(rest) != nil {
-				r.doubtful = rest
+				r.ambiguous = rest
 			}
 			return nil
-		case shown && squeezed, isGroup && !inRow:
+		case matchesOctets && isCollapsed, isGroup && !inRow:
 			return octetsOrText(rest)
 		case !inRow, rest[0] == '#':
 			return nil // a comment, or a text column that was not edited along with the octets
@@ -94,7 +94,7 @@ func (r *row) readGroups(text string) error {
 	return nil
 }
 
-// asGroups returns the octets of text if it is all groups that fit the row, and otherwise nil.
+// asGroups returns the octets of text if it consists of groups that fit the row, and otherwise nil.
 func (r row) asGroups(text string) []byte {
 	var octets []byte
 	for word := range strings.FieldsSeq(text) {
@@ -111,53 +111,53 @@ func octetsOrText(text string) error {
 	return fmt.Errorf("ambiguous: %s may be octets or the text column", Quote(text))
 }
 
-// shows reports whether text is the text column for octets, in any tool's style.
-func shows(text string, octets []byte) bool {
-	room := len(octets)
-	if room > 8 {
-		room++ // for Wireshark's space in the middle
+// isTextColumn reports whether text is the text column for octets, in the style of any supported tool.
+func isTextColumn(text string, octets []byte) bool {
+	maxLen := len(octets)
+	if maxLen > 8 {
+		maxLen++ // for Wireshark's space in the middle
 	}
-	if len(text) > 2*room { // a middle dot takes two bytes
+	if len(text) > 2*maxLen { // a middle dot takes two bytes
 		return false
 	}
 	text = strings.ReplaceAll(text, "·", ".")
-	shown := bytes.Clone(octets)
-	for i, o := range shown {
+	printable := bytes.Clone(octets)
+	for i, o := range printable {
 		if o < ' ' || o > '~' {
-			shown[i] = '.'
+			printable[i] = '.'
 		}
 	}
-	column := string(shown)
-	// Spaces get trimmed and added, and tcpdump shows them as dots.
-	bare := strings.ReplaceAll(text, " ", "")
-	if len(text) > room {
+	column := string(printable)
+	// Ignore spaces, because tools trim and insert them, and tcpdump shows them as dots.
+	withoutSpaces := strings.ReplaceAll(text, " ", "")
+	if len(text) > maxLen {
 		return false
 	}
-	return bare == strings.ReplaceAll(column, " ", "") || bare == strings.ReplaceAll(column, " ", ".")
+	return withoutSpaces == strings.ReplaceAll(column, " ", "") || withoutSpaces == strings.ReplaceAll(column, " ", ".")
 }
 
-// below returns the row with its doubt settled, if the row above it can do that.
-func (r row) below(above row) row {
-	if r.doubtful == "" {
+// resolveAmbiguity returns r with its ambiguous end resolved, if the row above it shows how.
+func (r row) resolveAmbiguity(above row) row {
+	if r.ambiguous == "" {
 		return r
 	}
-	more := r.asGroups(r.doubtful)
+	more := r.asGroups(r.ambiguous)
 	switch {
 	case len(r.octets) == len(above.octets):
-		r.doubtful = "" // the row is full
-	case !above.proven && len(r.octets)+len(more) <= len(above.octets):
+		r.ambiguous = "" // the row is full
+	case !above.hasTextColumn && len(r.octets)+len(more) <= len(above.octets):
 		r.octets = append(r.octets, more...) // this dump has no text column
-		r.proven = false
-		r.doubtful = ""
+		r.hasTextColumn = false
+		r.ambiguous = ""
 	}
 	return r
 }
 
-// startsDump reports whether the line is a row beyond doubt. Nothing that
-// decode reads starts with two zero octets and goes on.
+// startsDump reports whether the line is certainly a row of a dump. A zero offset is good evidence,
+// because no longer value that decode reads starts with two zero octets.
 func (r row) startsDump() bool {
-	setApart := r.gap > 1 && (r.group > 0 || r.err != nil) || 0 < r.group && r.group < len(r.head)
-	return r.colon || r.proven || r.offset == 0 && setApart
+	isSeparated := r.gap > 1 && (r.group > 0 || r.err != nil) || 0 < r.group && r.group < len(r.offsetText)
+	return r.colon || r.hasTextColumn || r.offset == 0 && isSeparated
 }
 
 // mayBeDump reports whether the line looks as much like a row as like plain hex.

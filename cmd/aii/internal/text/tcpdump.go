@@ -7,21 +7,22 @@ import (
 	"strings"
 )
 
-// The line that tcpdump prints above each dump may start with a number (-#). Then
-// comes a time in any of its forms or, with -t, the direction or the first header.
+// These patterns match the summary line that tcpdump prints above each dump. The line may start with a
+// packet number (-#). A timestamp in any of tcpdump's forms follows or, with -t, the direction or the
+// first header.
 var (
 	timedSummary   = regexp.MustCompile(`^(\d+ +)?((\d{4}-\d\d-\d\d )?\d\d:\d\d:\d\d\.\d+|\d+\.\d{6,9}) `)
 	untimedSummary = regexp.MustCompile(
 		`^(\d+ +)?(IP6?|MPLS|ARP,|(\S+ +)?(In|Out|[BMP])|\S+ > \S+[,:]|reading from file) `)
 )
 
-// tcpdumpRole says what a line is to tcpdump's output.
+// tcpdumpRole says which part of tcpdump's output a line is.
 type tcpdumpRole uint8
 
 const (
-	unrelated  tcpdumpRole = iota
-	summary                // of a packet
-	commentary             // what -v adds to that, which has dumps of its own
+	unrelated     tcpdumpRole = iota
+	summary                   // the summary line of a packet
+	verboseDetail             // a line that -v adds, which may itself be a dump
 	packetRow
 )
 
@@ -31,16 +32,16 @@ func (r tcpdumpRole) next(l Line, parsed row) tcpdumpRole {
 	switch {
 	case r != unrelated && isRow && (strings.HasPrefix(l.indent, "\t ") ||
 		strings.Contains(l.Text, " [|") && parsed.err != nil):
-		return commentary
+		return verboseDetail
 	case r != unrelated && isRow:
 		return packetRow
-	case !strings.Contains(l.Text, " "): // spares most hex the patterns
+	case !strings.Contains(l.Text, " "): // avoids running the patterns on most plain hex
 	case timedSummary.MatchString(l.Text), (r == unrelated || l.indent == "") && untimedSummary.MatchString(l.Text):
 		return summary
 	}
 	if r != unrelated && l.indent != "" {
 		if _, err := Hex(l.Text); err != nil {
-			return commentary
+			return verboseDetail
 		}
 	}
 	return unrelated
@@ -49,16 +50,18 @@ func (r tcpdumpRole) next(l Line, parsed row) tcpdumpRole {
 var errNoDump = errors.New(`this is tcpdump's text without the packet's octets; ` +
 	`run tcpdump with -w to write a capture, or with -x to print hex`)
 
-// summaries finds the packets that tcpdump has described without a dump. It reports only the first.
+// summaries detects packets that tcpdump has summarised without a dump. It reports only the first.
 type summaries struct {
-	// pending is a summary that needs a dump. Each one with a timestamp does. Without timestamps, only
-	// the first does, because tcpdump prints a second summary for the packet inside a tunnel.
+	// pending is a summary that still needs a dump. Every summary with a timestamp needs one. Without
+	// timestamps, only the first summary does, because tcpdump prints a second summary for a packet
+	// inside a tunnel.
 	pending     *Line
 	sawAny      bool
 	hasReported bool
 }
 
-// add takes each line and its role. It returns an error about an earlier line, if it has found one.
+// add records a line and its role. It returns an error value and true if the line reveals a problem
+// with an earlier line.
 func (s *summaries) add(l Line, role tcpdumpRole) (v Value, ok bool) {
 	switch {
 	case role == packetRow:

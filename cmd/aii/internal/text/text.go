@@ -1,17 +1,17 @@
-// Package text turns text into lines, and hex into octets.
+// Package text splits text into lines, and decodes hex into octets.
 //
-// In goes UTF-8 or UTF-16 as people and tools write it: plain hex, or the dumps
-// of tcpdump, Wireshark, xxd and hexdump. Out come lines or octets, each with its
-// line number. It knows nothing of what the octets mean.
+// Its input is UTF-8 or UTF-16 as people and tools write it: plain hex, or the dumps of tcpdump,
+// Wireshark, xxd and hexdump. Its output is lines or octets, each with its line number. The package
+// does not interpret the octets.
 package text
 
 import "strconv"
 
-// Quote makes input short, and safe for a terminal.
+// Quote shortens and quotes text from the input, so that it is safe to print on a terminal.
 func Quote(text string) string {
-	const most = 40
-	if len(text) > most {
-		return strconv.QuoteToASCII(text[:most]) + "..."
+	const limit = 40
+	if len(text) > limit {
+		return strconv.QuoteToASCII(text[:limit]) + "..."
 	}
 	return strconv.QuoteToASCII(text)
 }

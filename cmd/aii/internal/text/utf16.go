@@ -9,11 +9,12 @@ import (
 	"unicode/utf8"
 )
 
-// asUTF8 knows UTF-16 by its byte-order mark, or by the zero half of an ASCII character.
+// asUTF8 returns r's text as UTF-8. It recognises UTF-16 by a byte-order mark, or by the zero octet in
+// a first character that is ASCII.
 func asUTF8(r io.Reader) *bufio.Reader {
 	in := bufio.NewReader(r)
 	switch head, err := in.Peek(2); {
-	case err != nil: // Peek has used the error up, so give it again
+	case err != nil: // Peek has consumed the error, so return it again
 		return bufio.NewReader(io.MultiReader(bytes.NewReader(head), failingReader{err}))
 	case string(head) == "\xff\xfe", isText(head[0]) && head[1] == 0:
 		return bufio.NewReader(utf16Reader{in, binary.LittleEndian})
@@ -29,7 +30,8 @@ type failingReader struct{ err error }
 
 func (r failingReader) Read([]byte) (int, error) { return 0, r.err }
 
-// utf16Reader converts to UTF-8. Surrogates, which only a comment can use, become U+FFFD.
+// utf16Reader converts UTF-16 to UTF-8. Surrogates become U+FFFD, which is harmless because only a
+// comment can contain them.
 type utf16Reader struct {
 	in    *bufio.Reader
 	order binary.ByteOrder

@@ -7,19 +7,19 @@ import (
 	"strings"
 )
 
-// Value is the octets of a line or a dump, or the reason for none.
+// Value holds the octets of a line or a dump, or an error in place of them.
 type Value struct {
 	Line   int
-	Text   string // of a line of its own
+	Text   string // the line's text, if the value is a single line
 	Octets []byte
 	Err    error
-	// Tcpdump is set for what tcpdump printed: a packet's summary, which has no
-	// octets, and the dumps under it, of the packet or of a part that -v shows.
+	// Tcpdump is set for tcpdump's output. That is either a packet's summary, which has no octets, or
+	// a dump under such a summary.
 	Tcpdump bool
 }
 
-// Values streams the values of r: one for each line, dump or wrapped
-// message. If sizeOf is nil, rows without offsets are not joined.
+// Values returns the values in r, one for each line, dump or wrapped message. If sizeOf is nil, rows
+// without offsets are not joined.
 func Values(r io.Reader, sizeOf SizeFunc) iter.Seq[Value] {
 	return func(yield func(Value) bool) {
 		p := parser{yield: yield, sizeOf: sizeOf}
@@ -29,7 +29,7 @@ func Values(r io.Reader, sizeOf SizeFunc) iter.Seq[Value] {
 				return
 			}
 		}
-		p.readApart()
+		p.parseSeparately()
 		p.emit(p.dump.finish())
 		p.emit(p.summaries.finish())
 	}
@@ -41,7 +41,7 @@ type parser struct {
 	isStopped bool // yield has returned false
 	sizeOf    SizeFunc
 
-	role      tcpdumpRole // of the last line
+	role      tcpdumpRole // the role of the last line
 	summaries summaries
 	dump      *dump    // the dump being read, if any
 	wrapped   *wrapped // the wrapped message being read, if any
@@ -63,13 +63,14 @@ func (p *parser) line(l Line) {
 			p.emit(Value{Line: w.lines[0].Number, Octets: w.octets}, true)
 			return
 		}
-		p.readApart()
+		p.parseSeparately()
 	}
 	p.parse(l, p.sizeOf != nil)
 }
 
-// readApart gives up on joining the rows that are held, and reads them as other lines are read.
-func (p *parser) readApart() {
+// parseSeparately abandons the wrapped message, and parses each of its buffered rows as an ordinary
+// line.
+func (p *parser) parseSeparately() {
 	w := p.wrapped
 	if w == nil {
 		return
@@ -80,17 +81,18 @@ func (p *parser) readApart() {
 	}
 }
 
-// parse reads a line that continues no wrapped message. If mayWrap is true, the line may start one.
+// parse reads a line that does not continue a wrapped message. If mayWrap is true, the line may start
+// one.
 func (p *parser) parse(l Line, mayWrap bool) {
 	row := parseRow(l.Text)
 	p.role = p.role.next(l, row)
-	if p.role == summary || p.role == commentary || !p.dump.takes(l, row) {
+	if p.role == summary || p.role == verboseDetail || !p.dump.accepts(l, row) {
 		p.emit(p.dump.finish())
 		p.dump = nil
 	}
 	p.emit(p.summaries.add(l, p.role))
 	switch {
-	case p.role == commentary:
+	case p.role == verboseDetail:
 	case p.role == summary:
 		p.emit(Value{Line: l.Number, Tcpdump: true}, true)
 	case p.dump == nil && !row.startsDump():
@@ -112,10 +114,11 @@ func (p *parser) parse(l Line, mayWrap bool) {
 	}
 }
 
-// withoutPacketNumbers drops the line that IOS XE puts above each dump: a decimal number, before an indented "0000:".
+// withoutPacketNumbers drops the packet number that IOS XE prints above each dump. That is a line with
+// only a decimal number, followed by an indented line that starts with "0000:".
 func withoutPacketNumbers(lines iter.Seq[Line]) iter.Seq[Line] {
 	return func(yield func(Line) bool) {
-		var number *Line // unless the next line shows otherwise
+		var number *Line // a possible packet number, until the next line decides
 		for l := range lines {
 			startsDump := l.indent != "" && strings.HasPrefix(l.Text, "0000: ")
 			if number != nil && !startsDump && !yield(*number) {
@@ -145,7 +148,7 @@ func plainValue(l Line, row row) Value {
 	v := Value{Line: l.Number, Text: l.Text, Err: l.Err}
 	if row.mayBeDump() {
 		const format = "ambiguous: %s may be an offset or data; remove it, or space it like the other octets"
-		v.Err = fmt.Errorf(format, Quote(row.head))
+		v.Err = fmt.Errorf(format, Quote(row.offsetText))
 	}
 	if v.Err == nil {
 		v.Octets, v.Err = Hex(l.Text)

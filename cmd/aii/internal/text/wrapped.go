@@ -15,12 +15,12 @@ type wrapped struct {
 	sizeOf SizeFunc
 	lines  []Line
 	octets []byte
-	width  int // of the first row, in octets
-	start  int // of the first message that is not yet complete
-	size   int // of the text
+	width  int // the number of octets in the first row
+	start  int // the offset of the first message that is not yet complete
+	size   int // the length of the text so far
 }
 
-// progress is what a row has done for a wrapped message.
+// progress is the effect of a row on a wrapped message.
 type progress uint8
 
 const (
@@ -36,18 +36,19 @@ func (w *wrapped) add(l Line) progress {
 		w.width = len(row)
 	}
 	w.size += len(l.Text)
-	// A row that is a whole message stands alone, even if the message above lacks just that many octets.
+	// A row that is a complete message is read separately, even if the message above lacks exactly
+	// that many octets.
 	if err != nil || len(row) > w.width || w.size > maxLine || w.sizeOf(row) == len(row) {
 		return rejected
 	}
 	w.octets = append(w.octets, row...)
 	for w.start < len(w.octets) {
 		size := w.sizeOf(w.octets[w.start:])
-		isCut := size == NeedMore || size > len(w.octets)-w.start
-		if size == NoMessage || isCut && len(row) < w.width {
+		isIncomplete := size == NeedMore || size > len(w.octets)-w.start
+		if size == NoMessage || isIncomplete && len(row) < w.width {
 			return rejected
 		}
-		if isCut {
+		if isIncomplete {
 			w.lines = append(w.lines, l)
 			return incomplete
 		}

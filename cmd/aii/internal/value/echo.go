@@ -10,11 +10,12 @@ type Echo struct {
 	IsReply          bool
 	ReturnCode       uint8
 	Handle, Sequence uint32
-	// IsMatched says that the record's items are those of the request, and have no place in its octets.
+	// IsMatched is set if the record's items were copied from the matching request. Their offsets then
+	// do not refer to the record's octets.
 	IsMatched bool
 }
 
-// Name returns the message's type.
+// Name returns the name of the message type.
 func (e *Echo) Name() string {
 	if e.IsReply {
 		return "Echo Reply"
@@ -22,7 +23,7 @@ func (e *Echo) Name() string {
 	return "Echo Request"
 }
 
-// returnCodes has those of RFC 8029 3.1.
+// returnCodes names the return codes of RFC 8029 3.1.
 var returnCodes = [...]string{
 	0:  "No Return Code",
 	1:  "Malformed echo request received",
@@ -50,13 +51,14 @@ func (e *Echo) Result() string {
 	return returnCodes[e.ReturnCode]
 }
 
-// How many requests are remembered, and how many pseudowires of each.
+// These limit the number of requests that are remembered, and the number of pseudowires for each.
 const (
 	maxRequests     = 4096
 	maxRequestItems = 4
 )
 
-// Requests remembers the last LSP pings, as a reply need not name its FEC. Its zero value is ready.
+// Requests remembers the latest echo requests, because a reply need not repeat the request's FEC. Its
+// zero value is ready to use.
 type Requests struct {
 	byID  map[echoID][]request // the oldest first
 	order []echoID
@@ -65,21 +67,22 @@ type Requests struct {
 type echoID struct{ handle, sequence uint32 }
 
 type request struct {
-	from  netip.Addr // zero if it had no IP header
+	from  netip.Addr // zero if the request had no IP header
 	items []Item
 }
 
-// Match notes a request, or gives a reply without a pseudowire those of its request.
-// Two routers may pick the same handle, so the reply must go to the one that asked.
+// Match remembers r if it is a request. If r is a reply without a pseudowire, Match gives it the
+// pseudowires of its request. Two routers may choose the same handle, so the reply's destination must
+// also be the request's source.
 func (q *Requests) Match(r *Record, src, dst netip.Addr) {
 	id := echoID{r.Echo.Handle, r.Echo.Sequence}
 	if !r.Echo.IsReply {
 		q.add(id, request{from: src, items: slices.Clone(r.Items[:min(len(r.Items), maxRequestItems)])})
 		return
 	}
-	for _, asked := range slices.Backward(q.byID[id]) {
-		if len(r.Items) == 0 && (asked.from == dst || !asked.from.IsValid() || !dst.IsValid()) {
-			r.Items, r.Echo.IsMatched = asked.items, true
+	for _, candidate := range slices.Backward(q.byID[id]) {
+		if len(r.Items) == 0 && (candidate.from == dst || !candidate.from.IsValid() || !dst.IsValid()) {
+			r.Items, r.Echo.IsMatched = candidate.items, true
 			return
 		}
 	}

@@ -19,11 +19,11 @@ type Wire interface {
 	Decode([]byte) (int, error)
 }
 
-// Format is something that can be read.
+// Format is a kind of value or message that the command can decode.
 type Format struct {
-	Name  string      // for --as, and the "type" in JSON
-	alias string      // also taken for it
-	New   func() Wire // nil for what holds messages
+	Name  string      // the name for --as, and the "type" in JSON
+	alias string      // another name that Named accepts
+	New   func() Wire // nil for the formats that contain other values
 }
 
 // The formats.
@@ -44,22 +44,22 @@ var (
 	LDPPDU     = &Format{Name: "ldp", alias: "pdu"}
 	BGPMessage = &Format{Name: "bgp"}
 
-	// Formats has those that Named knows.
+	// Formats lists the formats that Named accepts.
 	Formats = []*Format{
 		FEC129, FEC128, TypedWildcard, AII, AGI,
 		MSPWNLRI, ADNLRI, PingFEC, StaticPW,
 		LDPPDU, BGPMessage,
 	}
 
-	// Wildcard shares its name with TypedWildcard's alias, so it is only recognised.
+	// Wildcard is not in Formats, because its name is already the alias of TypedWildcard.
 	Wildcard = &Format{Name: "wildcard", New: func() Wire { return new(aii.FEC) }}
 
-	// These two are recognised too, and have no name for --as.
+	// Recognise can also return these two formats, which --as does not accept.
 	LDPMessage = &Format{Name: "ldp-message"}
 	FECTLV     = &Format{Name: "fec-tlv"}
 )
 
-// Named returns the format of this name. It ignores case and hyphens.
+// Named returns the format with this name or alias. It ignores case and hyphens.
 func Named(name string) (*Format, error) {
 	same := func(a string) bool {
 		return a != "" && strings.EqualFold(strings.ReplaceAll(a, "-", ""), strings.ReplaceAll(name, "-", ""))
@@ -74,8 +74,8 @@ func Named(name string) (*Format, error) {
 	return nil, fmt.Errorf("unknown type %s; the types are %s", text.Quote(name), strings.Join(names, ", "))
 }
 
-// elementFormat returns the format of the element that starts b, which is not
-// empty, or nil if it is the wildcard or not about pseudowires.
+// elementFormat returns the format of the FEC element at the start of b, which must not be empty. It
+// returns nil for the wildcard element, and for an element that is not about pseudowires.
 func elementFormat(b []byte) *Format {
 	switch {
 	case b[0] == aii.FECGeneralized:
@@ -88,7 +88,7 @@ func elementFormat(b []byte) *Format {
 	return nil
 }
 
-// Recognise returns the format of b, which is not empty.
+// Recognise infers the format of b, which must not be empty.
 func Recognise(b []byte) *Format {
 	if f := elementFormat(b); f != nil {
 		return f
@@ -101,15 +101,15 @@ func Recognise(b []byte) *Format {
 		return Wildcard
 	case b[0] == 0 && (len(b) == 1 || b[1] == ldp.Version):
 		return LDPPDU
-	case len(b) >= BGPHeader && string(b[:markerSize]) == marker && b[markerSize] != 0xff: // no AII of all ones
-		return BGPMessage
+	case len(b) >= BGPHeaderSize && string(b[:markerSize]) == marker && b[markerSize] != 0xff:
+		return BGPMessage // the last condition excludes an AII of all ones
 	case b[0] == aii.FECTypedWildcard && len(b) > 2 && len(b) != 2+int(b[1]) && len(b) == 3+int(b[2]):
-		return TypedWildcard // for other FECs, and no AII of type 5
+		return TypedWildcard // a wildcard for other FECs, which cannot be an AII of type 5
 	}
 	return AII
 }
 
-// decodeAt reads the value at b[at]. Its size may be set on an error too.
+// decodeAt decodes the value at b[at]. The item's size may be set even if there is an error.
 func (f *Format) decodeAt(b []byte, at int) (Item, *aii.Error) {
 	it := Item{Format: f, Value: f.New(), At: at}
 	var err error
@@ -120,7 +120,8 @@ func (f *Format) decodeAt(b []byte, at int) (Item, *aii.Error) {
 	return it, nil
 }
 
-// routeAt is decodeAt for an NLRI. Unlike aii.Routes, it keeps the place of each.
+// routeAt is like decodeAt, for an NLRI that may have a path ID. It is used instead of aii.Routes
+// because the output needs the offset of each NLRI.
 func (f *Format) routeAt(b []byte, at int, addPath bool) (Item, *aii.Error) {
 	if !addPath {
 		return f.decodeAt(b, at)
@@ -135,7 +136,7 @@ func (f *Format) routeAt(b []byte, at int, addPath bool) (Item, *aii.Error) {
 	return it, err
 }
 
-// ItemOf returns the element that f holds.
+// ItemOf returns the element that f holds, as an Item.
 func ItemOf(f aii.FEC) Item {
 	switch f.Type() {
 	case aii.FECGeneralized:

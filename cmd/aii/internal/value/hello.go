@@ -7,20 +7,20 @@ import (
 	"github.com/aii/aii/internal/ldp"
 )
 
-// Hello is what an LDP hello says of its sender (RFC 5036 3.5.2).
+// Hello holds what an LDP hello says about its sender (RFC 5036 3.5.2).
 type Hello struct {
 	LSRID     netip.Addr
-	Transport netip.Addr // zero if it is the hello's source
+	Transport netip.Addr // zero if the hello's source is the transport address
 }
 
-// ReadHello reports whether b, a UDP payload, is a hello.
+// ReadHello decodes the UDP payload b, and reports whether it is a hello.
 func ReadHello(b []byte) (h Hello, ok bool) {
 	const hello, ipv4Transport, ipv6Transport = 0x0100, 0x0401, 0x0403
 	message := frameAt(b, ldp.PDUHeaderSize)
 	if frameAt(b, 0).Code != ldp.Version || message.Code&0x7fff != hello || message.End > len(b) {
 		return h, false
 	}
-	h.LSRID = netip.AddrFrom4([4]byte(b[FrameHeader:]))
+	h.LSRID = netip.AddrFrom4([4]byte(b[FrameHeaderSize:]))
 	for tlv := range TLVs(b[:message.End], message.At) {
 		if tlv.TLVType() == ipv4Transport || tlv.TLVType() == ipv6Transport {
 			h.Transport, _ = netip.AddrFromSlice(b[tlv.Body():tlv.End])
@@ -29,8 +29,8 @@ func ReadHello(b []byte) (h Hello, ok bool) {
 	return h, true
 }
 
-// ReadInitialization reports whether b, a whole message, is one, and returns the keepalive
-// time that it proposes, or 0 (RFC 5036 3.5.3).
+// ReadInitialization reports whether the complete message b is an Initialization. It also returns the
+// keepalive time that the message proposes, or 0 if there is none (RFC 5036 3.5.3).
 func ReadInitialization(b []byte) (keepAlive time.Duration, ok bool) {
 	const initialization, sessionParameters = 0x0200, 0x0500
 	if frameAt(b, 0).Code&0x7fff != initialization {
@@ -44,7 +44,7 @@ func ReadInitialization(b []byte) (keepAlive time.Duration, ok bool) {
 	return 0, true
 }
 
-// IsKeepAlive reports whether b, a whole message, is a KeepAlive (RFC 5036 3.5.4).
+// IsKeepAlive reports whether the complete message b is a KeepAlive (RFC 5036 3.5.4).
 func IsKeepAlive(b []byte) bool {
 	const keepAlive = 0x0201
 	return frameAt(b, 0).Code&0x7fff == keepAlive

@@ -12,41 +12,42 @@ import (
 	"github.com/aii/aii/internal/ldp"
 )
 
-// PDUs, messages and TLVs all start with two octets of version or type and two
-// of length (RFC 5036 3.1, 3.3 and 3.5), as LSP ping's TLVs do. A slice is cut at
-// its end only, so that offsets hold and it cannot see its neighbour.
+// LDP PDUs, messages and TLVs all start with two octets of version or type and two octets of length
+// (RFC 5036 3.1, 3.3 and 3.5). So do the TLVs of LSP ping. To read a nested structure, this package
+// shortens the slice at its end only. That keeps offsets valid, and stops a read from running into the
+// next structure.
 
-// FrameHeader is the size of the version or type, together with the length.
-const FrameHeader = 4
+// FrameHeaderSize is the size of the version or type field and the length field together.
+const FrameHeaderSize = 4
 
 // LDP is a message about a pseudowire, or a Notification.
 type LDP struct {
 	Sender string // the PDU's LDP ID
 	aii.Message
-	HasParams bool // even an empty TLV, which the library drops
+	HasParams bool // set even for an empty TLV, which the library drops
 }
 
-// Frame is where a PDU, message or TLV is.
+// Frame locates an LDP PDU, message or TLV in a buffer.
 type Frame struct {
 	Code    uint16 // the version, or the type with its flags
 	At, End int
 }
 
-// Body returns where the value starts.
-func (f Frame) Body() int { return f.At + FrameHeader }
+// Body returns the offset at which the value starts.
+func (f Frame) Body() int { return f.At + FrameHeaderSize }
 
 // TLVType returns the type without an LDP TLV's flags.
 func (f Frame) TLVType() uint16 { return f.Code & 0x3fff }
 
-// frameAt is the one place that follows such a length. The frame is whole if it ends within b.
+// frameAt returns the frame that starts at b[at]. The frame is complete only if its End is within b.
 func frameAt(b []byte, at int) Frame {
-	if len(b)-at < FrameHeader {
-		return Frame{At: at, End: at + FrameHeader}
+	if len(b)-at < FrameHeaderSize {
+		return Frame{At: at, End: at + FrameHeaderSize}
 	}
-	return Frame{Code: be.Uint16(b[at:]), At: at, End: at + FrameHeader + int(be.Uint16(b[at+2:]))}
+	return Frame{Code: be.Uint16(b[at:]), At: at, End: at + FrameHeaderSize + int(be.Uint16(b[at+2:]))}
 }
 
-// overrun says how f passes the end of b, which is called container.
+// overrun describes how f extends past the end of b. The description refers to b as container.
 func (f Frame) overrun(b []byte, container string) string {
 	if f.Body() > len(b) {
 		return "its header runs past the end of the " + container
@@ -54,7 +55,7 @@ func (f Frame) overrun(b []byte, container string) string {
 	return fmt.Sprintf("its length is %d, but only %d remain of the %s", f.End-f.Body(), len(b)-f.Body(), container)
 }
 
-// TLVs returns the whole TLVs of the message at b[at], which ends where b does.
+// TLVs returns the complete TLVs of the message in b[at:].
 func TLVs(b []byte, at int) iter.Seq[Frame] {
 	return func(yield func(Frame) bool) {
 		for f := frameAt(b, at+ldp.MessageHeaderSize); f.End <= len(b); f = frameAt(b, f.End) {
@@ -68,7 +69,8 @@ func TLVs(b []byte, at int) iter.Seq[Frame] {
 // IsOnePDU reports whether b is exactly one LDP PDU.
 func IsOnePDU(b []byte) bool { return frameAt(b, 0) == Frame{Code: ldp.Version, End: len(b)} }
 
-// PDUs reads LDP PDUs from Octets[at] on. After an error it goes on wherever a length allows.
+// PDUs reads LDP PDUs from Octets[at] on. After an error, it continues wherever a length field shows
+// where the next message or PDU starts.
 func (r *Reader) PDUs(at int) {
 	for b := r.Octets; at < len(b); {
 		switch pdu := frameAt(b, at); {
@@ -78,7 +80,7 @@ func (r *Reader) PDUs(at int) {
 		case pdu.End > len(b):
 			r.pdu(pdu)
 			const advice = "it may be cut by a TCP segment boundary, so decode the capture file itself"
-			r.cutShort("LDP PDU", at, pdu.overrun(b, "input; "+advice))
+			r.truncated("LDP PDU", at, pdu.overrun(b, "input; "+advice))
 			return
 		case pdu.End < at+ldp.PDUHeaderSize:
 			r.malformed("LDP PDU", at, fmt.Sprintf("its length is %d, but it takes at least 6", pdu.End-pdu.Body()))
@@ -93,17 +95,19 @@ func (r *Reader) PDUs(at int) {
 // UnknownSender stands for the LDP ID of a message whose PDU's header was not captured.
 const UnknownSender = "unknown"
 
-// Messages reads LDP messages from Octets[at] on. They have lost their PDU's header, so the LDP ID may be nil.
+// Messages reads LDP messages without a PDU header, from Octets[at] on. The LDP ID is nil if it is not
+// known.
 func (r *Reader) Messages(at int, ldpID []byte) { r.messages(at, len(r.Octets), ldpID) }
 
-// pdu reads the messages of a PDU that are whole.
+// pdu reads the complete messages of a PDU.
 func (r *Reader) pdu(pdu Frame) {
 	if at := pdu.At + ldp.PDUHeaderSize; at <= len(r.Octets) {
 		r.messages(at, pdu.End, r.Octets[pdu.Body():at])
 	}
 }
 
-// messages reads those from at to end, which may be past the octets.
+// messages reads the messages between the offsets at and end. If the PDU is truncated, end is past the
+// end of the octets.
 func (r *Reader) messages(at, end int, ldpID []byte) {
 	b, sender := r.Octets[:min(end, len(r.Octets))], ""
 	for at < len(b) {

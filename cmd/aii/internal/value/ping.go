@@ -6,21 +6,21 @@ import (
 	"github.com/aii/aii"
 )
 
-// EchoHeader is the size of what comes before an LSP ping's TLVs (RFC 8029 3).
-const EchoHeader = 32
+// EchoHeaderSize is the size of the header that precedes an LSP ping's TLVs (RFC 8029 3).
+const EchoHeaderSize = 32
 
 const (
 	tlvTargetStack  = 1
 	tlvReverseStack = 16 // RFC 6426 3.4.2
 )
 
-// Ping reads the LSP ping at Octets[at:]. It passes on one that has no pseudowire
-// too, as a reply may be about one all the same, but reports no fault in it.
+// Ping reads the LSP ping at Octets[at:]. It produces a record even if the ping names no pseudowire,
+// because a reply may belong to a request that did. It reports no errors in such a ping.
 func (r *Reader) Ping(at int) {
 	const version, request, reply = 1, 1, 2
 	b := r.Octets
-	if len(b)-at < EchoHeader || be.Uint16(b[at:]) != version || b[at+4] != request && b[at+4] != reply {
-		return // other traffic that has the port
+	if len(b)-at < EchoHeaderSize || be.Uint16(b[at:]) != version || b[at+4] != request && b[at+4] != reply {
+		return // other traffic on the same port
 	}
 	ping := Record{Octets: b, At: at, End: len(b)}
 	ping.Echo = &Echo{
@@ -29,16 +29,16 @@ func (r *Reader) Ping(at int) {
 		Handle:     be.Uint32(b[at+8:]),
 		Sequence:   be.Uint32(b[at+12:]),
 	}
-	at += EchoHeader
-	next, hasPseudowire := stepOf(b, at), false
+	at += EchoHeaderSize
+	next, hasPseudowire := paddingRule(b, at), false
 	for at < len(b) {
 		tlv := frameAt(b, at)
 		isStack := tlv.Code == tlvTargetStack || tlv.Code == tlvReverseStack
-		stack := b[:min(next(tlv), len(b))] // a stack's length may leave out its last padding
+		stack := b[:min(next(tlv), len(b))] // a stack's length may exclude its final padding
 		hasPseudowire = hasPseudowire || isStack && namesPseudowire(stack, tlv.Body())
 		if tlv.End > len(b) {
 			if hasPseudowire {
-				r.cutShort("ping TLV", at, tlv.overrun(b, "packet"))
+				r.truncated("ping TLV", at, tlv.overrun(b, "packet"))
 			}
 			break
 		}
@@ -54,15 +54,16 @@ func padded(f Frame) int { return f.At + (f.End-f.At+3)&^3 }
 
 func unpadded(f Frame) int { return f.End }
 
-// stepOf returns how to get from one TLV in b[at:] to the next. Old Cisco software does not pad them.
-func stepOf(b []byte, at int) func(Frame) int {
+// paddingRule returns the function that finds the next TLV in b[at:]. TLVs should be padded to four
+// octets, but old Cisco software does not pad them.
+func paddingRule(b []byte, at int) func(Frame) int {
 	if !fills(b, at, padded) && fills(b, at, unpadded) {
 		return unpadded
 	}
 	return padded
 }
 
-// fills reports whether whole TLVs fill b[at:], with only zeros for padding.
+// fills reports whether complete TLVs fill b[at:] exactly, with only zeros as padding.
 func fills(b []byte, at int, next func(Frame) int) bool {
 	for at < len(b) {
 		tlv := frameAt(b, at)
@@ -75,9 +76,10 @@ func fills(b []byte, at int, next func(Frame) int) bool {
 	return true
 }
 
-// namesPseudowire reports whether a sub-TLV in b[at:] has the type of a pseudowire's, whole or not.
+// namesPseudowire reports whether any sub-TLV in b[at:], even an incomplete one, has the type of a
+// pseudowire FEC.
 func namesPseudowire(b []byte, at int) bool {
-	for next := stepOf(b, at); at < len(b); at = next(frameAt(b, at)) {
+	for next := paddingRule(b, at); at < len(b); at = next(frameAt(b, at)) {
 		switch frameAt(b, at).Code {
 		case 9, 10, 11, 23, 24, 25:
 			return true
@@ -86,7 +88,7 @@ func namesPseudowire(b []byte, at int) bool {
 	return false
 }
 
-// Stack reads the octets as the sub-TLVs of a Target FEC Stack, with its header or without.
+// Stack reads the octets as the sub-TLVs of a Target FEC Stack, with or without the stack's header.
 func (r *Reader) Stack() {
 	const longerThanSubTLV1 = 20
 	at := 0
@@ -94,13 +96,13 @@ func (r *Reader) Stack() {
 		at = f.Body()
 	}
 	for _, it := range r.stack(r.Octets, at) {
-		r.alone(it)
+		r.recordItem(it)
 	}
 }
 
 // stack returns the pseudowires among the sub-TLVs in b[at:].
 func (r *Reader) stack(b []byte, at int) (items []Item) {
-	for next := stepOf(b, at); at < len(b); at = next(frameAt(b, at)) {
+	for next := paddingRule(b, at); at < len(b); at = next(frameAt(b, at)) {
 		it, err := pingItem(b, at, next(frameAt(b, at)))
 		switch {
 		case err == nil:
@@ -112,7 +114,8 @@ func (r *Reader) stack(b []byte, at int) (items []Item) {
 	return items
 }
 
-// pingItem reads the sub-TLV in b[at:end], and gives it the padding that it may lack.
+// pingItem decodes the sub-TLV in b[at:end]. It adds any missing padding first, because the library
+// requires it.
 func pingItem(b []byte, at, end int) (Item, *aii.Error) {
 	sub := b[at:min(end, len(b))]
 	size := len(sub)

@@ -8,13 +8,14 @@ import (
 	"github.com/aii/aii/internal/ldp"
 )
 
-// A daemon must refuse a message whose pseudowire element has company in the FEC
-// TLV, or whose label has over 20 bits. An operator still wants to see it.
+// A daemon must refuse a message if its pseudowire element shares the FEC TLV with other elements, or
+// if its label has more than 20 bits. This file decodes such messages anyway, because an operator
+// still needs to see them.
 
 const followsAnother = "a pseudowire's element must stand alone, but follows another"
 
-// Elements returns the pseudowire elements in b[at:], which is a FEC TLV's value,
-// as far as they can be followed.
+// Elements returns the pseudowire elements in b[at:], which is the value of a FEC TLV. It stops at the
+// first element that is malformed or whose size it cannot determine.
 func Elements(b []byte, at int) (items []Item) {
 	const prefix = 0x02 // RFC 5036 3.4.1
 	for at < len(b) {
@@ -42,8 +43,9 @@ func Elements(b []byte, at int) (items []Item) {
 	return items
 }
 
-// salvage reads the message at b[at], which ends where b does, and which the library
-// has refused. It mends a copy in those two respects and has the library read that.
+// salvage decodes the message in b[at:], which the library has refused with the error refusal. It
+// makes a copy with only the first pseudowire element and a 20-bit label, and decodes that copy. The
+// items are nil if the copy is refused too.
 func (r *Reader) salvage(b []byte, at int, refusal error) (m aii.Message, items []Item) {
 	for tlv := range TLVs(b, at) {
 		if tlv.TLVType() == ldp.FECTLV {
@@ -54,7 +56,7 @@ func (r *Reader) salvage(b []byte, at int, refusal error) (m aii.Message, items 
 	if len(items) == 0 || aii.StatusOf(refusal) == aii.StatusBadTLVLength {
 		return m, nil
 	}
-	first, mended := items[0], slices.Clone(b[at:at+ldp.MessageHeaderSize])
+	first, fixed := items[0], slices.Clone(b[at:at+ldp.MessageHeaderSize])
 	for tlv := range TLVs(b, at) {
 		value := slices.Clone(b[tlv.Body():tlv.End])
 		switch {
@@ -63,12 +65,12 @@ func (r *Reader) salvage(b []byte, at int, refusal error) (m aii.Message, items 
 		case tlv.TLVType() == ldp.GenericLabelTLV && len(value) == 4:
 			value[0], value[1] = 0, value[1]&0x0f
 		}
-		mended = be.AppendUint16(mended, tlv.Code)
-		mended = be.AppendUint16(mended, uint16(len(value)))
-		mended = append(mended, value...)
+		fixed = be.AppendUint16(fixed, tlv.Code)
+		fixed = be.AppendUint16(fixed, uint16(len(value)))
+		fixed = append(fixed, value...)
 	}
-	be.PutUint16(mended[2:], uint16(len(mended)-FrameHeader))
-	err := m.UnmarshalBinary(mended)
+	be.PutUint16(fixed[2:], uint16(len(fixed)-FrameHeaderSize))
+	err := m.UnmarshalBinary(fixed)
 	if errors.Is(refusal, aii.ErrNotPseudowire) && !errors.Is(err, aii.ErrNotPseudowire) {
 		r.malformed("FEC TLV", first.At, followsAnother)
 	}

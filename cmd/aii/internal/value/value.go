@@ -1,8 +1,8 @@
-// Package value turns octets into the library's values.
+// Package value decodes octets into the library's values.
 //
-// In go the octets of one value, of a row of them, or of LDP PDUs, BGP messages
-// or an LSP ping. Out come records, and errors whose offsets count from the start
-// of those octets. It reads only the framing that the library leaves to a daemon.
+// Its input is the octets of one value, of a sequence of values, or of LDP PDUs, BGP messages or an
+// LSP ping. Its output is records, and errors whose offsets count from the start of those octets. The
+// package itself parses only the framing that the library leaves to a daemon.
 package value
 
 import (
@@ -16,41 +16,41 @@ import (
 
 var be = binary.BigEndian
 
-// Record is a message, or a value that came without one.
+// Record is a decoded message, or a value that was given without a message.
 type Record struct {
-	Octets  []byte // which the offsets count in
+	Octets  []byte // the buffer that all offsets refer to
 	At, End int
 	Items   []Item
-	Note    string // what is odd about it
+	Note    string // a remark about anything unusual
 
 	// At most one of these is set.
 	LDP      *LDP
 	Update   *Update
 	Echo     *Echo
-	IsFECTLV bool // the items are the elements of a FEC TLV that came alone
+	IsFECTLV bool // the items are the elements of a FEC TLV without a message
 }
 
-// Item is a decoded value. Except in an LDP message, it has its place in the octets.
+// Item is a decoded value. At and Size locate it in the record's octets, except in an LDP message.
 type Item struct {
 	Format    *Format
 	Value     Wire
 	At, Size  int
-	PathID    *uint32 // in the four octets before At
+	PathID    *uint32 // the path ID in the four octets before At, if any
 	Withdrawn bool
 }
 
-// IsLegacy reports whether it is an auto-discovery NLRI with a one-octet length.
+// IsLegacy reports whether the item is an auto-discovery NLRI with a one-octet length.
 func (it Item) IsLegacy() bool { return it.Format == ADNLRI && it.Size == 13 }
 
-// Origin says where in a capture a record was. It is zero for hex.
+// Origin says where in a capture a record was found. It is zero for hex input.
 type Origin struct {
-	File     string // if there are several
+	File     string // set only if there are several files
 	Frame    int
 	Time     time.Time
 	Src, Dst netip.AddrPort
 }
 
-// AppendTime appends the time in UTC, to the microsecond or, if it has more, the nanosecond.
+// AppendTime appends the time in UTC. It writes microseconds, or nanoseconds if the time needs them.
 func (o Origin) AppendTime(b []byte) []byte {
 	if o.Time.Nanosecond()%1000 != 0 {
 		return o.Time.UTC().AppendFormat(b, "2006-01-02T15:04:05.000000000Z")
@@ -58,23 +58,23 @@ func (o Origin) AppendTime(b []byte) []byte {
 	return o.Time.UTC().AppendFormat(b, "2006-01-02T15:04:05.000000Z")
 }
 
-// Reader passes on what it finds in Octets.
+// Reader decodes Octets, and passes each result to one of its callbacks.
 type Reader struct {
 	Octets []byte
-	// Cut says that the octets are known to end early. What is whole is read, and
-	// the end is not reported.
-	Cut    bool
-	Record func(*Record) // which is valid only during the call
-	Fault  func(*aii.Error)
-	// Other, if set, gets each LDP message that is about something else.
+	// IsTruncated is set if the octets are known to end early. The complete messages are decoded, and
+	// the early end is not reported as an error.
+	IsTruncated bool
+	Record      func(*Record) // the Record is valid only during the call
+	Fault       func(*aii.Error)
+	// Other, if it is not nil, receives each LDP message that is not about a pseudowire.
 	Other func(message []byte)
 
-	// These hold each LDP message in turn. They are too large to allocate for each PDU.
+	// These are reused for each LDP message, because they are too large to allocate for each PDU.
 	record Record
 	ldp    LDP
 }
 
-// Locate returns the library's error with its offset counted from base.
+// Locate converts an error from the library to an *aii.Error, and adds base to its offset.
 func Locate(err error, base int) *aii.Error {
 	moved := aii.Error{Err: err, Field: "value"}
 	if e := new(aii.Error); errors.As(err, &e) {
@@ -88,14 +88,15 @@ func (r *Reader) malformed(field string, at int, detail string) {
 	r.Fault(&aii.Error{Err: aii.ErrMalformed, Field: field, Offset: at, Detail: detail})
 }
 
-// cutShort reports that the octets end inside a field, unless that is known.
-func (r *Reader) cutShort(field string, at int, detail string) {
-	if !r.Cut {
+// truncated reports that the octets end inside a field, unless they are already known to end early.
+func (r *Reader) truncated(field string, at int, detail string) {
+	if !r.IsTruncated {
 		r.malformed(field, at, detail)
 	}
 }
 
-func (r *Reader) alone(it Item) {
+// recordItem produces a record for an item that is not part of a message.
+func (r *Reader) recordItem(it Item) {
 	record := Record{Octets: r.Octets, At: it.At, End: it.At + it.Size, Items: []Item{it}}
 	if it.PathID != nil {
 		record.At -= PathIDSize
@@ -103,25 +104,26 @@ func (r *Reader) alone(it Item) {
 	r.Record(&record)
 }
 
-// Single reads the octets as exactly one value, and reports whether they are.
+// Single decodes the octets as exactly one value of the format f, and reports whether that succeeded.
 func (r *Reader) Single(f *Format) bool {
 	it := Item{Format: f, Value: f.New(), Size: len(r.Octets)}
 	if err := it.Value.UnmarshalBinary(r.Octets); err != nil {
 		r.Fault(Locate(err, 0))
 		return false
 	}
-	r.alone(it)
+	r.recordItem(it)
 	return true
 }
 
-// Row reads the octets as NLRIs. It goes on past a refused one whose length can be followed.
-func (r *Reader) Row(f *Format, addPath bool) {
+// NLRIs reads the octets as a sequence of NLRIs. It continues after an invalid NLRI if that NLRI's
+// length is known.
+func (r *Reader) NLRIs(f *Format, addPath bool) {
 	for at := 0; at < len(r.Octets); {
 		it, err := f.routeAt(r.Octets, at, addPath)
 		if err != nil {
 			r.Fault(err)
 		} else {
-			r.alone(it)
+			r.recordItem(it)
 		}
 		at = it.At + it.Size
 		if it.Size == 0 {
