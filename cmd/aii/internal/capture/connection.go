@@ -174,7 +174,8 @@ func (c *connection) splitOff(path Path) *connection {
 		}
 		separate.streams[side] = c.streams[side].clone()
 		separate.streams[side].peerSinkState = &separate.streams[1-side].sinkState
-		separate.streams[side].keepOnly(separate.taps[0].maxPos[side], func(seg *segment) bool { return seg.path == path })
+		isOnPath := func(seg *segment) bool { return seg.path == path }
+		separate.streams[side].keepOnly(separate.taps[0].maxPos[side], isOnPath)
 		c.streams[side].keepOnly(maxPos, func(seg *segment) bool { return seg.path != path })
 	}
 	return separate

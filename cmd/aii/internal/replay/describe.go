@@ -278,7 +278,8 @@ func (r *Session) seenText(j *judgement) string {
 			clause, _ = r.withdrawText(j.pseudowire, side)
 		case b.mappingFrame.isSet():
 			step := Step{Kind: Mapped, Label: b.label, Terms: b.Terms, Value: uint32(b.status)}
-			clause = fmt.Sprintf("%s sent %s (%v)", r.name(side), step.text(j.typeAt(r.sideOfA)), r.location(b.mappingFrame))
+			mapping := step.text(j.typeAt(r.sideOfA))
+			clause = fmt.Sprintf("%s sent %s (%v)", r.name(side), mapping, r.location(b.mappingFrame))
 		case b.statusFrame.isSet():
 			clause, _ = r.statusText(j.pseudowire, side)
 		default:

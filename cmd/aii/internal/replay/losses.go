@@ -71,7 +71,8 @@ func (s *session) missingText() string {
 		case !d.hasPackets:
 			clauses = append(clauses, fmt.Sprintf("nothing from %v was captured", s.lsrIDs[side]))
 		case d.gaps > 0:
-			clauses = append(clauses, fmt.Sprintf("some of what %v sent is lost (%v)", s.lsrIDs[side], s.location(d.gap)))
+			const format = "some of what %v sent is lost (%v)"
+			clauses = append(clauses, fmt.Sprintf(format, s.lsrIDs[side], s.location(d.gap)))
 		}
 	}
 	return strings.Join(clauses, ", and ")
