@@ -240,6 +240,9 @@ func (p InterfaceParams) String() string { return string(p.appendText(make([]byt
 // Equal is ==, for packages such as go-cmp.
 func (p InterfaceParams) Equal(q InterfaceParams) bool { return p == q }
 
+// IsZero reports whether p is the zero value, which has no sub-TLVs.
+func (p InterfaceParams) IsZero() bool { return p == InterfaceParams{} }
+
 // AppendText appends the text of String to b. It never fails.
 func (p InterfaceParams) AppendText(b []byte) ([]byte, error) { return p.appendText(b), nil }
 

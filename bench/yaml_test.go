@@ -61,9 +61,11 @@ func TestYAMLKeepsEveryValue(t *testing.T) {
 	survivesYAML(t, aggregates...)
 	survivesYAML(t, aii.NewEndpoint(group, aii.AII{}), aii.NewEndpoint(aii.AGI{}, id))
 	survivesYAML(t, fec, aii.WildcardFEC(), aii.GIDFEC{}.FEC(), aii.PWidFEC{}.FEC())
+	survivesYAML(t, sample.Params("010405dc"), sample.Params("0002"))
 
 	// A struct is empty to go-yaml if all its fields are, so each of these has only one field set.
 	survivesYAML(t, aii.GIDFEC{AGI: group}, aii.GIDFEC{SAII: id}, aii.GIDFEC{TAII: id})
+	survivesYAML(t, aii.PWidFEC{Params: sample.Params("010405dc")})
 	survivesYAML(t, aii.StaticPW{AGI: group})
 	survivesYAML(t, aii.Hop{Aggregate: aggregates[0]})
 	survivesYAML(t, aii.PingFEC{FEC: fec})

@@ -29,7 +29,7 @@ type context struct {
 	details
 
 	Label    *uint32              `json:"label,omitzero"`
-	Params   *aii.InterfaceParams `json:"interface_params,omitzero"`
+	Params   *aii.InterfaceParams `json:"interface_params,omitempty"`
 	GroupID  *uint32              `json:"pw_group_id,omitzero"`
 	PWStatus *uint32              `json:"pw_status,omitzero"`
 	Status   *uint32              `json:"status,omitzero"`
