@@ -21,7 +21,7 @@ func (p *PE) advertise(s *segment, label uint32, offer binding.Element, m *aii.M
 		p.expectMapping(s)
 	}
 	p.send(s.session, m, s)
-	previousGroup := s.local.Element().GroupID
+	s.regroup(ours, &offer)
 	s.local.Advertise(binding.Advertisement{
 		Element:    offer,
 		Label:      label,
@@ -29,7 +29,6 @@ func (p *PE) advertise(s *segment, label uint32, offer binding.Element, m *aii.M
 		HasStatus:  m.HasPWStatus,
 		IsRecycled: s.local.NextLabel() == 0 && s.session.freedLabels.contains(label),
 	})
-	s.regroup(ours, previousGroup)
 }
 
 // withdraw takes our label back, if the peer may have it.

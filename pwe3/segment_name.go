@@ -60,21 +60,32 @@ func (p *PE) reversedKey(n *name) []byte {
 	return p.keyBuf
 }
 
-// elementOf returns the element of m, which is about the pseudowire with this name.
-func (p *PE) elementOf(n *name, m *aii.Message, d direction) binding.Element {
-	if pwid, ok := m.FEC.PWid(); ok {
-		return binding.Element{PWType: pwid.PWType, ControlWord: pwid.ControlWord, GroupID: pwid.GroupID}
+// encodingOf returns Element.Encoding for f, which has this name.
+func (p *PE) encodingOf(n *name, f *aii.FEC, d direction) string {
+	if !n.isGeneralized() {
+		return ""
 	}
-	e := binding.Element{
-		PWType:      m.FEC.PWType(),
-		ControlWord: m.FEC.ControlWord(),
-		GroupID:     m.GroupID,
-		HasGroupID:  m.HasGroupID || m.GroupID != 0,
+	p.buf = appendIdentifiers(p.buf[:0], f, d)
+	return n.encoding(p.buf)
+}
+
+// encoding returns Element.Encoding for a FEC 129 that was sent with these identifiers.
+func (n *name) encoding(identifiers []byte) string {
+	if !n.isGeneralized() || string(identifiers) == n.identifiers {
+		return ""
 	}
-	p.buf = appendIdentifiers(p.buf[:0], &m.FEC, d)
-	if string(p.buf) != n.identifiers {
-		e.Encoding = string(p.buf)
+	return string(identifiers)
+}
+
+// elementOf returns the element of m, given its encoding.
+func elementOf(m *aii.Message, encoding string) (e binding.Element) {
+	e.Encoding, e.PWType, e.ControlWord = encoding, m.FEC.PWType(), m.FEC.ControlWord()
+	if m.FEC.Type() == aii.FECPWid {
+		pwid, _ := m.FEC.PWid()
+		e.GroupID = pwid.GroupID
+		return e
 	}
+	e.GroupID, e.HasGroupID = m.GroupID, m.HasGroupID || m.GroupID != 0
 	return e
 }
 

@@ -63,10 +63,10 @@ func (p *PE) claimWildcardType(s *segment) {
 	if giver == nil || taker == nil {
 		return
 	}
-	previousGroup := taker.remote.Element().GroupID
+	element := giver.remote.Element()
+	taker.regroup(theirs, &element)
 	taker.end.watchRemoteParams(giver.remote.Params())
 	taker.remote, taker.statusMethod = giver.remote, giver.statusMethod
-	taker.regroup(theirs, previousGroup)
 	giver.remote.Release()
 	p.touch(giver)
 	p.touch(taker)

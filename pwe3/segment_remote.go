@@ -11,7 +11,7 @@ import (
 // This file drives a segment's [binding.Remote]. It takes the peer's mappings and withdraws, and sends our Releases.
 
 func (p *PE) onMapping(from *session, m *aii.Message) {
-	s := p.findOrAdd(from, &m.FEC, theirs)
+	s, encoding := p.findOrAdd(from, &m.FEC, theirs)
 	p.touch(s)
 	followsWrongCBit := s.dropDeferred()
 	if s.isOvertaken(m) || p.deferMapping(s, m) {
@@ -22,7 +22,7 @@ func (p *PE) onMapping(from *session, m *aii.Message) {
 	if s.remote.IsUsable() && s.remote.Label() != m.Label { // RFC 5036 A.1.2, LMp.10a
 		p.sendRelease(s, aii.StatusSuccess)
 	}
-	hasNewTerms := p.storeMapping(s, m, followsWrongCBit)
+	hasNewTerms := p.storeMapping(s, m, encoding, followsWrongCBit)
 	switch {
 	case m.Label < fit.FirstLabel:
 		p.reject(s, aii.StatusMisconfiguration, "its label is reserved")
@@ -43,7 +43,7 @@ func (p *PE) onMapping(from *session, m *aii.Message) {
 }
 
 // storeMapping makes m the peer's mapping on s, and reports whether its terms are new.
-func (p *PE) storeMapping(s *segment, m *aii.Message, followsWrongCBit bool) (hasNewTerms bool) {
+func (p *PE) storeMapping(s *segment, m *aii.Message, encoding string, followsWrongCBit bool) (hasNewTerms bool) {
 	mapping := binding.Mapping{
 		Label:     m.Label,
 		MessageID: m.ID,
@@ -51,7 +51,7 @@ func (p *PE) storeMapping(s *segment, m *aii.Message, followsWrongCBit bool) (ha
 		HasStatus: m.HasPWStatus || m.PWStatus != 0,
 		Weight:    p.weigh(m),
 	}
-	mapping.Element, mapping.Params = p.elementOf(&s.name, m, theirs), m.InterfaceParams()
+	mapping.Element, mapping.Params = elementOf(m, encoding), m.InterfaceParams()
 	switch {
 	case s.end != nil:
 		s.end.watchControlWord(p.now, mapping.Element.ControlWord)
@@ -59,10 +59,8 @@ func (p *PE) storeMapping(s *segment, m *aii.Message, followsWrongCBit bool) (ha
 	case s.isSwitched():
 		p.watchStatusMethod(s, mapping.HasStatus)
 	}
-	previousGroup := s.remote.Element().GroupID
-	hasNewTerms = s.remote.Mapped(&mapping, followsWrongCBit)
-	s.regroup(theirs, previousGroup)
-	return hasNewTerms
+	s.regroup(theirs, &mapping.Element)
+	return s.remote.Mapped(&mapping, followsWrongCBit)
 }
 
 func (p *PE) isAllowed(f *peerFEC) bool {
@@ -178,9 +176,11 @@ func (p *PE) onWrongCBit(s *segment, m *aii.Message) bool {
 	if !applies || !fit.IsWrongCBit(m.Status.Code) {
 		return false
 	}
-	previousGroup := s.remote.Element().GroupID
-	s.remote.WithdrawnForCBit(p.elementOf(&s.name, m, theirs), m.Label, p.now+wrongCBitTimeout)
-	s.regroup(theirs, previousGroup)
+	element := elementOf(m, p.encodingOf(&s.name, &m.FEC, theirs))
+	if s.remote.IsIdle() {
+		s.regroup(theirs, &element)
+	}
+	s.remote.WithdrawnForCBit(element, m.Label, p.now+wrongCBitTimeout)
 	p.afterWithdraw(s, m)
 	return true
 }

@@ -91,18 +91,19 @@ func (p *PE) SessionUp(peer netip.Addr) {
 	}
 	to.isUp = true
 	to.byMessage = make(map[uint32]*segment, to.segments.Len())
-	for s := range to.segments.All() {
-		if s.end != nil {
-			s.end.resetRetries()
-		}
-		if to.restart != nil {
+	if to.restart != nil {
+		for s := range to.segments.All() {
 			p.repeatWithdraws(s)
 		}
 	}
 	for r := range to.awaitedBy.All() {
 		r.request.backoff = backoff.Backoff{}
 	}
-	p.settleEach(to.segments.Snapshot(), p.touch, to.awaitedBy.Snapshot())
+	p.settleEach(to.segments.Snapshot(), func(s *segment) {
+		if s.end != nil {
+			s.end.resetRetries()
+		}
+	}, to.awaitedBy.Snapshot())
 }
 
 // SessionDown tells the PE that the LDP session with a peer has ended.

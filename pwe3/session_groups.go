@@ -24,18 +24,14 @@ func groupKeyOf(id uint32, isGeneralized bool, d direction) groupKey {
 // groupLink has a segment's neighbours in the ring of its group. It is zero for a segment that is in no group.
 type groupLink struct{ next, prev *segment }
 
-// regroup follows an event that may have changed the element of the mapping in direction d.
-func (s *segment) regroup(d direction, previousGroup uint32) {
-	e := s.remote.Element()
-	if d == ours {
-		e = s.local.Element()
+// regroup moves s to the group of the element that its mapping in direction d is about to get.
+func (s *segment) regroup(d direction, next *binding.Element) {
+	hasGroup := next.HasGroupID || !s.isGeneralized()
+	if s.groups[d].next != nil && (!hasGroup || next.GroupID != s.groupID(d)) {
+		s.leaveGroup(d)
 	}
-	hasGroup := e.HasGroupID || !s.isGeneralized()
-	if !hasGroup || e.GroupID != previousGroup {
-		s.leaveGroup(d, previousGroup)
-	}
-	if hasGroup && s.groups[d].next == nil {
-		s.joinGroup(d, e.GroupID)
+	if s.groups[d].next == nil && hasGroup {
+		s.joinGroup(d, next.GroupID)
 	}
 }
 
@@ -52,14 +48,21 @@ func (s *segment) joinGroup(d direction, id uint32) {
 	last.groups[d].next, first.groups[d].prev = s, s
 }
 
-func (s *segment) leaveGroup(d direction, id uint32) {
+func (s *segment) groupID(d direction) uint32 {
+	if d == ours {
+		return s.local.Element().GroupID
+	}
+	return s.remote.Element().GroupID
+}
+
+func (s *segment) leaveGroup(d direction) {
 	link := s.groups[d]
 	if link.next == nil {
 		return
 	}
 	link.prev.groups[d].next, link.next.groups[d].prev = link.next, link.prev
 	s.groups[d] = groupLink{}
-	key := groupKeyOf(id, s.isGeneralized(), d)
+	key := groupKeyOf(s.groupID(d), s.isGeneralized(), d)
 	switch {
 	case link.next == s:
 		delete(s.session.byGroup, key)
@@ -69,8 +72,8 @@ func (s *segment) leaveGroup(d direction, id uint32) {
 }
 
 func (s *segment) leaveGroups() {
-	s.leaveGroup(theirs, s.remote.Element().GroupID)
-	s.leaveGroup(ours, s.local.Element().GroupID)
+	s.leaveGroup(theirs)
+	s.leaveGroup(ours)
 }
 
 // candidates yields the segments that a wildcard may cover. The loop must not add, remove or regroup any.

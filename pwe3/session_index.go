@@ -68,18 +68,22 @@ func (p *PE) findInUse(at *session, f *aii.FEC) *segment {
 	return nil
 }
 
-// findOrAdd returns the segment for f. The caller must touch it, so that it is dropped again if it stays empty.
-func (p *PE) findOrAdd(at *session, f *aii.FEC, d direction) *segment {
-	if s := p.find(at, f, d); s != nil {
-		return s
+// findOrAdd returns the segment for f, and Element.Encoding for f. The caller
+// must touch the segment, so that it is dropped again if it stays empty.
+func (p *PE) findOrAdd(at *session, f *aii.FEC, d direction) (s *segment, encoding string) {
+	s = p.find(at, f, d) // For a FEC 129, this leaves the identifiers in p.buf, and on failure the key in p.keyBuf.
+	switch {
+	case s != nil:
+	case f.Type() == aii.FECPWid:
+		pwid, _ := f.PWid()
+		s = at.add(name{pwID: pwid.PWID, pwType: pwid.PWType})
+	default:
+		s = at.add(name{identifiers: string(p.keyBuf)})
 	}
-	if pwid, ok := f.PWid(); ok {
-		return at.add(name{pwID: pwid.PWID, pwType: pwid.PWType})
-	}
-	return at.add(name{identifiers: string(p.keyBuf)}) // The failed find has left the key there.
+	return s, s.encoding(p.buf)
 }
 
-// findOrAddGeneralized is findOrAdd for the identifiers of a FEC 129.
+// findOrAddGeneralized is like findOrAdd, but takes name.identifiers.
 func (at *session) findOrAddGeneralized(identifiers string) *segment {
 	if s := at.byIdentifiers[identifiers]; s != nil {
 		return s

@@ -54,9 +54,9 @@ func (p *PE) Set(w Pseudowire) error {
 	if err != nil {
 		return err
 	}
-	e := p.findOrAddEnd(&w, role)
+	e, encoding := p.findOrAddEnd(&w, role)
 	s := e.segment
-	element, params := p.elementOf(&s.name, &m, ours), m.InterfaceParams()
+	element, params := elementOf(&m, encoding), m.InterfaceParams()
 	if element != e.element || params != e.params || w.NoStatusTLV != e.noStatusTLV {
 		e.element, e.params, e.noStatusTLV = element, params, w.NoStatusTLV
 		e.mustReport = true
@@ -98,16 +98,16 @@ func (p *PE) checkMapping(m *aii.Message) error {
 	return nil
 }
 
-// findOrAddEnd returns the end that w configures.
-func (p *PE) findOrAddEnd(w *Pseudowire, r role) *end {
+// findOrAddEnd returns the end that w configures, and Element.Encoding for its FEC.
+func (p *PE) findOrAddEnd(w *Pseudowire, r role) (_ *end, encoding string) {
 	if r != fixed {
 		if e := p.findEnd(w.Peer, &w.FEC); e != nil {
-			return e
+			return e, p.encodingOf(&e.segment.name, &w.FEC, ours)
 		}
 	}
-	s := p.findOrAdd(p.findOrAddSession(w.Peer), &w.FEC, ours)
+	s, encoding := p.findOrAdd(p.findOrAddSession(w.Peer), &w.FEC, ours)
 	if s.end != nil && s.end.role == r {
-		return s.end
+		return s.end, encoding
 	}
 	if s.end != nil { // An end that Route has put here gives way to one with this Peer.
 		p.move(s.end, p.nowhere)
@@ -121,7 +121,7 @@ func (p *PE) findOrAddEnd(w *Pseudowire, r role) *end {
 	if r != fixed {
 		p.addPlaced(e)
 	}
-	return e
+	return e, encoding
 }
 
 // findEnd returns the end that was set with this Peer and FEC.Key, or nil.
