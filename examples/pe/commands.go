@@ -88,7 +88,8 @@ func (s *speaker) setTunnel(text string) error {
 	return nil
 }
 
-// parseScope returns the Withdraw that covers what a command is about.
+// parseScope returns a Label Withdraw for the FEC in text. A command applies to the pseudowires
+// that this message covers.
 func parseScope(text string) (aii.Message, error) {
 	fec, err := aii.ParseFEC(text)
 	if err != nil {
@@ -157,7 +158,7 @@ func (s *speaker) set(text string) error {
 		return err
 	}
 	w := given.Pseudowire
-	// A PE with no session tries it first, so that a bad line changes nothing.
+	// Try the pseudowire on a scratch PE first, so that a bad command changes nothing.
 	if err := pwe3.New(pwe3.Config{Send: s.send}).Set(w); err != nil {
 		return err
 	}
@@ -177,7 +178,7 @@ func (s *speaker) set(text string) error {
 	if given.local.IsValid() && (given.local != c.local || given.remote != c.remote) {
 		return errors.New("a pseudowire keeps the circuit that it was added with")
 	}
-	if c.FEC.Key() != w.FEC.Key() { // to pwe3, another PW type is another FEC 128
+	if c.FEC.Key() != w.FEC.Key() { // To pwe3, a FEC 128 with another PW type is another pseudowire.
 		s.forwarder.remove(&c.Pseudowire)
 		s.forwarder.rename(&c.Pseudowire, &w)
 		s.pe.Remove(c.Peer, c.FEC)
@@ -187,7 +188,8 @@ func (s *speaker) set(text string) error {
 	return s.advertise(c)
 }
 
-// withdrawByWildcard sends one Withdraw in the place of those of pwe3, which sends no wildcard itself.
+// withdrawByWildcard sends one wildcard Label Withdraw in place of pwe3's individual ones.
+// Package pwe3 never sends a wildcard itself.
 func (s *speaker) withdrawByWildcard(text string) error {
 	scope, err := parseScope(text)
 	if err != nil {
@@ -199,7 +201,7 @@ func (s *speaker) withdrawByWildcard(text string) error {
 		return errors.New("it needs a PE with one peer")
 	case c == nil || !c.isUp:
 		return errors.New("the session is not up")
-	case scope.FEC.Type() == aii.FECTypedWildcard && !c.takesTypedWildcards:
+	case scope.FEC.Type() == aii.FECTypedWildcard && !c.supportsTypedWildcards:
 		return errors.New("the peer does not take typed wildcards")
 	}
 	s.isWildcarding = true

@@ -13,16 +13,16 @@ const helloHold = 45 // seconds
 
 // neighbour is a configured peer.
 type neighbour struct {
-	addr       netip.Addr
-	heard      time.Time // its last hello
-	isDialing  bool
-	waiting    net.Conn // it has connected before its hello came
-	session    *session
-	staleUntil time.Time // while we help it through a restart
-	tunnel     aii.PWStatus
+	addr         netip.Addr
+	lastReceived time.Time // when its last hello arrived
+	isDialing    bool
+	waiting      net.Conn // a connection that arrived before the peer's hello
+	session      *session
+	staleUntil   time.Time // nonzero while we help the peer through a restart
+	tunnel       aii.PWStatus
 }
 
-func (n *neighbour) isAdjacent() bool { return time.Since(n.heard) <= helloHold*time.Second }
+func (n *neighbour) isAdjacent() bool { return time.Since(n.lastReceived) <= helloHold*time.Second }
 
 // isActive reports whether this PE has the higher address, and so opens the connection (RFC 5036 2.5.2).
 func (s *speaker) isActive(n *neighbour) bool { return n.addr.Less(s.addr) }
@@ -45,10 +45,10 @@ func (s *speaker) listen() (stop func(), err error) {
 	}, nil
 }
 
-// sendHello sends a targeted one (RFC 5036 2.4.2).
+// sendHello sends a targeted hello (RFC 5036 2.4.2).
 func (s *speaker) sendHello(n *neighbour) {
-	const targetedAndWanted = 0xc0
-	parameters := frame(0x0400, []byte{0, helloHold, targetedAndWanted, 0})
+	const targetedAndRequested = 0xc0
+	parameters := frame(0x0400, []byte{0, helloHold, targetedAndRequested, 0})
 	transport := frame(0x0401, s.addr.AsSlice())
 	hello := frame(typeHello, make([]byte, 4), parameters, transport)
 	s.udp.WriteToUDPAddrPort(frame(ldpVersion, ldpID(s.addr), hello), s.at(n.addr))
@@ -72,14 +72,14 @@ func (s *speaker) onHello(n *neighbour) {
 		return
 	}
 	isNew := !n.isAdjacent()
-	n.heard = time.Now()
+	n.lastReceived = time.Now()
 	if isNew {
 		s.sendHello(n)
 		s.connect(n)
 	}
 }
 
-// connect starts a session, if there should be one and is none.
+// connect starts a session with a neighbour that is sending hellos and has no session.
 func (s *speaker) connect(n *neighbour) {
 	if n.session != nil || n.isDialing || !n.isAdjacent() {
 		return
@@ -114,7 +114,7 @@ func (s *speaker) accept(tcp *net.TCPListener) {
 		if errors.Is(err, net.ErrClosed) {
 			return
 		}
-		if err != nil { // out of descriptors, say
+		if err != nil { // The process may be out of file descriptors, so wait and try again.
 			time.Sleep(time.Second)
 			continue
 		}

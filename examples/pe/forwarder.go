@@ -17,11 +17,11 @@ type forwarder struct {
 	in   *net.UDPConn // nil until something needs it
 	out  *net.UDPConn
 
-	// These two belong to the goroutine that drives the PE.
+	// These two fields belong to the goroutine that drives the PE.
 	circuits map[pseudowireID]*attachment
 	updates  []func()
 
-	mutex  sync.RWMutex // for labels, and each attachment's entries
+	mutex  sync.RWMutex // guards labels and each attachment's entries
 	labels map[uint32]action
 }
 
@@ -32,14 +32,15 @@ type pseudowireID struct {
 
 func idOf(w *pwe3.Pseudowire) pseudowireID { return pseudowireID{w.Peer, w.FEC.Key()} }
 
-// hop is where a frame is sent. Its label is 0 for nowhere.
+// hop is where a frame is sent. A label of 0 means that the frame is dropped.
 type hop struct {
 	via         netip.Addr
 	label       uint32
 	controlWord bool
 }
 
-// action is what happens to a packet with one of our labels: it leaves by a circuit, or else is switched.
+// action says what happens to a packet with one of our labels. The packet leaves by circuit, or
+// is switched to next if circuit is nil.
 type action struct {
 	from        netip.Addr // the peer that the label was advertised to, and the only one that may use it
 	circuit     *attachment
@@ -47,16 +48,16 @@ type action struct {
 	next        hop
 }
 
-// attachment is a circuit, with its entries.
+// attachment is an attachment circuit with its forwarding entries.
 type attachment struct {
 	conn   *net.UDPConn
 	remote netip.AddrPort
 
 	next      hop
 	mtu       int
-	oldLabels []uint32 // those that it received under before our restart
-	isKept    bool     // next is from before our restart
-	inLabel   uint32   // remembered, as a state that is down may no longer have it
+	oldLabels []uint32 // the circuit's incoming labels from before our restart
+	isStale   bool     // next is from before our restart
+	inLabel   uint32   // kept here because a State that is down may no longer have the label
 }
 
 func newForwarder(port uint16) *forwarder {
@@ -109,7 +110,7 @@ func (f *forwarder) attach(w *pwe3.Pseudowire, local, remote netip.AddrPort) err
 	return nil
 }
 
-// rename gives a circuit to another pseudowire, once the old one is removed.
+// rename moves a circuit from the pseudowire old, which must have been removed, to w.
 func (f *forwarder) rename(old, w *pwe3.Pseudowire) {
 	if a := f.circuits[idOf(old)]; a != nil {
 		delete(f.circuits, idOf(old))
@@ -117,8 +118,8 @@ func (f *forwarder) rename(old, w *pwe3.Pseudowire) {
 	}
 }
 
-// commit applies the updates so far as one, so that no packet falls between the removal of
-// a swap and its replacement. It must come before the messages that were sent with them leave.
+// commit applies the queued updates atomically, so that no packet arrives between the removal of a swap and its
+// replacement. It must be called before the messages that were queued with the updates are sent.
 func (f *forwarder) commit() {
 	if len(f.updates) == 0 {
 		return
@@ -133,8 +134,8 @@ func (f *forwarder) commit() {
 
 func (f *forwarder) update(do func()) { f.updates = append(f.updates, do) }
 
-// stillComing are the reasons that do not end an entry from before our restart.
-var stillComing = []pwe3.Reason{pwe3.NoSession, pwe3.NoRoute, pwe3.OutOfLabels, pwe3.NoRemoteLabel, pwe3.Negotiating}
+// transientReasons mean that signalling is still in progress, so an entry from before our restart stays.
+var transientReasons = []pwe3.Reason{pwe3.NoSession, pwe3.NoRoute, pwe3.OutOfLabels, pwe3.NoRemoteLabel, pwe3.Negotiating}
 
 func (f *forwarder) changed(s *pwe3.State) {
 	if len(f.circuits) == 0 {
@@ -150,17 +151,17 @@ func (f *forwarder) changed(s *pwe3.State) {
 		a.mtu = int(mtu)
 		switch {
 		case reason == pwe3.Up:
-			a.next, a.isKept = next, false
+			a.next, a.isStale = next, false
 			f.accept(a, label, next.via)
-		case a.isKept && slices.Contains(stillComing, reason):
-			f.accept(a, label, next.via) // the peer sends under it as soon as it has it
+		case a.isStale && slices.Contains(transientReasons, reason):
+			f.accept(a, label, next.via) // The peer uses the new label as soon as it receives the mapping.
 		default:
 			f.disconnect(a)
 		}
 	})
 }
 
-// remove stands in for Changed, which the PE's Remove does not call.
+// remove disconnects a pseudowire's circuit. It is needed because PE.Remove does not call Changed.
 func (f *forwarder) remove(w *pwe3.Pseudowire) {
 	if a := f.circuits[idOf(w)]; a != nil {
 		f.update(func() { f.disconnect(a) })
@@ -175,9 +176,9 @@ func (f *forwarder) accept(a *attachment, label uint32, from netip.Addr) {
 	}
 }
 
-// disconnect removes all the entries of a circuit, those from before our restart too.
+// disconnect removes all the entries of a circuit, including those from before our restart.
 func (f *forwarder) disconnect(a *attachment) {
-	a.next, a.isKept = hop{}, false
+	a.next, a.isStale = hop{}, false
 	f.accept(a, 0, netip.Addr{})
 	f.dropOldLabels(a)
 }
@@ -189,7 +190,8 @@ func (f *forwarder) dropOldLabels(a *attachment) {
 	a.oldLabels = nil
 }
 
-// swapped takes a swap, whose From and To are those of the mapping: packets go the other way.
+// swapped installs or removes a swap. From and To give the direction of the mapping, so packets
+// travel from To to From.
 func (f *forwarder) swapped(s pwe3.Swap, isInstalled bool) {
 	f.update(func() {
 		delete(f.labels, s.In)
@@ -199,33 +201,33 @@ func (f *forwarder) swapped(s pwe3.Swap, isInstalled bool) {
 	})
 }
 
-// keepAll has the entries outlast the control plane that made them (RFC 3478 3.2).
-func (f *forwarder) keepAll() {
+// markStale marks all entries as stale, so that they outlast the control plane that made them (RFC 3478 3.2).
+func (f *forwarder) markStale() {
 	f.update(func() {
 		for _, a := range f.circuits {
 			a.oldLabels = append(a.oldLabels, a.inLabel)
-			a.isKept, a.inLabel = a.next.label != 0, 0
+			a.isStale, a.inLabel = a.next.label != 0, 0
 		}
 	})
 }
 
-// stopKeptTo ends the old entries of the circuits that send to this peer.
-func (f *forwarder) stopKeptTo(peer netip.Addr) {
+// dropStaleTo removes the stale entries of the circuits that send to this peer.
+func (f *forwarder) dropStaleTo(peer netip.Addr) {
 	f.update(func() {
 		for _, a := range f.circuits {
-			if a.isKept && a.next.via == peer {
+			if a.isStale && a.next.via == peer {
 				f.disconnect(a)
 			}
 		}
 	})
 }
 
-// dropKept ends all the old entries.
-func (f *forwarder) dropKept() {
+// dropStale removes all the stale entries.
+func (f *forwarder) dropStale() {
 	f.update(func() {
 		for _, a := range f.circuits {
 			f.dropOldLabels(a)
-			if a.isKept {
+			if a.isStale {
 				f.disconnect(a)
 			}
 		}

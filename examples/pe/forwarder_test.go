@@ -48,7 +48,7 @@ func newHost(t *testing.T, addr string) *host { return &host{t, socket(t, addr),
 
 func (h *host) circuit() string { return fmt.Sprintf("circuit=%v,%v", h.pe, addrOf(h.conn)) }
 
-// numbered returns a frame with the EtherType for experiments.
+// numbered returns an Ethernet frame that carries n, with the EtherType for experiments.
 func numbered(n int) []byte {
 	header := []byte{2, 0, 0, 0, 0, 2, 2, 0, 0, 0, 0, 1, 0x88, 0xb5}
 	return append(be.AppendUint32(header, uint32(n)), make([]byte, 42)...)
@@ -80,7 +80,7 @@ func (p *process) has(text string) bool {
 	return strings.Contains(p.log[p.seen:], text)
 }
 
-// number returns the one that follows what was last waited for.
+// number returns the number in the log after the text that wait last found.
 func (p *process) number() (n int) {
 	p.mutex.Lock()
 	defer p.mutex.Unlock()
@@ -149,8 +149,8 @@ func TestEveryFrameSurvivesARestart(t *testing.T) {
 	}
 }
 
-// bench is a forwarder at 127.0.0.1, with one circuit, and with the test as its peer.
-type bench struct {
+// fixture is a forwarder at 127.0.0.1 with one circuit. The test acts as its peer.
+type fixture struct {
 	*forwarder
 	t     *testing.T
 	host  *host
@@ -158,8 +158,8 @@ type bench struct {
 	state pwe3.State
 }
 
-func newBench(t *testing.T) *bench {
-	b := &bench{t: t, host: newHost(t, "127.0.0.1"), peer: socket(t, "127.0.0.2")}
+func newFixture(t *testing.T) *fixture {
+	b := &fixture{t: t, host: newHost(t, "127.0.0.1"), peer: socket(t, "127.0.0.2")}
 	via := addrOf(b.peer)
 	b.forwarder = newForwarder(via.Port())
 	t.Cleanup(b.stop)
@@ -173,7 +173,7 @@ func newBench(t *testing.T) *bench {
 	return b
 }
 
-func (b *bench) inject(from *net.UDPConn, header string, frame []byte) {
+func (b *fixture) inject(from *net.UDPConn, header string, frame []byte) {
 	check.Must(from.WriteToUDPAddrPort(append([]byte(header), frame...), addrOf(b.in)))
 }
 
@@ -182,14 +182,14 @@ const (
 	word    = "\x00\x00\x00\x00"
 )
 
-// A packet that must arrive follows those that must not, as the socket keeps their order.
+// The socket keeps packets in order, so if a later valid packet arrives first, the earlier ones were dropped.
 func TestWhatTheForwarderDrops(t *testing.T) {
-	b := newBench(t)
+	b := newFixture(t)
 	other := socket(t, "127.0.0.3")
 	b.swapped(pwe3.Swap{From: b.state.Via, To: addrOf(other).Addr(), In: 19, Out: 302}, true)
 	b.commit()
 	b.inject(other, label16+word, numbered(1))            // a circuit's label, from another peer
-	b.inject(other, "\x00\x01\x11\x02"+word, numbered(1)) // and a swap's
+	b.inject(other, "\x00\x01\x11\x02"+word, numbered(1)) // a swap's label, from another peer
 	for _, header := range []string{
 		"\x00\x01\x21\xff" + word,    // no entry
 		"\x00\x01\x00\xff" + word,    // not the last label
@@ -208,9 +208,9 @@ func TestWhatTheForwarderDrops(t *testing.T) {
 }
 
 func TestOldEntriesLastUntilTheyAreDropped(t *testing.T) {
-	b := newBench(t)
+	b := newFixture(t)
 	const label18 = "\x00\x01\x21\xff"
-	b.keepAll()
+	b.markStale()
 	b.changed(&pwe3.State{Pseudowire: b.state.Pseudowire, Reason: pwe3.NoRemoteLabel, Via: b.state.Via, Label: 18})
 	b.commit()
 	for n, label := range []string{label16, label18} {
@@ -219,7 +219,7 @@ func TestOldEntriesLastUntilTheyAreDropped(t *testing.T) {
 	}
 	b.state.Label = 18
 	b.changed(&b.state)
-	b.dropKept()
+	b.dropStale()
 	b.commit()
 	b.inject(b.peer, label16+word, numbered(2))
 	b.inject(b.peer, label18+word, numbered(3))
@@ -230,8 +230,8 @@ func TestOldEntriesLastUntilTheyAreDropped(t *testing.T) {
 }
 
 func TestRemovingAPseudowireRemovesItsOldEntry(t *testing.T) {
-	b := newBench(t)
-	b.keepAll()
+	b := newFixture(t)
+	b.markStale()
 	b.remove(&b.state.Pseudowire)
 	b.commit()
 	b.forward(b.state.Via, append([]byte(label16+word), numbered(1)...))
@@ -243,7 +243,7 @@ func TestRemovingAPseudowireRemovesItsOldEntry(t *testing.T) {
 }
 
 func TestWhichFramesAreCarried(t *testing.T) {
-	b := newBench(t)
+	b := newFixture(t)
 	for name, c := range map[string]struct {
 		types     string
 		payload   int
@@ -278,7 +278,7 @@ func TestTsharkReadsWhatTheForwarderSends(t *testing.T) {
 	if _, err := exec.LookPath("tshark"); err != nil && os.Getenv("CI") == "" {
 		t.Skip(err)
 	}
-	b := newBench(t)
+	b := newFixture(t)
 	b.host.send(numbered(7))
 	payload, from := receive(t, b.peer)
 	check.Equal(t, "the source port is a dynamic one", from.Port() >= 49152, true)

@@ -1,29 +1,29 @@
-// Command pe is an example of a PE: a small LDP speaker around package pwe3, which
-// logs each change of its pseudowires' state, and a forwarder that carries their
-// frames in UDP. It is no router: it checks no passwords.
+// Command pe is an example of a provider edge router (PE). It wraps package pwe3 in a small LDP speaker
+// that logs each change in a pseudowire's state, and it forwards the pseudowires' frames over UDP. It is
+// not for production use: for one thing, it does not authenticate its peers.
 //
 //	pe -port 6460 -pw 'fec128 ethernet cw id=100 mtu=1500'
 //	pe -port 6460 -pw 'fec128 ethernet cw id=100 mtu=1500' -addr 127.0.0.2 -peer 127.0.0.1
 //
-// A pseudowire, PW, is a FEC. With several peers, one's address goes before it. With
-// "routed" there, it is a multi-segment pseudowire, which the -route flags place. A PE
-// that has routes and an -aii also switches the pseudowires of others.
+// A pseudowire, written PW below, is given as a FEC. If there are several peers, put the peer's address
+// before the FEC. Put "routed" there instead for a multi-segment pseudowire, whose next hop comes from the
+// -route flags. A PE that has routes and an -aii flag also acts as a switching PE.
 //
-// A PW that ends in circuit=LOCAL,REMOTE carries traffic. Those are UDP addresses, such
-// as 127.0.0.1:5001: each datagram to LOCAL is an Ethernet frame to send, and each frame
-// that arrives goes to REMOTE.
+// A PW that ends in circuit=LOCAL,REMOTE carries traffic. LOCAL and REMOTE are UDP addresses,
+// such as 127.0.0.1:5001. Each datagram sent to LOCAL enters the pseudowire as an Ethernet frame,
+// and each frame that leaves the pseudowire is sent to REMOTE.
 //
-// It takes commands on standard input, in which FEC may be a wildcard:
+// The program reads these commands from standard input. FEC may be a wildcard.
 //
-//	set PW             add it, or change the one with its PW ID or its ends
-//	withdraw FEC
+//	set PW             add a pseudowire, or change the one with the same PW ID or AIIs
+//	withdraw FEC       withdraw the pseudowires that FEC covers
 //	advertise FEC      undo a withdraw
-//	status BITS FEC
-//	renegotiate FEC    the control word
-//	wildcard FEC       withdraw in one message, which not every peer follows
-//	route ROUTE        add or change one, as by -route; AGGREGATE=none removes it
-//	tunnel BITS PEER   its faults, such as psn-transmit-fault; forwarding for none
-//	restart            the control plane, while the forwarder goes on
+//	status BITS FEC    set the local PW status
+//	renegotiate FEC    renegotiate the control word
+//	wildcard FEC       withdraw with one wildcard message, which not every peer supports
+//	route ROUTE        add or change a route, as -route does; AGGREGATE=none removes it
+//	tunnel BITS PEER   set a tunnel's faults, such as psn-transmit-fault; forwarding clears them
+//	restart            restart the control plane while forwarding continues
 package main
 
 import (
@@ -43,24 +43,24 @@ import (
 	"github.com/aii/aii/pwe3"
 )
 
-// speaker belongs to the goroutine of loop. The others only post functions to it.
+// speaker is the daemon's state. Only the goroutine that runs loop may use it; other goroutines call post.
 type speaker struct {
 	options
 	pe         *pwe3.PE
 	neighbours map[netip.Addr]*neighbour
 	udp        *net.UDPConn
 	log        *log.Logger
-	line       []byte // for changed
+	line       []byte // a buffer that changed reuses
 
 	forwarder *forwarder
 	labels    labelSpace
-	holdUntil time.Time // for the entries from before our restart; zero if there are none
+	holdUntil time.Time // when the entries from before our restart expire; zero if there are none
 
 	events chan func()
 	done   <-chan struct{}
 
-	isWildcarding bool // one Withdraw is to stand for those that pwe3 sends
-	isStarting    bool // a session is, so no pseudowire has the peer's label yet
+	isWildcarding bool // one wildcard Withdraw is replacing those that pwe3 sends
+	isStarting    bool // a session is starting, so no pseudowire has the peer's label yet
 }
 
 func main() {
@@ -86,7 +86,7 @@ func run(ctx context.Context, args []string, stdin io.Reader, logger *log.Logger
 		s.neighbours[peer] = &neighbour{addr: peer}
 	}
 	s.log.Printf("an example PE at %v, with the peers %v", s.at(s.addr), s.peers)
-	s.labels.allowFor(ftTimes{reconnect: holdingTime, recovery: holdingTime})
+	s.labels.extendDelay(ftTimes{reconnect: holdingTime, recovery: holdingTime})
 	s.forwarder = newForwarder(uint16(s.mplsPort))
 	defer s.forwarder.stop()
 	if err := s.startForwarder(); err != nil {
@@ -114,7 +114,7 @@ func (s *speaker) startForwarder() error {
 	if !s.isSwitching {
 		return nil
 	}
-	if err := s.forwarder.start(s.addr); err != nil { // its signalling is still of use
+	if err := s.forwarder.start(s.addr); err != nil { // The PE can still signal without a forwarder.
 		s.log.Print("no packet will be switched: ", err)
 	}
 	return nil
@@ -130,7 +130,7 @@ func (s *speaker) attach(c *circuit) error {
 	return s.forwarder.attach(&c.Pseudowire, c.local, c.remote)
 }
 
-// startPE gives a new control plane the configuration.
+// startPE creates a new control plane and configures it.
 func (s *speaker) startPE() error {
 	config := pwe3.Config{
 		Send:    s.send,
@@ -164,7 +164,7 @@ func (s *speaker) changed(state pwe3.State) {
 		return
 	}
 	// As an argument of Printf, the state would be copied to the heap for each line.
-	s.line, _ = state.FEC.AppendText(s.line[:0]) // Set has accepted it
+	s.line, _ = state.FEC.AppendText(s.line[:0]) // Set has accepted the FEC, so this cannot fail.
 	s.line = append(append(s.line, " is "...), state.String()...)
 	s.log.Printf("%s", s.line)
 }
@@ -179,7 +179,7 @@ func (s *speaker) swapped(swap pwe3.Swap, isInstalled bool) {
 		verb, swap.In, swap.To, swap.Out, swap.From, swap.FEC)
 }
 
-// send only queues, as it may not block.
+// send only queues the message, because the PE's Send callback must not block.
 func (s *speaker) send(peer netip.Addr, m aii.Message) uint32 {
 	if s.isWildcarding && m.Type == aii.LabelWithdraw {
 		return 0
@@ -187,7 +187,7 @@ func (s *speaker) send(peer netip.Addr, m aii.Message) uint32 {
 	return s.neighbours[peer].session.send(m)
 }
 
-// post has loop run f, and reports false if it has stopped.
+// post queues f to run on the goroutine of loop. It returns false if the daemon is stopping.
 func (s *speaker) post(f func()) bool {
 	select {
 	case s.events <- f:
@@ -203,7 +203,7 @@ func (s *speaker) loop(lines *bufio.Writer) {
 	defer ticker.Stop()
 	s.tick()
 	for {
-		if len(s.events) == 0 { // so a burst of work fills its PDUs
+		if len(s.events) == 0 { // Flushing only when idle lets a burst of messages share PDUs.
 			s.flush()
 			lines.Flush()
 		}
@@ -233,7 +233,7 @@ func (s *speaker) tick() {
 	s.pe.Tick()
 }
 
-// flush lets the messages leave, after the data plane has what goes with them.
+// flush updates the data plane and then sends the queued messages, in the order that pwe3 requires.
 func (s *speaker) flush() {
 	s.forwarder.commit()
 	for _, n := range s.neighbours {

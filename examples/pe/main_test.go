@@ -25,7 +25,7 @@ type process struct {
 
 	mutex sync.Mutex
 	log   string
-	seen  int // how much of the log wait has used up
+	seen  int // the number of bytes of the log that wait has consumed
 }
 
 func (p *process) Write(b []byte) (int, error) {
@@ -53,7 +53,7 @@ func start(t *testing.T, args ...string) *process {
 
 func (p *process) command(line string) { fmt.Fprintln(p.stdin, line) }
 
-// wait returns once the log has text, after what it has waited for before.
+// wait blocks until text appears in the log after the previous match.
 func (p *process) wait(text string) {
 	p.t.Helper()
 	for deadline := time.Now().Add(30 * time.Second); ; time.Sleep(5 * time.Millisecond) {
@@ -69,10 +69,10 @@ func (p *process) wait(text string) {
 	}
 }
 
-// freePort returns one that all three PEs can have. It is below those that
-// the system gives out, or a connection could take it meanwhile.
+// freePort returns a port that is free on all three PEs' addresses. The port is below the
+// ephemeral range, so that no outgoing connection takes it in the meantime.
 func freePort(t *testing.T) string {
-	socket(t, "127.0.0.3") // or the test is skipped
+	socket(t, "127.0.0.3") // This skips the test if loopback lacks the address.
 	for range 100 {
 		port := fmt.Sprint(20000 + rand.IntN(10000))
 		isTaken := func(addr string) bool {
@@ -99,7 +99,7 @@ func TestPseudowireBetweenTwoPEs(t *testing.T) {
 	port := freePort(t)
 	a := start(t, "-port", port, "-pw", "fec129 ethernet cw "+fromA)
 	b := start(t, "-port", port, "-pw", "fec129 ethernet "+fromB, "-addr", "127.0.0.2", "-peer", "127.0.0.1")
-	// Only a wants a control word, so it gives way.
+	// Only PE a wants a control word, so it gives the control word up.
 	a.wait("is up: our label 16, theirs 16, their MTU 1500, control word false")
 	b.wait("is up: our label 16, theirs 16, their MTU 1500, control word false")
 

@@ -14,7 +14,7 @@ import (
 	"github.com/aii/aii/pwe3"
 )
 
-// options are what the flags say. Each IP address is also an LSR ID and a transport address.
+// options holds the values of the flags. Each IP address is also an LSR ID and a transport address.
 type options struct {
 	addr           netip.Addr
 	peers          []netip.Addr
@@ -35,7 +35,7 @@ type circuit struct {
 
 func (o *options) at(addr netip.Addr) netip.AddrPort { return netip.AddrPortFrom(addr, uint16(o.port)) }
 
-// repeated is a flag whose values are read once the others are known.
+// repeated collects the values of a repeatable flag, which are parsed once the other flags are known.
 type repeated []string
 
 func (r *repeated) add(text string) error {
@@ -177,7 +177,7 @@ func (o *options) parsePseudowire(text string) (w pwe3.Pseudowire, err error) {
 	return w, nil
 }
 
-// parseFEC also reads an MTU after a FEC 129, and gives 1500 to one that has none.
+// parseFEC is like aii.ParseFEC, but also accepts an MTU after a FEC 129. The MTU defaults to 1500.
 func parseFEC(text string) (f aii.FEC, params aii.InterfaceParams, err error) {
 	mtu := uint64(1500)
 	if before, number, ok := strings.Cut(text, " mtu="); ok && strings.Contains(before, "taii=") {

@@ -6,8 +6,8 @@ import (
 	"net/netip"
 )
 
-// The forwarder's packets. An attachment circuit has an Ethernet frame in each UDP datagram.
-// Between PEs a datagram has a label, perhaps a control word, and the frame (RFC 7510, RFC 4448):
+// This file forwards packets. On an attachment circuit, each UDP datagram is an Ethernet frame. Between PEs, a
+// datagram has a label, an optional control word, and the frame (RFC 7510, RFC 4448):
 //
 //	label 20 bits | class 3 | bottom of stack 1 | TTL 8 | control word 32, all zero | frame
 
@@ -20,7 +20,7 @@ const (
 	maxDatagram   = 1 << 16
 )
 
-// readFrames sends on what comes in by a circuit.
+// readFrames sends the frames that arrive on a circuit into its pseudowire.
 func (f *forwarder) readFrames(a *attachment) {
 	const room = labelSize + controlWordSize
 	buf := make([]byte, room+maxDatagram)
@@ -42,7 +42,7 @@ func (f *forwarder) readFrames(a *attachment) {
 	}
 }
 
-// send fills in the label at the start of packet. What a socket refuses is lost, as on any link.
+// send writes the label at the start of packet and sends it. A write error counts as packet loss, as on any link.
 func (f *forwarder) send(to hop, packet []byte, ttl uint32) {
 	be.PutUint32(packet, to.label<<labelShift|bottomOfStack|ttl)
 	f.out.WriteToUDPAddrPort(packet, netip.AddrPortFrom(to.via, f.port))
@@ -61,8 +61,8 @@ func (f *forwarder) readPackets() {
 	}
 }
 
-// forward drops a packet unless its label was advertised to its sender. After a crash, a
-// peer goes on sending under labels that we may since have given to another.
+// forward switches or delivers a packet, but only if its label was advertised to its sender. After we
+// crash, a peer goes on sending with labels that we may since have given to another peer.
 func (f *forwarder) forward(from netip.Addr, packet []byte) {
 	f.mutex.RLock()
 	defer f.mutex.RUnlock()
@@ -75,7 +75,7 @@ func (f *forwarder) forward(from netip.Addr, packet []byte) {
 	case act.circuit == nil:
 	case !act.controlWord:
 		act.circuit.deliver(frame)
-	case frame[0]>>4 == 0: // else it is the associated channel's
+	case frame[0]>>4 == 0: // Any other value marks a packet of the associated channel.
 		act.circuit.deliver(frame[controlWordSize:])
 	}
 }

@@ -18,7 +18,7 @@ const (
 
 var be = binary.BigEndian
 
-// frame returns a PDU, a message or a TLV: a code, a length and the parts.
+// frame encodes a PDU, a message or a TLV. All three consist of a code, a length and a body.
 func frame(code uint16, parts ...[]byte) []byte {
 	body := slices.Concat(parts...)
 	header := be.AppendUint16(be.AppendUint16(nil, code), uint16(len(body)))
@@ -27,8 +27,8 @@ func frame(code uint16, parts ...[]byte) []byte {
 
 func ldpID(addr netip.Addr) []byte { return append(addr.AsSlice(), 0, 0) }
 
-// readPDUs waits for one, and returns it with the whole ones that have come behind it.
-// Of one that is too long, it returns just the start.
+// readPDUs waits for a PDU, and returns it with any complete PDUs that are buffered after it. If
+// a PDU is too long, readPDUs returns only its first four octets.
 func readPDUs(r *bufio.Reader) (pdus [][]byte, err error) {
 	for len(pdus) == 0 || r.Buffered() >= 4 {
 		head, err := r.Peek(4)
@@ -51,12 +51,12 @@ func readPDUs(r *bufio.Reader) (pdus [][]byte, err error) {
 	return pdus, nil
 }
 
-// output packs messages into PDUs. A goroutine of its own writes them, so that
-// a peer that does not read holds up no other.
+// output packs messages into PDUs. A separate goroutine writes them, so that a peer that does not
+// read cannot delay the other peers.
 type output struct {
 	conn    net.Conn
 	header  []byte
-	pending net.Buffers // a PDU in each
+	pending net.Buffers // one PDU in each buffer
 	batches chan net.Buffers
 	closed  chan struct{}
 }
@@ -81,7 +81,8 @@ func (o *output) add(message []byte) {
 	be.PutUint16((*pdu)[2:], uint16(len(*pdu)-4))
 }
 
-// flush hands over what is pending. On any failure the connection is closed, which ends the session.
+// flush passes the pending PDUs to the writing goroutine. If that goroutine is too far behind,
+// flush closes the connection, which ends the session.
 func (o *output) flush() {
 	if len(o.pending) == 0 {
 		return
@@ -94,7 +95,7 @@ func (o *output) flush() {
 	o.pending = nil
 }
 
-// close ends the connection once all is written.
+// close closes the connection once all pending PDUs are written.
 func (o *output) close() {
 	o.flush()
 	close(o.batches)

@@ -5,21 +5,21 @@ import (
 	"time"
 )
 
-// This file has graceful restart (RFC 3478): our own, and the help that we give a peer.
+// This file implements graceful restart (RFC 3478), both as the restarting router and as a peer's helper.
 
 const (
-	ftSession = 0x0503 // the TLV, from RFC 3479
+	ftSession = 0x0503 // the type of the FT Session TLV (RFC 3479)
 
-	holdingTime  = 30 * time.Second // for which we forward by old entries
-	neighbourMax = 2 * time.Minute  // for which we help, at most
-	// A peer's timer may run out a tick late, and its old entries must go before our labels do.
+	holdingTime   = 30 * time.Second // how long we forward by stale entries
+	maxHelperTime = 2 * time.Minute  // the longest that we help a peer
+	// A peer's timer may expire a tick late, and the peer must drop its stale entries before we free our labels.
 	timerSlack = 2 * time.Second
 )
 
-// ftTimes are those of an FT Session TLV.
+// ftTimes holds the two times in an FT Session TLV.
 type ftTimes struct {
-	reconnect time.Duration // 0 if its sender does not forward through a restart
-	recovery  time.Duration // 0 if it has kept nothing
+	reconnect time.Duration // 0 if the sender does not forward during a restart
+	recovery  time.Duration // 0 if the sender has kept no forwarding state
 }
 
 func readFTSession(value []byte) ftTimes {
@@ -33,7 +33,8 @@ func readFTSession(value []byte) ftTimes {
 	}
 }
 
-// mayRestart is false for a switching PE, whose own restart pwe3 leaves out.
+// mayRestart reports whether this PE can restart gracefully. Package pwe3 does not support that
+// for a switching PE.
 func (s *speaker) mayRestart() bool { return len(s.forwarder.circuits) > 0 && !s.isSwitching }
 
 func (s *speaker) ftSessionTLV(to *neighbour) []byte {
@@ -44,14 +45,14 @@ func (s *speaker) ftSessionTLV(to *neighbour) []byte {
 	switch {
 	case !s.holdUntil.IsZero():
 		times.recovery = max(time.Until(s.holdUntil), time.Millisecond)
-	case !to.staleUntil.IsZero(): // we have kept all that it knew
+	case !to.staleUntil.IsZero(): // We have kept all the state that we shared with this peer.
 		times.recovery = holdingTime
 	}
 	value := be.AppendUint32([]byte{0, 1, 0, 0}, uint32(times.reconnect.Milliseconds()))
 	return frame(0x8000|ftSession, be.AppendUint32(value, uint32(times.recovery.Milliseconds())))
 }
 
-// restart replaces the control plane, as an upgrade would. The sessions end without a word.
+// restart replaces the control plane, as an upgrade would. The sessions end without a Notification.
 func (s *speaker) restart() error {
 	if !s.mayRestart() {
 		return errors.New("it needs a PE that has a circuit, and does not switch")
@@ -62,43 +63,44 @@ func (s *speaker) restart() error {
 		if n.session != nil {
 			n.session.out.close()
 		}
-		n.session, n.heard, n.staleUntil = nil, time.Time{}, time.Time{}
+		n.session, n.lastReceived, n.staleUntil = nil, time.Time{}, time.Time{}
 	}
-	s.forwarder.keepAll()
-	s.labels.keepAll()
+	s.forwarder.markStale()
+	s.labels.markStale()
 	s.holdUntil = time.Now().Add(holdingTime)
 	return s.startPE()
 }
 
-// initialized takes the times in a peer's Initialization. If the peer has kept nothing, we must stop
-// sending under its old labels before we answer, as it may then give them to other pseudowires.
+// initialized handles the times in a peer's Initialization message. If the peer has kept no state, we must stop
+// sending with its old labels before we answer, because it may then give them to other pseudowires.
 func (s *speaker) initialized(n *neighbour, times ftTimes) {
-	s.labels.allowFor(times)
+	s.labels.extendDelay(times)
 	if times.recovery == 0 {
 		s.sessionDown(n, 0)
 	}
 }
 
-// sessionUp starts the recovery of a peer that we help.
+// sessionUp reports a new session to the PE. If the peer was restarting, its recovery timer starts.
 func (s *speaker) sessionUp(n *neighbour, times ftTimes) {
 	if !n.staleUntil.IsZero() {
-		n.staleUntil = time.Now().Add(min(times.recovery, neighbourMax) + timerSlack)
+		n.staleUntil = time.Now().Add(min(times.recovery, maxHelperTime) + timerSlack)
 	}
 	s.isStarting = true
 	s.pe.SessionUp(n.addr)
 	s.isStarting = false
 }
 
-// sessionDown takes how long the peer may forward without a session.
+// sessionDown reports the end of a session to the PE. reconnect is how long the peer may go on
+// forwarding without a session.
 func (s *speaker) sessionDown(n *neighbour, reconnect time.Duration) {
 	if reconnect == 0 {
-		s.forwarder.stopKeptTo(n.addr)
+		s.forwarder.dropStaleTo(n.addr)
 		s.pe.SessionDown(n.addr)
 		n.staleUntil = time.Time{}
 		return
 	}
 	s.log.Print(n.addr, " may be restarting, so its labels stay in use")
-	n.staleUntil = time.Now().Add(min(reconnect, neighbourMax) + timerSlack)
+	n.staleUntil = time.Now().Add(min(reconnect, maxHelperTime) + timerSlack)
 	s.pe.SessionRestarting(n.addr)
 }
 
@@ -106,8 +108,8 @@ func (s *speaker) runRestartTimers(now time.Time) {
 	if !s.holdUntil.IsZero() && now.After(s.holdUntil) {
 		s.log.Print("the entries from before the restart are dropped")
 		s.holdUntil = time.Time{}
-		s.forwarder.dropKept()
-		s.labels.dropKept()
+		s.forwarder.dropStale()
+		s.labels.dropStale()
 	}
 	for _, peer := range s.peers {
 		if n := s.neighbours[peer]; !n.staleUntil.IsZero() && now.After(n.staleUntil) {

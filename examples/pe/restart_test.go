@@ -12,7 +12,7 @@ import (
 	"github.com/aii/aii/pwe3"
 )
 
-// newHelper returns a speaker whose peer has had a pseudowire up, and has then gone.
+// newHelper returns a speaker whose peer brought a pseudowire up and then began to restart.
 func newHelper(t *testing.T) (s *speaker, n *neighbour, reason func() pwe3.Reason) {
 	n = &neighbour{addr: netip.MustParseAddr("127.0.0.2")}
 	s = &speaker{neighbours: map[netip.Addr]*neighbour{n.addr: n}, log: log.New(io.Discard, "", 0)}
@@ -61,15 +61,15 @@ func TestFTSessionTLV(t *testing.T) {
 }
 
 func TestLabelsSkipThoseFromBeforeARestart(t *testing.T) {
-	l := labelSpace{made: lastLabel - firstLabel}
+	l := labelSpace{allocated: lastLabel - firstLabel}
 	l.Put(20)
-	l.keepAll()
+	l.markStale()
 	label, _ := l.Get()
 	_, hasMore := l.Get()
 	check.Equal(t, "the one that is left", label == lastLabel && !hasMore, true)
-	l.allowFor(ftTimes{reconnect: time.Hour, recovery: time.Hour})
-	l.allowFor(ftTimes{})
-	l.dropKept()
+	l.extendDelay(ftTimes{reconnect: time.Hour, recovery: time.Hour})
+	l.extendDelay(ftTimes{})
+	l.dropStale()
 	for _, want := range []uint32{0, 0, firstLabel} {
 		label, _ = l.Get()
 		check.Equal(t, "an hour apart, once they are dropped", label, want)

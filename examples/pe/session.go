@@ -11,7 +11,7 @@ import (
 	"github.com/aii/aii"
 )
 
-// The messages that are not about pseudowires are the daemon's to read and write.
+// The daemon itself encodes and decodes the messages that are not about pseudowires.
 const (
 	typeHello     = 0x0100
 	typeInit      = 0x0200
@@ -33,22 +33,22 @@ type session struct {
 	lastID  uint32
 	buf     []byte
 
-	timeout          time.Duration
-	heard, keptAlive time.Time
+	timeout                     time.Duration
+	lastReceived, lastKeepAlive time.Time
 
-	hasInit, isUp       bool
-	takesTypedWildcards bool
-	restart             ftTimes // the peer's
+	hasInit, isUp          bool
+	supportsTypedWildcards bool
+	restart                ftTimes // the times that the peer advertised
 }
 
 func (s *speaker) startSession(n *neighbour, conn net.Conn) {
 	c := &session{
-		speaker:   s,
-		peer:      n,
-		out:       newOutput(conn, s.addr),
-		timeout:   keepAliveTime * time.Second,
-		heard:     time.Now(),
-		keptAlive: time.Now(),
+		speaker:       s,
+		peer:          n,
+		out:           newOutput(conn, s.addr),
+		timeout:       keepAliveTime * time.Second,
+		lastReceived:  time.Now(),
+		lastKeepAlive: time.Now(),
 	}
 	n.session = c
 	go c.read(conn)
@@ -77,16 +77,16 @@ func (c *session) tick() {
 	switch {
 	case !c.peer.isAdjacent():
 		c.fail(statusHoldExpired, nil)
-	case time.Since(c.heard) > c.timeout:
+	case time.Since(c.lastReceived) > c.timeout:
 		c.fail(statusKeepAliveExpired, nil)
-	case c.hasInit && time.Since(c.keptAlive) > c.timeout/4:
-		c.keptAlive = time.Now()
+	case c.hasInit && time.Since(c.lastKeepAlive) > c.timeout/4:
+		c.lastKeepAlive = time.Now()
 		c.write(typeKeepAlive)
 	}
 }
 
 func (c *session) receiveAll(pdus [][]byte) {
-	c.heard = time.Now()
+	c.lastReceived = time.Now()
 	for _, pdu := range pdus {
 		c.receive(pdu)
 	}
@@ -102,7 +102,7 @@ func (c *session) receive(pdu []byte) {
 		n, err := m.Decode(messages)
 		switch {
 		case errors.Is(err, aii.ErrNotPseudowire):
-			c.other(be.Uint16(messages)&0x7fff, messages[8:n])
+			c.receiveOther(be.Uint16(messages)&0x7fff, messages[8:n])
 		case err != nil:
 			c.fail(aii.StatusOf(err), err)
 		case m.Type == aii.Notification && m.Status.Fatal:
@@ -117,8 +117,8 @@ func (c *session) receive(pdu []byte) {
 	}
 }
 
-// other takes a message that is not about a pseudowire.
-func (c *session) other(typ uint16, tlvs []byte) {
+// receiveOther handles a message that is not about a pseudowire.
+func (c *session) receiveOther(typ uint16, tlvs []byte) {
 	switch {
 	case typ == typeInit && !c.hasInit && len(tlvs) >= 18:
 		c.onInit(tlvs)
@@ -126,7 +126,7 @@ func (c *session) other(typ uint16, tlvs []byte) {
 		c.isUp = true
 		c.speaker.log.Print("session up with ", c.peer.addr)
 		c.speaker.sessionUp(c.peer, c.restart)
-	case typ == uint16(aii.LabelWithdraw): // of a prefix, which needs its Release all the same
+	case typ == uint16(aii.LabelWithdraw): // The withdraw of a prefix also needs a Release.
 		c.write(uint16(aii.LabelRelease), tlvs)
 	}
 }
@@ -138,7 +138,7 @@ func (c *session) onInit(tlvs []byte) {
 		size := min(4+int(be.Uint16(tlvs[2:])), len(tlvs))
 		switch be.Uint16(tlvs) & 0x3fff {
 		case typedWildcards:
-			c.takesTypedWildcards = true
+			c.supportsTypedWildcards = true
 		case ftSession:
 			c.restart = readFTSession(tlvs[4:size])
 		}
@@ -181,7 +181,7 @@ func (c *session) logMessage(verb string, m *aii.Message) {
 	}
 }
 
-// fail tells the peer why the session ends.
+// fail ends the session with a fatal Notification, which tells the peer why.
 func (c *session) fail(s aii.Status, cause error) {
 	if c.isOver() {
 		return
@@ -193,7 +193,8 @@ func (c *session) fail(s aii.Status, cause error) {
 	c.end(cause, s == statusHoldExpired || s == statusKeepAliveExpired)
 }
 
-// end takes whether the peer has just gone, as it would to restart.
+// end closes the session. mayBeRestarting says that the peer vanished without a Notification, as
+// it would in a restart.
 func (c *session) end(cause error, mayBeRestarting bool) {
 	if c.isOver() {
 		return
