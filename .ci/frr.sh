@@ -1,10 +1,10 @@
-# Sourced by .ci/interop: FRR's ldpd and examples/pe, in two network namespaces that have no route out.
+# .ci/interop sources this file. It runs FRR's ldpd and examples/pe in two network namespaces that have no route out.
 
 ours=aii-pe-$$ theirs=aii-frr-$$
 dir=$(mktemp -d)
 log=$dir/pe.log
 
-# Only this script starts processes in its namespaces.
+# started lists the processes in the two namespaces. Only this script starts any there, so all may be stopped.
 started() { ip netns pids "$ours" 2>/dev/null; ip netns pids "$theirs" 2>/dev/null; }
 
 stop() {
@@ -46,7 +46,7 @@ ip -n "$theirs" address add 10.0.0.2/24 dev wire
 for link in lo wire; do ip -n "$ours" link set $link up; done
 for link in lo wire ac0 ac0p; do ip -n "$theirs" link set $link up; done
 
-# frr COMMAND... runs each in one vtysh.
+# frr COMMAND... runs the commands in one vtysh session.
 frr() {
 	local command flags=()
 	for command; do flags+=(-c "$command"); done
@@ -73,11 +73,12 @@ await() {
 	echo "ok: $what"
 }
 
-# Each of these takes a count and a pattern. we_log looks only after the last command.
+# These two take a count and a pattern, and succeed if exactly that many lines match.
+# we_log reads only the part of our log that follows the last command.
 frr_shows() { [[ $(bindings | grep -cE -- "$2") == "$1" ]]; }
 we_log() { [[ $(tail -n +$((mark + 1)) "$log" | grep -cE -- "$2") == "$1" ]]; }
 
-# tell COMMAND... gives our PE each of them.
+# tell COMMAND... sends the commands to our PE.
 tell() {
 	mark=$(wc -l <"$log")
 	printf '%s\n' "$@" >&3
@@ -89,7 +90,8 @@ configure() {
 	frr 'configure terminal' 'l2vpn V type vpls' "$@"
 }
 
-# FRR answers a Label Request badly, and we have released nothing that we would need to ask for.
+# check_no_request fails if the capture has a Label Request. FRR answers one incorrectly,
+# and our PE has released no mapping that it would need to request.
 check_no_request() {
 	[[ -e $dir/session.pcap ]] || return 0
 	local decoded
@@ -99,7 +101,7 @@ check_no_request() {
 
 zebra() { kill "-$1" "$(<"$dir/run/zebra.pid")"; }
 
-# start_frr N LINE... starts it with the pseudowires 1 to N, each with the lines.
+# start_frr N LINE... starts FRR with the pseudowires 1 to N, and adds the lines to the configuration of each.
 start_frr() {
 	stop
 	check_no_request
@@ -122,7 +124,7 @@ start_frr() {
 	await "FRR has started" frr_shows "$1" 'Local Label: [0-9]'
 }
 
-# start_pe FLAGS... also records the session, for "aii status".
+# start_pe FLAGS... starts our PE, and captures its session for "aii status".
 start_pe() {
 	: >"$dir/tcpdump.log"
 	ip netns exec "$ours" tcpdump -Z root -B 16384 --immediate-mode -U -i wire -w "$dir/session.pcap" 2>"$dir/tcpdump.log" 3>&- &
@@ -131,7 +133,7 @@ start_pe() {
 	pe=$!
 }
 
-# usage PID... prints the milliseconds of CPU that they have taken, and the MiB that they have at their peak.
+# usage PID... prints the processes' total CPU time in milliseconds, and their peak memory in MiB.
 usage() {
 	local pid
 	for pid; do cat "/proc/$pid"/task/*/schedstat; grep VmHWM "/proc/$pid/status"; done |

@@ -10,7 +10,7 @@ import (
 	"github.com/aii/aii"
 )
 
-// inputs is how many different values each benchmark goes round.
+// inputs is the number of different values that each benchmark cycles through.
 const inputs = 1024
 
 func vary[V any](make func(r *rand.Rand) V) (values *[inputs]V) {
@@ -59,7 +59,7 @@ func randomAD(r *rand.Rand) aii.ADNLRI {
 
 const fecSize = 42
 
-// copyFEC is the yardstick: a call, a length check and a copy of 42 octets.
+// copyFEC is the baseline: a call, a length check and a copy of 42 octets.
 //
 //go:noinline
 func copyFEC(dst *[fecSize]byte, src []byte) error {
@@ -117,7 +117,7 @@ func BenchmarkFEC129(b *testing.B) {
 	b.Run("op=encode/impl=peer", peerEncode(randomEVPN))
 	b.Run("op=encode/impl=copy", copying)
 	b.Run("op=encode/impl=aii", func(b *testing.B) { encodeFECs(b, fecs) })
-	b.Run("op=move/impl=copy", func(b *testing.B) { // the same octets, with no call
+	b.Run("op=move/impl=copy", func(b *testing.B) { // This copies the same octets without a call.
 		for i := range b.N {
 			from := (*[fecSize]byte)(octets[i%inputs])
 			*(*[16]byte)(sinkCopy[:]), *(*[16]byte)(sinkCopy[16:]), *(*[16]byte)(sinkCopy[26:]) = [16]byte(from[:]), [16]byte(from[16:]), [16]byte(from[26:])

@@ -1,3 +1,3 @@
-// Package bench measures package aii beside its peers, and checks that they
-// agree. It is a module of its own so that no importer inherits the peers.
+// Package bench compares the speed of package aii with that of other libraries, and checks that their results
+// agree. It is a separate module so that importers of aii do not depend on those libraries.
 package bench

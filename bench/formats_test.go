@@ -7,7 +7,7 @@ import (
 	"github.com/aii/aii"
 )
 
-// These have no peer. They are here to show that no format or error is a cliff.
+// No other library has these formats. The benchmarks show that no format or error is much slower than the rest.
 
 func randomOctets(r *rand.Rand, n int) []byte {
 	b := make([]byte, n)

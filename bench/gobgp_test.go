@@ -21,8 +21,8 @@ type peerValue interface {
 // anySize returns a number that is as often small as large.
 func anySize(r *rand.Rand) uint32 { return r.Uint32() >> r.IntN(33) }
 
-// agree checks our octets and text against a value that GoBGP built from its fields.
-// GoBGP writes and reads a four-octet AS in asdot only, so the texts of those differ.
+// agree checks our octets and text against a value that GoBGP built from its fields. GoBGP writes and reads
+// a four-octet AS number only in asdot notation, so the texts differ for such values.
 func agree(t *testing.T, peer peerValue, octets []byte, text string, sameText bool) {
 	t.Helper()
 	if want := must(peer.Serialize()); !bytes.Equal(octets, want) {
@@ -75,7 +75,7 @@ func updateWith(safi byte, nlri []byte) []byte {
 	return slices.Concat(header, []byte{2}, body)
 }
 
-// The manual says that GoBGP cannot carry these routes. If this fails, that is out of date.
+// The manual says that GoBGP cannot carry these routes. If this test fails, update the manual.
 func TestGoBGPCannotCarryTheRoutes(t *testing.T) {
 	rfc4761 := must(hex.DecodeString("00110000fde800000003000100010008000101"))
 	if _, err := bgp.ParseBGPMessage(updateWith(65, rfc4761)); err != nil {
@@ -84,7 +84,8 @@ func TestGoBGPCannotCarryTheRoutes(t *testing.T) {
 	rd := must(aii.ParseRD("65000:1"))
 	_, err := bgp.ParseBGPMessage(updateWith(65, must(aii.ADNLRI{RD: rd, PE: aii.Type1{ID: 2}}.MarshalBinary())))
 	var fault *bgp.MessageError
-	if !errors.As(err, &fault) || fault.ErrorHandling < bgp.ERROR_HANDLING_AFISAFI_DISABLE { // its server resets the session for that
+	// From this level on, GoBGP's server resets the session.
+	if !errors.As(err, &fault) || fault.ErrorHandling < bgp.ERROR_HANDLING_AFISAFI_DISABLE {
 		t.Errorf("an auto-discovery NLRI gives %v", err)
 	}
 	route := aii.MSPWNLRI{RD: rd, Aggregate: aii.MustParseAggregate("65000:192.0.2.2")}

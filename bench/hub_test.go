@@ -11,10 +11,10 @@ import (
 	"github.com/aii/aii/pwe3"
 )
 
-// BenchmarkHub has 10,000 passive ends come up through one peer, and then lose that session. The hub has
-// 50 other peers, and has released some other FEC to each. Its yardstick has no other peer. The worst
-// case is table=full, where every peer's table has overflowed; there the yardstick has one such peer.
-// The time is that of the slowest Tick in the next 200, and the memory is the most that the PE holds meanwhile.
+// BenchmarkHub brings 10,000 passive ends up through one peer, and then ends that session. The hub has 50
+// other peers, and has released some other FEC to each. The baseline has no other peer. The worst case is
+// table=full, where every peer's table has overflowed; its baseline has one such peer. The benchmark reports
+// the slowest of the next 200 ticks, and the PE's peak memory during them.
 func BenchmarkHub(b *testing.B) {
 	for _, c := range []struct {
 		name              string
@@ -26,7 +26,7 @@ func BenchmarkHub(b *testing.B) {
 		{"table=full/impl=aii", 50, 1},
 	} {
 		b.Run(c.name, func(b *testing.B) {
-			// Each tick counts with its best time, so that an interruption does not pass for a slow tick.
+			// Keep each tick's best time, so that an interruption is not mistaken for a slow tick.
 			best := slices.Repeat([]time.Duration{time.Hour}, 200)
 			var bytes, requests int
 			for range b.N + 2 {

@@ -8,14 +8,14 @@ import (
 	"github.com/aii/aii/pwe3"
 )
 
-// mesh joins PEs by buffers of octets, and checks nothing that would cost time.
+// mesh connects PEs through byte buffers. It makes no checks, because they would add to the measured time.
 type mesh struct {
 	b       *testing.B
 	routers []*router
-	octets  []byte // all that was sent, if isKept
+	octets  []byte // every message sent, if isKept is set
 	isKept  bool
 	sent    int
-	spare   [2][]byte // buffers for bringUp, if it is not to grow its own
+	spare   [2][]byte // optional buffers that save bringUp from growing its own
 }
 
 type router struct {
@@ -23,14 +23,14 @@ type router struct {
 	addr   netip.Addr
 	routes aii.Table[netip.Addr]
 	out    [8][]byte // by the receiver's number
-	up     int       // pseudowires
+	up     int       // the number of times that a pseudowire was reported up
 	swaps  int
 }
 
 func routerAddr(i int) netip.Addr { return netip.AddrFrom4([4]byte{192, 0, 2, byte(i)}) }
 
-// labelPool has room for two labels for each of a million pseudowires, which 20 bits
-// have not. So each is given out twice: the work is the same, but no data plane could use them.
+// labelPool supplies two labels for each of a million pseudowires. That is more than fit in 20 bits, so each
+// label is allocated twice. The PE's work is the same, but no data plane could use the labels.
 type labelPool struct{ next uint32 }
 
 func (l *labelPool) Get() (uint32, bool) {
@@ -84,7 +84,7 @@ func connect(a, b *router) {
 	b.SessionUp(a.addr)
 }
 
-// flush delivers until nothing is on its way.
+// flush delivers messages until none is in flight.
 func (n *mesh) flush() {
 	for isBusy := true; isBusy; {
 		isBusy = false
@@ -115,7 +115,8 @@ func (n *mesh) deliver(from, to *router, out *[]byte) {
 		to.Receive(from.addr, m)
 		rest = rest[size:]
 	}
-	*out = (*out)[:0] // only from writes here, and only to has run
+	// Only the sender appends to this buffer, and only the receiver has run, so no message is lost.
+	*out = (*out)[:0]
 }
 
 func (n *mesh) dropBuffers() {
@@ -132,7 +133,8 @@ func (n *mesh) wantUp(r *router, want int) {
 
 var mtu1500 = must(aii.InterfaceParams{}.WithMTU(1500))
 
-// pseudowireKinds return the end at router from of pseudowire i to router to.
+// pseudowireKinds has a function for each kind of pseudowire. The function returns the
+// configuration, at the router from, of pseudowire i to the router to.
 var pseudowireKinds = map[string]func(from, to, i int) pwe3.Pseudowire{
 	"128": func(_, to, i int) pwe3.Pseudowire {
 		fec := aii.PWidFEC{ControlWord: true, PWType: aii.PWTypeEthernet, PWID: uint32(1 + i), Params: mtu1500}

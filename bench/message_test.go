@@ -14,7 +14,7 @@ func randomMapping(r *rand.Rand) aii.Message {
 		Params: must(aii.InterfaceParams{}.WithMTU(uint16(r.Uint32()))), HasPWStatus: true}
 }
 
-// randomUpdate has one VPLS route, and the attributes that a PE sends with it.
+// randomUpdate returns an UPDATE with one VPLS route and the attributes that a PE sends with it.
 func randomUpdate(r *rand.Rand) *bgp.BGPMessage {
 	target := bgp.NewTwoOctetAsSpecificExtended(bgp.EC_SUBTYPE_ROUTE_TARGET, uint16(r.Uint32()), r.Uint32(), true)
 	return bgp.NewBGPUpdateMessage(nil, []bgp.PathAttributeInterface{
@@ -29,8 +29,8 @@ var (
 	sinkInt     int
 )
 
-// BenchmarkMessage has a FEC 129 Label Mapping with a label, an MTU and a PW status.
-// The yardstick called "element" is its FEC 129 alone.
+// BenchmarkMessage measures a FEC 129 Label Mapping with a label, an MTU and a PW status. The
+// baseline called "element" is the FEC 129 alone.
 func BenchmarkMessage(b *testing.B) {
 	messages, fecs, updates := vary(randomMapping), vary(randomFEC), vary(randomUpdate)
 	octets := vary(func(r *rand.Rand) []byte { return must(randomMapping(r).MarshalBinary()) })
@@ -62,7 +62,7 @@ func BenchmarkMessage(b *testing.B) {
 	})
 }
 
-// BenchmarkOtherMessages has the rest of a daemon's work, and the dearest messages that a peer can send.
+// BenchmarkOtherMessages measures a daemon's other messages, and the most expensive ones that a peer can send.
 func BenchmarkOtherMessages(b *testing.B) {
 	mappings := vary(randomMapping)
 	withdraws := vary(func(r *rand.Rand) aii.Message { return randomMapping(r).Withdraw() })
@@ -94,7 +94,7 @@ func BenchmarkOtherMessages(b *testing.B) {
 	}
 }
 
-// BenchmarkResolve has as its yardstick a map keyed by the octets of the AGI and the TAII.
+// BenchmarkResolve compares Resolve with a map keyed by the octets of the AGI and the TAII.
 func BenchmarkResolve(b *testing.B) {
 	const n, targets = 100_000, 1 << 17
 	local, byOctets, r := aii.Forwarders[int]{}, map[string]int{}, newRand()

@@ -9,7 +9,7 @@ import (
 	"github.com/aii/aii/pwe3"
 )
 
-// bringUp configures n pseudowires at each of two PEs, starts their session, and delivers all.
+// bringUp configures n pseudowires at each of two PEs, starts their session, and delivers every message.
 func bringUp(net *mesh, kind string, n int) {
 	configure(net, kind, n)
 	signal(net, n)
@@ -33,8 +33,8 @@ func signal(net *mesh, n int) {
 	net.wantUp(y, n)
 }
 
-// BenchmarkBringUp has as its yardstick encoding and decoding the same messages. It
-// times the session's start until all are up, and then that with the calls of Set.
+// BenchmarkBringUp measures the time from the start of a session until all pseudowires are up, both
+// without and with the calls of Set. The baseline encodes and decodes the same messages.
 func BenchmarkBringUp(b *testing.B) {
 	const n = 100_000
 	for _, kind := range []string{"128", "129"} {
@@ -55,7 +55,8 @@ func BenchmarkBringUp(b *testing.B) {
 				}
 			}
 		})
-		spare := [2][]byte{make([]byte, 100*n), make([]byte, 100*n)} // as the yardstick has its buffer
+		// The buffers are allocated in advance, as the baseline's buffer is.
+		spare := [2][]byte{make([]byte, 100*n), make([]byte, 100*n)}
 		b.Run("fec="+kind+"/impl=aii", func(b *testing.B) { timeSignalling(b, spare, kind, n) })
 		b.Run("fec="+kind+"/with=set/impl=aii", func(b *testing.B) {
 			for range b.N {
@@ -71,8 +72,8 @@ func BenchmarkBringUp(b *testing.B) {
 	}
 }
 
-// BenchmarkRestart has a PE help its peer through a restart, from SessionRestarting to DropStale. Its
-// yardstick is bringing the same pseudowires up, from the session's start. Both include the peer's work.
+// BenchmarkRestart measures a PE that helps its peer through a restart, from SessionRestarting to DropStale. The
+// baseline brings the same pseudowires up from the start of a session. Both include the peer's work.
 func BenchmarkRestart(b *testing.B) {
 	const n = 100_000
 	spare := [2][]byte{make([]byte, 100*n), make([]byte, 100*n)}
@@ -96,7 +97,8 @@ func BenchmarkRestart(b *testing.B) {
 				net.flush()
 				helper.DropStale(restarted.addr)
 				net.wantUp(restarted, n)
-				net.wantUp(helper, 3*n) // at first, stale, and no longer so
+				// Each pseudowire is reported up three times: at first, as stale, and when it is refreshed.
+				net.wantUp(helper, 3*n)
 			}
 		})
 	}
@@ -112,8 +114,8 @@ func timeSignalling(b *testing.B, spare [2][]byte, kind string, n int) {
 	}
 }
 
-// BenchmarkOneAmongMany goes round the same number of pseudowires in a small PE and a
-// large one, and then round all of the large one's, which miss the CPU's caches.
+// BenchmarkOneAmongMany cycles through the same number of pseudowires in a small PE and a large one. It then
+// cycles through all of the large PE's pseudowires, which do not fit in the CPU's caches.
 func BenchmarkOneAmongMany(b *testing.B) {
 	for _, kind := range []string{"128", "129"} {
 		for _, n := range []int{1000, 1_000_000} {
@@ -145,7 +147,7 @@ func BenchmarkOneAmongMany(b *testing.B) {
 	}
 }
 
-// measureMessages includes the building of each message, which is the same for any size.
+// measureMessages includes the time to build each message, which does not depend on the size of the PE.
 func measureMessages(b *testing.B, x *router, name string, mapping func(i int) aii.Message) {
 	b.Run(name+"/op=status/impl=aii", func(b *testing.B) {
 		for i := range b.N {
@@ -162,7 +164,8 @@ func measureMessages(b *testing.B, x *router, name string, mapping func(i int) a
 	})
 }
 
-// BenchmarkGroupStatus goes round 100 groups of ten, in a small PE and a large one. Each gets a fault, and then its end.
+// BenchmarkGroupStatus cycles through 100 groups of ten pseudowires, in a small PE and a large
+// one. It reports a fault for each group and then clears it.
 func BenchmarkGroupStatus(b *testing.B) {
 	for _, n := range []int{1000, 1_000_000} {
 		b.Run(fmt.Sprintf("n=%d", n), func(b *testing.B) {
@@ -190,8 +193,8 @@ func BenchmarkGroupStatus(b *testing.B) {
 	}
 }
 
-// newDiamond returns five PEs: 3, the active end, reaches 0 through 2 and 1, and could
-// through 2, 4 and 1. Each switching PE has 1,000 summaries.
+// newDiamond returns five PEs. PE 3, the active end, reaches PE 0 through 2 and 1, and has an
+// alternative path through 2, 4 and 1. Each switching PE has 1,000 summary routes.
 func newDiamond(b *testing.B) *mesh {
 	net := &mesh{b: b}
 	for i := range 5 {
@@ -224,8 +227,8 @@ func placeAll(net *mesh, n int) {
 	net.wantUp(net.routers[3], n)
 }
 
-// BenchmarkSwitching brings pseudowires up through two switching PEs, and then has
-// the session between those fail, or the last hop stay away for five minutes. All the PEs take turns on one goroutine.
+// BenchmarkSwitching brings pseudowires up through two switching PEs. Then either the session between those
+// PEs fails, or the last hop is down for five minutes. All the PEs run on one goroutine.
 func BenchmarkSwitching(b *testing.B) {
 	for _, n := range []int{10_000, 100_000, 1_000_000} {
 		b.Run(fmt.Sprintf("n=%d/op=bring-up/impl=aii", n), func(b *testing.B) {
@@ -282,7 +285,7 @@ func recoverFromFailure(b *testing.B, net *mesh, n int) {
 	}
 }
 
-// awaitRecovery ticks until the active end has had each pseudowire come up a second time.
+// awaitRecovery ticks until each pseudowire has come up a second time at the active end.
 func awaitRecovery(b *testing.B, net *mesh, n, sentBefore int) {
 	active, ticks := net.routers[3], 0
 	net.flush()

@@ -75,7 +75,7 @@ func summaries(n int) (routes []route) {
 	return routes
 }
 
-// Both tables give a route's index.
+// In both tables, the value of a route is its index.
 
 func fillTable(routes []route) *aii.Table[uint32] {
 	t := new(aii.Table[uint32])
@@ -93,13 +93,13 @@ func fillBart(routes []route) *bart.Table[uint32] {
 	return t
 }
 
-// hits are the ways in which a lookup can end, by the length that matches.
+// hits classifies lookups by the length of the route that matches.
 var hits = []struct {
 	name        string
 	least, most int
 }{{"96", 96, 96}, {"64", 64, 64}, {"48-56", 48, 56}, {"32", 32, 32}}
 
-// probes returns n random targets whose longest match, by bart, has from least to most bits.
+// probes returns n random targets whose longest match, according to bart, is between least and most bits long.
 func probes(routes []route, oracle *bart.Table[uint32], n, least, most int) (targets []aii.Type2) {
 	var under []route
 	for _, r := range routes {

@@ -37,7 +37,8 @@ func BenchmarkLookup(b *testing.B) {
 	}
 }
 
-// BenchmarkSummaries also goes round few targets, whose entries stay in the caches.
+// BenchmarkSummaries measures lookups among summary routes. One case uses so few targets that
+// their entries stay in the caches.
 func BenchmarkSummaries(b *testing.B) {
 	for _, n := range tableSizes {
 		b.Run(fmt.Sprint("n=", n), func(b *testing.B) {
@@ -70,7 +71,7 @@ func lookUp(b *testing.B, table *aii.Table[uint32], ids []aii.AII) {
 	}
 }
 
-// BenchmarkLookupKinds has the same network in each of the four kinds.
+// BenchmarkLookupKinds measures lookups in the same network, expressed in each of the four kinds of AII.
 func BenchmarkLookupKinds(b *testing.B) {
 	routes := network(100_000)
 	oracle := fillBart(routes)
@@ -118,7 +119,7 @@ func liveHeap() float64 {
 	return float64(m.HeapAlloc)
 }
 
-// BenchmarkFill gives the time to build a table, and the heap that it keeps.
+// BenchmarkFill reports the time to build a table, and the heap memory that the table retains.
 func BenchmarkFill(b *testing.B) {
 	for _, n := range tableSizes {
 		for _, shape := range []struct {
@@ -162,7 +163,8 @@ func fill[R, T any](b *testing.B, routes []R, build func([]R) *T) {
 func BenchmarkSummarize(b *testing.B) {
 	for _, n := range tableSizes {
 		b.Run(fmt.Sprint("n=", n, "/impl=aii"), func(b *testing.B) {
-			in := mapped(network(n)[50:], route.aggregate) // the /32s would cover the rest
+			// Skip the /32s, which would cover all the other routes.
+			in := mapped(network(n)[50:], route.aggregate)
 			for b.Loop() {
 				aii.Summarize(in)
 			}
@@ -172,7 +174,7 @@ func BenchmarkSummarize(b *testing.B) {
 
 func TestTableAgreesWithBart(t *testing.T) {
 	r, routes := newRand(), append(network(50_000), summaries(50_000)...)
-	for range 5_000 { // and every length that the benchmark's network lacks
+	for range 5_000 { // Add routes of the lengths that the benchmark's network lacks.
 		near := routes[r.IntN(len(routes))].first
 		near.GlobalID ^= r.Uint32N(2) << r.IntN(32)
 		routes = append(routes, route{near, 1 + r.IntN(96)})

@@ -7,10 +7,10 @@ import (
 	"github.com/aii/aii"
 )
 
-// The dearest tables that we can build, as a peer could.
+// This file builds the most expensive tables that we know of, because a peer could build them too.
 
-// nested has, for each of n targets, a route that leaves the target's path at each
-// bit. A lookup then goes to the bottom of every trie, and back up to the provider.
+// nested returns n targets and, for each, a route that leaves the target's path at each bit. A lookup
+// then descends to the bottom of every trie, and backtracks to the provider's route.
 func nested(n int) (routes []route, targets []aii.Type2) {
 	r := newRand()
 	for id := range uint32(n) {
@@ -24,7 +24,7 @@ func nested(n int) (routes []route, targets []aii.Type2) {
 	return routes, targets
 }
 
-// nestedLong is nested for the 256 bits of a Long Prefix.
+// nestedLong is like nested, for the 256 bits of a Long Prefix.
 func nestedLong(n int) (routes []aii.Aggregate, targets []aii.AII) {
 	r := newRand()
 	for id := range uint32(n) {
@@ -51,13 +51,13 @@ func fillAggregates(routes []aii.Aggregate) *aii.Table[uint32] {
 	return t
 }
 
-// shuffled returns tableProbes of the targets.
+// shuffled returns tableProbes targets, chosen at random.
 func shuffled[V any](targets []V) []V {
 	r := newRand()
 	return mapped(make([]int, tableProbes), func(int) V { return targets[r.IntN(len(targets))] })
 }
 
-// BenchmarkWorst has about 100,000 entries in each table.
+// BenchmarkWorst measures worst-case tables of about 100,000 entries each.
 func BenchmarkWorst(b *testing.B) {
 	const n = 100_000
 	lookUpAndFill := func(routes []route, targets []aii.Type2) func(*testing.B) {
@@ -74,7 +74,7 @@ func BenchmarkWorst(b *testing.B) {
 	r := newRand()
 	for id := range uint32(n) {
 		single = append(single, route{aii.Type2{GlobalID: id, Prefix: r.Uint32()}, 63})
-		// Two routes that part at their last bit take a node for each octet.
+		// Two routes that differ only in their last bit need a node for each octet.
 		pairs = append(pairs, route{aii.Type2{GlobalID: id / 2, Prefix: id % 2 << 1}, 63})
 		longPairs = append(longPairs, long(id/2, append(make([]byte, 31), byte(id%2<<1)), 255))
 	}

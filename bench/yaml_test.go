@@ -63,7 +63,7 @@ func TestYAMLKeepsEveryValue(t *testing.T) {
 	survivesYAML(t, fec, aii.WildcardFEC(), aii.GIDFEC{}.FEC(), aii.PWidFEC{}.FEC())
 	survivesYAML(t, sample.Params("010405dc"), sample.Params("0002"))
 
-	// A struct is empty to go-yaml if all its fields are, so each of these has only one field set.
+	// go-yaml treats a struct as empty if all its fields are empty, so each of these values sets only one field.
 	survivesYAML(t, aii.GIDFEC{AGI: group}, aii.GIDFEC{SAII: id}, aii.GIDFEC{TAII: id})
 	survivesYAML(t, aii.PWidFEC{Params: sample.Params("010405dc")})
 	survivesYAML(t, aii.StaticPW{AGI: group})
