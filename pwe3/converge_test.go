@@ -12,15 +12,15 @@ import (
 	"pgregory.net/rapid"
 )
 
-// The simulated network checks each message, label and state as it goes. These
-// tests choose the events, and then ask for what the configurations promise.
+// The simulated network checks each message, label and state as it runs. These tests choose random
+// events, and then check that the final state is the one that the configuration implies.
 
 func drawFrom(t *rapid.T) simnet.Choose {
 	return rand.New(rand.NewPCG(rapid.Uint64().Draw(t, "seed"), 0)).IntN
 }
 
-// stir has random things happen, and leaves the sessions mostly up.
-func stir(s *simnet.Scenario, choose simnet.Choose, steps int) {
+// runRandomEvents runs this many random events, and then opens most of the sessions.
+func runRandomEvents(s *simnet.Scenario, choose simnet.Choose, steps int) {
 	if choose(4) > 0 {
 		s.Start()
 	}
@@ -35,18 +35,19 @@ func stir(s *simnet.Scenario, choose simnet.Choose, steps int) {
 	}
 }
 
-// checkConvergence settles the network as it is, then with each circuit mended, then with none.
+// checkConvergence settles and verifies the network three times: as it is, with every circuit
+// fixed, and with every circuit removed.
 func checkConvergence(s *simnet.Scenario) {
 	s.Settle()
 	s.Verify()
-	s.MendCircuits()
+	s.FixCircuits()
 	s.Settle()
 	s.Verify()
 	s.VerifyEmpty()
 	s.OpenAll()
 	s.Settle()
 	sent := s.Sent
-	s.Quiet(70)
+	s.RunTicks(70)
 	if s.Sent != sent {
 		s.Fatalf("%d messages are sent, with no pseudowire anywhere", s.Sent-sent)
 	}
@@ -62,7 +63,7 @@ func TestTwoPEsConverge(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
 		choose := drawFrom(t)
 		s := simnet.NewRandomPair(t, choose)
-		stir(s, choose, rapid.IntRange(0, 300).Draw(t, "steps"))
+		runRandomEvents(s, choose, rapid.IntRange(0, 300).Draw(t, "steps"))
 		s.Settle()
 		for _, c := range s.Circuits {
 			checkReasons(t, s, c)
@@ -71,7 +72,7 @@ func TestTwoPEsConverge(t *testing.T) {
 	})
 }
 
-// checkReasons covers the cases in which history cannot matter to the reason.
+// checkReasons checks the Reason at each end of c, in the cases where earlier events cannot affect it.
 func checkReasons(t simnet.T, s *simnet.Scenario, c *simnet.Circuit) {
 	for side := range 2 {
 		here, there := simnet.SettingsOf(c.Ends[side]), simnet.SettingsOf(c.Ends[1-side])
@@ -79,7 +80,8 @@ func checkReasons(t simnet.T, s *simnet.Scenario, c *simnet.Circuit) {
 		if c.IsSet != [2]bool{true, true} || !c.Ends[0].Peer.IsValid() || !isNotified && here.Status|there.Status != 0 {
 			return
 		}
-		// An end that last saw ours without the status TLV has withdrawn, and may have had no cause to learn better.
+		// If the other end last saw our mapping without the PW Status TLV, it has withdrawn its label,
+		// and may not have learnt since that we now send the TLV.
 		if there.Status != 0 && (here.Status != 0 || here.Type != there.Type) {
 			continue
 		}
@@ -104,7 +106,8 @@ func checkReasons(t simnet.T, s *simnet.Scenario, c *simnet.Circuit) {
 	}
 }
 
-// A label space that reuses a label at once lets a late Release meet a new mapping.
+// If a label is reused immediately, a late Release of its old mapping can be mistaken for a
+// Release of the new one.
 func TestTwoPEsConvergeWithCarelessLabels(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
 		choose := drawFrom(t)
@@ -112,7 +115,7 @@ func TestTwoPEsConvergeWithCarelessLabels(t *testing.T) {
 		for _, node := range s.Nodes {
 			node.Labels.ReusesAtOnce = true
 		}
-		stir(s, choose, rapid.IntRange(0, 300).Draw(t, "steps"))
+		runRandomEvents(s, choose, rapid.IntRange(0, 300).Draw(t, "steps"))
 		checkConvergence(s)
 	})
 }
@@ -121,27 +124,27 @@ func TestMeshConverges(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
 		choose := drawFrom(t)
 		s := simnet.NewRandomMesh(t, choose)
-		stir(s, choose, rapid.IntRange(0, 500).Draw(t, "steps"))
+		runRandomEvents(s, choose, rapid.IntRange(0, 500).Draw(t, "steps"))
 		checkConvergence(s)
 	})
 }
 
-// With too few labels or too small a MaxForeign, nothing need come up; but no packet may go astray.
+// With too few labels or too small a MaxForeign, no pseudowire has to come up, but no packet may be misdelivered.
 func TestPacketsInACrowdedNetwork(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
 		choose := drawFrom(t)
-		maxForeign := choose(4) // 0 is plenty
-		s := simnet.NewCrowded(t, choose, maxForeign)
-		s.Meddle(choose)
+		maxForeign := choose(4) // 0 selects the default, which is never reached here.
+		s := simnet.NewConstrained(t, choose, maxForeign)
+		s.StartReentrantCalls(choose)
 		for range rapid.IntRange(1, 8).Draw(t, "rounds") {
-			stir(s, choose, choose(60))
+			runRandomEvents(s, choose, choose(60))
 			s.ToggleAllow(choose)
 		}
-		s.StopMeddling()
+		s.StopReentrantCalls()
 		s.Settle()
 		s.VerifyDelivery()
 		checkMessagesWhileDown(s)
-		s.Relent()
+		s.LiftLimits()
 		if maxForeign == 0 {
 			checkConvergence(s)
 		}
@@ -158,7 +161,7 @@ func TestSameCallsGiveSameMessages(t *testing.T) {
 			for _, node := range s.Nodes {
 				node.OnSend = func(to netip.Addr, m aii.Message) { log = append(log, to.String(), m.String()) }
 			}
-			stir(s, choose, 100)
+			runRandomEvents(s, choose, 100)
 			return log
 		}
 		if first, second := run(), run(); !slices.Equal(first, second) {

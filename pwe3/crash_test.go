@@ -10,16 +10,16 @@ import (
 	"pgregory.net/rapid"
 )
 
-// The delay of RFC 3478 3.3 and 4.
+// reuseDelay is the delay that RFC 3478 3.3 and 4 require before a label is reused.
 const reuseDelay = simnet.ReconnectTimeout + simnet.RecoveryTime
 
-// guards are the manual's rules for a data plane and its labels.
+// guards selects which of the manual's rules for a data plane and its labels the hub follows.
 type guards struct {
 	checksSender               bool
 	reuseDelay, coldStartDelay int
 }
 
-// crashHub has a hub crash or restart several times, while its peers return in any order.
+// crashHub crashes or restarts a hub several times, while its peers reconnect in any order.
 func crashHub(t simnet.T, choose simnet.Choose, g guards) {
 	s := simnet.NewCrashingHub(t, choose)
 	hub := s.Nodes[0]
@@ -27,7 +27,7 @@ func crashHub(t simnet.T, choose simnet.Choose, g guards) {
 	hub.Labels.ReuseDelay, hub.Labels.ColdStartDelay = g.reuseDelay, g.coldStartDelay
 	s.Start()
 	for range 1 + choose(4) {
-		s.Quiet(choose(3) * reuseDelay)
+		s.RunTicks(choose(3) * reuseDelay)
 		if hub.Switches() || choose(2) == 0 {
 			s.Crash(hub, choose)
 		} else {
@@ -38,13 +38,13 @@ func crashHub(t simnet.T, choose simnet.Choose, g guards) {
 			s.Step(choose)
 			if choose(3) == 0 {
 				s.Links[choose(len(s.Links))].Open()
-				s.Quiet(choose(8))
+				s.RunTicks(choose(8))
 			}
 		}
 		s.OpenAll()
 	}
-	s.Quiet(reuseDelay)
-	s.Relent()
+	s.RunTicks(reuseDelay)
+	s.LiftLimits()
 	checkConvergence(s)
 }
 
@@ -65,8 +65,8 @@ type failure string
 func (failure) Fatalf(format string, args ...any) { panic(failure(fmt.Sprintf(format, args...))) }
 
 func TestPacketsGoAstrayWithoutEitherRule(t *testing.T) {
-	goesAstray := func(seed uint64, g guards) (isAstray bool) {
-		defer func() { isAstray = strings.Contains(fmt.Sprint(recover()), "and comes out of") }()
+	misdelivers := func(seed uint64, g guards) (isMisdelivered bool) {
+		defer func() { isMisdelivered = strings.Contains(fmt.Sprint(recover()), "and comes out of") }()
 		crashHub(failure(""), rand.New(rand.NewPCG(seed, 0)).IntN, g)
 		return false
 	}
@@ -75,7 +75,7 @@ func TestPacketsGoAstrayWithoutEitherRule(t *testing.T) {
 		"a check, but no delay before reuse":       {checksSender: true},
 	} {
 		seed := uint64(0)
-		for !goesAstray(seed, g) {
+		for !misdelivers(seed, g) {
 			seed++
 			if seed == 2000 {
 				t.Fatalf("with %s, no packet goes astray", name)

@@ -14,33 +14,35 @@ import (
 	"github.com/aii/aii/pwe3"
 )
 
-// update is what a BGP daemon has taken out of an UPDATE for AFI 25, SAFI 65.
+// update holds the fields that a BGP daemon has extracted from an UPDATE for AFI 25, SAFI 65.
 type update struct {
 	reach, unreach []byte // the NLRIs of MP_REACH_NLRI and MP_UNREACH_NLRI
 	nextHop        netip.Addr
-	communities    [][8]byte // the extended ones
+	communities    [][8]byte // the extended communities
 }
 
-// vpls is one instance, which finds its other PEs by BGP (RFC 6074 3.2).
+// vpls is one VPLS instance, which discovers its other PEs through BGP (RFC 6074 3.2).
 type vpls struct {
 	pe     *pwe3.PE
 	id     aii.AGI
-	target [8]byte // the route target that it imports
+	target [8]byte // the route target that the instance imports
 	self   aii.Type1
 	params aii.InterfaceParams
 
-	// A withdrawal has no community, so only this says that a route was ours.
-	routes map[aii.ADNLRI]netip.Addr // to their next hops
-	// A next hop is where the targeted hellos go. Peer is the LSR ID that the answers have.
+	// routes maps each imported route to its next hop. A withdrawal carries no communities, so only
+	// this map shows whether the withdrawn route belonged to this instance.
+	routes map[aii.ADNLRI]netip.Addr
+	// lsrIDs maps a next hop to its LSR ID. The daemon sends targeted hellos to the next hop, and the
+	// replies carry the LSR ID, which becomes the pseudowire's Peer.
 	lsrIDs map[netip.Addr]netip.Addr
 	set    []pwe3.Pseudowire
 }
 
-// nlris reads all first, as one bad NLRI makes the whole UPDATE malformed.
-func nlris(row []byte) (all []aii.ADNLRI, _ error) {
-	for route, err := range aii.Routes[aii.ADNLRI](row, false) {
+// nlris decodes every NLRI before any is used, because one bad NLRI makes the whole UPDATE malformed.
+func nlris(encoded []byte) (all []aii.ADNLRI, _ error) {
+	for route, err := range aii.Routes[aii.ADNLRI](encoded, false) {
 		switch {
-		case errors.Is(err, aii.ErrKind): // RFC 4761's routes share the family
+		case errors.Is(err, aii.ErrKind): // Skip RFC 4761's routes, which share the address family.
 		case err != nil:
 			return nil, err
 		default:
@@ -64,11 +66,11 @@ func (v *vpls) onUpdate(u update) error {
 	if err := errors.Join(reachErr, unreachErr); err != nil {
 		return err
 	}
-	for _, nlri := range slices.Concat(unreach, reach) { // a route replaces the last with its NLRI
+	for _, nlri := range slices.Concat(unreach, reach) { // A route replaces an earlier one with the same NLRI.
 		delete(v.routes, nlri)
 	}
 	for _, nlri := range reach {
-		if v.imports(u) && nlri.PE != v.self { // a reflector sends our own route back
+		if v.imports(u) && nlri.PE != v.self { // A route reflector sends our own route back.
 			v.routes[nlri] = u.nextHop
 		}
 	}
@@ -80,7 +82,7 @@ func (v *vpls) onHello(from, lsrID netip.Addr) error {
 	return v.signal()
 }
 
-// wanted has one pseudowire for each other PE, under however many RDs that is announced.
+// wanted returns one pseudowire for each other PE, even if that PE is announced under several RDs.
 func (v *vpls) wanted() (all []pwe3.Pseudowire) {
 	inOrder := func(a, b aii.ADNLRI) int {
 		return cmp.Or(cmp.Compare(a.PE.ID, b.PE.ID), bytes.Compare(a.RD[:], b.RD[:]))
@@ -102,12 +104,12 @@ func (v *vpls) signal() error {
 	wanted := v.wanted()
 	for _, w := range v.set {
 		if !slices.Contains(wanted, w) {
-			v.pe.Remove(w.Peer, w.FEC) // after taking it out of the data plane
+			v.pe.Remove(w.Peer, w.FEC) // A daemon first removes w from its data plane.
 		}
 	}
 	v.set = slices.DeleteFunc(v.set, func(w pwe3.Pseudowire) bool { return !slices.Contains(wanted, w) })
 	for _, w := range wanted {
-		if slices.Contains(v.set, w) { // To set it again would reset its Status.
+		if slices.Contains(v.set, w) { // Setting w again would reset its Status.
 			continue
 		}
 		if err := v.pe.Set(w); err != nil {
@@ -128,7 +130,7 @@ func Example_autoDiscovery() {
 		routes: map[aii.ADNLRI]netip.Addr{},
 		lsrIDs: map[netip.Addr]netip.Addr{},
 	}
-	v.params, _ = v.params.WithMTU(1500) // BGP does not give one, and Set needs it
+	v.params, _ = v.params.WithMTU(1500) // Set needs an MTU, and BGP does not carry one.
 
 	const (
 		rfc4761  = "00110000fde800000003000100010008000101"

@@ -8,8 +8,8 @@ import (
 	"github.com/aii/aii/pwe3"
 )
 
-// delayedLabels gives out no label until it has been free for delay ticks.
-// Nothing is known about the time before the start, so every label waits then too.
+// delayedLabels allocates a label only after it has been free for delay ticks. Any label may have
+// been in use before the daemon started, so the delay also applies at startup.
 type delayedLabels struct {
 	delay, now int
 	free       []freeLabel // the oldest first
@@ -33,8 +33,8 @@ func (l *delayedLabels) Get() (uint32, bool) {
 
 func (l *delayedLabels) Put(label uint32) { l.free = append(l.free, freeLabel{label, l.now}) }
 
-// A PE whose hardware cannot tell who sent a packet waits before it uses a label,
-// so that no peer is still sending under it from before a crash (RFC 3478 4).
+// If the hardware cannot check who sent a packet, the PE must wait before it uses a label. The delay
+// ensures that no peer is still sending with that label from before a crash (RFC 3478 4).
 func ExampleLabels() {
 	const reconnectTimeout, recoveryTime = 30, 30
 	labels := &delayedLabels{delay: reconnectTimeout + recoveryTime}

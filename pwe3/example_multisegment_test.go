@@ -10,7 +10,8 @@ import (
 	"github.com/aii/aii/pwe3"
 )
 
-// A switching PE routes each mapping by its target, adds itself and sends it on.
+// A switching PE routes each mapping by its TAII, adds its own switching point, and sends the
+// mapping to the next hop.
 func Example_switchingPE() {
 	west, east := netip.MustParseAddr("192.0.2.1"), netip.MustParseAddr("192.0.2.2")
 	var routes aii.Table[netip.Addr]
@@ -60,9 +61,9 @@ func Example_switchingPE() {
 	// Label Release to 192.0.2.1 with label 100 and AII Unreachable
 }
 
-// BGP's routes fill the table behind Route. Here one neighbour gives them all; with
-// several, the table gets the best path for each aggregate. The pseudowire finds the
-// route at its next try.
+// This example fills the table behind Config.Route from BGP. One neighbour supplies all the
+// routes here; with several neighbours, insert the best path for each aggregate. The pseudowire
+// finds the new route when it next retries.
 func ExampleConfig_route() {
 	var routes aii.Table[netip.Addr]
 	pe := pwe3.New(pwe3.Config{Send: printer(), Address: aii.Type2{GlobalID: 65001, Prefix: 1}, Route: routes.Lookup})
@@ -73,11 +74,11 @@ func ExampleConfig_route() {
 	state, _ := pe.State(w.Peer, w.FEC)
 	fmt.Println(state)
 
-	// The NLRIs of an MP_REACH_NLRI with this next hop. A bad one rejects the whole
-	// UPDATE (RFC 7267 4.1.3), so read them all first.
-	row, _ := hex.DecodeString("800000fde8000000030000fde8c0000201")
+	// These are the NLRIs of an MP_REACH_NLRI whose next hop is the neighbour. One bad NLRI
+	// invalidates the whole UPDATE (RFC 7267 4.1.3), so decode them all before using any.
+	encoded, _ := hex.DecodeString("800000fde8000000030000fde8c0000201")
 	var update []aii.MSPWNLRI
-	for route, err := range aii.Routes[aii.MSPWNLRI](row, false) {
+	for route, err := range aii.Routes[aii.MSPWNLRI](encoded, false) {
 		if err != nil {
 			fmt.Println("malformed UPDATE:", err)
 			return
@@ -86,7 +87,7 @@ func ExampleConfig_route() {
 	}
 	for _, route := range update {
 		if route.CheckSource(aii.MustParseAggregate("65000:0.0.0.0/0")) == nil {
-			logError(routes.Insert(route.Aggregate, neighbour)) // and Delete for MP_UNREACH_NLRI
+			logError(routes.Insert(route.Aggregate, neighbour)) // For MP_UNREACH_NLRI, call Delete instead.
 		}
 	}
 	pe.Tick()

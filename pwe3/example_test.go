@@ -11,7 +11,8 @@ import (
 
 var neighbour = netip.MustParseAddr("192.0.2.2")
 
-// printer stands for a daemon's sessions: it gives each message an ID, and prints it.
+// printer returns a Send callback that stands in for a daemon's sessions. The callback gives each
+// message an ID and prints it.
 func printer() func(netip.Addr, aii.Message) uint32 {
 	var lastID uint32
 	return func(peer netip.Addr, m aii.Message) uint32 {
@@ -36,8 +37,7 @@ func logError(err error) {
 	}
 }
 
-// A pseudowire comes up, without the control word that only this end wants. Then
-// the peer reports a fault.
+// A pseudowire comes up without a control word, because only this end wants one. The peer then reports a fault.
 func Example() {
 	pe := pwe3.New(pwe3.Config{
 		Send:    printer(),
@@ -59,8 +59,8 @@ func Example() {
 	// down: status forwarding here, ac-receive-fault there
 }
 
-// The MAC table is the daemon's, so it reads a MAC withdraw before it calls Receive.
-// Only a pseudowire of its own may flush it; Receive relays those that it switches.
+// The daemon owns the MAC table, so it handles a MAC withdraw itself before it calls Receive. It flushes the table
+// only for a pseudowire that ends at this PE. Receive relays the MAC withdraws of switched pseudowires.
 func ExamplePE_Receive_macWithdraw() {
 	pe := pwe3.New(pwe3.Config{Send: func(netip.Addr, aii.Message) uint32 { return 0 }})
 	logError(pe.Set(pwe3.Pseudowire{Peer: neighbour, FEC: mustFEC("fec128 ethernet id=100 mtu=1500")}))
@@ -93,8 +93,8 @@ func ExamplePE_Receive_macWithdraw() {
 	// forget [020000000001]
 }
 
-// With single-sided provisioning (RFC 6074 3.1.1), this end knows only its own
-// circuit. It sets the pseudowire when a mapping asks for that, and then calls Receive.
+// With single-sided provisioning (RFC 6074 3.1.1), this end is configured with only its own attachment circuit.
+// When a mapping names that circuit, the daemon sets a matching pseudowire and then calls Receive.
 func ExamplePE_Receive_singleSided() {
 	type circuit struct {
 		mtu   uint16
@@ -109,10 +109,10 @@ func ExamplePE_Receive_singleSided() {
 		theirs, is129 := m.FEC.Generalized()
 		c, err := circuits.Resolve(theirs)
 		if m.Type != aii.LabelMapping || !is129 || m.Check() != nil || err != nil || theirs.CheckSource(allowed) != nil {
-			return nil // Receive refuses what needs it
+			return nil // Receive refuses the mapping if necessary.
 		}
 		if state, ok := pe.State(c.bound.Peer, c.bound.FEC); ok && state.RemoteLabel != 0 {
-			return nil // the circuit is taken
+			return nil // Another pseudowire is using the circuit.
 		}
 		ours := theirs.Reverse()
 		ours.PWType, ours.ControlWord = aii.PWTypeEthernet, true

@@ -6,7 +6,7 @@ import (
 	"net/netip"
 )
 
-// Footprint counts all that p keeps but its peers whose sessions are up.
+// Footprint counts the entries in all of p's tables, except for the peers whose sessions are up.
 func (p *PE) Footprint() int {
 	n := len(p.peers) - len(p.sessions) + p.nowhere.segments.Len()
 	n += p.ends.Len() + len(p.placed) + len(p.switched) + p.awaitingLabel.Len() + len(p.overflowed)
@@ -33,7 +33,7 @@ func (p *PE) ReleasedFECs(peer netip.Addr) (all, counted int) {
 	return len(t.byName), len(t.byName) - t.byRank[inUse].Len()
 }
 
-// Dump writes all that decides what a terminating PE does next.
+// Dump writes all the state that determines what a terminating PE does next.
 func (p *PE) Dump(w io.Writer) {
 	fmt.Fprint(w, p.now)
 	for _, at := range append([]*session{p.nowhere}, p.sessions...) {
@@ -53,5 +53,5 @@ func (p *PE) Dump(w io.Writer) {
 	}
 }
 
-// ForeignMappings returns what the peer's mappings count against MaxForeign.
+// ForeignMappings returns the amount that the peer's mappings count against MaxForeign.
 func (p *PE) ForeignMappings(peer netip.Addr) int { return p.findSession(peer).foreignMappings }

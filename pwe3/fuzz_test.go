@@ -13,7 +13,7 @@ import (
 	"pgregory.net/rapid"
 )
 
-// input is a fuzzer's, as a source of choices.
+// input turns a fuzzer's bytes into a source of choices.
 type input []byte
 
 func (in *input) choose(n int) (choice int) {
@@ -23,7 +23,7 @@ func (in *input) choose(n int) (choice int) {
 	return choice
 }
 
-// strayMessage returns any message at all, but mostly one about a pseudowire of the network.
+// strayMessage returns an arbitrary message, which is usually about one of the network's pseudowires.
 func strayMessage(in *input) (m aii.Message, ok bool) {
 	pick := func(words string) string {
 		all := strings.Fields(words)
@@ -52,14 +52,14 @@ func strayMessage(in *input) (m aii.Message, ok bool) {
 	return m, err == nil && m.UnmarshalBinary(octets) == nil
 }
 
-// checkStrayMessages gives the terminating and switching PEs of a chain messages that
-// no neighbour has sent, between other events. Each must keep the rules all the while.
-// Once the sessions have been restarted, nothing of it may remain.
+// checkStrayMessages injects messages that no neighbour has sent into the terminating and switching
+// PEs of a chain, between other events. Each PE must follow the rules throughout, and the messages
+// must have no lasting effect once the sessions have been restarted.
 func checkStrayMessages(t simnet.T, in input) {
 	s := simnet.NewChain(t, 4)
 	a, b, far := s.Nodes[0], s.Nodes[1], s.Nodes[3]
-	s.Circuits = []*simnet.Circuit{simnet.NewPWid(a, b, 1), simnet.NewGeneralized(a, b, 2), simnet.NewPlaced(a, far, 3)}
-	s.HasLiars = true
+	s.Circuits = []*simnet.Circuit{simnet.NewPWid(a, b, 1), simnet.NewGeneralized(a, b, 2), simnet.NewMultiSegment(a, far, 3)}
+	s.HasForgedMessages = true
 	s.Start()
 	if in.choose(2) == 0 {
 		s.Flush()
@@ -68,7 +68,7 @@ func checkStrayMessages(t simnet.T, in input) {
 		link := s.Links[in.choose(len(s.Links))]
 		if in.choose(3) == 2 {
 			if in.choose(8) == 7 {
-				s.Upset(in.choose)
+				s.Disrupt(in.choose)
 			}
 			s.Step(in.choose)
 			continue
@@ -78,7 +78,7 @@ func checkStrayMessages(t simnet.T, in input) {
 		}
 	}
 	s.EndRecovery()
-	s.MendTunnels()
+	s.ClearTunnelFaults()
 	s.CloseAll()
 	for _, node := range s.Nodes {
 		for state := range node.PE.All() {

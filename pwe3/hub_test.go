@@ -12,35 +12,35 @@ import (
 	"pgregory.net/rapid"
 )
 
-// The spokes signal before the hub is configured, so it releases more mappings than its tables hold.
+// The spokes signal before the hub is configured, so the hub releases more mappings than its tables hold.
 func TestAHubConverges(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
 		choose := drawFrom(t)
 		s := simnet.NewRandomHub(t, choose, choose(3))
 		s.OpenAll()
 		for _, c := range s.Circuits {
-			c.Set(1, simnet.Usual)
+			c.Set(1, simnet.DefaultSettings)
 		}
-		s.Quiet(choose(3))
+		s.RunTicks(choose(3))
 		for range rapid.IntRange(0, 3).Draw(t, "rounds") {
-			stir(s, choose, choose(100))
+			runRandomEvents(s, choose, choose(100))
 			s.ToggleAllow(choose)
 		}
-		s.Relent()
+		s.LiftLimits()
 		s.Flush()
 		s.OpenAll()
 		s.Settle()
 		s.VerifyMixed()
 		checkMessagesWhileDown(s)
-		s.MendCircuits()
+		s.FixCircuits()
 		s.Settle()
 		s.VerifyMixed()
 		checkNothingIsLeft(t, s)
 	})
 }
 
-// hub is a PE whose passive ends are all up through 192.0.2.2, and which
-// has released two other FECs to each of its peers 192.0.2.3 and on.
+// hub is a PE whose passive ends are all up through 192.0.2.2. It has also released two other
+// FECs to each of its other peers, whose addresses start at 192.0.2.3.
 type hub struct {
 	*script
 	requests map[netip.Addr]int
@@ -126,7 +126,7 @@ func TestTheTableOfReleasedFECs(t *testing.T) {
 		2< release 2:2>3:2 label=101 status=0x29 for=mapping:9
 		set 2 3:9>2:9
 		2< mapping 3:9>2:9 label=16
-		tick 200 # Its mapping was not released, so it is not requested.`)
+		tick 200 # The peer's mapping was not released, so it is not requested.`)
 	check.Equal(t, "the entries, and those that count", entries(s), "2 2")
 	s.run(`
 		set 2 3:1>2:1
@@ -165,7 +165,8 @@ func TestAReleasedMappingOfTheWildcardTypeIsRequestedForAnyType(t *testing.T) {
 		state 2 1 type=ppp up`)
 }
 
-// An end would ask for the FEC 128 even without its entry, but nothing would ask for the switched mapping.
+// A terminating PE requests a FEC 128 even without an entry for it, but a switched mapping is
+// requested only if its entry remains.
 func TestWhatASwitchingPENeedsIsEvictedLast(t *testing.T) {
 	newScript(t, switching, maxForeign(1)).run(advertised + `
 		route 7 3

@@ -12,7 +12,8 @@ import (
 	"github.com/aii/aii/pwe3"
 )
 
-// Our AC 1:5 is greater than 0:5, at 192.0.2.0, and less than 9:5.
+// In these tests our AII is 1:5. It is greater than 0:5, which makes our end active, and less
+// than 9:5, which makes our end passive.
 
 func TestActiveEnd(t *testing.T) {
 	const placed = `
@@ -124,7 +125,7 @@ const (
 		2> mapping 7:1>8:1 cw label=100
 		3< mapping 7:1>8:1 cw label=16`
 	switched = relayed + `
-		3> mapping 8:1>7:1 cw label=200 # which has no route
+		3> mapping 8:1>7:1 cw label=200 # The way back needs no route.
 		2< mapping 8:1>7:1 cw label=17
 		swaps 16>100 17>200`
 )
@@ -180,7 +181,7 @@ func TestSwitching(t *testing.T) {
 			3< withdraw 7:1>8:1 label=16
 			2< withdraw 8:1>7:1 cw label=17
 			3< release 8:1>7:1 cw label=200
-			2< release 7:1>8:1 label=101 # which may be taken for the answer to its withdraw
+			2< release 7:1>8:1 label=101 # The peer may take this for the answer to its withdraw.
 			2< release 7:1>8:1 label=101`,
 		"no mapping follows one": `
 			2> withdraw 7:1>8:1 cw label=100 status=0x25
@@ -345,7 +346,7 @@ func TestSwitchingRefuses(t *testing.T) {
 	s.run("2< release 7:1>8:1 label=100 status=6 for=mapping:9")
 }
 
-// capturing has the script keep the last message whole.
+// capturing is a script option that stores the last message sent in *last, including its switching points.
 func capturing(last *aii.Message) func(*script, *pwe3.Config) {
 	return func(_ *script, c *pwe3.Config) {
 		send := c.Send
@@ -377,7 +378,7 @@ func TestSwitchingPoints(t *testing.T) {
 	}
 }
 
-// padded returns m with a TLV to pass on, which makes it this long.
+// padded returns m with a forwardable TLV that brings its encoding to size octets.
 func padded(m aii.Message, size int) aii.Message {
 	m.Other = []aii.TLV{{Type: 0x3f00, U: true, F: true, Value: make([]byte, size-4-len(check.Must(m.MarshalBinary())))}}
 	return m
@@ -416,7 +417,7 @@ func TestWhatIsRelayedFitsAPDU(t *testing.T) {
 // newLongCircuit returns a pseudowire that is up through two switching PEs. End 1 is the active one.
 func newLongCircuit(t *testing.T, passive simnet.Settings) (*simnet.Scenario, *simnet.Circuit) {
 	s := simnet.NewChain(t, 4)
-	c := simnet.NewPlaced(s.Nodes[0], s.Nodes[3], 1)
+	c := simnet.NewMultiSegment(s.Nodes[0], s.Nodes[3], 1)
 	c.Ends[0] = passive.Apply(c.Ends[0])
 	s.Circuits = append(s.Circuits, c)
 	s.Start()
@@ -426,16 +427,16 @@ func newLongCircuit(t *testing.T, passive simnet.Settings) (*simnet.Scenario, *s
 }
 
 func TestControlWordAcrossTwoSwitchingPEs(t *testing.T) {
-	without := simnet.Usual
+	without := simnet.DefaultSettings
 	without.ControlWord = false
-	s, c := newLongCircuit(t, without) // it is up without a tick
+	s, c := newLongCircuit(t, without) // The pseudowire comes up without a tick.
 	if c.State(1).ControlWord || len(s.Path(c, 0)) != 4 {
 		t.Errorf("it is %v, by %v", c.State(1), s.Path(c, 0))
 	}
 	for side := range 2 {
 		c.Set(0, without)
 		s.Settle()
-		c.Set(0, simnet.Usual)
+		c.Set(0, simnet.DefaultSettings)
 		s.Flush()
 		c.Nodes[side].Renegotiate(c.Ends[side])
 		s.Settle()
@@ -447,8 +448,8 @@ func TestControlWordAcrossTwoSwitchingPEs(t *testing.T) {
 }
 
 func TestStatusAndMACWithdrawEndToEnd(t *testing.T) {
-	s, c := newLongCircuit(t, simnet.Usual)
-	faulty := simnet.Usual
+	s, c := newLongCircuit(t, simnet.DefaultSettings)
+	faulty := simnet.DefaultSettings
 	faulty.Status = aii.PWACTransmitFault
 	c.Set(0, faulty)
 	s.Flush()
@@ -466,8 +467,8 @@ func TestStatusAndMACWithdrawEndToEnd(t *testing.T) {
 }
 
 func TestWildcardWithdrawInTheMiddle(t *testing.T) {
-	s, c := newLongCircuit(t, simnet.Usual)
-	s.Circuits = append(s.Circuits, simnet.NewPlaced(s.Nodes[0], s.Nodes[3], 2))
+	s, c := newLongCircuit(t, simnet.DefaultSettings)
+	s.Circuits = append(s.Circuits, simnet.NewMultiSegment(s.Nodes[0], s.Nodes[3], 2))
 	s.Start()
 	s.Flush()
 	var onward []aii.Message
@@ -476,7 +477,8 @@ func TestWildcardWithdrawInTheMiddle(t *testing.T) {
 			onward = append(onward, m)
 		}
 	}
-	// The PE that seems to send it gets the wildcard Release, which ends the rest of the path.
+	// The PE that appears to have sent the withdraw receives the wildcard Release, which tears down
+	// the rest of the path.
 	s.Nodes[1].Receive(s.Nodes[2].Addr, parse("withdraw", "all129"))
 	if len(onward) != 2 || onward[0].FEC != c.Ends[1].FEC || onward[1].Type != aii.LabelWithdraw {
 		t.Errorf("it goes on as %v", onward)
@@ -485,7 +487,7 @@ func TestWildcardWithdrawInTheMiddle(t *testing.T) {
 	if a, b := c.State(0), c.State(1); a.Reason != pwe3.NoRemoteLabel || b.Reason != pwe3.Refused {
 		t.Errorf("the ends are %v and %v", a, b)
 	}
-	s.Quiet(1)
+	s.RunTicks(1)
 	s.Verify()
 }
 

@@ -14,7 +14,7 @@ import (
 // panicker logs a PE's effects, and panics at the end of one of them.
 type panicker struct {
 	effects  []string
-	panicsAt int // the number of that effect, counted from 1
+	panicsAt int // the number of the effect that panics, counted from 1
 	labels   uint32
 }
 
@@ -32,7 +32,7 @@ func (p *panicker) Get() (uint32, bool) {
 
 func (p *panicker) Put(label uint32) { p.log(fmt.Sprint("put ", label)) }
 
-// recovering runs f as a daemon that recovers from a panic would.
+// recovering runs f and recovers from p's panic, as a daemon might.
 func (p *panicker) recovering(f func()) {
 	defer func() {
 		if cause := recover(); cause != nil && cause != p {

@@ -156,7 +156,8 @@ func newBusyPE() *pwe3.PE {
 	return pe
 }
 
-// kinds bring pseudowire n up, and return the mapping that 192.0.2.2 has sent for it.
+// kinds has a function for each kind of pseudowire. The function brings pseudowire n up, and
+// returns the mapping that 192.0.2.2 sent for it.
 var kinds = map[string]func(pe *pwe3.PE, n int) aii.Message{
 	"FEC 128": func(pe *pwe3.PE, n int) aii.Message { return terminate(pe, "2", fmt.Sprint(n)) },
 	"FEC 129": func(pe *pwe3.PE, n int) aii.Message {
@@ -217,7 +218,7 @@ func TestStatusAndWithdrawDoNotAllocate(t *testing.T) {
 	}
 }
 
-// At this number the maps have just grown, and are at their emptiest.
+// At 15,000 pseudowires the maps have just grown, so the cost of each pseudowire is at its highest.
 func TestBytesForEachPseudowire(t *testing.T) {
 	const n = 15_000
 	limits := map[string]int{"FEC 128": 750, "FEC 129": 750, "passive": 750, "switched": 1300}
@@ -249,7 +250,7 @@ func TestWaitingToBePlacedLeavesNoMemoryBehind(t *testing.T) {
 		defer runtime.KeepAlive(pe)
 		return (check.LiveHeap() - before) / n
 	}
-	// The maps' own seeds decide when each grows, which is worth some bytes.
+	// Each map's random seed affects when it grows, so allow a few bytes of difference.
 	if atOnce, setFirst := bytesEach(false), bytesEach(true); setFirst > atOnce+25 {
 		t.Errorf("%d bytes each, but %d if each is placed as it is set", setFirst, atOnce)
 	}
@@ -261,7 +262,7 @@ func TestNoLabelIsLeftByDefault(t *testing.T) {
 	}
 	pe := pwe3.New(pwe3.Config{Send: func(netip.Addr, aii.Message) uint32 { return 0 }})
 	pe.SessionUp(host("2"))
-	w, starved := pseudowire("2", "1"), 0
+	w, outOfLabels := pseudowire("2", "1"), 0
 	pwid, _ := w.FEC.PWid()
 	for pwid.PWID = 1; pwid.PWID <= 1<<20; pwid.PWID++ {
 		w.FEC = pwid.FEC()
@@ -269,10 +270,10 @@ func TestNoLabelIsLeftByDefault(t *testing.T) {
 	}
 	for state := range pe.All() {
 		if state.Reason == pwe3.OutOfLabels {
-			starved++
+			outOfLabels++
 		}
 	}
-	if starved != 16 {
-		t.Errorf("%d are out of labels, want the 16 that MPLS reserves", starved)
+	if outOfLabels != 16 {
+		t.Errorf("%d are out of labels, want the 16 that MPLS reserves", outOfLabels)
 	}
 }

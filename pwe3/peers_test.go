@@ -11,23 +11,23 @@ import (
 	"pgregory.net/rapid"
 )
 
-// These tests have routers of other makes, none of which sends a mapping again that was released.
+// These tests include routers of other implementations, none of which sends a mapping again after it is released.
 
 func TestConvergesWithOtherMakes(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
 		choose := drawFrom(t)
 		s := simnet.NewRandomMixed(t, choose)
 		for range rapid.IntRange(1, 3).Draw(t, "rounds") {
-			stir(s, choose, choose(100))
+			runRandomEvents(s, choose, choose(100))
 			s.ToggleAllow(choose)
 		}
-		s.Relent()
+		s.LiftLimits()
 		s.Flush()
 		s.OpenAll()
 		s.Settle()
 		s.VerifyMixed()
 		checkMessagesWhileDown(s)
-		s.MendCircuits()
+		s.FixCircuits()
 		s.Settle()
 		s.VerifyMixed()
 		checkMessagesWhileDown(s)
@@ -35,21 +35,23 @@ func TestConvergesWithOtherMakes(t *testing.T) {
 	})
 }
 
-// mostWhileDown is how many messages a session may carry in 64 ticks about a pseudowire that stays down.
-const mostWhileDown = 16
+// maxMessagesWhileDown is how many messages a session may carry in 64 ticks about a pseudowire that stays down.
+const maxMessagesWhileDown = 16
 
-// checkMessagesWhileDown also holds those that are up to none. The network has settled.
+// checkMessagesWhileDown checks that a settled network sends few messages about pseudowires that
+// are down, and none about those that are up.
 func checkMessagesWhileDown(s *simnet.Scenario) {
 	const periods = 4
-	s.Quiet(64)
-	for _, talk := range s.Listen(periods * 64) {
-		if talk.IsUp || talk.Messages > periods*mostWhileDown {
-			s.Fatalf("%+v, in %d ticks", talk, periods*64)
+	s.RunTicks(64)
+	for _, traffic := range s.MeasureTraffic(periods * 64) {
+		if traffic.IsUp || traffic.Messages > periods*maxMessagesWhileDown {
+			s.Fatalf("%+v, in %d ticks", traffic, periods*64)
 		}
 	}
 }
 
-// checkNothingIsLeft ends the sessions, as freeRtr releases no FEC 129 until then.
+// checkNothingIsLeft removes every circuit, and checks that the PEs keep no state. It ends the
+// sessions first, because freeRtr's labels for a FEC 129 are not freed until then.
 func checkNothingIsLeft(t simnet.T, s *simnet.Scenario) {
 	for _, c := range s.Circuits {
 		c.Remove(0)
@@ -63,10 +65,11 @@ func checkNothingIsLeft(t simnet.T, s *simnet.Scenario) {
 	}
 }
 
-// eachChain calls do with a pseudowire across each chain of one to three switching PEs, between each two of the makes.
-func eachChain(t *testing.T, makes []simnet.Make, do func(*simnet.Scenario, *simnet.Circuit)) {
-	for _, first := range makes {
-		for _, last := range makes {
+// eachChain calls do with a pseudowire across each chain of one to three switching PEs, for each
+// pair of models at the ends.
+func eachChain(t *testing.T, models []simnet.Model, do func(*simnet.Scenario, *simnet.Circuit)) {
+	for _, first := range models {
+		for _, last := range models {
 			for switching := 1; switching <= 3; switching++ {
 				s := simnet.NewMixedChain(t, first, switching, last)
 				c := s.Across(simnet.NewGeneralized(s.Nodes[0], s.Nodes[switching+1], 1))
@@ -82,31 +85,31 @@ func eachChain(t *testing.T, makes []simnet.Make, do func(*simnet.Scenario, *sim
 	}
 }
 
-// freeRtr never releases a FEC 129, so a label that is withdrawn from it is waited for, for 5 ticks.
+// freeRtr never releases a FEC 129, so a PE that withdraws a label from it waits the full 5 ticks for a Release.
 func TestEachSessionIsAwayForFiveMinutes(t *testing.T) {
-	eachChain(t, []simnet.Make{simnet.Ours, simnet.FreeRtr, simnet.Strict}, func(s *simnet.Scenario, c *simnet.Circuit) {
+	eachChain(t, []simnet.Model{simnet.Ours, simnet.FreeRtr, simnet.Strict}, func(s *simnet.Scenario, c *simnet.Circuit) {
 		s.Start()
 		for _, link := range s.Links {
-			s.Quiet(70)
+			s.RunTicks(70)
 			link.Close()
-			s.Quiet(300)
+			s.RunTicks(300)
 			link.Open()
-			s.Quiet(3)
+			s.RunTicks(3)
 			s.VerifyMixed()
 		}
 	})
 }
 
 func TestRenegotiationThroughSwitchingPEs(t *testing.T) {
-	without := simnet.Usual
+	without := simnet.DefaultSettings
 	without.ControlWord = false
 	for side := range 2 {
-		eachChain(t, []simnet.Make{simnet.Ours, simnet.Strict}, func(s *simnet.Scenario, c *simnet.Circuit) {
+		eachChain(t, []simnet.Model{simnet.Ours, simnet.Strict}, func(s *simnet.Scenario, c *simnet.Circuit) {
 			c.Ends[side] = without.Apply(c.Ends[side])
 			s.Start()
-			s.Quiet(10)
-			c.Set(side, simnet.Usual)
-			s.Quiet(10)
+			s.RunTicks(10)
+			c.Set(side, simnet.DefaultSettings)
+			s.RunTicks(10)
 			for _, node := range s.Nodes {
 				node.OnSend = func(_ netip.Addr, m aii.Message) {
 					if m.Status.Code == aii.StatusNoRoute {
@@ -115,7 +118,7 @@ func TestRenegotiationThroughSwitchingPEs(t *testing.T) {
 				}
 			}
 			c.Operate(side, simnet.Renegotiate)
-			s.Quiet(2)
+			s.RunTicks(2)
 			s.VerifyMixed()
 			check.Equal(t, "the control word", c.HasControlWord(), true)
 		})
@@ -126,8 +129,8 @@ func TestBackOffFromAPeerThatRefusesSlowly(t *testing.T) {
 	s := simnet.NewMixedChain(t, simnet.Ours, 0, simnet.Slow)
 	c := simnet.NewVPLS(s.Nodes[0], s.Nodes[1], 1)
 	s.OpenAll()
-	c.Set(0, simnet.Usual)
-	s.Quiet(600)
+	c.Set(0, simnet.DefaultSettings)
+	s.RunTicks(600)
 	// The waits are 1, 2, 4, 8, 16, 32 and then 64 ticks, and each refusal takes 6.
 	if tries := s.Sent / 2; tries != 14 {
 		t.Errorf("%d tries in 600 ticks", tries)
@@ -141,12 +144,13 @@ func TestBackOffAcrossASwitchingPEWithOneLabel(t *testing.T) {
 	s.Start()
 	s.Settle()
 	checkMessagesWhileDown(s)
-	s.Relent()
+	s.LiftLimits()
 	s.Settle()
 	s.VerifyMixed()
 }
 
-// The two are different pseudowires by RFC 8077 6.1, so ours stays up on a label that freeRtr has dropped.
+// By RFC 8077 6.1 the two PW types name different pseudowires, so ours stays up on a label that
+// freeRtr has dropped.
 func TestANewPWTypeWithoutAWithdrawLeavesTheOldMapping(t *testing.T) {
 	newScript(t).run(established + `
 		2> mapping 1 cw type=vlan label=101
@@ -157,17 +161,17 @@ func TestMovingAPseudowire(t *testing.T) {
 	s := simnet.NewChain(t, 4)
 	n := s.Nodes
 	s.Join(n[2], n[0])
-	c := simnet.NewPlaced(n[0], n[3], 1)
+	c := simnet.NewMultiSegment(n[0], n[3], 1)
 	s.Circuits = append(s.Circuits, c)
 	s.Start()
 	s.Flush()
 	s.SetRoute(n[2], n[0], n[0])
 	n[2].RoutesChanged()
-	s.Quiet(70)
+	s.RunTicks(70)
 	check.Equal(t, "the PEs on the old path", len(s.Path(c, 1)), 4)
 	c.Remove(1)
-	c.Set(1, simnet.Usual)
-	s.Quiet(2)
+	c.Set(1, simnet.DefaultSettings)
+	s.RunTicks(2)
 	check.Equal(t, "the PEs on the new path", len(s.Path(c, 1)), 3)
 	check.Equal(t, "the state", c.State(0).Reason, pwe3.Up)
 	s.Settle()

@@ -14,7 +14,7 @@ import (
 	"github.com/aii/aii/pwe3"
 )
 
-// The labels of one peer's pseudowires go to those that wait for another's.
+// When one peer's session ends, its labels go to the pseudowires of another peer that are waiting for labels.
 func TestScarceLabelsChangeHands(t *testing.T) {
 	const n = 100
 	s := simnet.NewChain(t, 3)
@@ -48,13 +48,13 @@ func TestALateAnswerFreesNoLabelThatIsInUseAgain(t *testing.T) {
 	s.run(advertised + `
 		remove 2 1
 		2< withdraw 1 cw label=16
-		2> release 1 label=16 # which has crossed it
+		2> release 1 label=16 # This has crossed the withdraw.
 		labels 0`)
-	s.labels.made = 0
+	s.labels.allocated = 0
 	s.run(`
 		set 2 1 cw
 		2< mapping 1 cw label=16
-		2> release 1 label=16 # the answer; the peer will take the new mapping
+		2> release 1 label=16 # This is the answer, and the peer will take the new mapping.
 		labels 1`)
 }
 
@@ -140,7 +140,7 @@ func TestStatusRules(t *testing.T) {
 		2< mapping 1 label=16 no-pw
 		2> mapping 1 label=100 pw=1
 		state 2 1 up
-		2> notify 1 pw=1 # from a peer that will clear it the same way
+		2> notify 1 pw=1 # This peer will clear the fault in the same way.
 		state 2 1 remote-fault`)
 	runScripts(t, switched, map[string]string{
 		"a switching PE relays news alone": `
@@ -215,8 +215,8 @@ func TestAbortsAndTheTLVsOfAWithdraw(t *testing.T) {
 func TestMappedAddresses(t *testing.T) {
 	plain := host("2")
 	mapped := netip.AddrFrom16(plain.As16())
-	for _, spelling := range [][2]netip.Addr{{plain, mapped}, {mapped, plain}, {mapped, mapped}} {
-		configured, session := spelling[0], spelling[1]
+	for _, forms := range [][2]netip.Addr{{plain, mapped}, {mapped, plain}, {mapped, mapped}} {
+		configured, session := forms[0], forms[1]
 		var sentTo netip.Addr
 		pe := pwe3.New(pwe3.Config{Send: func(to netip.Addr, _ aii.Message) uint32 {
 			sentTo = to
@@ -238,7 +238,7 @@ func TestMappedAddresses(t *testing.T) {
 	}
 }
 
-// The groups are held to a plain map, while mappings come, go and change their group.
+// The PE's groups are compared with a plain map while mappings are added, withdrawn and moved between groups.
 func TestGroupWildcardsAgainstModel(t *testing.T) {
 	s, random := newScript(t), rand.New(rand.NewPCG(1, 2))
 	s.run("up 2")

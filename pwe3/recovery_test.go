@@ -10,7 +10,7 @@ import (
 	"github.com/aii/aii/pwe3"
 )
 
-// allowing has Allow refuse all while the script says "deny".
+// allowing is a script option that makes Allow refuse every source between "deny" and "allow".
 func allowing(s *script, c *pwe3.Config) {
 	c.Allow = func(netip.Addr, aii.GIDFEC) bool { return !s.isDenied }
 }
@@ -36,7 +36,7 @@ func TestAnEndAsksForWhatItHasReleased(t *testing.T) {
 			2< request 3:1>2:1
 			2< request 3:1>2:1
 			2< request 3:1>2:1
-			tick 58 # 9, 17 and 33
+			tick 58 # The next waits are 9, 17 and 33 ticks.
 			2< request 3:1>2:1
 			2< request 3:1>2:1
 			tick 1
@@ -98,7 +98,7 @@ func TestAnEndAsksForWhatItHasReleased(t *testing.T) {
 }
 
 func TestASwitchingPEAsks(t *testing.T) {
-	// 8:1 is the greater, so 7:1 could be a passive end.
+	// 8:1 is the greater AII, so 7:1 could be a passive end.
 	const (
 		unreachable = `
 			2> mapping 8:1>7:1 label=100
@@ -174,7 +174,8 @@ func TestASwitchingPEAsks(t *testing.T) {
 	}, switching, maxForeign(2))
 }
 
-// A passive end can seem to have started, if its mapping crosses a teardown. The active one must not be forgotten for that.
+// A passive end can appear to have signalled first, if its mapping crosses a teardown. The
+// switching PE must still send a Label Request to the active end.
 func TestTheGreaterSideIsAskedInTheEnd(t *testing.T) {
 	newScript(t, switching).run(switched + `
 		route 7 2
@@ -231,7 +232,8 @@ func TestTheControlWordComesBack(t *testing.T) {
 func TestBackOffCannotBeDefeated(t *testing.T) {
 	s := newScript(t)
 	s.run(established)
-	for try, ticks := range []int{1, 2, 4, 8, 16, 32, 64, 64} { // though it is up for 6 ticks each time
+	// The back-off grows even though the pseudowire is up for 6 ticks each time.
+	for try, ticks := range []int{1, 2, 4, 8, 16, 32, 64, 64} {
 		s.run(fmt.Sprintf("tick 6\n2> release 1 status=0x2a\ntick %d\ntick 1\n2< mapping 1 cw label=%d", ticks-1, 17+try))
 	}
 	s.run(`
@@ -239,7 +241,7 @@ func TestBackOffCannotBeDefeated(t *testing.T) {
 		2> mapping 1 cw label=100
 		2< mapping 1 cw label=25
 		2> release 1 status=0x2a
-		2> mapping 1 cw label=100 # which has had its one try at once
+		2> mapping 1 cw label=100 # The one immediate retry has been used.
 		tick 63
 		tick 1
 		2< mapping 1 cw label=26
@@ -258,7 +260,7 @@ func TestAnActiveEndThatHasNotSignalledAnswers(t *testing.T) {
 		2< mapping 1:5>0:5 label=16
 		2> release 1:5>0:5 label=16 status=0x38
 		tick 2
-		2< mapping 1:5>0:5 label=17 # as its route still leads to no session
+		2< mapping 1:5>0:5 label=17 # The route still leads to a peer with no session.
 		state 0 1:5>0:5 up`)
 }
 
@@ -350,9 +352,9 @@ func TestRoutesChangedLeavesOtherBackOffsAlone(t *testing.T) {
 			tick 1
 			2< request 3:1>2:1`},
 	} {
-		calm, churning := messages(c.opening, c.answer, false), messages(c.opening, c.answer, true)
-		if calm == 0 || churning != calm {
-			t.Errorf("%s: %d messages, but %d while routes change", name, calm, churning)
+		stable, churning := messages(c.opening, c.answer, false), messages(c.opening, c.answer, true)
+		if stable == 0 || churning != stable {
+			t.Errorf("%s: %d messages, but %d while routes change", name, stable, churning)
 		}
 	}
 }

@@ -12,17 +12,18 @@ import (
 	"pgregory.net/rapid"
 )
 
-// One end restarts, and perhaps again at any point of its recovery. A packet is sent
-// each way whenever a table changes, and after each delivery.
+// One end restarts, and may restart again at any point of its recovery. A packet is sent each way
+// whenever a table changes, and after each delivery.
 func TestNoPacketIsLostInARestart(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
 		choose := drawFrom(t)
 		s := simnet.NewRandomChain(t, choose)
 		s.Start()
 		for _, c := range s.Circuits {
-			for range choose(4) { // which also leaves some without a control word that both would have
+			// Toggling also leaves some pseudowires without a control word although both ends want one.
+			for range choose(4) {
 				c.Operate(choose(2), simnet.ToggleControlWord)
-				s.Quiet(choose(2))
+				s.RunTicks(choose(2))
 			}
 		}
 		s.Settle()
@@ -50,14 +51,14 @@ func TestNoPacketIsLostInARestart(t *testing.T) {
 		for range 1 + choose(3) {
 			s.Restart(node)
 			s.Reconfigure(node)
-			s.Quiet(choose(3) * 40)
+			s.RunTicks(choose(3) * 40)
 			s.OpenAll()
 			for range choose(40) {
 				s.Links[choose(len(s.Links))].Deliver()
 				s.OnTables()
 			}
 		}
-		s.Quiet(70)
+		s.RunTicks(70)
 		s.EndRecovery()
 		s.OnTables()
 		s.Verify()
@@ -80,14 +81,14 @@ func TestRestartsAndTunnelsConverge(t *testing.T) {
 		for range rapid.IntRange(0, 300).Draw(t, "steps") {
 			s.Step(choose)
 			if choose(8) == 0 {
-				s.Upset(choose)
+				s.Disrupt(choose)
 			}
 		}
 		s.EndRecovery()
 		s.OpenAll()
 		s.Settle()
 		s.Verify()
-		s.MendTunnels()
+		s.ClearTunnelFaults()
 		checkConvergence(s)
 	})
 }
@@ -209,7 +210,8 @@ func TestHelpingARestart(t *testing.T) {
 	}, switching)
 }
 
-// The far end would take a repeat for nothing new, and go on sending a status that is not read.
+// The far end would ignore the change in a repeated mapping, and go on sending statuses that
+// nobody reads. The switching PE therefore withdraws its label first.
 func TestAnEndThatReturnsWithoutTheStatusTLV(t *testing.T) {
 	newScript(t, switching).run(switched + `
 		restarting 3
@@ -332,7 +334,7 @@ func TestIgnoreMTU(t *testing.T) {
 	check.Equal(t, "as it was set", state.Pseudowire == w, true)
 }
 
-// The peer never finishes its recovery, so no label that it has had may go back.
+// The peer never finishes its recovery, so no label that was advertised to it may be freed.
 func TestAPeerThatKeepsRestartingCannotDrainTheLabels(t *testing.T) {
 	s := newScript(t)
 	s.run(established)

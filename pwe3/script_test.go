@@ -13,22 +13,22 @@ import (
 	"github.com/aii/aii/pwe3"
 )
 
-// A script is a dialogue with one PE, 192.0.2.1, a line at a time. All that the PE
-// sends must stand in it, in order, right after its cause.
+// A script is a dialogue with one PE, 192.0.2.1, written one event to a line. Every message that the PE
+// sends must appear in the script, in order, directly after the event that caused it.
 //
-//	up 2, down 2       the session with 192.0.2.2; also restarting and drop-stale
-//	tunnel 2 0x10      its faults
-//	set 2 PW WORDS     also remove and renegotiate; peer 0 is none
-//	2> TYPE PW WORDS   it receives this
-//	2< TYPE PW WORDS   it must have sent this; its messages' IDs count from 1
-//	tick 5
-//	route 3 2          what is for 192.0.2.3 goes to 192.0.2.2
-//	routes             RoutesChanged
-//	deny, allow        what Allow says from now on
-//	state 2 PW TEXT    the reason, and then what String has after "up: " or "down: "
-//	via 0 PW 2         the peer that it is signalled to
-//	labels 2           how many are in use
-//	swaps 16>100 ...   all that are installed, as In>Out
+//	up 2, down 2       start or end the session with 192.0.2.2; also restarting and drop-stale
+//	tunnel 2 0x10      set the faults of the tunnel to 192.0.2.2
+//	set 2 PW WORDS     call Set; also remove and renegotiate; peer 0 means no Peer
+//	2> TYPE PW WORDS   the PE receives this message
+//	2< TYPE PW WORDS   the PE must have sent this message; its IDs count from 1
+//	tick 5             call Tick five times
+//	route 3 2          route the AIIs of 192.0.2.3 to 192.0.2.2
+//	routes             call RoutesChanged
+//	deny, allow        set the result of Allow from now on
+//	state 2 PW TEXT    check the Reason, and optionally the text of String after "up: " or "down: "
+//	via 0 PW 2         check which peer the pseudowire is signalled to
+//	labels 2           check how many labels are in use
+//	swaps 16>100 ...   check all the installed swaps, written as In>Out
 //
 // A PW is a FEC 128's PW ID, a FEC 129 such as 2:7>1:5 (from AC 7 of 192.0.2.2 to
 // AC 5 of 192.0.2.1), or a wildcard. The words are those of parseWord.
@@ -40,23 +40,23 @@ type script struct {
 	swaps  map[uint32]uint32
 	sent   []string
 	lastID uint32
-	err    error // of the last Receive
+	err    error // returned by the last Receive
 
 	isDenied bool // see allowing
 }
 
 type countedLabels struct {
-	made, limit uint32
-	inUse       map[uint32]bool
+	allocated, limit uint32
+	inUse            map[uint32]bool
 }
 
 func (l *countedLabels) Get() (uint32, bool) {
 	if len(l.inUse) == int(l.limit) {
 		return 0, false
 	}
-	l.made++
-	l.inUse[15+l.made] = true
-	return 15 + l.made, true
+	l.allocated++
+	l.inUse[15+l.allocated] = true
+	return 15 + l.allocated, true
 }
 
 func (l *countedLabels) Put(label uint32) {
@@ -77,7 +77,7 @@ func host(n string) netip.Addr {
 
 func circuit(s string) aii.AII { return aii.MustParse("65000:192.0.2." + s) }
 
-// newScript returns a terminating PE with an Address and routes, unless change has it otherwise.
+// newScript returns a script for a terminating PE with an Address and routes. Each change may modify the Config.
 func newScript(t *testing.T, change ...func(*script, *pwe3.Config)) *script {
 	s := &script{t: t, routes: map[uint32]netip.Addr{}, swaps: map[uint32]uint32{}}
 	s.labels = countedLabels{limit: 1000, inUse: map[uint32]bool{}}
@@ -122,7 +122,7 @@ func labelLimit(n uint32) func(*script, *pwe3.Config) {
 	return func(s *script, _ *pwe3.Config) { s.labels.limit = n }
 }
 
-// describe leaves the switching points to the tests that are about them.
+// describe formats a message without its ID and switching points. Separate tests cover the switching points.
 func describe(peer netip.Addr, m aii.Message) string {
 	m.ID, m.SwitchingPoints = 0, nil
 	return fmt.Sprint(peer, " ", m)
@@ -138,7 +138,7 @@ var messageTypes = map[string]aii.MessageType{
 	"macs":     aii.AddressWithdraw,
 }
 
-// draft is a message while its words are read.
+// draft is a message that is still being parsed.
 type draft struct {
 	aii.Message
 	pwType      aii.PWType
@@ -218,7 +218,7 @@ func (d *draft) parseWord(word string) {
 		d.ID = number(value)
 	case "mac":
 		d.MACs = append(d.MACs, [6]byte{2, 5: byte(number(value))})
-	case "tlv": // with its flags
+	case "tlv": // The value includes the U and F bits.
 		code := uint16(number(value))
 		d.Other = append(d.Other, aii.TLV{Type: code & 0x3fff, U: code&0x8000 != 0, F: code&0x4000 != 0, Value: []byte{0x40}})
 	case "via":
@@ -319,7 +319,7 @@ func (s *script) step(verb string, args []string) (got, want string) {
 		}
 		slices.Sort(swaps)
 		return strings.Join(swaps, " "), strings.Join(args, " ")
-	case "logged": // words of the last error
+	case "logged": // The arguments must appear in the last error.
 		if want := strings.Join(args, " "); !strings.Contains(fmt.Sprint(s.err), want) {
 			return fmt.Sprint(s.err), want
 		}
@@ -329,7 +329,7 @@ func (s *script) step(verb string, args []string) (got, want string) {
 	return "", ""
 }
 
-// runScripts runs each after the same opening lines.
+// runScripts runs each script as a subtest, on a new PE, after the same opening lines.
 func runScripts(t *testing.T, opening string, scripts map[string]string, change ...func(*script, *pwe3.Config)) {
 	for name, lines := range scripts {
 		t.Run(name, func(t *testing.T) { newScript(t, change...).run(opening + "\n" + lines) })

@@ -15,15 +15,15 @@ var searchEvents = flag.Int("search-events", 2, "how many events TestEveryReacha
 // A move is a delivery, or else an event at one end.
 type move struct{ side, kind int }
 
-// The kinds of move, beside the operations of simnet.
+// These are the kinds of move other than simnet's operations.
 const (
 	deliver = -1 - iota
 	flap
-	wait // as long as any answer is waited for
+	wait // for the length of the response timeout
 )
 
-// search goes through every order of deliveries and events. A PE cannot be copied,
-// so each state is reached by replaying its moves.
+// search explores every order of deliveries and events. A PE cannot be copied, so each state is
+// reached by replaying its moves.
 type search struct {
 	t          *testing.T
 	newCircuit func(a, b *simnet.Node, id uint32) *simnet.Circuit
@@ -70,7 +70,7 @@ func fingerprint(net *simnet.Scenario, events int) [sha256.Size]byte {
 	return [sha256.Size]byte(h.Sum(nil))
 }
 
-// visit checks that the state after s.moves converges, and goes on to those that follow it.
+// visit checks that the state after s.moves converges, and then visits the states that follow it.
 func (s *search) visit(events int) {
 	net := s.replay()
 	key := fingerprint(net, events)
@@ -84,7 +84,8 @@ func (s *search) visit(events int) {
 			next = append(next, move{side, deliver})
 		}
 	}
-	if len(next) == 0 { // any other state leads to one such
+	// Only states with no message in flight need checking, because every other state leads to one of them.
+	if len(next) == 0 {
 		net.Settle()
 		net.Verify()
 		net.VerifyEmpty()
@@ -105,22 +106,22 @@ func (s *search) visit(events int) {
 	}
 }
 
-// The events are a session flap, five ticks, setting, removing, renegotiating, and a
-// change of C bit, status, MTU or status method; each at either end, at any moment.
+// The events are a session flap, five ticks, setting, removing, renegotiating, and a change of C bit,
+// status, MTU or status method. Each may happen at either end, at any moment.
 func TestEveryReachableState(t *testing.T) {
 	events := *searchEvents
 	if testing.Short() {
 		events = 1
 	}
-	without := simnet.Usual
+	without := simnet.DefaultSettings
 	without.ControlWord = false
 	for name, newCircuit := range map[string]func(a, b *simnet.Node, id uint32) *simnet.Circuit{
-		"FEC 128": simnet.NewPWid, "FEC 129": simnet.NewVPLS, "placed": simnet.NewPlaced,
+		"FEC 128": simnet.NewPWid, "FEC 129": simnet.NewVPLS, "placed": simnet.NewMultiSegment,
 	} {
 		t.Run(name, func(t *testing.T) {
 			t.Parallel()
 			s := search{t: t, newCircuit: newCircuit, seen: map[[sha256.Size]byte]bool{}}
-			for _, s.start = range [][2]simnet.Settings{{simnet.Usual, simnet.Usual}, {without, simnet.Usual}} {
+			for _, s.start = range [][2]simnet.Settings{{simnet.DefaultSettings, simnet.DefaultSettings}, {without, simnet.DefaultSettings}} {
 				s.moves = nil
 				s.visit(events)
 			}

@@ -12,7 +12,7 @@ import (
 	"github.com/aii/aii/pwe3"
 )
 
-// Openings: a FEC 128 that we have advertised, and one that is up.
+// Many scripts start with one of these: a FEC 128 that we have advertised, or one that is up.
 const (
 	advertised = `
 		up 2
@@ -61,7 +61,7 @@ func TestSetRefuses(t *testing.T) {
 	}
 }
 
-// The lists are those of RFC 4619, 4717, 4842 and 5287, and the types that carry packets.
+// The expected lists come from RFCs 4619, 4717, 4842 and 5287. The types that carry packets also need an MTU.
 func TestWhatEachPWTypeNeeds(t *testing.T) {
 	var needMTU, needControlWord []int
 	for n := 1; n <= 0x1f; n++ {
@@ -123,7 +123,7 @@ func TestChanges(t *testing.T) {
 			tick 1
 			2< mapping 1 cw label=17
 			labels 2
-			2> release 1 # as freeRtr sends it
+			2> release 1 # freeRtr sends no label in a Release.
 			labels 1
 			state 2 1 up`,
 		"a refusal that crosses the withdraw is not its answer": `
@@ -188,7 +188,7 @@ func TestChanges(t *testing.T) {
 			2> release group128
 			labels 0`,
 		"the session ends and returns": `
-			up 2 # which it is
+			up 2 # The session is already up.
 			down 2
 			state 2 1 no-session no session with 192.0.2.2
 			labels 0
@@ -378,7 +378,7 @@ func TestControlWord(t *testing.T) {
 			2< request 1 cw
 			2> notify - status=0x0d for=request:3
 			2< mapping 1 cw label=17
-			renegotiate 2 2 # which is not set`,
+			renegotiate 2 2 # This pseudowire is not set.`,
 		"the peer renegotiates": givenUp + `
 			2> withdraw 1 label=100
 			2< release 1 label=100
@@ -421,7 +421,7 @@ func TestControlWord(t *testing.T) {
 		logged needs the control word
 		set 2 1:1>2:1 type=e1 cw
 		2< mapping 1:1>2:1 type=e1 cw label=17
-		2> mapping 2:1>1:1 label=102 # of another type, which has no say`)
+		2> mapping 2:1>1:1 label=102 # A mapping of another PW type is exempt from the rule.`)
 }
 
 func TestStatus(t *testing.T) {
@@ -484,7 +484,7 @@ func TestRefusals(t *testing.T) {
 			2< mapping 1 cw label=%d`, 16+try, ticks-1, 17+try))
 	}
 	s.run(`
-		tick 6 # it has been taken
+		tick 6 # The peer has accepted the label by now.
 		2> release all
 		tick 1
 		2< mapping 1 cw label=25`)
@@ -535,7 +535,7 @@ func TestMappingsThatNothingClaims(t *testing.T) {
 			logged Unassigned/Unrecognized TAI
 			2> mapping 2 label=103
 			2< release 2 label=103 status=0x38 for=mapping:9
-			2> mapping 1 label=100 mtu=9000 # which has its place
+			2> mapping 1 label=100 mtu=9000 # A repeated mapping needs no more room.
 			up 3
 			3> mapping 2 label=103
 			set 2 1:1>2:1
@@ -661,8 +661,8 @@ func TestOutOfLabels(t *testing.T) {
 		2< mapping 2 label=17
 		set 2 3
 		tick 3`)
-	s.labels.limit++ // another user of the label space has given one back
+	s.labels.limit++ // Another user of the label space has freed a label.
 	s.run("tick 1\n2< mapping 3 label=18")
-	s.labels.limit, s.labels.made = 9, 1<<20
+	s.labels.limit, s.labels.allocated = 9, 1<<20
 	s.run("set 2 4\nstate 2 4 out-of-labels\nlabels 2")
 }

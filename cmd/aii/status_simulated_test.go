@@ -143,8 +143,8 @@ func recordHistory(t *rapid.T) (*simnet.Scenario, *capturetest.Recorder, simnet.
 		s.Step(choose)
 	}
 	for _, c := range s.Circuits[:choose(len(s.Circuits)+1)] {
-		c.Operate(0, simnet.Mend)
-		c.Operate(1, simnet.Mend)
+		c.Operate(0, simnet.Fix)
+		c.Operate(1, simnet.Fix)
 	}
 	s.Settle()
 	r.Finish()

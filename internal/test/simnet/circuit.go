@@ -7,13 +7,13 @@ import (
 	"github.com/aii/aii/pwe3"
 )
 
-// Circuit is a pseudowire between two nodes, which each may have configured or not.
+// Circuit is a pseudowire between two nodes. IsSet records which of its ends are configured.
 type Circuit struct {
 	Nodes [2]*Node
 	Ends  [2]pwe3.Pseudowire
 	IsSet [2]bool
 
-	isChanging bool // between the two calls that change a FEC 128's type
+	isChanging bool // true between the Remove and the Set that change a FEC 128's PW type
 }
 
 // Settings are what an operator may change at one end.
@@ -26,8 +26,8 @@ type Settings struct {
 	NoStatusTLV bool
 }
 
-// Usual are settings under which a pseudowire comes up.
-var Usual = Settings{Type: aii.PWTypeEthernet, MTU: 1500, ControlWord: true}
+// DefaultSettings bring a pseudowire up when both ends use them.
+var DefaultSettings = Settings{Type: aii.PWTypeEthernet, MTU: 1500, ControlWord: true}
 
 // Apply returns w with these settings.
 func (s Settings) Apply(w pwe3.Pseudowire) pwe3.Pseudowire {
@@ -44,7 +44,7 @@ func (s Settings) Apply(w pwe3.Pseudowire) pwe3.Pseudowire {
 	return w
 }
 
-// SettingsOf is the reverse of Apply.
+// SettingsOf returns the settings of w. It is the inverse of Apply.
 func SettingsOf(w pwe3.Pseudowire) Settings {
 	mtu, _ := aii.Message{FEC: w.FEC, Params: w.Params}.InterfaceParams().MTU()
 	pwid, _ := w.FEC.PWid()
@@ -66,27 +66,28 @@ func Address(node netip.Addr, acID uint32) aii.Type2 {
 
 func newCircuit(a, b *Node, f aii.FEC) *Circuit {
 	c := &Circuit{Nodes: [2]*Node{a, b}}
-	c.Ends[0] = Usual.Apply(pwe3.Pseudowire{Peer: b.Addr, FEC: f})
-	c.Ends[1] = Usual.Apply(pwe3.Pseudowire{Peer: a.Addr, FEC: f.Reverse()})
+	c.Ends[0] = DefaultSettings.Apply(pwe3.Pseudowire{Peer: b.Addr, FEC: f})
+	c.Ends[1] = DefaultSettings.Apply(pwe3.Pseudowire{Peer: a.Addr, FEC: f.Reverse()})
 	return c
 }
 
 // NewPWid returns a FEC 128 between neighbours.
 func NewPWid(a, b *Node, id uint32) *Circuit { return newCircuit(a, b, aii.PWidFEC{PWID: id}.FEC()) }
 
-// NewGeneralized returns a FEC 129 between neighbours, under their addresses.
+// NewGeneralized returns a FEC 129 between neighbours, with Type 2 AIIs made from their addresses.
 func NewGeneralized(a, b *Node, id uint32) *Circuit {
 	return newCircuit(a, b, aii.GIDFEC{SAII: Address(a.Addr, id).AII(), TAII: Address(b.Addr, id).AII()}.FEC())
 }
 
-// NewVPLS returns a FEC 129 between neighbours that either refuses until it is configured.
+// NewVPLS returns a FEC 129 with Type 1 AIIs between neighbours. Each end refuses the other's
+// mapping until it is configured itself.
 func NewVPLS(a, b *Node, id uint32) *Circuit {
 	agi, _ := aii.AGIFromCommunity([8]byte{0, 0x0a, 0xfd, 0xe8, 7: byte(id)})
 	return newCircuit(a, b, aii.GIDFEC{AGI: agi, SAII: aii.MustParse(a.Addr.String()), TAII: aii.MustParse(b.Addr.String())}.FEC())
 }
 
-// NewPlaced returns a multi-segment pseudowire.
-func NewPlaced(a, b *Node, id uint32) *Circuit {
+// NewMultiSegment returns a multi-segment pseudowire.
+func NewMultiSegment(a, b *Node, id uint32) *Circuit {
 	c := NewGeneralized(a, b, id)
 	c.Ends[0].Peer, c.Ends[1].Peer = netip.Addr{}, netip.Addr{}
 	return c
@@ -110,10 +111,10 @@ func (c *Circuit) Remove(side int) {
 	c.Nodes[side].Remove(c.Ends[side])
 }
 
-// State returns that of one end.
+// State returns the state of one end.
 func (c *Circuit) State(side int) pwe3.State { return c.Nodes[side].State(c.Ends[side]) }
 
-// What Operate can do.
+// These are the operations that Operate performs.
 const (
 	SetAgain = iota
 	Remove
@@ -125,11 +126,11 @@ const (
 	ToggleType
 	ToggleStandby
 	ToggleGroup
-	Mend
-	Operations // how many there are
+	Fix
+	Operations // the number of operations
 )
 
-// Operate does one thing that an operator might, at one end. Each change undoes itself.
+// Operate performs one of an operator's actions at one end. Repeating a toggle undoes it.
 func (c *Circuit) Operate(side, operation int) {
 	if !c.mayOperate(side, operation) {
 		return
@@ -158,7 +159,7 @@ func (c *Circuit) Operate(side, operation int) {
 	case ToggleGroup:
 		s.Group ^= 7
 	default:
-		s.Type, s.MTU, s.Status = Usual.Type, Usual.MTU, 0
+		s.Type, s.MTU, s.Status = DefaultSettings.Type, DefaultSettings.MTU, 0
 	}
 	c.Set(side, s)
 }
@@ -169,7 +170,7 @@ func (c *Circuit) Agree() bool {
 	return c.IsSet[0] && c.IsSet[1] && a.Type == b.Type && a.MTU == b.MTU && a.Status|b.Status == 0
 }
 
-// HasControlWord reports whether the circuit's packets have one.
+// HasControlWord reports whether the circuit's packets carry a control word.
 func (c *Circuit) HasControlWord() bool {
 	return c.Nodes[0].ingress[keyOf(c.Ends[0].Peer, c.Ends[0].FEC)].ControlWord
 }

@@ -1,18 +1,18 @@
 package simnet
 
-// This file has a hub that crashes or restarts, while its peers' restart timers run.
+// This file simulates a hub that crashes or restarts while its peers' restart timers run.
 
-// The times of RFC 3478 that the hub advertises, in ticks.
+// The hub advertises these times of RFC 3478, which are in ticks.
 const (
 	ReconnectTimeout = 20
 	RecoveryTime     = 20
 )
 
-// NewCrashingHub returns a PE with two to four peers, and circuits that are not configured.
-// The hub is the first node. It has few labels, and gives out the lowest first. If it
-// switches, some circuits join two of its peers.
+// NewCrashingHub returns a PE with two to four peers, and circuits that are not configured. The
+// hub is the first node. It has few labels, and allocates the lowest first. If the hub is a
+// switching PE, some circuits join two of its peers.
 func NewCrashingHub(t T, choose Choose) *Scenario {
-	s := &Scenario{Network: Network{T: t}, tellsOfRoutes: true}
+	s := &Scenario{Network: Network{T: t}, notifiesRouteChanges: true}
 	isSwitching := choose(2) == 0
 	hub := s.addNode(isSwitching)
 	hub.Labels.Limit, hub.Labels.GivesLowestFirst = 2+choose(8), true
@@ -23,9 +23,9 @@ func NewCrashingHub(t T, choose Choose) *Scenario {
 		a, b := s.twoNodes(choose)
 		switch {
 		case a == hub || b == hub:
-			s.Circuits = append(s.Circuits, pick(choose, NewPWid, NewGeneralized, NewVPLS, NewPlaced)(a, b, 1+id))
+			s.Circuits = append(s.Circuits, pick(choose, NewPWid, NewGeneralized, NewVPLS, NewMultiSegment)(a, b, 1+id))
 		case isSwitching:
-			s.Circuits = append(s.Circuits, NewPlaced(a, b, 1+id))
+			s.Circuits = append(s.Circuits, NewMultiSegment(a, b, 1+id))
 		default:
 			s.Circuits = append(s.Circuits, NewPWid(hub, a, 1+id))
 		}
@@ -34,8 +34,8 @@ func NewCrashingHub(t T, choose Choose) *Scenario {
 	return s
 }
 
-// Crash replaces a node with one that has kept nothing, neither its table nor a record of its
-// labels. Its peers take this for a restart, and go on sending under the old labels.
+// Crash restarts a node and erases both its forwarding table and its record of labels. Its peers cannot
+// tell this from a graceful restart, so they go on sending with the old labels.
 func (s *Scenario) Crash(node *Node, choose Choose) {
 	s.RestartWithTimers(node, choose)
 	s.trace(node, "has kept nothing")
@@ -44,8 +44,8 @@ func (s *Scenario) Crash(node *Node, choose Choose) {
 	node.endHolding()
 }
 
-// RestartWithTimers is Restart, followed in due time by the end of the node's holding time and of
-// each peer's help. A peer may be slow to notice, so its help can outlast the holding time.
+// RestartWithTimers calls Restart, and starts the node's holding timer and each peer's recovery timer. A peer
+// may be slow to notice the restart, so its timer can expire after the holding timer.
 func (s *Scenario) RestartWithTimers(node *Node, choose Choose) {
 	node.Labels.keepUntil(s.now + ReconnectTimeout)
 	s.Restart(node)
@@ -57,32 +57,32 @@ func (s *Scenario) RestartWithTimers(node *Node, choose Choose) {
 		}
 	})
 	for _, l := range s.linksOf(node) {
-		help := l.Reverse
-		if help.isNextEndGraceful { // Otherwise the session was down, and the peer's timer is running already.
-			help.isToCold = false
-			help.restarts++
-			restarts := help.restarts
+		helper := l.Reverse
+		if helper.isNextEndGraceful { // Otherwise the session was down, and the peer's timer is running already.
+			helper.isPeerColdStarted = false
+			helper.restarts++
+			restarts := helper.restarts
 			s.after(ReconnectTimeout+choose(RecoveryTime), func() {
-				if help.restarts == restarts {
-					help.endRecovery()
+				if helper.restarts == restarts {
+					helper.endRecovery()
 				}
 			})
 		}
 	}
 }
 
-// endHolding drops the node's old entries. From then on it advertises a recovery time of 0.
+// endHolding drops the node's stale entries. From then on the node advertises a recovery time of 0.
 func (node *Node) endHolding() {
 	for peer, l := range node.links {
-		node.dropKeptEntries(peer)
-		l.Reverse.isToCold = true
+		node.dropStaleEntries(peer)
+		l.Reverse.isPeerColdStarted = true
 	}
 }
 
 // Switches reports whether the node is a switching PE.
 func (node *Node) Switches() bool { return node.config.Swapped != nil }
 
-// timer is something that happens once Quiet has reached a tick.
+// timer is a function that runs when RunTicks reaches a given tick.
 type timer struct {
 	at   int
 	fire func()

@@ -1,39 +1,39 @@
 package simnet
 
-const plenty = 1 << 19
+const defaultLabelLimit = 1 << 19
 
 // Labels is a label space that checks each label's use.
 type Labels struct {
-	Limit int // how many may be in use
-	// ReusesAtOnce has the label that came back last go out next, as a careless platform would.
+	Limit int // the number of labels that may be in use
+	// ReusesAtOnce allocates the most recently freed label next, as a careless platform would.
 	ReusesAtOnce bool
-	// GivesLowestFirst has the lowest free label go out next, as a bitmap allocator would.
+	// GivesLowestFirst allocates the lowest free label next, as a bitmap allocator would.
 	GivesLowestFirst bool
 	// With GivesLowestFirst, a label is not reused for ReuseDelay ticks, and none
 	// is given out for ColdStartDelay ticks after a crash.
 	ReuseDelay, ColdStartDelay int
 
-	watch      *watch
-	made       uint32
+	monitor    *monitor
+	allocated  uint32
 	free       []uint32
 	usableAt   int
 	reusableAt map[uint32]int
 }
 
-// InUse returns how many labels are.
-func (l *Labels) InUse() int { return len(l.watch.labels) }
+// InUse returns the number of labels in use.
+func (l *Labels) InUse() int { return len(l.monitor.labels) }
 
-func (l *Labels) now() int { return l.watch.node.net.now }
+func (l *Labels) now() int { return l.monitor.node.net.now }
 
-// Get is part of pwe3.Labels.
+// Get implements pwe3.Labels.
 func (l *Labels) Get() (uint32, bool) {
 	if l.InUse() >= l.Limit || l.now() < l.usableAt {
 		return 0, false
 	}
-	label := 16 + l.made
+	label := 16 + l.allocated
 	switch last := len(l.free) - 1; {
 	case l.GivesLowestFirst:
-		for label = 16; l.watch.labels[label] != nil || l.now() < l.reusableAt[label]; {
+		for label = 16; l.monitor.labels[label] != nil || l.now() < l.reusableAt[label]; {
 			label++
 		}
 		if int(label) >= 16+l.Limit {
@@ -42,32 +42,33 @@ func (l *Labels) Get() (uint32, bool) {
 	case l.ReusesAtOnce && last >= 0:
 		label, l.free = l.free[last], l.free[:last]
 	default:
-		l.made++
+		l.allocated++
 	}
-	l.watch.labels[label] = new(use)
+	l.monitor.labels[label] = new(labelUse)
 	return label, true
 }
 
-// Put is part of pwe3.Labels.
+// Put implements pwe3.Labels. It fails the test if the label may still carry packets.
 func (l *Labels) Put(label uint32) {
-	u, node := l.watch.labels[label], l.watch.node
-	if u == nil || u.ids != nil && !u.mayFree || u.isHad || node.hasLabel(label) {
+	u, node := l.monitor.labels[label], l.monitor.node
+	if u == nil || u.ids != nil && !u.mayFree || u.isHeldForRestart || node.hasLabel(label) {
 		node.fatalf("label %d comes back, which is free, not released or still in the table", label)
 	}
-	if l.watch.ours[u.key].Label == label {
-		delete(l.watch.ours, u.key)
+	if l.monitor.ours[u.key].Label == label {
+		delete(l.monitor.ours, u.key)
 	}
-	delete(l.watch.labels, label)
+	delete(l.monitor.labels, label)
 	l.free = append(l.free, label)
 	l.reusableAt[label] = l.now() + l.ReuseDelay
 }
 
-// keepUntil frees the labels of a control plane that is about to restart, as of this tick.
+// keepUntil reserves the labels of a control plane that is about to restart. They count as freed
+// at the given tick.
 func (l *Labels) keepUntil(tick int) {
-	for label := range l.watch.labels {
+	for label := range l.monitor.labels {
 		l.reusableAt[label] = tick + l.ReuseDelay
 	}
-	for label, at := range l.reusableAt { // Each restart prolongs a peer's use of what is stale.
+	for label, at := range l.reusableAt { // Each restart prolongs a peer's use of stale labels.
 		if l.now() < at {
 			l.reusableAt[label] = tick + l.ReuseDelay
 		}

@@ -7,53 +7,55 @@ import (
 	"github.com/aii/aii/pwe3"
 )
 
-// This file has the networks with routers of other makes.
+// This file builds networks that include routers of other implementations.
 
-// Ours stands for a PE among the makes.
-const Ours Make = 0xff
+// Ours is the Model of a node that runs package pwe3.
+const Ours Model = 0xff
 
-func (s *Scenario) addMake(m Make) *Node {
+func (s *Scenario) addModel(m Model) *Node {
 	if m == Ours {
 		return s.addNode(false)
 	}
 	s.routes = append(s.routes, map[aii.Type2]netip.Addr{})
-	r := &Router{Make: m}
+	r := &Router{Model: m}
 	node := s.AddSpeaker(r)
 	node.Router, r.Emit, r.Program = r, node.Send, node.Program
 	return node
 }
 
-func (node *Node) make() Make {
+func (node *Node) model() Model {
 	if node.Router == nil {
 		return Ours
 	}
-	return node.Router.Make
+	return node.Router.Model
 }
 
-// NewMixedChain returns two ends of these makes with so many switching PEs between them, and no circuits.
-func NewMixedChain(t T, first Make, switching int, last Make) *Scenario {
-	// A terminating PE or a router keeps a mapping that a wrong route has brought it.
-	s := &Scenario{Network: Network{T: t}, tellsOfRoutes: true}
-	s.addMake(first)
+// NewMixedChain returns a chain with no circuits. Its ends are of the models first and last, and
+// the given number of switching PEs lie between them.
+func NewMixedChain(t T, first Model, switching int, last Model) *Scenario {
+	// The PEs must be told of route changes, because an end keeps a mapping that reached it by a wrong route.
+	s := &Scenario{Network: Network{T: t}, notifiesRouteChanges: true}
+	s.addModel(first)
 	for i := range switching {
 		s.Join(s.Nodes[i], s.addNode(true))
 	}
-	s.Join(s.Nodes[switching], s.addMake(last))
+	s.Join(s.Nodes[switching], s.addModel(last))
 	s.route(func(*Link) bool { return true })
 	return s
 }
 
-// Across returns c, a FEC 129 from one end of a chain to the other, with each end's neighbour as its Peer.
+// Across sets the Peer of each end of c to that end's neighbour, and returns c. The circuit must
+// be a FEC 129 from one end of a chain to the other.
 func (s *Scenario) Across(c *Circuit) *Circuit {
 	c.Ends[0].Peer, c.Ends[1].Peer = s.Nodes[1].Addr, s.Nodes[len(s.Nodes)-2].Addr
 	return c
 }
 
-// NewRandomMixed returns a chain of up to three switching PEs between ends of any make, with FEC 129s of
-// Type 1 and Type 2 across it. FEC 128s join neighbours, one of which is FRR, where routes can lead by mistake.
+// NewRandomMixed returns a chain of up to three switching PEs between ends of any model, with FEC 129s of Type 1
+// and Type 2 across it. FEC 128s join some neighbours. One neighbour may be FRR, which a wrong route can lead to.
 func NewRandomMixed(t T, choose Choose) *Scenario {
-	makes := []Make{Ours, Ours, FreeRtr, CyclingFreeRtr, Strict, Slow}
-	first, switching, last := pick(choose, makes...), choose(4), pick(choose, makes...)
+	models := []Model{Ours, Ours, FreeRtr, CyclingFreeRtr, Strict, Slow}
+	first, switching, last := pick(choose, models...), choose(4), pick(choose, models...)
 	if switching == 0 && first != Ours {
 		last = Ours
 	}
@@ -72,11 +74,12 @@ func NewRandomMixed(t T, choose Choose) *Scenario {
 		}
 		s.Circuits = append(s.Circuits, c)
 	}
-	s.Circuits = append(s.Circuits, NewPWid(a, s.Nodes[1], 1)) // which freeRtr's Release of a FEC 129 can hit
+	// freeRtr releases a FEC 129 as a FEC 128, which could be mistaken for this pseudowire.
+	s.Circuits = append(s.Circuits, NewPWid(a, s.Nodes[1], 1))
 
 	host := pick(choose, s.Nodes...)
 	if host.PE != nil {
-		frr := s.addMake(FRR)
+		frr := s.addModel(FRR)
 		s.Join(host, frr)
 		c := NewPWid(host, frr, 9)
 		c.Ends[1].NoStatusTLV = choose(2) == 0
@@ -85,11 +88,14 @@ func NewRandomMixed(t T, choose Choose) *Scenario {
 	return s
 }
 
-// mayOperate leaves out what a make cannot do, and what no rule of ours could recover from.
+// mayOperate reports whether an operation is allowed. It excludes those that the model cannot
+// perform, and those that pwe3 could not recover from.
 func (c *Circuit) mayOperate(side, operation int) bool {
-	here, there := c.Nodes[side].make(), c.Nodes[1-side].make()
+	here, there := c.Nodes[side].model(), c.Nodes[1-side].model()
 	switch operation {
-	case ToggleControlWord: // between two others, one that has given it up would have to take it back for freeRtr
+	// Without one of our PEs at an end, a router that has given up the control word would have to
+	// restore it for freeRtr.
+	case ToggleControlWord:
 		return here == Ours || there == Ours || !here.isFreeRtr() && !there.isFreeRtr()
 	case Renegotiate:
 		return there != FRR
@@ -99,20 +105,21 @@ func (c *Circuit) mayOperate(side, operation int) bool {
 	return true
 }
 
-// isStubborn reports whether freeRtr has a control word that the other end will not have.
-func (c *Circuit) isStubborn() bool {
+// hasControlWordConflict reports whether freeRtr insists on a control word that the other end does not want.
+func (c *Circuit) hasControlWordConflict() bool {
 	for side, node := range c.Nodes {
-		if node.make().isFreeRtr() && c.Ends[side].FEC.ControlWord() && !c.Ends[1-side].FEC.ControlWord() {
+		if node.model().isFreeRtr() && c.Ends[side].FEC.ControlWord() && !c.Ends[1-side].FEC.ControlWord() {
 			return true
 		}
 	}
 	return false
 }
 
-// VerifyMixed holds a network with other makes, which has settled with all its sessions up, to its configurations.
+// VerifyMixed checks that the state of a network with other implementations matches its
+// configuration. The network must have settled with all its sessions up.
 func (s *Scenario) VerifyMixed() {
 	for _, c := range s.Circuits {
-		isUp := c.Agree() && !c.isStubborn()
+		isUp := c.Agree() && !c.hasControlWordConflict()
 		for side, node := range c.Nodes {
 			if node.PE != nil && c.IsSet[side] && (c.State(side).Reason == pwe3.Up) != isUp {
 				s.Fatalf("%v is %v at %v, with the ends %v", c.Ends[side].FEC, c.State(side), node.Addr, c.Ends)
@@ -127,23 +134,24 @@ func (s *Scenario) VerifyMixed() {
 	}
 }
 
-// verifyRouter sees to it that a router has heard of a removal or a fault at the other end.
+// verifyRouter checks that a router has learnt of a removal or a fault at the other end.
 func (s *Scenario) verifyRouter(c *Circuit, side int) {
 	far := c.Ends[1-side]
-	held := c.Nodes[side].Router.Holds(far.FEC)
-	if held != nil && (!c.IsSet[1-side] || c.IsSet[side] && far.Status != 0 && held.PWStatus == 0 && c.hasBeenTold(side)) {
-		s.Fatalf("%v is set %v with the status %v, but %v has %v", far.FEC, c.IsSet, far.Status, c.Nodes[side].Addr, held)
+	mapping := c.Nodes[side].Router.RemoteMapping(far.FEC)
+	if mapping != nil && (!c.IsSet[1-side] || c.IsSet[side] && far.Status != 0 && mapping.PWStatus == 0 && c.farEndHasMapping(side)) {
+		s.Fatalf("%v is set %v with the status %v, but %v has %v", far.FEC, c.IsSet, far.Status, c.Nodes[side].Addr, mapping)
 	}
 }
 
-// hasBeenTold reports whether the PE at the other end has the router's mapping, which shows how it takes a status.
-func (c *Circuit) hasBeenTold(side int) bool { return c.State(1-side).RemoteLabel != 0 }
+// farEndHasMapping reports whether the PE at the other end has the router's mapping. The PE needs
+// that mapping to know how to signal a status to the router.
+func (c *Circuit) farEndHasMapping(side int) bool { return c.State(1-side).RemoteLabel != 0 }
 
-// NewRandomHub returns a PE with up to a dozen sessions, and circuits that are not configured. The hub is the first
-// node, so its ends without a Peer are passive. Each circuit leads to a spoke of any make that answers a
-// Label Request, and some spokes are behind a switching PE. Only the hub has this MaxForeign.
+// NewRandomHub returns a PE with up to a dozen sessions, and circuits that are not configured. The hub is the
+// first node, so its ends without a Peer are passive. Each circuit leads to a spoke of any model that answers a
+// Label Request, and some spokes are behind a switching PE. maxForeign applies only to the hub.
 func NewRandomHub(t T, choose Choose, maxForeign int) *Scenario {
-	s := &Scenario{Network: Network{T: t}, tellsOfRoutes: true, maxForeign: maxForeign}
+	s := &Scenario{Network: Network{T: t}, notifiesRouteChanges: true, maxForeign: maxForeign}
 	hub := s.addNode(false)
 	s.maxForeign = 0
 	id := uint32(0)
@@ -153,7 +161,7 @@ func NewRandomHub(t T, choose Choose, maxForeign int) *Scenario {
 			before = s.addNode(true)
 			s.Join(hub, before)
 		}
-		spoke := s.addMake(pick(choose, Ours, FreeRtr, FreeRtr, CyclingFreeRtr, Strict, Slow))
+		spoke := s.addModel(pick(choose, Ours, FreeRtr, FreeRtr, CyclingFreeRtr, Strict, Slow))
 		s.Join(before, spoke)
 		for range 1 + choose(4) {
 			id++

@@ -11,12 +11,12 @@ import (
 // Node is one router.
 type Node struct {
 	Addr       netip.Addr
-	PE         *pwe3.PE // nil for another make
+	PE         *pwe3.PE // nil for another implementation
 	Router     *Router  // nil for a PE
 	Labels     *Labels
 	Configured []pwe3.Pseudowire
 	Plane
-	// ChecksSender has the data plane accept a label only from the peer that it was advertised to.
+	// ChecksSender makes the data plane accept a label only from the peer that it was advertised to.
 	ChecksSender bool
 	// OnSend, if set, sees each message that the node sends.
 	OnSend func(to netip.Addr, m aii.Message)
@@ -29,11 +29,13 @@ type Node struct {
 	links    map[netip.Addr]*Link
 	lastID   uint32
 	restarts int
-	watch    *watch
+	monitor  *monitor
 	reported map[key]pwe3.State
 
 	isInChanged bool
-	hasMeddled  bool // Changed has called the PE during this call, so a state or a message may be overtaken
+	// hasReentered is set if Changed has called the PE during the current call. A state or a message
+	// may then be out of date when it is reported.
+	hasReentered bool
 }
 
 // key names one direction of a pseudowire on one session.
@@ -44,10 +46,10 @@ type key struct {
 
 func keyOf(peer netip.Addr, f aii.FEC) key { return key{peer, f.Key()} }
 
-// AddSpeaker adds a node of another make. It is to send with the node's Send.
+// AddSpeaker adds a node of another implementation. s must send through the node's Send method.
 func (n *Network) AddSpeaker(s Speaker) *Node {
 	node := &Node{Addr: Addr(len(n.Nodes)), net: n, speaker: s, links: map[netip.Addr]*Link{}}
-	node.watch, node.Plane = newWatch(node), newPlane(node)
+	node.monitor, node.Plane = newMonitor(node), newPlane(node)
 	n.Nodes = append(n.Nodes, node)
 	return node
 }
@@ -56,7 +58,7 @@ func (n *Network) AddSpeaker(s Speaker) *Node {
 // LSRID, and Swapped if isSwitching.
 func (n *Network) AddPE(c pwe3.Config, isSwitching bool) *Node {
 	node := n.AddSpeaker(nil)
-	node.Labels = &Labels{watch: node.watch, Limit: plenty, reusableAt: map[uint32]int{}}
+	node.Labels = &Labels{monitor: node.monitor, Limit: defaultLabelLimit, reusableAt: map[uint32]int{}}
 	node.reported = map[key]pwe3.State{}
 	c.Send, c.Changed, c.Labels, c.LSRID = node.Send, node.changed, node.Labels, node.Addr
 	if isSwitching {
@@ -88,8 +90,8 @@ func (node *Node) Send(to netip.Addr, m aii.Message) uint32 {
 		node.fatalf("%v goes to %v, which has no session", m, to)
 	}
 	if node.PE != nil {
-		node.sending(to, &m)
-		node.watch.sent(to, &m, len(octets))
+		node.checkSend(to, &m)
+		node.monitor.sent(to, &m, len(octets))
 	}
 	if node.OnSend != nil {
 		node.OnSend(to, m)
@@ -100,13 +102,13 @@ func (node *Node) Send(to netip.Addr, m aii.Message) uint32 {
 	return m.ID
 }
 
-// Receive hands the node a message at once, and returns what it has for the log.
+// Receive passes a message to the node without queueing it, and returns the speaker's error.
 func (node *Node) Receive(from netip.Addr, m aii.Message) error {
 	if *traceFile != "" {
 		node.net.trace(node, "gets", from, m)
 	}
 	if node.PE != nil {
-		node.watch.received(from, &m)
+		node.monitor.received(from, &m)
 	}
 	err := node.speaker.Receive(from, m)
 	node.Check()
@@ -162,7 +164,7 @@ func (node *Node) Remove(w pwe3.Pseudowire) {
 	node.Check()
 }
 
-// Renegotiate is the PE's.
+// Renegotiate renegotiates the control word of a pseudowire.
 func (node *Node) Renegotiate(w pwe3.Pseudowire) {
 	node.net.trace(node, "renegotiates", w.FEC)
 	if node.Router != nil {
@@ -170,13 +172,13 @@ func (node *Node) Renegotiate(w pwe3.Pseudowire) {
 		return
 	}
 	if state, ok := node.PE.State(w.Peer, w.FEC); ok {
-		node.watch.allowRequest(state.Via, w.FEC)
+		node.monitor.allowRequest(state.Via, w.FEC)
 	}
 	node.PE.Renegotiate(w.Peer, w.FEC)
 	node.Check()
 }
 
-// RoutesChanged is the PE's.
+// RoutesChanged calls the PE's RoutesChanged, if the node has a PE.
 func (node *Node) RoutesChanged() {
 	if node.PE != nil {
 		node.net.trace(node, "routes change")
@@ -185,7 +187,7 @@ func (node *Node) RoutesChanged() {
 	}
 }
 
-// State returns that of a pseudowire that is configured.
+// State returns the state of a pseudowire, which must be configured.
 func (node *Node) State(w pwe3.Pseudowire) pwe3.State {
 	state, ok := node.PE.State(w.Peer, w.FEC)
 	if !ok {
@@ -196,7 +198,7 @@ func (node *Node) State(w pwe3.Pseudowire) pwe3.State {
 
 func (node *Node) changed(s pwe3.State) {
 	k := keyOf(s.Peer, s.FEC)
-	if last, ok := node.reported[k]; ok && last == s && !node.hasMeddled {
+	if last, ok := node.reported[k]; ok && last == s && !node.hasReentered {
 		node.fatalf("Changed repeats %v", s)
 	}
 	if node.isInChanged {
@@ -212,12 +214,12 @@ func (node *Node) changed(s pwe3.State) {
 	}
 }
 
-// Check holds a PE's states and swaps against its configuration and its messages.
+// Check fails the test if a PE's states and swaps disagree with its configuration or its messages.
 func (node *Node) Check() {
 	if node.PE == nil || node.isInChanged {
 		return
 	}
-	node.hasMeddled = false
+	node.hasReentered = false
 	for _, w := range node.Configured {
 		state := node.State(w)
 		if state.Pseudowire != w {
@@ -227,13 +229,13 @@ func (node *Node) Check() {
 			node.fatalf("%v is %#v, but Changed last gave %#v", w.FEC, state, last)
 		}
 		if state.Reason == pwe3.Up {
-			node.watch.checkUp(&state)
+			node.monitor.checkUp(&state)
 		}
 	}
 	if len(node.reported) != len(node.Configured) {
 		node.fatalf("Changed has told of %d pseudowires, of %d", len(node.reported), len(node.Configured))
 	}
 	for _, swap := range node.Swaps {
-		node.watch.checkSwap(&swap)
+		node.monitor.checkSwap(&swap)
 	}
 }

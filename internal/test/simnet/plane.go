@@ -17,11 +17,11 @@ type Plane struct {
 	node    *Node
 	ingress map[key]pwe3.State // by circuit
 	egress  map[uint32]exit    // by label
-	labelOf map[key]uint32     // each circuit's, in egress
+	labelOf map[key]uint32     // by circuit; the circuit's key in egress
 
-	// From before the node's own restart.
-	keptCircuits map[key]bool
-	keptLabels   map[uint32]bool
+	// These entries date from before the node's own restart.
+	staleCircuits map[key]bool
+	staleLabels   map[uint32]bool
 }
 
 // exit is where a packet leaves the network.
@@ -39,8 +39,8 @@ func newPlane(node *Node) Plane {
 		egress:  map[uint32]exit{},
 		labelOf: map[key]uint32{},
 
-		keptCircuits: map[key]bool{},
-		keptLabels:   map[uint32]bool{},
+		staleCircuits: map[key]bool{},
+		staleLabels:   map[uint32]bool{},
 	}
 }
 
@@ -50,27 +50,28 @@ func (p *Plane) hasLabel(label uint32) bool {
 	return isSwapped || isEgress
 }
 
-// claim holds a label that goes into the table to having no other owner, and to being in use.
+// claim checks that a label about to enter the table is allocated and has no other owner.
 func (p *Plane) claim(label uint32) {
 	if p.hasLabel(label) {
 		p.node.fatalf("label %d has two owners", label)
 	}
-	if p.node.PE != nil && p.node.watch.labels[label] == nil {
+	if p.node.PE != nil && p.node.monitor.labels[label] == nil {
 		p.node.fatalf("label %d goes into the table, but is free", label)
 	}
 }
 
-// Program does what a router does with a state. After its own restart, it follows the manual.
+// Program updates the table from a pseudowire's state. After the node's own restart, it keeps
+// stale entries as the manual prescribes.
 func (p *Plane) Program(s pwe3.State) {
 	circuit := keyOf(s.Peer, s.FEC)
-	old, isKept := p.ingress[circuit], p.keptCircuits[circuit] && slices.Contains(stillComing, s.Reason)
+	old, isStale := p.ingress[circuit], p.staleCircuits[circuit] && slices.Contains(transientReasons, s.Reason)
 	p.unprogram(circuit)
 	switch {
 	case s.Reason == pwe3.Up:
 		p.ingress[circuit] = s
 		p.accept(s.Label, exit{circuit, s.Via, s.ControlWord})
-	case isKept:
-		p.ingress[circuit], p.keptCircuits[circuit] = old, true
+	case isStale:
+		p.ingress[circuit], p.staleCircuits[circuit] = old, true
 		p.accept(s.Label, exit{circuit, s.Via, old.ControlWord})
 	default:
 		p.disconnect(circuit)
@@ -78,8 +79,8 @@ func (p *Plane) Program(s pwe3.State) {
 	p.node.net.checkPackets()
 }
 
-// stillComing are the reasons for which an entry from before a restart stays.
-var stillComing = []pwe3.Reason{pwe3.NoSession, pwe3.NoRoute, pwe3.OutOfLabels, pwe3.NoRemoteLabel, pwe3.Negotiating}
+// transientReasons mean that signalling is still in progress, so an entry from before a restart stays.
+var transientReasons = []pwe3.Reason{pwe3.NoSession, pwe3.NoRoute, pwe3.OutOfLabels, pwe3.NoRemoteLabel, pwe3.Negotiating}
 
 func (p *Plane) accept(label uint32, e exit) {
 	if label != 0 {
@@ -92,13 +93,13 @@ func (p *Plane) unprogram(circuit key) {
 	delete(p.egress, p.labelOf[circuit])
 	delete(p.labelOf, circuit)
 	delete(p.ingress, circuit)
-	delete(p.keptCircuits, circuit)
+	delete(p.staleCircuits, circuit)
 }
 
-// disconnect removes all the entries of a circuit, those from before a restart too.
+// disconnect removes all the entries of a circuit, including those from before a restart.
 func (p *Plane) disconnect(circuit key) {
 	p.unprogram(circuit)
-	p.dropKeptLabels(func(e exit) bool { return e.circuit == circuit })
+	p.dropStaleLabels(func(e exit) bool { return e.circuit == circuit })
 }
 
 func (p *Plane) swapped(s pwe3.Swap, isInstalled bool) {
@@ -114,18 +115,19 @@ func (p *Plane) swapped(s pwe3.Swap, isInstalled bool) {
 	}
 }
 
-// sending holds a message to what the table has as it leaves, since the peer may act on it at once.
-func (p *Plane) sending(to netip.Addr, m *aii.Message) {
-	if m.Type == aii.LabelMapping && len(m.SwitchingPoints) > 0 && !p.hasLabel(m.Label) && !p.node.hasMeddled {
+// checkSend checks that the table is ready for a message as the message leaves, since the peer
+// may act on it immediately.
+func (p *Plane) checkSend(to netip.Addr, m *aii.Message) {
+	if m.Type == aii.LabelMapping && len(m.SwitchingPoints) > 0 && !p.hasLabel(m.Label) && !p.node.hasReentered {
 		p.node.fatalf("%v leaves before its swap is installed", m)
 	}
-	// The echo of a stray withdraw may name a label or a group that the table does not show.
-	isVague := !m.HasLabel || !fit.NamesOne(&m.FEC)
-	if m.Type != aii.LabelRelease || isVague && p.node.net.HasLiars {
+	// The Release that answers a forged withdraw may name a label or a group that the table does not show.
+	isInexact := !m.HasLabel || !fit.NamesOne(&m.FEC)
+	if m.Type != aii.LabelRelease || isInexact && p.node.net.HasForgedMessages {
 		return
 	}
 	for circuit, s := range p.ingress {
-		if !p.keptCircuits[circuit] && s.Via == to && m.Covers(aii.Message{FEC: s.FEC.Reverse(), Label: s.RemoteLabel}) && p.node.isSoleLabel(s) {
+		if !p.staleCircuits[circuit] && s.Via == to && m.Covers(aii.Message{FEC: s.FEC.Reverse(), Label: s.RemoteLabel}) && p.node.isSoleLabel(s) {
 			p.node.fatalf("%v leaves while %v is %v", m, s.FEC, s)
 		}
 	}
@@ -136,23 +138,26 @@ func (p *Plane) sending(to netip.Addr, m *aii.Message) {
 	}
 }
 
-// isSoleLabel is false if the peer has mapped the same label under the wildcard PW type too.
+// isSoleLabel reports false if the peer has also mapped the same label under the wildcard PW type.
 func (node *Node) isSoleLabel(s pwe3.State) bool {
-	return len(node.watch.theirsFor(s.Via, s.FEC, s.Stale)) < 2
+	return len(node.monitor.remoteMappings(s.Via, s.FEC, s.Stale)) < 2
 }
 
-// trip is what becomes of a packet.
-type trip struct {
-	path      []netip.Addr
-	exit      exit
-	isOut     bool // of the last node of the path
-	isExcused bool // a node has sent it over a session that it has yet to learn is over, or see noteCrossing
+// packetTrace records where a packet went.
+type packetTrace struct {
+	path []netip.Addr
+	exit exit
+	// hasExited is set if the packet left the network at the last node of the path.
+	hasExited bool
+	// isExempt is set if the packet may be misdelivered. Either a node sent it over a session that had ended
+	// without the node's knowledge, or its label is one that noteCrossing recorded.
+	isExempt bool
 }
 
-// noteCrossing looks at m as it is delivered. A plain Release does not say which message it answers.
-// If it arrives while a mapping and then a withdraw of its label are on their way, it frees a label
-// that its sender is about to use. LDP has no guard but the order in which labels are reused,
-// so that label is excused until the withdraw arrives.
+// noteCrossing inspects m as it is delivered. A Release without a status does not say which message it
+// answers. If it arrives while a mapping and then a withdraw of its label are in flight, it frees a label
+// that its sender is about to use. LDP's only protection is the order in which labels are reused, so packets
+// with that label are exempt from checks until the withdraw arrives.
 func (l *Link) noteCrossing(m *aii.Message) {
 	if m.Type == aii.LabelWithdraw {
 		delete(l.Reverse.crossed, m.Label)
@@ -176,8 +181,8 @@ func (l *Link) noteCrossing(m *aii.Message) {
 	}
 }
 
-// follow puts a packet into a circuit. Who has sent a label matters only to a node that ChecksSender.
-func (p *Plane) follow(circuit key) (t trip) {
+// follow sends a packet into a circuit and traces it. Only a node with ChecksSender set looks at who sent a label.
+func (p *Plane) follow(circuit key) (t packetTrace) {
 	s, ok := p.ingress[circuit]
 	if !ok {
 		return t
@@ -187,8 +192,8 @@ func (p *Plane) follow(circuit key) (t trip) {
 	for ttl := 255; ttl > 0; ttl-- {
 		link := at.links[next]
 		isUnaware := !link.Reverse.IsUp && !link.isRecovering && !link.Reverse.isRecovering
-		t.isExcused = t.isExcused || isUnaware && !link.To.guardsLabels()
-		t.isExcused = t.isExcused || link.crossed[label]
+		t.isExempt = t.isExempt || isUnaware && !link.To.guardsLabels()
+		t.isExempt = t.isExempt || link.crossed[label]
 		at = link.To
 		t.path = append(t.path, at.Addr)
 		swap, isSwapped := at.Swaps[label]
@@ -196,7 +201,7 @@ func (p *Plane) follow(circuit key) (t trip) {
 			break
 		}
 		if !isSwapped {
-			t.exit, t.isOut = at.egress[label]
+			t.exit, t.hasExited = at.egress[label]
 			break
 		}
 		next, label = swap.From, swap.Out
@@ -204,48 +209,52 @@ func (p *Plane) follow(circuit key) (t trip) {
 	return t
 }
 
-// guardsLabels reports whether the node keeps the manual's rules for a peer that still sends under old labels.
+// guardsLabels reports whether the node follows the manual's rules for a peer that still sends with old labels.
 func (node *Node) guardsLabels() bool {
 	return node.ChecksSender || node.PE != nil && node.Labels.ReuseDelay > 0
 }
 
-// isRight reports whether the packet has come out at the other end of the circuit that it went into.
-func (t *trip) isRight(circuit key) bool {
-	if !t.isOut || t.exit.circuit.fec != circuit.fec.Reverse().Key() {
+// isDelivered reports whether the packet came out at the other end of the circuit that it entered.
+func (t *packetTrace) isDelivered(circuit key) bool {
+	if !t.hasExited || t.exit.circuit.fec != circuit.fec.Reverse().Key() {
 		return false
 	}
-	isPWid := circuit.fec.Type() == aii.FECPWid // which is a name only between two PEs
+	// A PW ID is unique only between two PEs, so the PEs must match too.
+	isPWid := circuit.fec.Type() == aii.FECPWid
 	return !isPWid || t.path[len(t.path)-1] == circuit.peer && t.exit.circuit.peer == t.path[0]
 }
 
-// checkPackets puts a packet into every circuit. Each comes out at the other end, or nowhere.
+// checkPackets sends a packet into every circuit, and checks that each is either dropped or
+// delivered to the circuit's other end.
 func (n *Network) checkPackets() {
 	if n.OnTables != nil {
 		n.OnTables()
 	}
-	if n.HasLiars {
+	if n.HasForgedMessages {
 		return
 	}
 	for _, node := range n.Nodes {
 		for circuit := range node.ingress {
-			if t := node.follow(circuit); t.isOut && !t.isExcused && !t.isRight(circuit) {
+			if t := node.follow(circuit); t.hasExited && !t.isExempt && !t.isDelivered(circuit) {
 				node.fatalf("a packet of %v goes by %v, and comes out of %v", circuit.fec, t.path, t.exit.circuit.fec)
 			}
 		}
 	}
 }
 
-// Path returns the nodes that a packet passes from one end of a circuit. It must arrive, as it was sent.
+// Path returns the nodes that a packet visits from one end of a circuit. It fails the test unless
+// the packet arrives and both ends agree on the control word.
 func (s *Scenario) Path(c *Circuit, side int) []netip.Addr {
 	node, circuit := c.Nodes[side], keyOf(c.Ends[side].Peer, c.Ends[side].FEC)
 	t := node.follow(circuit)
-	if !t.isRight(circuit) || t.exit.controlWord != node.ingress[circuit].ControlWord {
+	if !t.isDelivered(circuit) || t.exit.controlWord != node.ingress[circuit].ControlWord {
 		node.fatalf("a packet of %v does not arrive whole: it goes by %v", circuit.fec, t.path)
 	}
 	return t.path
 }
 
-// VerifyDelivery holds a quiet network to this: what is up at either end delivers both ways.
+// VerifyDelivery checks that each circuit that is up at either end delivers packets both ways.
+// The network must have settled.
 func (s *Scenario) VerifyDelivery() {
 	for _, c := range s.Circuits {
 		for side, node := range c.Nodes {

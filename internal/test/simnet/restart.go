@@ -8,31 +8,31 @@ import (
 	"github.com/aii/aii/pwe3"
 )
 
-// This file has restarts and tunnels. A node that restarts does not switch.
+// This file simulates graceful restarts and tunnel faults. Only terminating PEs restart.
 
 // NewRandomChain returns two PEs with up to three switching PEs between them, and circuits that are not configured.
 func NewRandomChain(t T, choose Choose) *Scenario {
 	s := NewChain(t, 2+choose(4))
 	a, b := s.Nodes[0], s.Nodes[len(s.Nodes)-1]
 	for id := range uint32(1 + choose(3)) {
-		s.Circuits = append(s.Circuits, NewPlaced(a, b, 1+id))
+		s.Circuits = append(s.Circuits, NewMultiSegment(a, b, 1+id))
 	}
 	s.Circuits = append(s.Circuits, pick(choose, NewPWid, NewGeneralized, NewVPLS)(a, s.Nodes[1], 9))
 	return s
 }
 
-// Restart replaces the control plane of a node, while its table goes on forwarding.
-// The new one has no session and no pseudowire. Its neighbours find out on delivery.
+// Restart replaces the control plane of a node, while its table goes on forwarding. The new control plane has
+// no sessions and no pseudowires. The neighbours learn of the restart through Deliver.
 func (s *Scenario) Restart(node *Node) {
 	links := s.linksOf(node)
-	for _, link := range links { // A session that is starting or ending does so first.
+	for _, link := range links { // A session that is starting or ending finishes doing so first.
 		for slices.ContainsFunc(slices.Concat(link.queue, link.Reverse.queue), func(b []byte) bool { return b == nil }) {
 			link.Deliver()
 			link.Reverse.Deliver()
 		}
 	}
 	s.trace(node, "restarts")
-	node.keepAll()
+	node.markStale()
 	for _, link := range links {
 		link.isRecovering = false
 		if link.IsUp {
@@ -41,13 +41,13 @@ func (s *Scenario) Restart(node *Node) {
 			link.Reverse.isRecovering, link.Reverse.isNextEndGraceful = true, true
 		}
 		if !link.Reverse.isRecovering {
-			node.dropKeptEntries(link.To.Addr)
+			node.dropStaleEntries(link.To.Addr)
 		}
 	}
 
-	// The old labels stay out of use, as the new label space has only those that come after them.
-	node.watch = newWatch(node)
-	node.Labels.watch, node.Labels.free = node.watch, nil
+	// The label space continues after the old labels, so that they stay out of use.
+	node.monitor = newMonitor(node)
+	node.Labels.monitor, node.Labels.free = node.monitor, nil
 	node.Configured, node.reported = nil, map[key]pwe3.State{}
 	node.PE = pwe3.New(node.config)
 	node.speaker = node.PE
@@ -71,36 +71,36 @@ func (s *Scenario) Reconfigure(node *Node) {
 	}
 }
 
-func (p *Plane) keepAll() {
+func (p *Plane) markStale() {
 	for circuit := range p.ingress {
-		p.keptCircuits[circuit] = true
+		p.staleCircuits[circuit] = true
 	}
 	for _, label := range p.labelOf {
-		p.keptLabels[label] = true
+		p.staleLabels[label] = true
 	}
 	clear(p.labelOf)
 }
 
-// dropKeptEntries ends the entries from before the node's restart that involve this peer.
-func (p *Plane) dropKeptEntries(peer netip.Addr) {
-	for circuit := range p.keptCircuits {
+// dropStaleEntries removes the entries from before the node's restart that involve this peer.
+func (p *Plane) dropStaleEntries(peer netip.Addr) {
+	for circuit := range p.staleCircuits {
 		if p.ingress[circuit].Via == peer {
 			p.unprogram(circuit)
 		}
 	}
-	p.dropKeptLabels(func(e exit) bool { return e.from == peer })
+	p.dropStaleLabels(func(e exit) bool { return e.from == peer })
 }
 
-func (p *Plane) dropKeptLabels(isDropped func(exit) bool) {
-	for label := range p.keptLabels {
+func (p *Plane) dropStaleLabels(isDropped func(exit) bool) {
+	for label := range p.staleLabels {
 		if isDropped(p.egress[label]) {
 			delete(p.egress, label)
-			delete(p.keptLabels, label)
+			delete(p.staleLabels, label)
 		}
 	}
 }
 
-func (p *Plane) sendsUnder(peer netip.Addr, label uint32) bool {
+func (p *Plane) sendsWithLabel(peer netip.Addr, label uint32) bool {
 	for _, s := range p.Swaps {
 		if s.From == peer && s.Out == label {
 			return true
@@ -114,11 +114,12 @@ func (p *Plane) sendsUnder(peer netip.Addr, label uint32) bool {
 	return false
 }
 
-// EndRecovery lets the timers of every restart run out, which is long after any message has arrived.
+// EndRecovery expires the timers of every restart. It first delivers all messages, because real
+// timers are much longer than a message's delay.
 func (s *Scenario) EndRecovery() {
 	s.Flush()
 	for _, l := range s.Links {
-		l.From.dropKeptEntries(l.To.Addr)
+		l.From.dropStaleEntries(l.To.Addr)
 	}
 	for _, l := range s.Links {
 		l.endRecovery()
@@ -131,15 +132,15 @@ func (l *Link) endRecovery() {
 	}
 	l.From.net.trace(l.From, "drops what is stale of", l.To.Addr)
 	l.isRecovering = false
-	l.From.watch.dropStale(l.To.Addr)
+	l.From.monitor.dropStale(l.To.Addr)
 	if !l.IsUp {
-		l.From.watch.sessionDown(l.To.Addr)
+		l.From.monitor.sessionDown(l.To.Addr)
 	}
 	l.From.PE.DropStale(l.To.Addr)
 	l.From.Check()
 }
 
-// SetTunnel gives From the faults of the path to To.
+// SetTunnel reports the faults of the tunnel from l.From to l.To to the PE at l.From.
 func (l *Link) SetTunnel(faults aii.PWStatus) {
 	l.From.net.trace(l.From, "tunnel", l.To.Addr, faults)
 	l.Tunnel = faults
@@ -147,8 +148,8 @@ func (l *Link) SetTunnel(faults aii.PWStatus) {
 	l.From.Check()
 }
 
-// MendTunnels clears every fault.
-func (s *Scenario) MendTunnels() {
+// ClearTunnelFaults clears the faults of every tunnel.
+func (s *Scenario) ClearTunnelFaults() {
 	for _, l := range s.Links {
 		if l.Tunnel != 0 {
 			l.SetTunnel(0)
@@ -161,14 +162,15 @@ func (s *Scenario) hasFailedTunnel(c *Circuit) bool {
 	return slices.ContainsFunc(s.Links, func(l *Link) bool { return l.Tunnel != 0 && isOnPath(l.From) && isOnPath(l.To) })
 }
 
-// Upset has one thing happen that Step does not: a restart, the end of one, or a tunnel's fault.
-func (s *Scenario) Upset(choose Choose) {
+// Disrupt causes one random event of a kind that Step does not: a restart, the end of a recovery,
+// or a change in a tunnel's faults.
+func (s *Scenario) Disrupt(choose Choose) {
 	node, link := pick(choose, s.Nodes[0], s.Nodes[len(s.Nodes)-1]), pick(choose, s.Links...)
 	switch n := choose(10); {
 	case n < 4:
 		s.Restart(node)
 		s.Reconfigure(node)
-		for range choose(3) { // it comes back with another configuration
+		for range choose(3) { // The node may come back with another configuration.
 			c := pick(choose, s.Circuits...)
 			if side := slices.Index(c.Nodes[:], node); side >= 0 {
 				c.Operate(side, choose(Operations))
@@ -179,7 +181,7 @@ func (s *Scenario) Upset(choose Choose) {
 		}
 	case n < 5:
 		s.EndRecovery()
-	case n < 6 && link.isRecovering && !link.IsUp: // its neighbour gives up on it
+	case n < 6 && link.isRecovering && !link.IsUp: // The neighbour stops waiting for the restart.
 		link.goDown()
 		link.From.Check()
 	case n < 8:

@@ -8,34 +8,35 @@ import (
 	"github.com/aii/aii/pwe3"
 )
 
-// Make is a kind of router. None of them sends a mapping again because it was released.
-type Make uint8
+// Model is a router implementation to imitate. No model sends a mapping again because it was released.
+type Model uint8
 
 const (
-	// FreeRtr never gives up its control word, and takes no notice of an MTU, a status or
-	// a Release. It answers a request only if it has the circuit, and for Type 2 only in RFC 6723's order.
-	FreeRtr Make = iota
-	// CyclingFreeRtr also withdraws and maps again, some ticks after it has lost the peer's label.
+	// FreeRtr never gives up its control word, and ignores MTUs, statuses and Releases. It answers a request only
+	// if it has the circuit, and, for Type 2 AIIs, only if they are in RFC 6723's order.
+	FreeRtr Model = iota
+	// CyclingFreeRtr is like FreeRtr, but also withdraws and advertises its label again some ticks
+	// after it has lost the peer's.
 	CyclingFreeRtr
-	// FRR is 8.4.4. It has no FEC 129, keeps one label for a circuit, maps only once its
-	// withdraws are released, and answers a request with no PW ID.
+	// FRR imitates FRR 8.4.4. It has no FEC 129, keeps one label for a circuit, advertises only once its
+	// withdraws are released, and answers a request with a mapping that has no PW ID.
 	FRR
-	// Strict keeps to RFC 8077 and 6723, and does no more. A label that is released is gone.
+	// Strict implements RFC 8077 and RFC 6723, and nothing more. It forgets a label that the peer releases.
 	Strict
-	// Slow is Strict, but refuses a mapping that it has no circuit for, after SlowTicks.
+	// Slow is like Strict, but refuses a mapping that it has no circuit for, after SlowTicks.
 	Slow
 )
 
-// SlowTicks is just over how long a PE waits for an answer.
+// SlowTicks is slightly longer than a PE's response timeout.
 const SlowTicks = 6
 
-func (m Make) isFreeRtr() bool { return m == FreeRtr || m == CyclingFreeRtr }
+func (m Model) isFreeRtr() bool { return m == FreeRtr || m == CyclingFreeRtr }
 
-func (m Make) isStrict() bool { return m == Strict || m == Slow }
+func (m Model) isStrict() bool { return m == Strict || m == Slow }
 
-// Router plays another make, with one neighbour.
+// Router imitates another implementation. It has one neighbour.
 type Router struct {
-	Make Make
+	Model Model
 	// Emit sends a message, and returns its ID.
 	Emit func(to netip.Addr, m aii.Message) uint32
 	// Program, if set, is the data plane.
@@ -45,7 +46,7 @@ type Router struct {
 	now       int
 	lastLabel uint32
 	circuits  []*routerCircuit
-	received  []heard
+	received  []receivedMapping
 	withdrawn []aii.FEC // an entry for each Release that FRR waits for
 }
 
@@ -54,14 +55,14 @@ type routerCircuit struct {
 	label     uint32
 	sent      *aii.Message
 	wasUp     bool
-	restartAt int // of CyclingFreeRtr
+	restartAt int // the tick at which CyclingFreeRtr advertises again
 
-	// The steps of RFC 6723 4.
+	// These fields track the renegotiation of RFC 6723 4.
 	awaitsRelease, awaitsMapping bool
 	requestID                    uint32
 }
 
-type heard struct {
+type receivedMapping struct {
 	aii.Message
 	at int
 }
@@ -76,9 +77,9 @@ func (r *Router) circuit(ours aii.FEC) *routerCircuit {
 	return r.circuits[i]
 }
 
-// Holds returns the peer's mapping with this FEC, with its latest status, or nil.
-func (r *Router) Holds(theirs aii.FEC) *aii.Message {
-	i := slices.IndexFunc(r.received, func(h heard) bool { return h.FEC.Key() == theirs.Key() })
+// RemoteMapping returns the peer's mapping for a FEC, with its latest status, or nil if there is none.
+func (r *Router) RemoteMapping(theirs aii.FEC) *aii.Message {
+	i := slices.IndexFunc(r.received, func(h receivedMapping) bool { return h.FEC.Key() == theirs.Key() })
 	if i < 0 {
 		return nil
 	}
@@ -86,20 +87,20 @@ func (r *Router) Holds(theirs aii.FEC) *aii.Message {
 }
 
 func (r *Router) forget(theirs aii.FEC) {
-	r.received = slices.DeleteFunc(r.received, func(h heard) bool { return h.FEC.Key() == theirs.Key() })
+	r.received = slices.DeleteFunc(r.received, func(h receivedMapping) bool { return h.FEC.Key() == theirs.Key() })
 	r.program()
 }
 
 func (r *Router) isUp(c *routerCircuit) bool {
-	theirs := r.Holds(c.FEC.Reverse())
+	theirs := r.RemoteMapping(c.FEC.Reverse())
 	if c.sent == nil || theirs == nil {
 		return false
 	}
 	ourMTU, _ := c.sent.InterfaceParams().MTU()
 	theirMTU, _ := theirs.InterfaceParams().MTU()
-	termsAgree := ourMTU == theirMTU && theirs.FEC.PWType() == c.FEC.PWType()
-	isSound := theirs.FEC.ControlWord() == c.sent.FEC.ControlWord() && (theirs.PWStatus == 0 || c.NoStatusTLV)
-	return r.Make.isFreeRtr() || termsAgree && isSound
+	paramsMatch := ourMTU == theirMTU && theirs.FEC.PWType() == c.FEC.PWType()
+	isUsable := theirs.FEC.ControlWord() == c.sent.FEC.ControlWord() && (theirs.PWStatus == 0 || c.NoStatusTLV)
+	return r.Model.isFreeRtr() || paramsMatch && isUsable
 }
 
 func (r *Router) program() {
@@ -107,7 +108,7 @@ func (r *Router) program() {
 		s := pwe3.State{Pseudowire: c.Pseudowire}
 		if r.isUp(c) {
 			s.Reason, s.Via, s.ControlWord = pwe3.Up, r.peer, c.sent.FEC.ControlWord()
-			s.Label, s.RemoteLabel = c.label, r.Holds(c.FEC.Reverse()).Label
+			s.Label, s.RemoteLabel = c.label, r.RemoteMapping(c.FEC.Reverse()).Label
 			c.wasUp = true
 		}
 		if r.Program != nil {
@@ -116,7 +117,7 @@ func (r *Router) program() {
 	}
 }
 
-// SessionUp is part of Speaker.
+// SessionUp implements Speaker.
 func (r *Router) SessionUp(peer netip.Addr) {
 	r.peer = peer
 	for _, c := range r.circuits {
@@ -124,7 +125,7 @@ func (r *Router) SessionUp(peer netip.Addr) {
 	}
 }
 
-// SessionDown is part of Speaker.
+// SessionDown implements Speaker.
 func (r *Router) SessionDown(netip.Addr) {
 	r.peer, r.received, r.withdrawn = netip.Addr{}, nil, nil
 	for _, c := range r.circuits {
@@ -133,17 +134,17 @@ func (r *Router) SessionDown(netip.Addr) {
 	r.program()
 }
 
-// Tick is part of Speaker.
+// Tick implements Speaker.
 func (r *Router) Tick() {
 	r.now++
 	for _, c := range r.circuits {
-		if c.restartAt == r.now && r.Holds(c.FEC.Reverse()) == nil {
+		if c.restartAt == r.now && r.RemoteMapping(c.FEC.Reverse()) == nil {
 			r.withdraw(c, aii.StatusSuccess)
 			r.advertise(c, nil)
 		}
 	}
 	for _, h := range slices.Clone(r.received) {
-		if r.Make == Slow && r.now >= h.at+SlowTicks && r.circuit(h.FEC.Reverse()) == nil {
+		if r.Model == Slow && r.now >= h.at+SlowTicks && r.circuit(h.FEC.Reverse()) == nil {
 			r.forget(h.FEC)
 			r.send(h.Release(aii.StatusUnknownTAI))
 		}
@@ -162,10 +163,10 @@ func (r *Router) Set(w pwe3.Pseudowire) {
 	r.advertise(c, nil)
 }
 
-// Remove takes a circuit away, if it is there.
+// Remove removes a circuit, if it is configured.
 func (r *Router) Remove(w pwe3.Pseudowire) {
 	if c := r.circuit(w.FEC); c != nil {
-		if c.awaitsRelease { // the exchange is finished first (RFC 6723 4)
+		if c.awaitsRelease { // A renegotiation must finish first (RFC 6723 4).
 			r.request(c)
 		}
 		r.withdraw(c, aii.StatusSuccess)
@@ -173,13 +174,13 @@ func (r *Router) Remove(w pwe3.Pseudowire) {
 	}
 }
 
-// Renegotiate follows RFC 6723 4, if the make does and the pseudowire is up.
+// Renegotiate starts the procedure of RFC 6723 4, if the model implements it and the pseudowire is up.
 func (r *Router) Renegotiate(w pwe3.Pseudowire) {
 	c := r.circuit(w.FEC)
-	if !r.Make.isStrict() || c == nil || !r.isUp(c) {
+	if !r.Model.isStrict() || c == nil || !r.isUp(c) {
 		return
 	}
-	release := r.Holds(c.FEC.Reverse()).Release(aii.StatusSuccess)
+	release := r.RemoteMapping(c.FEC.Reverse()).Release(aii.StatusSuccess)
 	r.forget(release.FEC)
 	r.send(release)
 	r.withdraw(c, aii.StatusSuccess)
@@ -191,26 +192,27 @@ func (r *Router) request(c *routerCircuit) {
 	c.requestID = r.send(aii.Message{Type: aii.LabelRequest, FEC: aii.Message{FEC: c.FEC}.Withdraw().FEC})
 }
 
-// advertise sends the circuit's mapping, unless it has to wait. Only for a request does it repeat one.
+// advertise sends the circuit's mapping, unless the router is waiting for the peer. It repeats a
+// mapping only in answer to a request.
 func (r *Router) advertise(c *routerCircuit, request *aii.Message) {
 	isWaiting := c.awaitsMapping || slices.Contains(r.withdrawn, c.FEC.Key())
 	if !r.peer.IsValid() || isWaiting || c.sent != nil && request == nil {
 		return
 	}
 	if c.sent == nil {
-		if c.label == 0 || r.Make != FRR {
+		if c.label == 0 || r.Model != FRR {
 			r.lastLabel++
 			c.label = 300 + r.lastLabel
 		}
 		c.sent = &aii.Message{Type: aii.LabelMapping, FEC: c.FEC, Params: c.Params, Label: c.label, HasLabel: true}
 		c.sent.HasPWStatus = !c.NoStatusTLV
-		if theirs := r.Holds(c.FEC.Reverse()); theirs != nil && !theirs.FEC.ControlWord() && !r.Make.isFreeRtr() {
+		if theirs := r.RemoteMapping(c.FEC.Reverse()); theirs != nil && !theirs.FEC.ControlWord() && !r.Model.isFreeRtr() {
 			c.sent.FEC = c.FEC.WithControlWord(false)
 		}
 	}
 	r.program()
 	m := *c.sent
-	if request != nil && r.Make.isStrict() {
+	if request != nil && r.Model.isStrict() {
 		m.RequestID, m.HasRequestID = request.ID, true
 	}
 	r.send(m)
@@ -223,9 +225,9 @@ func (r *Router) withdraw(c *routerCircuit, code aii.Status) {
 	m := c.sent.Withdraw()
 	m.Status.Code = code
 	switch {
-	case r.Make == FRR:
+	case r.Model == FRR:
 		r.withdrawn = append(r.withdrawn, c.FEC.Key())
-	case r.Make.isFreeRtr():
+	case r.Model.isFreeRtr():
 		m.Label, m.HasLabel = 0, false
 	}
 	c.sent, c.wasUp = nil, false

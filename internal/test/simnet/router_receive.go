@@ -8,10 +8,10 @@ import (
 	"github.com/aii/aii"
 )
 
-// Receive is part of Speaker.
+// Receive implements Speaker.
 func (r *Router) Receive(_ netip.Addr, m aii.Message) error {
-	if r.Make == FRR && m.FEC.Type() == aii.FECGeneralized {
-		r.complain(aii.StatusUnknownFEC, &m)
+	if r.Model == FRR && m.FEC.Type() == aii.FECGeneralized {
+		r.notify(aii.StatusUnknownFEC, &m)
 		return nil
 	}
 	switch m.Type {
@@ -29,13 +29,13 @@ func (r *Router) Receive(_ netip.Addr, m aii.Message) error {
 	return nil
 }
 
-func (r *Router) complain(code aii.Status, m *aii.Message) {
+func (r *Router) notify(code aii.Status, m *aii.Message) {
 	r.send(aii.Message{Type: aii.Notification, Status: aii.StatusTLV{Code: code, MessageID: m.ID, MessageType: m.Type}})
 }
 
 func (r *Router) onMapping(m *aii.Message) {
 	r.forget(m.FEC)
-	r.received = append(r.received, heard{Message: *m, at: r.now})
+	r.received = append(r.received, receivedMapping{Message: *m, at: r.now})
 	r.program()
 	c := r.circuit(m.FEC.Reverse())
 	switch {
@@ -43,27 +43,27 @@ func (r *Router) onMapping(m *aii.Message) {
 	case c.awaitsMapping && !c.awaitsRelease:
 		c.awaitsMapping = false
 		r.advertise(c, nil)
-	case c.sent != nil && c.sent.FEC.ControlWord() && !m.FEC.ControlWord() && !r.Make.isFreeRtr():
+	case c.sent != nil && c.sent.FEC.ControlWord() && !m.FEC.ControlWord() && !r.Model.isFreeRtr():
 		r.withdraw(c, aii.StatusWrongCBit)
 		r.advertise(c, nil)
 	}
 }
 
 func (r *Router) onWithdraw(m *aii.Message) {
-	if held := r.Holds(m.FEC); held != nil && (r.Make.isFreeRtr() || m.Covers(*held)) {
+	if mapping := r.RemoteMapping(m.FEC); mapping != nil && (r.Model.isFreeRtr() || m.Covers(*mapping)) {
 		r.forget(m.FEC)
 	}
 	c, release := r.circuit(m.FEC.Reverse()), m.Release(aii.StatusSuccess)
 	switch {
-	case r.Make == FRR && c == nil, r.Make.isStrict() && m.Status.Code == aii.StatusWrongCBit:
+	case r.Model == FRR && c == nil, r.Model.isStrict() && m.Status.Code == aii.StatusWrongCBit:
 		return
-	case r.Make == FRR:
+	case r.Model == FRR:
 		release.FEC = release.FEC.WithControlWord(false)
-	case r.Make.isFreeRtr():
+	case r.Model.isFreeRtr():
 		release = aii.Message{Type: aii.LabelRelease, FEC: asPWid(release.FEC)}
 	}
 	r.send(release)
-	if r.Make == CyclingFreeRtr && c != nil && c.wasUp {
+	if r.Model == CyclingFreeRtr && c != nil && c.wasUp {
 		c.restartAt = r.now + 1 + int(c.label)%10
 	}
 }
@@ -88,7 +88,7 @@ func (r *Router) onRelease(m *aii.Message) {
 		}
 	}
 	switch {
-	case c == nil || !r.Make.isStrict():
+	case c == nil || !r.Model.isStrict():
 	case c.awaitsRelease:
 		r.request(c)
 	case c.sent != nil && m.Covers(*c.sent):
@@ -99,26 +99,26 @@ func (r *Router) onRelease(m *aii.Message) {
 
 func (r *Router) onRequest(m *aii.Message) {
 	c := r.circuit(m.FEC.Reverse())
-	if g, _ := m.FEC.Generalized(); c == nil && r.Make.isFreeRtr() && g.SAII.Kind() == aii.KindType1 {
-		c = r.circuit(m.FEC) // it knows a VPLS by its AGI alone
+	if g, _ := m.FEC.Generalized(); c == nil && r.Model.isFreeRtr() && g.SAII.Kind() == aii.KindType1 {
+		c = r.circuit(m.FEC) // freeRtr identifies a VPLS by its AGI alone.
 	}
 	switch {
-	case c != nil && r.Make == FRR:
-		nameless := aii.PWidFEC{PWType: c.FEC.PWType(), GroupWildcard: true}
-		r.send(aii.Message{Type: aii.LabelMapping, FEC: nameless.FEC(), Label: c.label, RequestID: m.ID})
+	case c != nil && r.Model == FRR:
+		withoutPWID := aii.PWidFEC{PWType: c.FEC.PWType(), GroupWildcard: true}
+		r.send(aii.Message{Type: aii.LabelMapping, FEC: withoutPWID.FEC(), Label: c.label, RequestID: m.ID})
 	case c != nil && !c.awaitsMapping:
 		r.advertise(c, m)
-	case !r.Make.isFreeRtr():
-		r.complain(aii.StatusNoRoute, m)
+	case !r.Model.isFreeRtr():
+		r.notify(aii.StatusNoRoute, m)
 	}
 }
 
 func (r *Router) onNotification(m *aii.Message) {
-	if held := r.Holds(m.FEC); held != nil && m.Status.Code == aii.StatusPWStatus {
+	if mapping := r.RemoteMapping(m.FEC); mapping != nil && m.Status.Code == aii.StatusPWStatus {
 		if c := r.circuit(m.FEC.Reverse()); c != nil && c.NoStatusTLV {
 			panic("a status is notified to a router that has never sent one")
 		}
-		held.PWStatus = m.PWStatus
+		mapping.PWStatus = m.PWStatus
 		r.program()
 	}
 	for _, c := range r.circuits {

@@ -18,9 +18,10 @@ type Scenario struct {
 	Circuits []*Circuit
 	routes   []map[aii.Type2]netip.Addr // for each node, by the target's Global ID and prefix
 
-	tellsOfRoutes bool // else the PEs have to find mended routes by themselves
-	maxForeign    int
-	denied        map[denial]bool
+	// If notifiesRouteChanges is false, the PEs have to find corrected routes by retrying.
+	notifiesRouteChanges bool
+	maxForeign           int
+	denied               map[denial]bool
 }
 
 func (s *Scenario) addNode(isSwitching bool) *Node {
@@ -33,7 +34,7 @@ func (s *Scenario) addNode(isSwitching bool) *Node {
 		Allow:      func(_ netip.Addr, f aii.GIDFEC) bool { return !s.denied[denial{addr, f.SAII}] },
 		Route: func(target aii.AII) (netip.Addr, bool) {
 			t, err := target.Type2()
-			if err != nil { // a Type 1, which is a node's address
+			if err != nil { // A Type 1 AII is a node's address.
 				addr, _ := netip.ParseAddr(target.String())
 				t = Address(addr, 0)
 			}
@@ -47,7 +48,7 @@ func (s *Scenario) addNode(isSwitching bool) *Node {
 // NewPair returns two PEs with a session that is down, and no circuits.
 func NewPair(t T) *Scenario { return NewChain(t, 2) }
 
-// NewChain returns PEs in a row, with sessions that are down. All but the two outer ones switch.
+// NewChain returns a chain of n PEs whose sessions are down. All but the two outer PEs are switching PEs.
 func NewChain(t T, n int) *Scenario {
 	s := &Scenario{Network: Network{T: t}}
 	for i := range n {
@@ -64,7 +65,7 @@ func NewChain(t T, n int) *Scenario {
 func NewRandomPair(t T, choose Choose) *Scenario {
 	s := NewPair(t)
 	for id := range uint32(1 + choose(3)) {
-		newKind := pick(choose, NewPWid, NewGeneralized, NewVPLS, NewPlaced)
+		newKind := pick(choose, NewPWid, NewGeneralized, NewVPLS, NewMultiSegment)
 		s.Circuits = append(s.Circuits, newKind(s.Nodes[0], s.Nodes[1], 1+id))
 	}
 	return s
@@ -90,7 +91,7 @@ func NewRandomMesh(t T, choose Choose) *Scenario {
 	}
 	for id := range uint32(1 + choose(4)) {
 		a, b := s.twoNodes(choose)
-		s.Circuits = append(s.Circuits, NewPlaced(a, b, 1+id))
+		s.Circuits = append(s.Circuits, NewMultiSegment(a, b, 1+id))
 	}
 	l := pick(choose, s.Links...)
 	s.Circuits = append(s.Circuits, NewPWid(l.From, l.To, 9))
@@ -120,11 +121,11 @@ func (s *Scenario) CloseAll() {
 	s.Flush()
 }
 
-// MendCircuits configures both ends of every circuit so that they agree.
-func (s *Scenario) MendCircuits() {
+// FixCircuits configures both ends of every circuit so that they agree.
+func (s *Scenario) FixCircuits() {
 	for _, c := range s.Circuits {
-		c.Operate(0, Mend)
-		c.Operate(1, Mend)
+		c.Operate(0, Fix)
+		c.Operate(1, Fix)
 	}
 }
 
@@ -137,7 +138,7 @@ func (s *Scenario) Start() {
 	}
 }
 
-// SetRoute has one node send what is for target to next. A nil next removes the route.
+// SetRoute sets the next hop from the node at to target. A nil next removes the route.
 func (s *Scenario) SetRoute(at, target, next *Node) {
 	routes := s.routes[at.Addr.As4()[3]-1]
 	delete(routes, Address(target.Addr, 0))
@@ -146,8 +147,8 @@ func (s *Scenario) SetRoute(at, target, next *Node) {
 	}
 }
 
-// MendRoutes gives each node the shortest routes over the sessions that are up.
-func (s *Scenario) MendRoutes() { s.route(func(l *Link) bool { return l.IsUp }) }
+// FixRoutes gives each node the shortest routes over the sessions that are up.
+func (s *Scenario) FixRoutes() { s.route(func(l *Link) bool { return l.IsUp }) }
 
 func (s *Scenario) route(isUsable func(*Link) bool) {
 	for _, routes := range s.routes {
@@ -167,7 +168,7 @@ func (s *Scenario) route(isUsable func(*Link) bool) {
 	}
 }
 
-// Step has one thing happen, mostly a delivery or a change of configuration.
+// Step causes one random event, which is usually a delivery or a change of configuration.
 func (s *Scenario) Step(choose Choose) {
 	link, node := pick(choose, s.Links...), pick(choose, s.Nodes...)
 	switch n := choose(40); {
@@ -195,18 +196,18 @@ func (s *Scenario) Step(choose Choose) {
 	case n < 39:
 		s.SetRoute(link.From, node, nil)
 	default:
-		s.MendRoutes()
+		s.FixRoutes()
 	}
 }
 
-// Settle mends the routes, and lets 200 quiet ticks pass.
+// Settle fixes the routes and runs 200 ticks, the time within which pwe3 promises to converge.
 func (s *Scenario) Settle() {
 	s.Flush()
-	s.MendRoutes()
+	s.FixRoutes()
 	for _, node := range s.Nodes {
-		if s.tellsOfRoutes {
+		if s.notifiesRouteChanges {
 			node.RoutesChanged()
 		}
 	}
-	s.Quiet(200)
+	s.RunTicks(200)
 }

@@ -1,8 +1,8 @@
-// Package simnet is a network of PEs for tests, joined by queues of octets.
+// Package simnet simulates a network of PEs for tests. The PEs exchange encoded messages through queues.
 //
-// A test chooses what happens next: a change, a tick or a delivery. All the while,
-// each PE is held to the rules of package pwe3, by what it sends and receives, and
-// by where its forwarding table takes a packet.
+// A test chooses each event: a change of configuration, a tick or a delivery. Throughout, the network
+// checks each PE against the guarantees of package pwe3. It judges a PE by the messages that the PE
+// sends and receives, and by where the PE's forwarding table takes a packet.
 package simnet
 
 import (
@@ -16,7 +16,7 @@ type T interface {
 	Fatalf(format string, args ...any)
 }
 
-// Speaker is a PE, or something that plays another make of router.
+// Speaker is an LDP speaker: a PE, or an imitation of another implementation.
 type Speaker interface {
 	SessionUp(peer netip.Addr)
 	SessionDown(peer netip.Addr)
@@ -36,15 +36,16 @@ type Network struct {
 	T     T
 	Tap   Tap // optional
 	Nodes []*Node
-	Links []*Link // each beside its reverse
-	Sent  int     // messages so far
-	// HasLiars says that the PEs get messages that no neighbour has sent, so a packet may go anywhere.
-	HasLiars bool
+	Links []*Link // Each link is next to its reverse.
+	Sent  int     // the number of messages sent so far
+	// HasForgedMessages says that the test injects messages that no neighbour has sent, so a packet
+	// may go anywhere.
+	HasForgedMessages bool
 	// OnTables, if set, runs whenever a table has a new entry, or a state has changed.
 	OnTables func()
 
 	history []string
-	now     int // the ticks that Quiet has let pass
+	now     int // the number of ticks that RunTicks has run
 	timers  []timer
 }
 
@@ -54,12 +55,12 @@ type Link struct {
 	Reverse  *Link
 	IsUp     bool // as From sees it
 
-	Tunnel aii.PWStatus // as From has set it
+	Tunnel aii.PWStatus // the faults that From was given
 
 	isRecovering      bool // To has restarted, and From helps it
 	isNextEndGraceful bool
-	isToCold          bool            // To has kept nothing, and says so in its next Initialization
-	restarts          int             // that From has seen
+	isPeerColdStarted bool            // To has kept no state, and says so in its next Initialization
+	restarts          int             // the number of To's restarts that From has seen
 	crossed           map[uint32]bool // see noteCrossing
 	queue             [][]byte        // messages; nil says that the session has started or ended
 }
@@ -67,7 +68,7 @@ type Link struct {
 // Addr returns the LSR ID of node i.
 func Addr(i int) netip.Addr { return netip.AddrFrom4([4]byte{192, 0, 2, byte(1 + i)}) }
 
-// Join makes a session possible between two nodes, and returns a's side.
+// Join links two nodes with a session that is down, and returns the link from a to b.
 func (n *Network) Join(a, b *Node) *Link {
 	there := &Link{From: a, To: b}
 	there.Reverse = &Link{From: b, To: a, Reverse: there}
@@ -76,23 +77,23 @@ func (n *Network) Join(a, b *Node) *Link {
 	return there
 }
 
-// Queue returns what is on its way.
+// Queue returns the messages in flight. A nil entry marks the start or end of the session.
 func (l *Link) Queue() [][]byte { return l.queue }
 
-// Open starts the session, if it is down. From sees that at once, and To on delivery.
+// Open starts the session, if it is down. l.From sees the start immediately, and l.To on delivery.
 func (l *Link) Open() {
 	if l.IsUp {
 		return
 	}
-	for isBusy := true; isBusy; { // both ends must have seen the last session end
+	for isBusy := true; isBusy; { // Both ends must have seen the last session end.
 		isBusy = l.Deliver() || l.Reverse.Deliver()
 	}
 	if l.IsUp {
 		return
 	}
-	for _, help := range []*Link{l, l.Reverse} {
-		if help.isRecovering && help.isToCold {
-			help.goDown()
+	for _, helper := range []*Link{l, l.Reverse} {
+		if helper.isRecovering && helper.isPeerColdStarted {
+			helper.goDown()
 		}
 	}
 	if tap := l.From.net.Tap; tap != nil {
@@ -102,7 +103,7 @@ func (l *Link) Open() {
 	l.flip()
 }
 
-// Close ends the session, if it is up. To sees that only after what From has sent.
+// Close ends the session, if it is up. l.To sees the end only after the messages that l.From has sent.
 func (l *Link) Close() {
 	if !l.IsUp {
 		return
@@ -125,12 +126,12 @@ func (l *Link) flip() {
 	case l.IsUp:
 		clear(l.crossed)
 		node.net.trace(node, "up", peer)
-		node.watch.sessionUp(peer)
+		node.monitor.sessionUp(peer)
 		node.speaker.SessionUp(peer)
 	case l.isNextEndGraceful:
 		l.isNextEndGraceful = false
 		node.net.trace(node, "restarting", peer)
-		node.watch.sessionRestarting(peer)
+		node.monitor.sessionRestarting(peer)
 		node.PE.SessionRestarting(peer)
 	default:
 		l.goDown()
@@ -142,15 +143,15 @@ func (l *Link) flip() {
 func (l *Link) goDown() {
 	node, peer := l.From, l.To.Addr
 	node.net.trace(node, "down", peer)
-	// Neither may go on forwarding by entries that no one helps with.
-	node.dropKeptEntries(peer)
-	l.To.dropKeptEntries(node.Addr)
+	// A node may forward by stale entries only while its peer helps it to restart.
+	node.dropStaleEntries(peer)
+	l.To.dropStaleEntries(node.Addr)
 	l.isRecovering = false
-	node.watch.sessionDown(peer)
+	node.monitor.sessionDown(peer)
 	node.speaker.SessionDown(peer)
 }
 
-// Deliver passes on the next thing in the queue, and reports whether there was one.
+// Deliver delivers the next entry in the queue, and reports whether there was one.
 func (l *Link) Deliver() bool {
 	if len(l.queue) == 0 {
 		return false
@@ -179,7 +180,7 @@ func (l *Link) Deliver() bool {
 // isClosing reports whether To has ended the session, and From has yet to see that.
 func (l *Link) isClosing() bool { return l.IsUp && !l.Reverse.IsUp && len(l.Reverse.queue) > 0 }
 
-// Flush delivers until nothing is on its way. Messages that never stop are a failure.
+// Flush delivers messages until none is in flight. It fails the test if they never stop.
 func (n *Network) Flush() {
 	limit := n.Sent + 100_000
 	for isBusy := true; isBusy; {
@@ -193,8 +194,8 @@ func (n *Network) Flush() {
 	}
 }
 
-// Quiet lets this many ticks pass at each node, and delivers all between them.
-func (n *Network) Quiet(ticks int) {
+// RunTicks runs this many ticks at each node, and delivers all messages after each tick.
+func (n *Network) RunTicks(ticks int) {
 	n.Flush()
 	for range ticks {
 		n.trace(n.Nodes[0], "and all others tick")

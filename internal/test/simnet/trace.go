@@ -15,7 +15,7 @@ func (n *Network) trace(node *Node, verb string, what ...fmt.Stringer) {
 	}
 }
 
-// Fatalf ends the test.
+// Fatalf writes the trace file, if one was requested, and fails the test.
 func (n *Network) Fatalf(format string, args ...any) {
 	if *traceFile != "" {
 		text := strings.Join(append(n.history, fmt.Sprintf(format, args...)), "\n")

@@ -9,7 +9,8 @@ import (
 	"github.com/aii/aii/pwe3"
 )
 
-// Verify holds a network that has settled to its configurations alone.
+// Verify checks that the state of a settled network is the one that its configuration implies,
+// whatever its history.
 func (s *Scenario) Verify() {
 	isAllUp, labels, swaps := true, 0, 0
 	for _, c := range s.Circuits {
@@ -38,7 +39,7 @@ func (s *Scenario) Verify() {
 	}
 	sent := s.Sent
 	if isAllUp {
-		s.Quiet(70)
+		s.RunTicks(70)
 		if s.Sent != sent {
 			s.Fatalf("%d messages are sent while all is up", s.Sent-sent)
 		}
@@ -56,7 +57,7 @@ func (s *Scenario) canReach(c *Circuit) bool {
 
 func (s *Scenario) node(addr netip.Addr) *Node { return s.Nodes[addr.As4()[3]-1] }
 
-// downstream counts the swaps that lead to a label which from has given to at.
+// downstream counts the chain of swaps that leads to a label. The node from advertised the label to the node at.
 func (s *Scenario) downstream(at netip.Addr, from *Node, label uint32) int {
 	for _, swap := range s.node(at).Swaps {
 		if swap.From == from.Addr && swap.Out == label {
@@ -88,17 +89,17 @@ func (s *Scenario) VerifyEmpty() {
 	s.Verify()
 }
 
-// Talk is the messages about one circuit on one session, in both directions.
-type Talk struct {
+// Traffic counts the messages about one circuit on one session, in both directions.
+type Traffic struct {
 	FEC      aii.FEC
 	Between  [2]netip.Addr
-	IsUp     bool // the circuit is, at the end
+	IsUp     bool // whether the circuit is up when the count ends
 	Messages int
 }
 
-// Listen lets this many quiet ticks pass, and returns what was said in them.
-func (s *Scenario) Listen(ticks int) (talks []Talk) {
-	counts, circuits := map[Talk]int{}, map[aii.FEC]*Circuit{}
+// MeasureTraffic runs this many ticks, and returns counts of the messages sent during them.
+func (s *Scenario) MeasureTraffic(ticks int) (all []Traffic) {
+	counts, circuits := map[Traffic]int{}, map[aii.FEC]*Circuit{}
 	about := map[messageID]*Circuit{} // for the Notifications that name a message
 	for _, c := range s.Circuits {
 		circuits[c.Ends[0].FEC.Key()], circuits[c.Ends[1].FEC.Key()] = c, c
@@ -106,10 +107,10 @@ func (s *Scenario) Listen(ticks int) (talks []Talk) {
 	for _, node := range s.Nodes {
 		node.OnSend = func(to netip.Addr, m aii.Message) {
 			c := cmp.Or(circuits[m.FEC.Key()], about[messageID{to, m.Status.MessageID}])
-			if node.make().isFreeRtr() && m.Type == aii.LabelRelease { // which names another FEC
+			if node.model().isFreeRtr() && m.Type == aii.LabelRelease { // freeRtr's Release names another FEC.
 				c = about[messageID{to, 0}]
 			}
-			if c == nil { // it answers one from before
+			if c == nil { // The message answers one that was sent before the count began.
 				return
 			}
 			about[messageID{node.Addr, m.ID}] = c
@@ -118,17 +119,17 @@ func (s *Scenario) Listen(ticks int) (talks []Talk) {
 			}
 			between := [2]netip.Addr{node.Addr, to}
 			slices.SortFunc(between[:], netip.Addr.Compare)
-			counts[Talk{FEC: c.Ends[0].FEC, Between: between}]++
+			counts[Traffic{FEC: c.Ends[0].FEC, Between: between}]++
 		}
 		defer func() { node.OnSend = nil }()
 	}
-	s.Quiet(ticks)
-	for talk, n := range counts {
-		c := circuits[talk.FEC.Key()]
-		talk.Messages, talk.IsUp = n, c.Agree() && c.delivers(0) && c.delivers(1) && !c.isStubborn()
-		talks = append(talks, talk)
+	s.RunTicks(ticks)
+	for traffic, n := range counts {
+		c := circuits[traffic.FEC.Key()]
+		traffic.Messages, traffic.IsUp = n, c.Agree() && c.delivers(0) && c.delivers(1) && !c.hasControlWordConflict()
+		all = append(all, traffic)
 	}
-	return talks
+	return all
 }
 
 type messageID struct {
@@ -139,5 +140,5 @@ type messageID struct {
 func (c *Circuit) delivers(side int) bool {
 	circuit := keyOf(c.Ends[side].Peer, c.Ends[side].FEC)
 	t := c.Nodes[side].follow(circuit)
-	return t.isRight(circuit)
+	return t.isDelivered(circuit)
 }

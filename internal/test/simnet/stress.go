@@ -7,11 +7,11 @@ import (
 	"github.com/aii/aii/pwe3"
 )
 
-// This file makes life hard for the PEs: few labels, refusals, and calls from inside Changed.
+// This file puts the PEs under stress, with few labels, refused sources, and calls from inside Changed.
 
-// NewCrowded returns three to five PEs that all switch, with several circuits of every
-// kind between them. Each has from one to five labels, and reuses one at once.
-func NewCrowded(t T, choose Choose, maxForeign int) *Scenario {
+// NewConstrained returns three to five switching PEs, with several circuits of every kind between
+// them. Each PE has from one to five labels, and reuses a freed label immediately.
+func NewConstrained(t T, choose Choose, maxForeign int) *Scenario {
 	s := &Scenario{Network: Network{T: t}, maxForeign: maxForeign}
 	for i := range 3 + choose(3) {
 		node := s.addNode(true)
@@ -25,9 +25,9 @@ func NewCrowded(t T, choose Choose, maxForeign int) *Scenario {
 	}
 	for id := range uint32(3 + choose(6)) {
 		a, b := s.twoNodes(choose)
-		newKind := NewPlaced
+		newKind := NewMultiSegment
 		if a.links[b.Addr] != nil {
-			newKind = pick(choose, NewPWid, NewGeneralized, NewVPLS, NewPlaced)
+			newKind = pick(choose, NewPWid, NewGeneralized, NewVPLS, NewMultiSegment)
 		}
 		s.Circuits = append(s.Circuits, newKind(a, b, 1+id))
 	}
@@ -41,7 +41,7 @@ type denial struct {
 	source aii.AII
 }
 
-// ToggleAllow has a node refuse the source of one end of a circuit, or allow it again.
+// ToggleAllow makes a random node refuse the SAII of one end of a circuit, or allow it again.
 func (s *Scenario) ToggleAllow(choose Choose) {
 	node := pick(choose, s.Nodes...)
 	g, _ := pick(choose, s.Circuits...).Ends[choose(2)].FEC.Generalized()
@@ -55,19 +55,19 @@ func (s *Scenario) ToggleAllow(choose Choose) {
 	}
 }
 
-// Meddle has each PE's Changed call the PE now and then, until StopMeddling.
-func (s *Scenario) Meddle(choose Choose) {
+// StartReentrantCalls makes each PE's Changed callback call the PE at random, until StopReentrantCalls.
+func (s *Scenario) StartReentrantCalls(choose Choose) {
 	for _, node := range s.Nodes {
 		node.OnChanged = func(pwe3.State) {
 			if choose(8) == 0 {
-				node.hasMeddled = true
-				s.meddle(node, choose)
+				node.hasReentered = true
+				s.callFromChanged(node, choose)
 			}
 		}
 	}
 }
 
-func (s *Scenario) meddle(node *Node, choose Choose) {
+func (s *Scenario) callFromChanged(node *Node, choose Choose) {
 	c, side, link := pick(choose, s.Circuits...), choose(2), pick(choose, s.Links...)
 	switch {
 	case c.Nodes[side] == node && !c.isChanging:
@@ -81,19 +81,19 @@ func (s *Scenario) meddle(node *Node, choose Choose) {
 	}
 }
 
-// StopMeddling undoes Meddle.
-func (s *Scenario) StopMeddling() {
+// StopReentrantCalls undoes StartReentrantCalls.
+func (s *Scenario) StopReentrantCalls() {
 	for _, node := range s.Nodes {
 		node.OnChanged = nil
 	}
 }
 
-// Relent gives each PE labels enough, and has it allow every source.
-func (s *Scenario) Relent() {
+// LiftLimits gives each PE enough labels, and makes it allow every source.
+func (s *Scenario) LiftLimits() {
 	clear(s.denied)
 	for _, node := range s.Nodes {
 		if node.PE != nil {
-			node.Labels.Limit = plenty
+			node.Labels.Limit = defaultLabelLimit
 		}
 	}
 }
