@@ -26,15 +26,7 @@ func TestAHubConverges(t *testing.T) {
 			runRandomEvents(s, choose, choose(100))
 			s.ToggleAllow(choose)
 		}
-		s.LiftLimits()
-		s.Flush()
-		s.OpenAll()
-		s.Settle()
-		s.VerifyMixed()
-		checkMessagesWhileDown(s)
-		s.FixCircuits()
-		s.Settle()
-		s.VerifyMixed()
+		checkMixedConvergence(s)
 		checkNothingIsLeft(t, s)
 	})
 }

@@ -21,18 +21,24 @@ func TestConvergesWithOtherMakes(t *testing.T) {
 			runRandomEvents(s, choose, choose(100))
 			s.ToggleAllow(choose)
 		}
-		s.LiftLimits()
-		s.Flush()
-		s.OpenAll()
-		s.Settle()
-		s.VerifyMixed()
-		checkMessagesWhileDown(s)
-		s.FixCircuits()
-		s.Settle()
-		s.VerifyMixed()
+		checkMixedConvergence(s)
 		checkMessagesWhileDown(s)
 		checkNothingIsLeft(t, s)
 	})
+}
+
+// checkMixedConvergence lifts the limits of a network with other implementations and opens its sessions.
+// It then verifies the network twice: as it is, and with every circuit fixed.
+func checkMixedConvergence(s *simnet.Scenario) {
+	s.LiftLimits()
+	s.Flush()
+	s.OpenAll()
+	s.Settle()
+	s.VerifyMixed()
+	checkMessagesWhileDown(s)
+	s.FixCircuits()
+	s.Settle()
+	s.VerifyMixed()
 }
 
 // maxMessagesWhileDown is how many messages a session may carry in 64 ticks about a pseudowire that stays down.
