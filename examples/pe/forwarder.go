@@ -135,7 +135,9 @@ func (f *forwarder) commit() {
 func (f *forwarder) update(do func()) { f.updates = append(f.updates, do) }
 
 // transientReasons mean that signalling is still in progress, so an entry from before our restart stays.
-var transientReasons = []pwe3.Reason{pwe3.NoSession, pwe3.NoRoute, pwe3.OutOfLabels, pwe3.NoRemoteLabel, pwe3.Negotiating}
+var transientReasons = []pwe3.Reason{
+	pwe3.NoSession, pwe3.NoRoute, pwe3.OutOfLabels, pwe3.NoRemoteLabel, pwe3.Negotiating,
+}
 
 func (f *forwarder) changed(s *pwe3.State) {
 	if len(f.circuits) == 0 {

@@ -80,7 +80,9 @@ func (p *Plane) Program(s pwe3.State) {
 }
 
 // transientReasons mean that signalling is still in progress, so an entry from before a restart stays.
-var transientReasons = []pwe3.Reason{pwe3.NoSession, pwe3.NoRoute, pwe3.OutOfLabels, pwe3.NoRemoteLabel, pwe3.Negotiating}
+var transientReasons = []pwe3.Reason{
+	pwe3.NoSession, pwe3.NoRoute, pwe3.OutOfLabels, pwe3.NoRemoteLabel, pwe3.Negotiating,
+}
 
 func (p *Plane) accept(label uint32, e exit) {
 	if label != 0 {
