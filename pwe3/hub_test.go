@@ -22,6 +22,14 @@ func TestAHubConverges(t *testing.T) {
 			c.Set(1, simnet.DefaultSettings)
 		}
 		s.RunTicks(choose(3))
+		if choose(2) == 0 { // Only a Label Request can bring these up, as most spokes send a mapping only once.
+			for _, c := range s.Circuits {
+				c.Set(0, simnet.DefaultSettings)
+				s.RunTicks(choose(2))
+			}
+			s.Settle()
+			s.VerifyMixed()
+		}
 		for range rapid.IntRange(0, 3).Draw(t, "rounds") {
 			runRandomEvents(s, choose, choose(100))
 			s.ToggleAllow(choose)
