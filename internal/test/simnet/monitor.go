@@ -293,3 +293,11 @@ func (mon *monitor) checkSwap(s *pwe3.Swap) {
 		mon.node.fatalf("%v is installed, but it has sent %v and received %v", s, in, out)
 	}
 }
+
+// removed forgets that a mapping of the wildcard PW type counts as the type of w, since it now follows the next pseudowire.
+func (mon *monitor) removed(w *pwe3.Pseudowire) {
+	if pwid, ok := w.FEC.PWid(); ok {
+		pwid.PWType = aii.PWTypeWildcard
+		delete(mon.countsAs, keyOf(w.Peer, pwid.FEC()))
+	}
+}

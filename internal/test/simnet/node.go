@@ -157,6 +157,7 @@ func (node *Node) Remove(w pwe3.Pseudowire) {
 		node.Configured = slices.Delete(node.Configured, i, i+1)
 		delete(node.reported, keyOf(w.Peer, w.FEC))
 		node.disconnect(keyOf(w.Peer, w.FEC))
+		node.monitor.removed(&w)
 	}
 	if found := node.PE.Remove(w.Peer, w.FEC); found != (i >= 0) {
 		node.fatalf("Remove(%v) = %v", w.FEC, found)
