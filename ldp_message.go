@@ -3,6 +3,7 @@ package aii
 import (
 	"math"
 
+	"github.com/aii/aii/internal/ldp"
 	"github.com/aii/aii/internal/printer"
 	"github.com/aii/aii/internal/scan"
 )
@@ -17,24 +18,17 @@ import (
 // Each length counts the octets after it.
 
 const (
-	messageHeader = frameHeader + 4
-	maxMessage    = 1<<16 - 1 // more would fit in no PDU
-	maxLabel      = 1<<20 - 1
+	maxMessage = 1<<16 - 1 // more would fit in no PDU
+	maxLabel   = 1<<20 - 1
 
 	uBit       = 1 << 15
 	fBit       = 1 << 14
 	maxTLVType = fBit - 1
 
-	tlvFEC         = 0x0100
-	tlvAddressList = 0x0101
-	tlvLabel       = 0x0200
-	tlvStatus      = 0x0300
-	tlvMACs        = 0x0404
-	tlvMACFlush    = 0x0406
-	tlvRequestID   = 0x0600
-	tlvPWStatus    = 0x096A
-	tlvParams      = 0x096B
-	tlvGroupID     = 0x096C
+	tlvMACs      = 0x0404
+	tlvRequestID = 0x0600
+	tlvPWStatus  = 0x096A
+	tlvGroupID   = 0x096C
 
 	numberLen = 4
 	statusLen = 10
@@ -125,7 +119,7 @@ func (m Message) FlushesFromSender() bool {
 		return false
 	}
 	for _, t := range m.Other {
-		if t.Type == tlvMACFlush {
+		if t.Type == ldp.MACFlushTLV {
 			return len(t.Value) > 0 && t.Value[0]&nFlag != 0
 		}
 	}

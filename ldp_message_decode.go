@@ -3,6 +3,8 @@ package aii
 import (
 	"fmt"
 	"slices"
+
+	"github.com/aii/aii/internal/ldp"
 )
 
 // StatusOf knows the two errors that have a status of their own by these fields.
@@ -44,7 +46,7 @@ func messageEnd(b []byte) (int, error) {
 	switch n := frameEnd(b, 0); {
 	case n > len(b):
 		return 0, truncated(messageLength, 0, n, len(b))
-	case n < messageHeader:
+	case n < ldp.MessageHeaderSize:
 		detail := fmt.Sprintf("%d leaves no room for the message ID", n-frameHeader)
 		return 0, malformed(messageLength, 0, detail)
 	case n > maxMessage:
@@ -64,12 +66,12 @@ func checkOurs(t MessageType, b []byte) error {
 	if !t.isOurs() {
 		return errNotPseudowire
 	}
-	for at, end := messageHeader, 0; at < len(b); at = end {
+	for at, end := ldp.MessageHeaderSize, 0; at < len(b); at = end {
 		end = frameEnd(b, at)
 		if end > len(b) {
 			return tlvOverrun(b, at)
 		}
-		if be.Uint16(b[at:])&maxTLVType != tlvFEC {
+		if be.Uint16(b[at:])&maxTLVType != ldp.FECTLV {
 			continue
 		}
 		if mayNamePseudowire(b[at+frameHeader : end]) {
@@ -111,20 +113,20 @@ func (m *Message) decode(b []byte) error {
 
 // readTLVs has those of an ordinary mapping in its loop, which spares a call for each.
 func (m *Message) readTLVs(b []byte) (err error) {
-	for rest := b[messageHeader:]; len(rest) > 0; {
+	for rest := b[ldp.MessageHeaderSize:]; len(rest) > 0; {
 		at, end := len(b)-len(rest), frameEnd(rest, 0)
 		if end > len(rest) {
 			return tlvOverrun(b, at)
 		}
 		code, value := be.Uint16(rest), rest[frameHeader:end]
 		switch t := code & maxTLVType; {
-		case t == tlvFEC && m.FEC.typ == 0:
+		case t == ldp.FECTLV && m.FEC.typ == 0:
 			err = m.readFEC(value)
-		case t == tlvLabel && !m.HasLabel && len(value) == numberLen && be.Uint32(value) <= maxLabel:
+		case t == ldp.GenericLabelTLV && !m.HasLabel && len(value) == numberLen && be.Uint32(value) <= maxLabel:
 			m.Label, m.HasLabel = be.Uint32(value), true
 		case t == tlvPWStatus && !m.HasPWStatus && len(value) == numberLen:
 			m.PWStatus, m.HasPWStatus = PWStatus(be.Uint32(value)), true
-		case t == tlvParams && !m.hasParams():
+		case t == ldp.InterfaceParamsTLV && !m.hasParams():
 			err = checkParams(value, 0, ErrMalformed)
 			m.Params.row.set(0, value)
 		default:
@@ -141,9 +143,9 @@ func (m *Message) readTLVs(b []byte) (err error) {
 // readRarer stores any other TLV. Here and below, an error's offset counts from the value.
 func (m *Message) readRarer(code uint16, value []byte) error {
 	switch t := code & maxTLVType; {
-	case t == tlvLabel && !m.HasLabel && len(value) == numberLen:
+	case t == ldp.GenericLabelTLV && !m.HasLabel && len(value) == numberLen:
 		return malformed("label", 0, fmt.Sprintf("0x%08x has over 20 bits", be.Uint32(value)))
-	case t == tlvLabel && !m.HasLabel:
+	case t == ldp.GenericLabelTLV && !m.HasLabel:
 		return badLength("label TLV", value, "4")
 	case t == tlvPWStatus && !m.HasPWStatus:
 		return badLength("PW status TLV", value, "4")
@@ -151,13 +153,13 @@ func (m *Message) readRarer(code uint16, value []byte) error {
 		return readNumber("PW group ID TLV", value, &m.GroupID, &m.HasGroupID)
 	case t == tlvRequestID && !m.HasRequestID:
 		return readNumber("request ID TLV", value, &m.RequestID, &m.HasRequestID)
-	case t == tlvStatus && !m.HasStatus:
+	case t == ldp.StatusTLV && !m.HasStatus:
 		return m.readStatus(value)
 	case t == tlvMACs && !m.HasMACs:
 		return m.readMACs(value)
-	case t == tlvAddressList && m.Type == AddressWithdraw && string(value) == noIPv4Addresses:
+	case t == ldp.AddressListTLV && m.Type == AddressWithdraw && string(value) == noIPv4Addresses:
 		// AppendTo puts it back.
-	case t == tlvSwitchingPoint && len(value) > 0 && cutSubTLV(value, 0) == len(value):
+	case t == ldp.SwitchingPointTLV && len(value) > 0 && cutSubTLV(value, 0) == len(value):
 		m.SwitchingPoints = append(m.SwitchingPoints, switchingPointOf(value))
 	case t == tlvExplicitRoute && m.readRoute(value):
 	default:

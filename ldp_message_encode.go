@@ -3,6 +3,8 @@ package aii
 import (
 	"fmt"
 	"slices"
+
+	"github.com/aii/aii/internal/ldp"
 )
 
 // AppendTo appends the message to b. It writes the FEC, the fields in their order
@@ -36,24 +38,24 @@ func (m *Message) appendTo(b []byte) ([]byte, error) {
 		b = m.appendStatus(b, 0)
 		b = m.appendPWStatus(b)
 	case m.needsAddressList():
-		b = appendFrame(b, tlvAddressList, len(noIPv4Addresses))
+		b = appendFrame(b, ldp.AddressListTLV, len(noIPv4Addresses))
 		b = append(b, noIPv4Addresses...)
-	case m.Type == AddressWithdraw && other[0].Type == tlvAddressList: // RFC 5036 3.5.6 has it first
+	case m.Type == AddressWithdraw && other[0].Type == ldp.AddressListTLV: // RFC 5036 3.5.6 has it first
 		b, other = other[0].appendTo(b), other[1:]
 	}
 	if m.FEC.typ != 0 {
 		at := len(b)
-		b, _ = m.FEC.appendTo(appendFrame(b, tlvFEC, 0)) // size has checked it
+		b, _ = m.FEC.appendTo(appendFrame(b, ldp.FECTLV, 0)) // size has checked it
 		endFrame(b, at)
 	}
 	if m.hasLabel() {
-		b = appendNumberTLV(b, tlvLabel, m.Label)
+		b = appendNumberTLV(b, ldp.GenericLabelTLV, m.Label)
 	}
 	if m.hasRequestID() {
 		b = appendNumberTLV(b, tlvRequestID, m.RequestID)
 	}
 	if m.hasParams() {
-		b = appendFrame(b, tlvParams, m.Params.size())
+		b = appendFrame(b, ldp.InterfaceParamsTLV, m.Params.size())
 		b = m.Params.row.appendValue(b)
 	}
 	if m.hasGroupID() {
@@ -83,7 +85,7 @@ func (m *Message) appendTo(b []byte) ([]byte, error) {
 
 // needsAddressList reports whether m lacks the list that RFC 5036 demands, as FRR does.
 func (m *Message) needsAddressList() bool {
-	return m.Type == AddressWithdraw && !m.hasOther(tlvAddressList)
+	return m.Type == AddressWithdraw && !m.hasOther(ldp.AddressListTLV)
 }
 
 func (m *Message) hasOther(tlvType uint16) bool {
@@ -101,7 +103,7 @@ func (m *Message) size() (int, error) {
 	case m.Status.Code > maxStatus:
 		return 0, invalid("status code", fmt.Sprintf("%v has over 30 bits", m.Status.Code))
 	}
-	size := messageHeader + sizeIf(m.needsAddressList(), len(noIPv4Addresses)) +
+	size := ldp.MessageHeaderSize + sizeIf(m.needsAddressList(), len(noIPv4Addresses)) +
 		sizeIf(m.hasLabel(), numberLen) + sizeIf(m.hasRequestID(), numberLen) + sizeIf(m.hasParams(), m.Params.size()) +
 		sizeIf(m.hasGroupID(), numberLen) + sizeIf(m.hasPWStatus(), numberLen) + sizeIf(m.hasStatus(), statusLen) +
 		sizeIf(m.hasMACs(), macLen*min(len(m.MACs), maxMessage))
@@ -169,7 +171,7 @@ func (m *Message) appendStatus(b []byte, flags uint16) []byte {
 	if m.Status.Forward { // RFC 5036 3.4.6 has the TLV's F bit follow the code's
 		code, flags = code|forwardBit, flags|fBit
 	}
-	b = appendFrame(b, flags|tlvStatus, statusLen)
+	b = appendFrame(b, flags|ldp.StatusTLV, statusLen)
 	b = be.AppendUint32(b, code)
 	b = be.AppendUint32(b, m.Status.MessageID)
 	return be.AppendUint16(b, uint16(m.Status.MessageType))

@@ -9,6 +9,7 @@ import (
 	"strconv"
 	"unicode/utf8"
 
+	"github.com/aii/aii/internal/ldp"
 	"github.com/aii/aii/internal/printer"
 )
 
@@ -22,8 +23,7 @@ import (
 // A sub-TLV's length counts its value alone, unlike an interface parameter's.
 
 const (
-	pointName         = "switching point"
-	tlvSwitchingPoint = 0x096D
+	pointName = "switching point"
 
 	subPWID        = 1
 	subDescription = 2
@@ -83,7 +83,7 @@ func (p *SwitchingPoint) UnmarshalBinary(b []byte) error {
 	switch n := frameEnd(b, 0); {
 	case n > len(b):
 		return truncated(pointName, 0, n, len(b))
-	case be.Uint16(b)&maxTLVType != tlvSwitchingPoint:
+	case be.Uint16(b)&maxTLVType != ldp.SwitchingPointTLV:
 		detail := fmt.Sprintf("a switching point has type 0x096d, not 0x%04x", be.Uint16(b)&maxTLVType)
 		return wrongKind("TLV type", 0, detail)
 	case n == frameHeader:
@@ -200,7 +200,7 @@ func (p SwitchingPoint) MarshalBinary() ([]byte, error) {
 
 func (p *SwitchingPoint) appendTo(b []byte) []byte {
 	at := len(b)
-	b = appendFrame(b, uBit|tlvSwitchingPoint, 0)
+	b = appendFrame(b, uBit|ldp.SwitchingPointTLV, 0)
 	if p.PWID != 0 {
 		b = append(b, subPWID, numberLen)
 		b = be.AppendUint32(b, p.PWID)
