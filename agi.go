@@ -75,7 +75,7 @@ func (s *scanner[T]) agi() AGI {
 		return agiOf(s.rd())
 	}
 	s.Word("l2vpn-id:")
-	c := s.assigned()
+	c := s.adminAndNumber()
 	if c != (RD{}) {
 		c[0], c[1] = c[1], subTypeL2VPNID
 	}
@@ -112,7 +112,9 @@ func (g AGI) AppendTo(b []byte) ([]byte, error) { return g.group.appendTo(b), ni
 func (g AGI) AppendBinary(b []byte) ([]byte, error) { return g.AppendTo(b) }
 
 // MarshalBinary returns what AppendTo appends.
-func (g AGI) MarshalBinary() ([]byte, error) { return own(g.AppendTo(make([]byte, 0, wireRoom))) }
+func (g AGI) MarshalBinary() ([]byte, error) {
+	return cloneResult(g.AppendTo(make([]byte, 0, wireBufSize)))
+}
 
 // Decode reads the TLV at the start of b and returns its size.
 func (g *AGI) Decode(b []byte) (n int, err error) { return g.group.decode("AGI", b) }
@@ -133,7 +135,7 @@ func (g AGI) appendText(b []byte) []byte {
 }
 
 // String returns text from which [ParseAGI] gives g back, octet for octet.
-func (g AGI) String() string { return string(g.appendText(make([]byte, 0, textRoom))) }
+func (g AGI) String() string { return string(g.appendText(make([]byte, 0, textBufSize))) }
 
 // Equal is ==, for packages such as go-cmp.
 func (g AGI) Equal(h AGI) bool { return g == h }
@@ -145,7 +147,9 @@ func (g AGI) IsZero() bool { return g == AGI{} }
 func (g AGI) AppendText(b []byte) ([]byte, error) { return g.appendText(b), nil }
 
 // MarshalText returns what AppendText appends.
-func (g AGI) MarshalText() ([]byte, error) { return own(g.AppendText(make([]byte, 0, textRoom))) }
+func (g AGI) MarshalText() ([]byte, error) {
+	return cloneResult(g.AppendText(make([]byte, 0, textBufSize)))
+}
 
 // UnmarshalText reads what [ParseAGI] does.
 func (g *AGI) UnmarshalText(b []byte) error {

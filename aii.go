@@ -114,7 +114,9 @@ func (a AII) AppendTo(b []byte) ([]byte, error) { return a.id.appendTo(b), nil }
 func (a AII) AppendBinary(b []byte) ([]byte, error) { return a.AppendTo(b) }
 
 // MarshalBinary returns what AppendTo appends.
-func (a AII) MarshalBinary() ([]byte, error) { return own(a.AppendTo(make([]byte, 0, wireRoom))) }
+func (a AII) MarshalBinary() ([]byte, error) {
+	return cloneResult(a.AppendTo(make([]byte, 0, wireBufSize)))
+}
 
 // Decode reads the TLV at the start of b and returns its size.
 func (a *AII) Decode(b []byte) (n int, err error) { return a.id.decode("AII", b) }
@@ -142,13 +144,15 @@ func (a AII) appendText(b []byte) []byte {
 }
 
 // String returns text from which [Parse] gives a back, octet for octet.
-func (a AII) String() string { return string(a.appendText(make([]byte, 0, textRoom))) }
+func (a AII) String() string { return string(a.appendText(make([]byte, 0, textBufSize))) }
 
 // AppendText appends the text of String to b. It never fails.
 func (a AII) AppendText(b []byte) ([]byte, error) { return a.appendText(b), nil }
 
 // MarshalText returns what AppendText appends.
-func (a AII) MarshalText() ([]byte, error) { return own(a.AppendText(make([]byte, 0, textRoom))) }
+func (a AII) MarshalText() ([]byte, error) {
+	return cloneResult(a.AppendText(make([]byte, 0, textBufSize)))
+}
 
 // UnmarshalText reads what [Parse] does.
 func (a *AII) UnmarshalText(b []byte) error {
@@ -179,18 +183,18 @@ const (
 
 // formats has what an error needs to say of each kind.
 var formats = [...]struct {
-	name    string
-	code    uint8
-	lengths string
-	slip    int // the length that the draft states by mistake
+	name     string
+	code     uint8
+	lengths  string
+	draftLen int // the length that the draft states by mistake
 }{
 	KindNull:        {name: "null"},
 	KindOpaque:      {name: "opaque"},
-	KindType1:       {name: "Type 1", code: codeType1, lengths: "4", slip: -1},
-	KindType2:       {name: "Type 2", code: codeType2, lengths: "12 (or 8 without an AC ID)", slip: -1},
-	KindType3ICC:    {name: "ICC", code: codeICC, lengths: "16", slip: 14},
-	KindShortPrefix: {name: "Short Prefix", code: codeShortPrefix, lengths: "10 (or 14 with an AC ID)", slip: 9},
-	KindLongPrefix:  {name: "Long Prefix", code: codeLongPrefix, lengths: "38", slip: -1},
+	KindType1:       {name: "Type 1", code: codeType1, lengths: "4", draftLen: -1},
+	KindType2:       {name: "Type 2", code: codeType2, lengths: "12 (or 8 without an AC ID)", draftLen: -1},
+	KindType3ICC:    {name: "ICC", code: codeICC, lengths: "16", draftLen: 14},
+	KindShortPrefix: {name: "Short Prefix", code: codeShortPrefix, lengths: "10 (or 14 with an AC ID)", draftLen: 9},
+	KindLongPrefix:  {name: "Long Prefix", code: codeLongPrefix, lengths: "38", draftLen: -1},
 }
 
 // String returns the format's name, such as "Type 2".
@@ -202,7 +206,7 @@ func (k Kind) String() string {
 }
 
 // shape returns the kind that the type and length suggest.
-func (t *tlv) shape() Kind {
+func (t *tlv) kindByLength() Kind {
 	switch typ, n := t.typ(), t.len(); {
 	case typ == codeType2 && (n == type2Len || n == type2NoACLen):
 		return KindType2
@@ -222,7 +226,7 @@ func (t *tlv) shape() Kind {
 
 // kind returns the shape, if the fields are valid for it.
 func (t *tlv) kind() Kind {
-	switch k := t.shape(); {
+	switch k := t.kindByLength(); {
 	case k == KindShortPrefix && t.head[prefixLenAt] > shortBits:
 		return KindOpaque
 	case k == KindType3ICC && !t.operator().isValid():
@@ -232,21 +236,21 @@ func (t *tlv) kind() Kind {
 	}
 }
 
-// notA explains why t is not of kind k.
-func (t *tlv) notA(k Kind) error {
+// kindError explains why t is not of kind k.
+func (t *tlv) kindError(k Kind) error {
 	f := formats[k]
 	switch {
 	case t.typ() != f.code:
 		return wrongKind("AII type", 0, fmt.Sprintf("%s has type %d, not %d", f.name, f.code, t.typ()))
-	case t.shape() != k:
+	case t.kindByLength() != k:
 		cause := fmt.Sprintf("%s has length %s, not %d", f.name, f.lengths, t.len())
-		if t.len() == f.slip {
-			cause += fmt.Sprintf("; the draft says %d, but its fields do not fit in that", f.slip)
+		if t.len() == f.draftLen {
+			cause += fmt.Sprintf("; the draft says %d, but its fields do not fit in that", f.draftLen)
 		}
 		return wrongKind("AII length", 1, cause)
 	case k == KindShortPrefix:
 		detail := fmt.Sprintf("a Short Prefix has at most 32 bits, not %d", t.head[prefixLenAt])
 		return wrongKind("prefix length", prefixLenAt, detail)
 	}
-	return wrongKind("operator ID", tlvHeader, t.operator().fault())
+	return wrongKind("operator ID", tlvHeader, t.operator().invalidReason())
 }

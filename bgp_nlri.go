@@ -41,7 +41,7 @@ func (n MSPWNLRI) CheckSource(allowed ...Aggregate) error {
 	if n.Aggregate.within(allowed) {
 		return nil
 	}
-	return notAllowed(mspwName, n.Aggregate.String())
+	return sourceError(mspwName, n.Aggregate.String())
 }
 
 // AppendTo appends the NLRI to b. An aggregate that it cannot carry is [ErrInvalid].
@@ -68,7 +68,7 @@ func (n MSPWNLRI) AppendBinary(b []byte) ([]byte, error) { return n.AppendTo(b) 
 
 // MarshalBinary returns what AppendTo appends.
 func (n MSPWNLRI) MarshalBinary() ([]byte, error) {
-	return own(n.AppendTo(make([]byte, 0, wireRoom)))
+	return cloneResult(n.AppendTo(make([]byte, 0, wireBufSize)))
 }
 
 // Decode reads the NLRI at the start of b, clearing the bits beyond its length,
@@ -90,7 +90,7 @@ func (n *MSPWNLRI) Decode(b []byte) (size int, err error) {
 		return size, malformed(mspwName+" length", 0, detail)
 	default:
 		first := makeTLV(codeType2, b[1+rdSize:size])
-		*n = MSPWNLRI{RD(b[1:]), first.type2().aggregate().widen(bits - rdBits)}
+		*n = MSPWNLRI{RD(b[1:]), first.type2().aggregate().truncate(bits - rdBits)}
 	}
 	return size, nil
 }
@@ -99,11 +99,11 @@ func (n *MSPWNLRI) Decode(b []byte) (size int, err error) {
 func (n *MSPWNLRI) UnmarshalBinary(b []byte) error {
 	var v MSPWNLRI
 	size, err := v.Decode(b)
-	return store(n, v, whole(mspwName, b, size, err))
+	return store(n, v, rejectTrailing(mspwName, b, size, err))
 }
 
 // String returns text for logs, such as "rd=65000:3 65000:192.0.2.1:0/64".
-func (n MSPWNLRI) String() string { return string(n.appendText(make([]byte, 0, lineRoom))) }
+func (n MSPWNLRI) String() string { return string(n.appendText(make([]byte, 0, lineBufSize))) }
 
 func (n MSPWNLRI) appendText(b []byte) []byte {
 	b = append(b, "rd="...)
@@ -129,7 +129,7 @@ func (n ADNLRI) AppendBinary(b []byte) ([]byte, error) { return n.AppendTo(b) }
 
 // MarshalBinary returns what AppendTo appends.
 func (n ADNLRI) MarshalBinary() ([]byte, error) {
-	return own(n.AppendTo(make([]byte, 0, wireRoom)))
+	return cloneResult(n.AppendTo(make([]byte, 0, wireBufSize)))
 }
 
 // AppendLegacy appends the NLRI to b, with Cisco IOS's one-octet length in bits.
@@ -160,13 +160,13 @@ func (n *ADNLRI) Decode(b []byte) (size int, err error) {
 	case size > len(b):
 		return 0, truncated(adName, 0, size, len(b))
 	case length != adLen:
-		return size, notADLength(length)
+		return size, adLengthError(length)
 	}
 	n.RD, n.PE.ID = RD(b[head:]), be.Uint32(b[head+rdSize:])
 	return size, nil
 }
 
-func notADLength(length int) error {
+func adLengthError(length int) error {
 	if length > adLen {
 		detail := fmt.Sprintf("%d is over 12, so this is another route, such as RFC 4761's VPLS", length)
 		return wrongKind(adName+" length", 0, detail)
@@ -179,11 +179,11 @@ func notADLength(length int) error {
 func (n *ADNLRI) UnmarshalBinary(b []byte) error {
 	var v ADNLRI
 	size, err := v.Decode(b)
-	return store(n, v, whole(adName, b, size, err))
+	return store(n, v, rejectTrailing(adName, b, size, err))
 }
 
 // String returns text for logs, such as "rd=65000:1 pe=192.0.2.1".
-func (n ADNLRI) String() string { return string(n.appendText(make([]byte, 0, textRoom))) }
+func (n ADNLRI) String() string { return string(n.appendText(make([]byte, 0, textBufSize))) }
 
 func (n ADNLRI) appendText(b []byte) []byte {
 	b = append(b, "rd="...)

@@ -54,9 +54,9 @@ func TestADNLRIAppendLegacy(t *testing.T) {
 	check.Append(t, func(b []byte) ([]byte, error) { return n.AppendLegacy(b), nil }, check.Unhex("60 0000fde800000001 c0000201"))
 }
 
-func routeList[N aii.ADNLRI | aii.MSPWNLRI](row []byte, addPath bool) string {
+func routeList[N aii.ADNLRI | aii.MSPWNLRI](nlris []byte, addPath bool) string {
 	var list []string
-	for r, err := range aii.Routes[N](row, addPath) {
+	for r, err := range aii.Routes[N](nlris, addPath) {
 		if e, ok := err.(*aii.Error); ok {
 			list = append(list, fmt.Sprint(check.SentinelName(e.Err), " at ", e.Offset))
 		} else {
@@ -80,12 +80,12 @@ func TestRoutes(t *testing.T) {
 		check.Equal(t, "the first path ID", r.PathID, 1)
 		break
 	}
-	row := check.Unhex("00000001" + mspw + "00000002" + mspw)
-	check.NoAllocs(t, "Routes", func() error { return firstError(row) })
+	nlris := check.Unhex("00000001" + mspw + "00000002" + mspw)
+	check.NoAllocs(t, "Routes", func() error { return firstError(nlris) })
 }
 
-func firstError(row []byte) error {
-	for _, err := range aii.Routes[aii.MSPWNLRI](row, true) {
+func firstError(nlris []byte) error {
+	for _, err := range aii.Routes[aii.MSPWNLRI](nlris, true) {
 		if err != nil {
 			return err
 		}
@@ -94,9 +94,9 @@ func firstError(row []byte) error {
 }
 
 // checkRoutes holds Routes to the reference of one NLRI.
-func checkRoutes[N aii.ADNLRI | aii.MSPWNLRI](t check.T, row []byte, addPath bool, reference func([]byte) ref.Verdict, marshal func(N) ([]byte, error)) {
-	rest, ended := row, false
-	for r, err := range aii.Routes[N](slices.Clip(row), addPath) {
+func checkRoutes[N aii.ADNLRI | aii.MSPWNLRI](t check.T, nlris []byte, addPath bool, reference func([]byte) ref.Verdict, marshal func(N) ([]byte, error)) {
+	rest, ended := nlris, false
+	for r, err := range aii.Routes[N](slices.Clip(nlris), addPath) {
 		check.Equal(t, "it should have ended", ended || len(rest) == 0, false)
 		want := ref.Verdict{Err: aii.ErrTruncated}
 		if !addPath {
@@ -107,36 +107,36 @@ func checkRoutes[N aii.ADNLRI | aii.MSPWNLRI](t check.T, row []byte, addPath boo
 			want = reference(rest)
 		}
 		if want.Err != nil {
-			check.Equal(t, "the offset", check.Error(t, err, want.Err).Offset, len(row)-len(rest))
+			check.Equal(t, "the offset", check.Error(t, err, want.Err).Offset, len(nlris)-len(rest))
 		} else {
 			check.NoError(t, err)
 			check.Equal(t, "the NLRI", string(check.Must(marshal(r.NLRI))), string(want.Octets))
 		}
 		rest, ended = rest[want.N:], want.Err != nil && want.Err != aii.ErrKind
 	}
-	check.Equal(t, "it read the whole row", ended || len(rest) == 0, true)
+	check.Equal(t, "it read every NLRI", ended || len(rest) == 0, true)
 }
 
-func checkRow(t check.T, row []byte) {
+func checkNLRIs(t check.T, nlris []byte) {
 	for _, addPath := range []bool{false, true} {
-		checkRoutes(t, row, addPath, ref.ADNLRI, aii.ADNLRI.MarshalBinary)
-		checkRoutes(t, row, addPath, ref.MSPWNLRI, aii.MSPWNLRI.MarshalBinary)
+		checkRoutes(t, nlris, addPath, ref.ADNLRI, aii.ADNLRI.MarshalBinary)
+		checkRoutes(t, nlris, addPath, ref.MSPWNLRI, aii.MSPWNLRI.MarshalBinary)
 	}
 }
 
 func TestRoutesAgainstReference(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
 		nlri, idSize := contract.WireTypes[gen.OneOf(t, "type", "ADNLRI", "MSPWNLRI")], gen.OneOf(t, "path ID size", 0, 4)
-		var row []byte
+		var nlris []byte
 		for range rapid.IntRange(0, 4).Draw(t, "count") {
-			row = ref.Join(row, gen.Bytes(idSize, idSize).Draw(t, "path ID"), nlri.Sample(t))
+			nlris = ref.Join(nlris, gen.Bytes(idSize, idSize).Draw(t, "path ID"), nlri.Sample(t))
 		}
-		checkRow(t, row)
-		checkRow(t, gen.Damage(t, row, rapid.Byte()))
+		checkNLRIs(t, nlris)
+		checkNLRIs(t, gen.Damage(t, nlris, rapid.Byte()))
 	})
 }
 
 func FuzzRoutes(f *testing.F) {
 	addSeeds(f, wireSeeds(f), func(b []byte) bool { return ref.ADNLRI(b).Octets != nil || ref.MSPWNLRI(b).N == len(b) })
-	f.Fuzz(func(t *testing.T, row []byte) { checkRow(t, row) })
+	f.Fuzz(func(t *testing.T, nlris []byte) { checkNLRIs(t, nlris) })
 }

@@ -16,19 +16,19 @@ func store[V any](dst *V, v V, err error) error {
 }
 
 // whole turns Decode's outcome into UnmarshalBinary's, which allows nothing after the value.
-func whole(field string, b []byte, n int, err error) error {
+func rejectTrailing(field string, b []byte, n int, err error) error {
 	if err == nil && n < len(b) {
 		return trailing(field, n, len(b))
 	}
 	return err
 }
 
-func unmarshalView[V comparable](dst *V, b []byte, view func(AII) (V, error)) error {
+func unmarshalFormat[V comparable](dst *V, b []byte, convert func(AII) (V, error)) error {
 	var a AII
 	if err := a.UnmarshalBinary(b); err != nil {
 		return err
 	}
-	v, err := view(a)
+	v, err := convert(a)
 	return store(dst, v, err)
 }
 
@@ -40,4 +40,4 @@ func must[V comparable](v V, err error) V {
 }
 
 // own moves a result from the stack to the heap, in one allocation of its size.
-func own(b []byte, err error) ([]byte, error) { return append([]byte(nil), b...), err }
+func cloneResult(b []byte, err error) ([]byte, error) { return append([]byte(nil), b...), err }

@@ -38,8 +38,8 @@ func elementEnd(b []byte, typ uint8, lenAt, fixed int) (end int, ok bool) {
 	return end, b[0] == typ && end <= len(b)
 }
 
-// notElement explains why elementEnd reported false.
-func notElement(field string, b []byte, typ uint8, end int) error {
+// elementError explains why elementEnd reported false.
+func elementError(field string, b []byte, typ uint8, end int) error {
 	if len(b) > 0 && b[0] != typ {
 		detail := fmt.Sprintf("a %s has type 0x%02x, not 0x%02x", field, typ, b[0])
 		return &Error{Err: ErrUnknownFEC, Field: "FEC element type", Detail: detail}
@@ -59,8 +59,8 @@ func appendFECHeader(b []byte, typ uint8, controlWord bool, t PWType, infoLen in
 	return be.AppendUint32(b, uint32(typ)<<24|uint32(t)<<8|uint32(infoLen))
 }
 
-// appendFECTitle starts an element's text, as in "fec129 ethernet cw".
-func appendFECTitle(b []byte, typ uint8, controlWord bool, t PWType) []byte {
+// appendFECTextHeader starts an element's text, as in "fec129 ethernet cw".
+func appendFECTextHeader(b []byte, typ uint8, controlWord bool, t PWType) []byte {
 	b = printer.Number(b, "fec", uint32(typ))
 	b = append(b, ' ')
 	b = t.appendText(b)
@@ -72,28 +72,28 @@ func appendFECTitle(b []byte, typ uint8, controlWord bool, t PWType) []byte {
 
 // ends points to the AGI, SAII and TAII of a FEC 129 element, a switching point
 // or a ping FEC. All three carry them as three TLVs in a row.
-type ends struct{ agi, saii, taii *tlv }
+type identifiers struct{ agi, saii, taii *tlv }
 
-func (f *GIDFEC) ends() ends { return ends{&f.AGI.group, &f.SAII.id, &f.TAII.id} }
+func (f *GIDFEC) identifiers() identifiers { return identifiers{&f.AGI.group, &f.SAII.id, &f.TAII.id} }
 
-func (e ends) size() int { return e.agi.size() + e.saii.size() + e.taii.size() }
+func (e identifiers) size() int { return e.agi.size() + e.saii.size() + e.taii.size() }
 
-func (e ends) isZero() bool { return *e.agi == tlv{} && *e.saii == tlv{} && *e.taii == tlv{} }
+func (e identifiers) isZero() bool { return *e.agi == tlv{} && *e.saii == tlv{} && *e.taii == tlv{} }
 
-func (e ends) appendTo(b []byte) []byte {
+func (e identifiers) appendTo(b []byte) []byte {
 	agi := e.agi.size()
 	saii := e.saii.size()
 	taii := e.taii.size()
-	room := b[len(b):cap(b)]
-	if len(room) >= agi+saii+taii && isSmall(agi) && isSmall(saii) && isSmall(taii) {
+	spare := b[len(b):cap(b)]
+	if len(spare) >= agi+saii+taii && isSmall(agi) && isSmall(saii) && isSmall(taii) {
 		// Moves of a fixed size save about a fifth of the time to encode an element.
 		// What each of the first two writes past its size, the next overwrites.
-		*(*[maxSmall]byte)(room) = [maxSmall]byte(e.agi.head[:])
-		*(*[maxSmall]byte)(room[agi : agi+maxSmall]) = [maxSmall]byte(e.saii.head[:])
+		*(*[maxSmall]byte)(spare) = [maxSmall]byte(e.agi.head[:])
+		*(*[maxSmall]byte)(spare[agi : agi+maxSmall]) = [maxSmall]byte(e.saii.head[:])
 		// The third must end exactly. This is copySmall, with fewer bounds checks.
 		at, last := agi+saii, taii-8
-		*(*[8]byte)(room[at : at+8]) = [8]byte(e.taii.head[:])
-		*(*[8]byte)(room[at+last : at+last+8]) = [8]byte(e.taii.head[last:])
+		*(*[8]byte)(spare[at : at+8]) = [8]byte(e.taii.head[:])
+		*(*[8]byte)(spare[at+last : at+last+8]) = [8]byte(e.taii.head[last:])
 		return b[:len(b)+at+taii]
 	}
 	b = e.agi.appendTo(b)
@@ -101,11 +101,11 @@ func (e ends) appendTo(b []byte) []byte {
 	return e.taii.appendTo(b)
 }
 
-// areEnds reports whether three TLVs fill b exactly.
-func areEnds(b []byte) bool { return tlvEnd(b, tlvEnd(b, tlvEnd(b, 0))) == len(b) }
+// isThreeTLVs reports whether three TLVs fill b exactly.
+func isThreeTLVs(b []byte) bool { return tlvEnd(b, tlvEnd(b, tlvEnd(b, 0))) == len(b) }
 
-// fill copies b, which has passed areEnds, into zero ends.
-func (e ends) fill(b []byte) {
+// fill copies b, which has passed isThreeTLVs, into zero ends.
+func (e identifiers) fill(b []byte) {
 	saiiAt := tlvEnd(b, 0)
 	taiiAt := tlvEnd(b, saiiAt)
 	agi := b[:saiiAt]
@@ -122,9 +122,9 @@ func (e ends) fill(b []byte) {
 	}
 }
 
-// notEnds explains why element[at:] failed areEnds. The element is called name,
+// identifiersError explains why element[at:] failed isThreeTLVs. The element is called name,
 // and the field that gave its size is called length.
-func notEnds(name, length string, element []byte, at int) error {
+func identifiersError(name, length string, element []byte, at int) error {
 	for _, field := range [...]string{"AGI", "SAII", "TAII"} {
 		end := tlvEnd(element, at)
 		if at+tlvHeader > len(element) {
@@ -139,7 +139,7 @@ func notEnds(name, length string, element []byte, at int) error {
 	return malformed(name, at, "the "+length+" covers "+octets(len(element)-at)+" after the TAII")
 }
 
-func (e ends) appendText(b []byte) []byte {
+func (e identifiers) appendText(b []byte) []byte {
 	b = append(b, " agi="...)
 	b = AGI{group: *e.agi}.appendText(b)
 	b = append(b, " saii="...)

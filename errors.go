@@ -89,7 +89,7 @@ func trailing(field string, n, end int) error {
 }
 
 // shift moves the offset of an error just made, from a part to the whole that has it at this place.
-func shift(err error, at int) error {
+func addOffset(err error, at int) error {
 	if err != nil {
 		err.(*Error).Offset += at
 	}

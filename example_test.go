@@ -79,13 +79,13 @@ func ExampleStatusOf() {
 // signal (RFC 6074 3.2.3). Its mapping needs an MTU too, which BGP does not give.
 // The autoDiscovery example of package pwe3 goes the whole way, from an UPDATE.
 func ExampleADNLRI() {
-	row, _ := hex.DecodeString("00110000fde800000003000100010008000101" + "000c0000fde800000001c0000202")
+	nlris, _ := hex.DecodeString("00110000fde800000003000100010008000101" + "000c0000fde800000001c0000202")
 	agi, err := aii.AGIFromCommunity([8]byte{0x00, 0x0a, 0xfd, 0xe8, 0, 0, 0, 100})
 	if err != nil {
 		log.Fatal(err)
 	}
 	var signal []aii.GIDFEC
-	for route, err := range aii.Routes[aii.ADNLRI](row, false) {
+	for route, err := range aii.Routes[aii.ADNLRI](nlris, false) {
 		if errors.Is(err, aii.ErrKind) {
 			continue // RFC 4761's route, which shares the address family
 		} else if err != nil {
@@ -100,12 +100,12 @@ func ExampleADNLRI() {
 
 // From a row of NLRIs under ADD-PATH, through source validation, into a table.
 func ExampleMSPWNLRI() {
-	row, _ := hex.DecodeString("00000001" + "800000fde8000000030000fde8c0000201" + "00000002" + "600000fde8000000050000fde9")
+	nlris, _ := hex.DecodeString("00000001" + "800000fde8000000030000fde8c0000201" + "00000002" + "600000fde8000000050000fde9")
 	allowed := aii.MustParseAggregate("65000:0.0.0.0/0")
 
 	// A bad length rejects the whole UPDATE (RFC 7267 4.1.3), so read it all first.
 	var update []aii.MSPWNLRI
-	for route, err := range aii.Routes[aii.MSPWNLRI](row, true) {
+	for route, err := range aii.Routes[aii.MSPWNLRI](nlris, true) {
 		if err != nil {
 			fmt.Println("malformed UPDATE:", err)
 			return

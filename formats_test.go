@@ -29,7 +29,7 @@ func TestType2Layout(t *testing.T) {
 }
 
 func TestType2WithoutACID(t *testing.T) {
-	check.Equal(t, "the view", check.Must(sample.WireAII("02 08 0000fde8 c0000201").Type2()), aii.Type2{GlobalID: 65000, Prefix: 0xc0000201})
+	check.Equal(t, "the converted value", check.Must(sample.WireAII("02 08 0000fde8 c0000201").Type2()), aii.Type2{GlobalID: 65000, Prefix: 0xc0000201})
 }
 
 func TestType2Compare(t *testing.T) {
@@ -64,7 +64,7 @@ func TestICCLayout(t *testing.T) {
 
 func TestICCRaisesCarrierCode(t *testing.T) {
 	want := aii.Type3ICC{Operator: sample.ACME, Prefix: 0xc0000201, ACID: 1}
-	check.Equal(t, "the view", check.Must(sample.WireAII("03 10 0000555361636d65 c0000201 00000001").Type3ICC()), want)
+	check.Equal(t, "the converted value", check.Must(sample.WireAII("03 10 0000555361636d65 c0000201 00000001").Type3ICC()), want)
 	check.Equal(t, "FromAddr", check.Must(aii.Type3ICCFromAddr(sample.Operator("USacme"), sample.Loopback, 1)), want)
 	check.Equal(t, "AII", check.Must(aii.Type3ICC{Operator: sample.Operator("USacme"), Prefix: 0xc0000201, ACID: 1}.AII()), check.Must(want.AII()))
 	check.Equal(t, "String", sample.Operator("USacme").String(), "USACME")
@@ -75,7 +75,7 @@ func TestOperatorAlphabet(t *testing.T) {
 		for c := range 256 {
 			value := []byte("USACME12........")
 			value[at] = byte(c)
-			contract.CheckViews(t, check.Must(aii.New(3, value)))
+			contract.CheckConversions(t, check.Must(aii.New(3, value)))
 		}
 	}
 }

@@ -102,7 +102,7 @@ func FuzzPrint(f *testing.F) {
 		if len(b) < 2 || len(b) > 257 {
 			return
 		}
-		contract.CheckViews(t, check.Must(aii.New(b[0], b[2:])))
+		contract.CheckConversions(t, check.Must(aii.New(b[0], b[2:])))
 		g := check.Must(aii.NewAGI(b[0], b[2:]))
 		check.Equal(t, "the AGI read back from its text", aii.MustParseAGI(g.String()), g)
 	})

@@ -37,15 +37,15 @@ func (f GIDFEC) AppendBinary(b []byte) ([]byte, error) { return f.AppendTo(b) }
 
 // MarshalBinary returns what AppendTo appends.
 func (f GIDFEC) MarshalBinary() ([]byte, error) {
-	return own(f.AppendTo(make([]byte, 0, wireRoom)))
+	return cloneResult(f.AppendTo(make([]byte, 0, wireBufSize)))
 }
 
 // appendTo takes a pointer: AppendTo then inlines, and callers copy f once, not twice.
 func (f *GIDFEC) appendTo(b []byte) ([]byte, error) {
 	// The usual case needs no call to size.
-	if infoLen := f.ends().size(); infoLen <= maxInfoLen && f.PWType <= maxPWType && !f.GroupWildcard {
+	if infoLen := f.identifiers().size(); infoLen <= maxInfoLen && f.PWType <= maxPWType && !f.GroupWildcard {
 		b = appendFECHeader(b, FECGeneralized, f.ControlWord, f.PWType, infoLen)
-		return f.ends().appendTo(b), nil
+		return f.identifiers().appendTo(b), nil
 	}
 	if _, err := f.size(); err != nil {
 		return b, err
@@ -55,10 +55,10 @@ func (f *GIDFEC) appendTo(b []byte) ([]byte, error) {
 
 // size returns the size on the wire, or why f does not encode.
 func (f *GIDFEC) size() (int, error) {
-	switch infoLen := f.ends().size(); {
+	switch infoLen := f.identifiers().size(); {
 	case f.PWType > maxPWType:
 		return 0, f.PWType.check()
-	case f.GroupWildcard && !f.ends().isZero():
+	case f.GroupWildcard && !f.identifiers().isZero():
 		return 0, invalid(gidName, "a group wildcard cannot carry an AGI, SAII or TAII")
 	case f.GroupWildcard:
 		return fecHeader, nil
@@ -82,11 +82,11 @@ func (f *GIDFEC) UnmarshalBinary(b []byte) error {
 func (f *GIDFEC) decode(b []byte, exact bool) (int, error) {
 	n, ok := elementEnd(b, FECGeneralized, infoLenAt, fecHeader)
 	if !ok {
-		return 0, notElement(gidName, b, FECGeneralized, n)
+		return 0, elementError(gidName, b, FECGeneralized, n)
 	}
 	info := b[fecHeader:n]
-	if len(info) > 0 && !areEnds(info) {
-		return 0, notEnds(gidName, "PW info length", b[:n], fecHeader)
+	if len(info) > 0 && !isThreeTLVs(info) {
+		return 0, identifiersError(gidName, "PW info length", b[:n], fecHeader)
 	}
 	if exact && n < len(b) {
 		return 0, trailing(gidName, n, len(b))
@@ -95,19 +95,19 @@ func (f *GIDFEC) decode(b []byte, exact bool) (int, error) {
 	f.ControlWord, f.PWType = readPWType(b[1:])
 	f.GroupWildcard = len(info) == 0
 	if !f.GroupWildcard {
-		f.ends().fill(info)
+		f.identifiers().fill(info)
 	}
 	return n, nil
 }
 
 // String returns text for logs, such as
 // "fec129 ethernet cw agi=65000:100 saii=192.0.2.1 taii=192.0.2.2".
-func (f GIDFEC) String() string { return string(f.appendText(make([]byte, 0, lineRoom))) }
+func (f GIDFEC) String() string { return string(f.appendText(make([]byte, 0, lineBufSize))) }
 
 func (f *GIDFEC) appendText(b []byte) []byte {
-	b = appendFECTitle(b, FECGeneralized, f.ControlWord, f.PWType)
+	b = appendFECTextHeader(b, FECGeneralized, f.ControlWord, f.PWType)
 	if f.GroupWildcard {
 		return append(b, " group-wildcard"...)
 	}
-	return f.ends().appendText(b)
+	return f.identifiers().appendText(b)
 }

@@ -34,7 +34,7 @@ func (f PWidFEC) FEC() FEC {
 			ControlWord:   f.ControlWord,
 			PWType:        f.PWType,
 			GroupWildcard: f.GroupWildcard,
-			AGI:           AGI{group: f.Params.row},
+			AGI:           AGI{group: f.Params.subTLVs},
 		},
 	}
 }
@@ -105,8 +105,8 @@ func (f FEC) Reverse() FEC {
 	return f
 }
 
-// namesOne reports whether f names one pseudowire.
-func (f *FEC) namesOne() bool { return isPWFEC(f.typ) && !f.gid.GroupWildcard }
+// isSinglePW reports whether f names one pseudowire.
+func (f *FEC) isSinglePW() bool { return isPWFEC(f.typ) && !f.gid.GroupWildcard }
 
 // Key returns what stays the same in all messages about one direction of one
 // pseudowire, for use as a map key. Peers change the C bit and the group ID, and
@@ -117,21 +117,21 @@ func (f *FEC) namesOne() bool { return isPWFEC(f.typ) && !f.gid.GroupWildcard }
 // is its own key.
 func (f FEC) Key() FEC {
 	switch {
-	case !f.namesOne():
+	case !f.isSinglePW():
 		return f
 	case f.typ == FECPWid:
 		return PWidFEC{PWType: f.gid.PWType, PWID: f.pwID}.FEC()
 	}
-	return GIDFEC{AGI: f.gid.AGI.normal(), SAII: f.gid.SAII.normal(), TAII: f.gid.TAII.normal()}.FEC()
+	return GIDFEC{AGI: f.gid.AGI.normalized(), SAII: f.gid.SAII.normalized(), TAII: f.gid.TAII.normalized()}.FEC()
 }
 
-// hasKeyOf is f.Key() == g.Key() for two of one type that each name a pseudowire, without building the keys.
-func (f *FEC) hasKeyOf(g *FEC) bool {
+// hasSameKey is f.Key() == g.Key() for two of one type that each name a pseudowire, without building the keys.
+func (f *FEC) hasSameKey(g *FEC) bool {
 	if f.typ == FECPWid {
 		return f.pwID == g.pwID && f.gid.PWType == g.gid.PWType
 	}
 	a, b := &f.gid, &g.gid
-	if !areAlike(&a.TAII, &b.TAII) || !areAlike(&a.SAII, &b.SAII) {
+	if !equalNormalized(&a.TAII, &b.TAII) || !equalNormalized(&a.SAII, &b.SAII) {
 		return false
 	}
 	return a.AGI == b.AGI || a.AGI.IsNull() && b.AGI.IsNull()
@@ -169,7 +169,9 @@ func (f FEC) AppendTo(b []byte) ([]byte, error) { return f.appendTo(b) }
 func (f FEC) AppendBinary(b []byte) ([]byte, error) { return f.AppendTo(b) }
 
 // MarshalBinary returns what AppendTo appends.
-func (f FEC) MarshalBinary() ([]byte, error) { return own(f.AppendTo(make([]byte, 0, wireRoom))) }
+func (f FEC) MarshalBinary() ([]byte, error) {
+	return cloneResult(f.AppendTo(make([]byte, 0, wireBufSize)))
+}
 
 func (f *FEC) appendTo(b []byte) ([]byte, error) {
 	switch f.typ {
@@ -217,7 +219,7 @@ func (f *FEC) Decode(b []byte) (n int, err error) {
 func (f *FEC) UnmarshalBinary(b []byte) error {
 	var v FEC
 	n, err := v.Decode(b)
-	return store(f, v, whole(fecName, b, n, err))
+	return store(f, v, rejectTrailing(fecName, b, n, err))
 }
 
 // ParseFEC reads what the elements' String methods print:
@@ -317,7 +319,7 @@ func (f *FEC) appendText(b []byte) []byte {
 }
 
 // String returns the element's own text, "wildcard" or "invalid FEC".
-func (f FEC) String() string { return string(f.appendText(make([]byte, 0, lineRoom))) }
+func (f FEC) String() string { return string(f.appendText(make([]byte, 0, lineBufSize))) }
 
 // Equal is ==, for packages such as go-cmp.
 func (f FEC) Equal(g FEC) bool { return f == g }
@@ -334,7 +336,9 @@ func (f FEC) AppendText(b []byte) ([]byte, error) {
 }
 
 // MarshalText returns what AppendText appends.
-func (f FEC) MarshalText() ([]byte, error) { return own(f.AppendText(make([]byte, 0, lineRoom))) }
+func (f FEC) MarshalText() ([]byte, error) {
+	return cloneResult(f.AppendText(make([]byte, 0, lineBufSize)))
+}
 
 // UnmarshalText reads what [ParseFEC] does.
 func (f *FEC) UnmarshalText(b []byte) error {

@@ -14,7 +14,7 @@ import (
 )
 
 func TestFECHoldsEachElement(t *testing.T) {
-	views := func(f aii.FEC) string {
+	accessors := func(f aii.FEC) string {
 		return fmt.Sprint(f.Type(), f.ControlWord(), f.PWType(), fmt.Sprint(f.Generalized()), fmt.Sprint(f.PWid()), fmt.Sprint(f.TypedWildcard()))
 	}
 	want := func(typ uint8, cw bool, t aii.PWType, g aii.GIDFEC, p aii.PWidFEC, w aii.TypedWildcard) string {
@@ -25,9 +25,9 @@ func TestFECHoldsEachElement(t *testing.T) {
 	var noW aii.TypedWildcard
 	rapid.Check(t, func(t *rapid.T) {
 		g, p, w := gen.GIDFEC.Draw(t, "129"), gen.PWidFEC.Draw(t, "128"), gen.TypedWildcard.Draw(t, "typed")
-		check.Equal(t, "a FEC 129", views(g.FEC()), want(0x81, g.ControlWord, g.PWType, g, noP, noW))
-		check.Equal(t, "a FEC 128", views(p.FEC()), want(0x80, p.ControlWord, p.PWType, noG, p, noW))
-		check.Equal(t, "a typed wildcard", views(w.FEC()), want(5, false, w.PWType, noG, noP, w))
+		check.Equal(t, "a FEC 129", accessors(g.FEC()), want(0x81, g.ControlWord, g.PWType, g, noP, noW))
+		check.Equal(t, "a FEC 128", accessors(p.FEC()), want(0x80, p.ControlWord, p.PWType, noG, p, noW))
+		check.Equal(t, "a typed wildcard", accessors(w.FEC()), want(5, false, w.PWType, noG, noP, w))
 		check.Equal(t, "parsed", [...]aii.FEC{sample.FEC(g.String()), sample.FEC(p.String()), sample.FEC(w.String())}, [...]aii.FEC{g.FEC(), p.FEC(), w.FEC()})
 		check.Equal(t, "reversed", [...]aii.FEC{g.FEC().Reverse(), p.FEC().Reverse(), w.FEC().Reverse()}, [...]aii.FEC{g.Reverse().FEC(), p.FEC(), w.FEC()})
 
@@ -36,8 +36,8 @@ func TestFECHoldsEachElement(t *testing.T) {
 		g.ControlWord, p.ControlWord = c, c
 		check.Equal(t, "with the C bit", got, [...]aii.FEC{g.FEC(), p.FEC(), w.FEC()})
 	})
-	check.Equal(t, "the wildcard", views(aii.WildcardFEC()), want(1, false, 0, noG, noP, noW))
-	check.Equal(t, "the zero value", views(aii.FEC{}), want(0, false, 0, noG, noP, noW))
+	check.Equal(t, "the wildcard", accessors(aii.WildcardFEC()), want(1, false, 0, noG, noP, noW))
+	check.Equal(t, "the zero value", accessors(aii.FEC{}), want(0, false, 0, noG, noP, noW))
 	check.Equal(t, "the zero value's text", aii.FEC{}.String(), "invalid FEC")
 	check.Octets(t, aii.WildcardFEC(), "01")
 }
@@ -96,7 +96,7 @@ func getters(p aii.InterfaceParams) string {
 func TestParamGetters(t *testing.T) {
 	const all, found = "06040064 1704c000 0c040312 030a67652d302f302f31 010405dc", "1500 true; 100 true; 3 18 true; true true true; ge-0/0/1 true\n"
 	long := "40ff" + strings.Repeat("03", 253)
-	for row, want := range map[string]string{
+	for subTLVs, want := range map[string]string{
 		all:                              found,
 		long + all:                       found,
 		"0603ff 1702 0c05ffffff" + all:   found, // other lengths are unknown
@@ -105,7 +105,7 @@ func TestParamGetters(t *testing.T) {
 		"17048000 0302":                  "0 false; 0 false; 0 0 false; true false true;  true\n",
 		"17047fff" + long:                "0 false; 0 false; 0 0 false; false true true;  false\n",
 	} {
-		check.Equal(t, "the getters of "+row, getters(sample.Params(row)), want)
+		check.Equal(t, "the getters of "+subTLVs, getters(sample.Params(subTLVs)), want)
 	}
 	check.Equal(t, "the IDs", [...]int{aii.ParamMTU, aii.ParamDescription, aii.ParamVLAN, aii.ParamVCCV, aii.ParamFlowLabel}, [...]int{1, 3, 6, 12, 23})
 }

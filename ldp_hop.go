@@ -94,7 +94,7 @@ func routeOf(b []byte) (route []Hop) {
 		address := value[hopHeader:]
 		switch t := be.Uint16(b[at:]) & maxTLVType; {
 		case t == tlvHopL2PW && isType2TLV(address) && bits <= spans[KindType2].end:
-			h.Aggregate = readType2(address[tlvHeader:]).aggregate().widen(bits)
+			h.Aggregate = readType2(address[tlvHeader:]).aggregate().truncate(bits)
 		case t == tlvHopIPv4 && len(address) == 4, t == tlvHopIPv6 && len(address) == 16:
 			ip, _ := netip.AddrFromSlice(address)
 			h.Prefix = netip.PrefixFrom(ip, bits)
@@ -108,7 +108,7 @@ func routeOf(b []byte) (route []Hop) {
 }
 
 // String returns text for logs, such as "strict 64500:192.0.2.9:0/64" or "loose 192.0.2.0/24".
-func (h Hop) String() string { return string(h.appendText(make([]byte, 0, lineRoom))) }
+func (h Hop) String() string { return string(h.appendText(make([]byte, 0, lineBufSize))) }
 
 // Equal is ==, for packages such as go-cmp.
 func (h Hop) Equal(i Hop) bool { return h == i }

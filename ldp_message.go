@@ -94,7 +94,7 @@ type TLV struct {
 
 func (m *Message) hasLabel() bool     { return m.HasLabel || m.Label != 0 }
 func (m *Message) hasRequestID() bool { return m.HasRequestID || m.RequestID != 0 }
-func (m *Message) hasParams() bool    { return m.Params.row.len() != 0 }
+func (m *Message) hasParams() bool    { return m.Params.subTLVs.len() != 0 }
 func (m *Message) hasGroupID() bool   { return m.HasGroupID || m.GroupID != 0 }
 func (m *Message) hasPWStatus() bool  { return m.HasPWStatus || m.PWStatus != 0 }
 func (m *Message) hasStatus() bool    { return m.HasStatus || m.Status != StatusTLV{} }
@@ -154,11 +154,11 @@ var messageTypes = [...]struct {
 	{LabelAbortRequest, "Label Abort Request"},
 }
 
-func (t MessageType) isOurs() bool {
+func (t MessageType) isSupported() bool {
 	return LabelMapping <= t && t <= LabelAbortRequest || t == Notification || t == AddressWithdraw
 }
 
-func (t MessageType) notOurs() error {
+func (t MessageType) unsupportedError() error {
 	return invalid("message type", t.String()+" is not one of the seven that can be about a pseudowire")
 }
 
@@ -172,14 +172,14 @@ func (t MessageType) appendText(b []byte) []byte {
 }
 
 // String returns the name, or else hex.
-func (t MessageType) String() string { return string(t.appendText(make([]byte, 0, textRoom))) }
+func (t MessageType) String() string { return string(t.appendText(make([]byte, 0, textBufSize))) }
 
 // AppendText appends the text of String to b. It never fails.
 func (t MessageType) AppendText(b []byte) ([]byte, error) { return t.appendText(b), nil }
 
 // MarshalText returns what AppendText appends.
 func (t MessageType) MarshalText() ([]byte, error) {
-	return own(t.AppendText(make([]byte, 0, textRoom)))
+	return cloneResult(t.AppendText(make([]byte, 0, textBufSize)))
 }
 
 // UnmarshalText reads a number in decimal or hex, or a name, in which a space,
@@ -210,7 +210,7 @@ func (s *scanner[T]) messageType() MessageType {
 
 // String returns one line that is safe to log, such as
 // "Label Mapping 7: fec128 ethernet cw group=0 id=42 mtu=1500 label=16 pw-status=forwarding".
-func (m Message) String() string { return string(m.appendText(make([]byte, 0, lineRoom))) }
+func (m Message) String() string { return string(m.appendText(make([]byte, 0, lineBufSize))) }
 
 func (m *Message) appendText(b []byte) []byte {
 	b = m.Type.appendText(b)
@@ -282,7 +282,7 @@ func appendMACs(b []byte, macs [][macLen]byte) []byte {
 }
 
 // String returns text for logs, such as "Bad TLV Length, fatal, for Label Mapping 17".
-func (s StatusTLV) String() string { return string(s.appendText(make([]byte, 0, lineRoom))) }
+func (s StatusTLV) String() string { return string(s.appendText(make([]byte, 0, lineBufSize))) }
 
 func (s StatusTLV) appendText(b []byte) []byte {
 	b = append(b, s.Code.String()...)
@@ -301,7 +301,7 @@ func (s StatusTLV) appendText(b []byte) []byte {
 }
 
 // String returns the type, the flags and the value in hex, such as "0x0406 U F 40".
-func (t TLV) String() string { return string(t.appendText(make([]byte, 0, lineRoom))) }
+func (t TLV) String() string { return string(t.appendText(make([]byte, 0, lineBufSize))) }
 
 func (t *TLV) appendText(b []byte) []byte {
 	b = printer.Hex16(b, t.Type)

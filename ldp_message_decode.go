@@ -39,7 +39,7 @@ func (m *Message) Decode(b []byte) (n int, err error) {
 func (m *Message) UnmarshalBinary(b []byte) error {
 	var v Message
 	n, err := v.Decode(b)
-	return store(m, v, whole("message", b, n, err))
+	return store(m, v, rejectTrailing("message", b, n, err))
 }
 
 func messageEnd(b []byte) (int, error) {
@@ -60,10 +60,10 @@ func tlvOverrun(b []byte, at int) error {
 	return malformed(tlvLength, at, "the TLV runs "+octets(frameEnd(b, at)-len(b))+" past the message")
 }
 
-// checkOurs looks no further than the FEC TLV, as the rest of another FEC's
+// checkPseudowire looks no further than the FEC TLV, as the rest of another FEC's
 // message is not ours to judge.
-func checkOurs(t MessageType, b []byte) error {
-	if !t.isOurs() {
+func checkPseudowire(t MessageType, b []byte) error {
+	if !t.isSupported() {
 		return errNotPseudowire
 	}
 	for at, end := ldp.MessageHeaderSize, 0; at < len(b); at = end {
@@ -99,7 +99,7 @@ func mayNamePseudowire(fec []byte) bool {
 // decode reads b, which is exactly one message.
 func (m *Message) decode(b []byte) error {
 	t := MessageType(be.Uint16(b) &^ uBit)
-	if err := checkOurs(t, b); err != nil {
+	if err := checkPseudowire(t, b); err != nil {
 		return err
 	}
 	var v Message
@@ -128,20 +128,20 @@ func (m *Message) readTLVs(b []byte) (err error) {
 			m.PWStatus, m.HasPWStatus = PWStatus(be.Uint32(value)), true
 		case t == ldp.InterfaceParamsTLV && !m.hasParams():
 			err = checkParams(value, 0, ErrMalformed)
-			m.Params.row.set(0, value)
+			m.Params.subTLVs.set(0, value)
 		default:
-			err = m.readRarer(code, value)
+			err = m.readUncommonTLV(code, value)
 		}
 		if err != nil {
-			return shift(err, at+frameHeader)
+			return addOffset(err, at+frameHeader)
 		}
 		rest = rest[end:]
 	}
 	return nil
 }
 
-// readRarer stores any other TLV. Here and below, an error's offset counts from the value.
-func (m *Message) readRarer(code uint16, value []byte) error {
+// readUncommonTLV stores any other TLV. Here and below, an error's offset counts from the value.
+func (m *Message) readUncommonTLV(code uint16, value []byte) error {
 	switch t := code & maxTLVType; {
 	case t == ldp.GenericLabelTLV && !m.HasLabel && len(value) == numberLen:
 		return malformed("label", 0, fmt.Sprintf("0x%08x has over 20 bits", be.Uint32(value)))
@@ -159,7 +159,7 @@ func (m *Message) readRarer(code uint16, value []byte) error {
 		return m.readMACs(value)
 	case t == ldp.AddressListTLV && m.Type == AddressWithdraw && string(value) == noIPv4Addresses:
 		// AppendTo puts it back.
-	case t == ldp.SwitchingPointTLV && len(value) > 0 && cutSubTLV(value, 0) == len(value):
+	case t == ldp.SwitchingPointTLV && len(value) > 0 && completeSubTLVsEnd(value, 0) == len(value):
 		m.SwitchingPoints = append(m.SwitchingPoints, switchingPointOf(value))
 	case t == tlvExplicitRoute && m.readRoute(value):
 	default:
@@ -198,10 +198,10 @@ func readNumber(field string, value []byte, into *uint32, has *bool) error {
 func (m *Message) readFEC(value []byte) error {
 	// m is new, so the usual FEC 129 need not have its place cleared first.
 	n, ok := elementEnd(value, FECGeneralized, infoLenAt, fecHeader)
-	if ok && n == len(value) && areEnds(value[fecHeader:]) {
+	if ok && n == len(value) && isThreeTLVs(value[fecHeader:]) {
 		m.FEC.typ = FECGeneralized
 		m.FEC.gid.ControlWord, m.FEC.gid.PWType = readPWType(value[1:])
-		m.FEC.gid.ends().fill(value[fecHeader:])
+		m.FEC.gid.identifiers().fill(value[fecHeader:])
 		return nil
 	}
 	if len(value) == 0 {

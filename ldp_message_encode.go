@@ -21,7 +21,7 @@ func (m Message) AppendBinary(b []byte) ([]byte, error) { return m.AppendTo(b) }
 
 // MarshalBinary returns what AppendTo appends.
 func (m Message) MarshalBinary() ([]byte, error) {
-	return own(m.AppendTo(make([]byte, 0, wireRoom)))
+	return cloneResult(m.AppendTo(make([]byte, 0, wireBufSize)))
 }
 
 // appendTo takes a pointer: AppendTo then inlines, and callers copy m once, not twice.
@@ -56,7 +56,7 @@ func (m *Message) appendTo(b []byte) ([]byte, error) {
 	}
 	if m.hasParams() {
 		b = appendFrame(b, ldp.InterfaceParamsTLV, m.Params.size())
-		b = m.Params.row.appendValue(b)
+		b = m.Params.subTLVs.appendValue(b)
 	}
 	if m.hasGroupID() {
 		b = appendNumberTLV(b, tlvGroupID, m.GroupID)
@@ -96,8 +96,8 @@ func (m *Message) hasOther(tlvType uint16) bool {
 // here, a refused message leaves the caller's buffer untouched.
 func (m *Message) size() (int, error) {
 	switch {
-	case !m.Type.isOurs():
-		return 0, m.Type.notOurs()
+	case !m.Type.isSupported():
+		return 0, m.Type.unsupportedError()
 	case m.Label > maxLabel:
 		return 0, invalid("label", fmt.Sprintf("%d has over 20 bits", m.Label))
 	case m.Status.Code > maxStatus:
@@ -142,8 +142,8 @@ func (m *Message) size() (int, error) {
 }
 
 // sizeIf returns the size of a TLV with this length, if it is there.
-func sizeIf(there bool, length int) int {
-	if !there {
+func sizeIf(present bool, length int) int {
+	if !present {
 		return 0
 	}
 	return frameHeader + length

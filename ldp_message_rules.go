@@ -7,7 +7,7 @@ package aii
 // It does not judge Other: a daemon answers a TLV there that it does not know,
 // and that lacks the U bit, with [StatusUnknownTLV].
 func (m Message) Check() error {
-	if field := m.missing(); field != "" {
+	if field := m.missingTLV(); field != "" {
 		detail := "this " + m.Type.String() + " must have one"
 		return &Error{Err: ErrMissing, Field: field, Offset: noOffset, Detail: detail}
 	}
@@ -15,7 +15,7 @@ func (m Message) Check() error {
 		return err
 	}
 	switch f := &m.FEC; {
-	case m.Type.takesBack() && (m.hasParams() || f.typ == FECPWid && f.pwid().Params != InterfaceParams{}):
+	case m.Type.isWithdrawOrRelease() && (m.hasParams() || f.typ == FECPWid && f.pwid().Params != InterfaceParams{}):
 		return invalid(paramsName, "a "+m.Type.String()+" must have none (RFC 8077 6.5)")
 	case f.typ == FECPWid && m.hasParams():
 		return invalid(paramsName+" TLV", "a FEC 128 has its parameters inside it")
@@ -27,17 +27,17 @@ func (m Message) Check() error {
 	return nil
 }
 
-// takesBack reports whether a message of this type ends a label's use.
-func (t MessageType) takesBack() bool { return t == LabelWithdraw || t == LabelRelease }
+// isWithdrawOrRelease reports whether a message of this type ends a label's use.
+func (t MessageType) isWithdrawOrRelease() bool { return t == LabelWithdraw || t == LabelRelease }
 
 // isGroup129 reports whether m names a group by its PW group ID TLV.
 func (m *Message) isGroup129() bool { return m.FEC.typ == FECGeneralized && m.FEC.gid.GroupWildcard }
 
 // missing names a mandatory TLV that m lacks, if there is one.
-func (m *Message) missing() string {
+func (m *Message) missingTLV() string {
 	isPWStatus := m.Type == Notification && m.Status.Code == StatusPWStatus
 	switch {
-	case !m.Type.isOurs():
+	case !m.Type.isSupported():
 	case m.Type == Notification && !m.hasStatus():
 		return "status"
 	case m.FEC.typ == 0 && (m.Type != Notification || isPWStatus):
@@ -60,11 +60,11 @@ func (m *Message) missing() string {
 func (m *Message) allowsFEC() bool {
 	switch {
 	case m.FEC.typ == FECWildcard: // RFC 5036 3.4.1
-		return m.Type.takesBack()
+		return m.Type.isWithdrawOrRelease()
 	case m.FEC.typ == FECTypedWildcard: // RFC 6667 3
 		return m.Type != LabelMapping && (m.Type != AddressWithdraw || len(m.MACs) == 0)
 	case m.FEC.gid.GroupWildcard: // RFC 8077 6.3.2 and 6.5
-		return m.Type.takesBack() || m.Type == Notification
+		return m.Type.isWithdrawOrRelease() || m.Type == Notification
 	}
 	return true
 }
@@ -81,9 +81,9 @@ func (m Message) Covers(mapping Message) bool { return m.covers(&mapping) }
 func (m *Message) covers(mapping *Message) bool {
 	f, stored := &m.FEC, &mapping.FEC
 	switch {
-	case !m.Type.takesBack() && m.Type != Notification, !stored.namesOne():
+	case !m.Type.isWithdrawOrRelease() && m.Type != Notification, !stored.isSinglePW():
 		return false
-	case m.Type.takesBack() && m.hasLabel() && (!mapping.hasLabel() || mapping.Label != m.Label):
+	case m.Type.isWithdrawOrRelease() && m.hasLabel() && (!mapping.hasLabel() || mapping.Label != m.Label):
 		return false
 	case f.typ == FECWildcard:
 		return true
@@ -96,16 +96,16 @@ func (m *Message) covers(mapping *Message) bool {
 	case f.gid.GroupWildcard:
 		return f.groupID == stored.groupID
 	}
-	return f.hasKeyOf(stored)
+	return f.hasSameKey(stored)
 }
 
 // about starts a message about the same pseudowires as m.
-func (m *Message) about(t MessageType) Message {
+func (m *Message) relatedMessage(t MessageType) Message {
 	answer := Message{Type: t, FEC: m.FEC.withoutParams()}
 	if m.isGroup129() {
 		answer.GroupID, answer.HasGroupID = m.GroupID, m.hasGroupID()
 	}
-	if t.takesBack() {
+	if t.isWithdrawOrRelease() {
 		answer.Label, answer.HasLabel = m.Label, m.hasLabel()
 	}
 	return answer
@@ -113,13 +113,13 @@ func (m *Message) about(t MessageType) Message {
 
 // Withdraw returns the Label Withdraw for m, a mapping that we sent. It has the
 // FEC and the label, but no parameters. The caller sets its ID.
-func (m Message) Withdraw() Message { return m.about(LabelWithdraw) }
+func (m Message) Withdraw() Message { return m.relatedMessage(LabelWithdraw) }
 
 // Notify returns the Notification that gives s as the status of m, a mapping that
 // we sent. The caller sets its ID. Send it only if both ends' mappings had a PW
 // status; otherwise withdraw the label on a fault (RFC 8077 6.3.3).
 func (m Message) Notify(s PWStatus) Message {
-	answer := m.about(Notification)
+	answer := m.relatedMessage(Notification)
 	answer.Status.Code, answer.HasStatus = StatusPWStatus, true
 	answer.PWStatus, answer.HasPWStatus = s, true
 	return answer
@@ -130,7 +130,7 @@ func (m Message) Notify(s PWStatus) Message {
 // group ID, but no parameters. Unless s is [StatusSuccess], it also has a status
 // that names m. The caller sets its ID.
 func (m Message) Release(s Status) Message {
-	answer := m.about(LabelRelease)
+	answer := m.relatedMessage(LabelRelease)
 	if s != StatusSuccess {
 		answer.Status = StatusTLV{Code: s, Fatal: s.Fatal(), MessageID: m.ID, MessageType: m.Type}
 		answer.HasStatus = true

@@ -34,7 +34,7 @@ const (
 )
 
 // meaning walks messages as a daemon does.
-func meaning(t *testing.T, messages []byte) string {
+func describeMessages(t *testing.T, messages []byte) string {
 	var list []string
 	for len(messages) > 0 {
 		var m aii.Message
@@ -88,7 +88,7 @@ func TestPeersMessages(t *testing.T) {
 	for _, row := range check.Rows(t, "peers.tsv") {
 		name := row[1] + " " + row[0]
 		if !strings.HasPrefix(row[0], "bgp-") {
-			check.Equal(t, name, meaning(t, check.Unhex(row[2])[10:]), want[name])
+			check.Equal(t, name, describeMessages(t, check.Unhex(row[2])[10:]), want[name])
 			delete(want, name)
 		}
 	}
@@ -117,14 +117,14 @@ func TestMessageVectors(t *testing.T) {
 		{0x0301, "", "mac-flush", "Address Withdraw 1: fec129 ethernet cw " + type2Ends + " macs=from-sender tlv=(0x0406 U F 40)"},
 	} {
 		octets := message(c.typ, c.before, vector(t, c.row))
-		check.Equal(t, c.row, meaning(t, octets), c.want)
+		check.Equal(t, c.row, describeMessages(t, octets), c.want)
 		check.Octets(t, decoded(octets), fmt.Sprintf("%x", octets))
 	}
-	var row string
+	var subTLVs string
 	for _, name := range strings.Fields("mtu desc vlan vccv flow") {
-		row += vector(t, "param128-"+name)
+		subTLVs += vector(t, "param128-"+name)
 	}
-	check.Equal(t, "the parameters", getters(sample.Params(row)), "1500 true; 100 true; 3 18 true; true false true; ge-0/0/1 true\n")
+	check.Equal(t, "the parameters", getters(sample.Params(subTLVs)), "1500 true; 100 true; 3 18 true; true false true; ge-0/0/1 true\n")
 }
 
 func TestMessageErrorsSayWhereAndWhy(t *testing.T) {

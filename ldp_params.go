@@ -40,31 +40,31 @@ const (
 //
 // A getter reads the first sub-TLV that has its ID and the standard's length.
 // Its text is like "mtu=1500 0x0c=0302".
-type InterfaceParams struct{ row tlv }
+type InterfaceParams struct{ subTLVs tlv }
 
-func paramsOf(row []byte) InterfaceParams { return InterfaceParams{makeTLV(0, row)} }
+func paramsOf(subTLVs []byte) InterfaceParams { return InterfaceParams{makeTLV(0, subTLVs)} }
 
 func (p *InterfaceParams) size() int {
-	if p.row.isLong() {
-		return len(p.row.long)
+	if p.subTLVs.isLong() {
+		return len(p.subTLVs.long)
 	}
-	return p.row.len()
+	return p.subTLVs.len()
 }
 
 // checkParams checks that sub-TLVs fill b[at:] exactly. The last one running
 // past the end is the sentinel cut.
-func checkParams(b []byte, at int, cut error) error {
+func checkParams(b []byte, at int, overrunErr error) error {
 	for at < len(b) {
 		switch left := len(b) - at; {
 		case left < tlvHeader:
 			detail := "the parameters end before its length"
-			return &Error{Err: cut, Field: paramName, Offset: at, Detail: detail}
+			return &Error{Err: overrunErr, Field: paramName, Offset: at, Detail: detail}
 		case b[at+1] < tlvHeader:
 			detail := fmt.Sprintf("length %d is less than its own ID and length take", b[at+1])
 			return malformed(paramName, at, detail)
 		case int(b[at+1]) > left:
 			detail := fmt.Sprintf("length %d runs %s past the parameters", b[at+1], octets(int(b[at+1])-left))
-			return &Error{Err: cut, Field: paramName, Offset: at, Detail: detail}
+			return &Error{Err: overrunErr, Field: paramName, Offset: at, Detail: detail}
 		}
 		at += int(b[at+1])
 	}
@@ -73,31 +73,31 @@ func checkParams(b []byte, at int, cut error) error {
 
 // The functions on a checked row take either type, as a long row is a string.
 
-func isMTU[T text](row T) bool { return row[0] == ParamMTU && row[1] == wordParamSize }
+func isMTU[T text](subTLVs T) bool { return subTLVs[0] == ParamMTU && subTLVs[1] == wordParamSize }
 
-func findWord[T text](row T, id uint8) (uint16, bool) {
-	for ; len(row) > 0; row = row[row[1]:] {
-		if row[0] == id && row[1] == wordParamSize {
-			return uint16(row[2])<<8 | uint16(row[3]), true
+func findWord[T text](subTLVs T, id uint8) (uint16, bool) {
+	for ; len(subTLVs) > 0; subTLVs = subTLVs[subTLVs[1]:] {
+		if subTLVs[0] == id && subTLVs[1] == wordParamSize {
+			return uint16(subTLVs[2])<<8 | uint16(subTLVs[3]), true
 		}
 	}
 	return 0, false
 }
 
-func findDescription[T text](row T) (string, bool) {
-	for ; len(row) > 0; row = row[row[1]:] {
-		if row[0] == ParamDescription {
-			return string(row[tlvHeader:row[1]]), true
+func findDescription[T text](subTLVs T) (string, bool) {
+	for ; len(subTLVs) > 0; subTLVs = subTLVs[subTLVs[1]:] {
+		if subTLVs[0] == ParamDescription {
+			return string(subTLVs[tlvHeader:subTLVs[1]]), true
 		}
 	}
 	return "", false
 }
 
 func (p *InterfaceParams) word(id uint8) (uint16, bool) {
-	if p.row.isLong() {
-		return findWord(p.row.long, id)
+	if p.subTLVs.isLong() {
+		return findWord(p.subTLVs.long, id)
 	}
-	return findWord(p.row.inline(), id)
+	return findWord(p.subTLVs.inline(), id)
 }
 
 // MTU returns the interface MTU.
@@ -121,17 +121,17 @@ func (p InterfaceParams) FlowLabel() (transmit, receive, ok bool) {
 // Description returns the interface description as the peer sent it. It may
 // have any octets, so quote it in a log.
 func (p InterfaceParams) Description() (string, bool) {
-	if p.row.isLong() {
-		return findDescription(p.row.long)
+	if p.subTLVs.isLong() {
+		return findDescription(p.subTLVs.long)
 	}
-	return findDescription(p.row.inline())
+	return findDescription(p.subTLVs.inline())
 }
 
 // All returns each sub-TLV's ID and a copy of its value, in order.
 func (p InterfaceParams) All() iter.Seq2[uint8, []byte] {
 	return func(yield func(uint8, []byte) bool) {
-		for row := p.row.appendValue(make([]byte, 0, maxInline)); len(row) > 0; row = row[row[1]:] {
-			if !yield(row[0], row[tlvHeader:row[1]:row[1]]) {
+		for subTLVs := p.subTLVs.appendValue(make([]byte, 0, maxInline)); len(subTLVs) > 0; subTLVs = subTLVs[subTLVs[1]:] {
+			if !yield(subTLVs[0], subTLVs[tlvHeader:subTLVs[1]:subTLVs[1]]) {
 				return
 			}
 		}
@@ -146,8 +146,8 @@ func (p InterfaceParams) With(id uint8, value []byte) (InterfaceParams, error) {
 	if size := p.size() + tlvHeader + len(value); size > maxParams {
 		return p, overLimit(paramsName+" size", size, maxParams)
 	}
-	row := p.row.appendValue(make([]byte, 0, maxInline))
-	return paramsOf(append(append(row, id, uint8(tlvHeader+len(value))), value...)), nil
+	subTLVs := p.subTLVs.appendValue(make([]byte, 0, maxInline))
+	return paramsOf(append(append(subTLVs, id, uint8(tlvHeader+len(value))), value...)), nil
 }
 
 // WithMTU returns p with each MTU that it has replaced, or else with one added.
@@ -156,31 +156,31 @@ func (p InterfaceParams) WithMTU(mtu uint16) (InterfaceParams, error) {
 	if _, ok := p.MTU(); !ok {
 		return p.With(ParamMTU, value)
 	}
-	row := p.row.appendValue(make([]byte, 0, maxInline))
-	for rest := row; len(rest) > 0; rest = rest[rest[1]:] {
+	subTLVs := p.subTLVs.appendValue(make([]byte, 0, maxInline))
+	for rest := subTLVs; len(rest) > 0; rest = rest[rest[1]:] {
 		if isMTU(rest) {
 			copy(rest[tlvHeader:], value)
 		}
 	}
-	return paramsOf(row), nil
+	return paramsOf(subTLVs), nil
 }
 
 // Without returns p less every sub-TLV that has this ID.
 func (p InterfaceParams) Without(id uint8) InterfaceParams {
-	row := p.row.appendValue(make([]byte, 0, maxInline))
-	kept := row[:0]
-	for len(row) > 0 {
-		size := row[1]
-		if row[0] != id {
-			kept = append(kept, row[:size]...)
+	subTLVs := p.subTLVs.appendValue(make([]byte, 0, maxInline))
+	kept := subTLVs[:0]
+	for len(subTLVs) > 0 {
+		size := subTLVs[1]
+		if subTLVs[0] != id {
+			kept = append(kept, subTLVs[:size]...)
 		}
-		row = row[size:]
+		subTLVs = subTLVs[size:]
 	}
 	return paramsOf(kept)
 }
 
 // AppendTo appends the sub-TLVs to b, with no TLV header. It never fails.
-func (p InterfaceParams) AppendTo(b []byte) ([]byte, error) { return p.row.appendValue(b), nil }
+func (p InterfaceParams) AppendTo(b []byte) ([]byte, error) { return p.subTLVs.appendValue(b), nil }
 
 // AppendBinary is the same as AppendTo.
 func (p InterfaceParams) AppendBinary(b []byte) ([]byte, error) { return p.AppendTo(b) }
@@ -200,30 +200,30 @@ func (p *InterfaceParams) UnmarshalBinary(b []byte) error {
 	return nil
 }
 
-func appendParams[T text](b []byte, row T) []byte {
-	for start := len(b); len(row) > 0; row = row[row[1]:] {
+func appendParams[T text](b []byte, subTLVs T) []byte {
+	for start := len(b); len(subTLVs) > 0; subTLVs = subTLVs[subTLVs[1]:] {
 		if len(b) > start {
 			b = append(b, ' ')
 		}
-		if isMTU(row) {
-			mtu, _ := findWord(row, ParamMTU)
+		if isMTU(subTLVs) {
+			mtu, _ := findWord(subTLVs, ParamMTU)
 			b = append(b, "mtu="...)
 			b = printer.Decimal(b, uint32(mtu))
 		} else {
 			b = append(b, "0x"...)
-			b = printer.Hex(b, row[:1])
+			b = printer.Hex(b, subTLVs[:1])
 			b = append(b, '=')
-			b = printer.Hex(b, row[tlvHeader:row[1]])
+			b = printer.Hex(b, subTLVs[tlvHeader:subTLVs[1]])
 		}
 	}
 	return b
 }
 
 func (p InterfaceParams) appendText(b []byte) []byte {
-	if p.row.isLong() {
-		return appendParams(b, p.row.long)
+	if p.subTLVs.isLong() {
+		return appendParams(b, p.subTLVs.long)
 	}
-	return appendParams(b, p.row.inline())
+	return appendParams(b, p.subTLVs.inline())
 }
 
 func (p InterfaceParams) appendAfterSpace(b []byte) []byte {
@@ -235,7 +235,7 @@ func (p InterfaceParams) appendAfterSpace(b []byte) []byte {
 }
 
 // String returns text such as "mtu=1500 0x0c=0302".
-func (p InterfaceParams) String() string { return string(p.appendText(make([]byte, 0, lineRoom))) }
+func (p InterfaceParams) String() string { return string(p.appendText(make([]byte, 0, lineBufSize))) }
 
 // Equal is ==, for packages such as go-cmp.
 func (p InterfaceParams) Equal(q InterfaceParams) bool { return p == q }
@@ -248,7 +248,7 @@ func (p InterfaceParams) AppendText(b []byte) ([]byte, error) { return p.appendT
 
 // MarshalText returns what AppendText appends.
 func (p InterfaceParams) MarshalText() ([]byte, error) {
-	return own(p.AppendText(make([]byte, 0, lineRoom)))
+	return cloneResult(p.AppendText(make([]byte, 0, lineBufSize)))
 }
 
 // UnmarshalText reads the text of String, which may be over 1,024 bytes.
@@ -260,24 +260,24 @@ func (p *InterfaceParams) UnmarshalText(b []byte) error {
 
 // params reads sub-TLVs up to the end of the text.
 func (s *scanner[T]) params() InterfaceParams {
-	row := make([]byte, 0, maxInline)
+	subTLVs := make([]byte, 0, maxInline)
 	for !s.Done() {
-		row = s.appendParam(row)
-		if len(row) > maxParams {
+		subTLVs = s.appendParam(subTLVs)
+		if len(subTLVs) > maxParams {
 			s.Fail(scan.WholeText, "over 65535 octets")
 		}
 		if !s.Space() && !s.Done() {
 			s.Expected(paramName, "a space")
 		}
 	}
-	return paramsOf(row)
+	return paramsOf(subTLVs)
 }
 
 // appendParam reads one sub-TLV's text and appends its octets to row.
-func (s *scanner[T]) appendParam(row []byte) []byte {
+func (s *scanner[T]) appendParam(subTLVs []byte) []byte {
 	if s.Word("mtu=") {
-		row = append(row, ParamMTU, wordParamSize)
-		return be.AppendUint16(row, uint16(s.Number("MTU", math.MaxUint16)))
+		subTLVs = append(subTLVs, ParamMTU, wordParamSize)
+		return be.AppendUint16(subTLVs, uint16(s.Number("MTU", math.MaxUint16)))
 	}
 	if !s.Word("0x") || !scan.IsHex(s.Peek()) {
 		s.Expected(paramName, `"mtu=" or an ID such as "0x0c="`)
@@ -286,6 +286,6 @@ func (s *scanner[T]) appendParam(row []byte) []byte {
 	s.Expect(paramName, '=')
 	var value [maxParamValue]byte
 	n := s.Hex(paramName, value[:])
-	row = append(row, uint8(id), uint8(tlvHeader+n))
-	return append(row, value[:n]...)
+	subTLVs = append(subTLVs, uint8(id), uint8(tlvHeader+n))
+	return append(subTLVs, value[:n]...)
 }

@@ -70,7 +70,7 @@ func (f PWidFEC) AppendBinary(b []byte) ([]byte, error) { return f.AppendTo(b) }
 
 // MarshalBinary returns what AppendTo appends.
 func (f PWidFEC) MarshalBinary() ([]byte, error) {
-	return own(f.AppendTo(make([]byte, 0, wireRoom)))
+	return cloneResult(f.AppendTo(make([]byte, 0, wireBufSize)))
 }
 
 func (f *PWidFEC) appendTo(b []byte) ([]byte, error) {
@@ -84,7 +84,7 @@ func (f *PWidFEC) appendTo(b []byte) ([]byte, error) {
 		return b, nil
 	}
 	b = be.AppendUint32(b, f.PWID)
-	return f.Params.row.appendValue(b), nil
+	return f.Params.subTLVs.appendValue(b), nil
 }
 
 // size returns the size on the wire, or why f does not encode.
@@ -103,7 +103,7 @@ func (f *PWidFEC) size() (int, error) {
 func (f *PWidFEC) Decode(b []byte) (n int, err error) {
 	n, ok := elementEnd(b, FECPWid, infoLenAt, pwIDAt)
 	if !ok {
-		return 0, notElement(pwidName, b, FECPWid, n)
+		return 0, elementError(pwidName, b, FECPWid, n)
 	}
 	element := b[:n]
 	if pwIDAt < n && n < paramsAt {
@@ -126,14 +126,14 @@ func (f *PWidFEC) Decode(b []byte) (n int, err error) {
 func (f *PWidFEC) UnmarshalBinary(b []byte) error {
 	var v PWidFEC
 	n, err := v.Decode(b)
-	return store(f, v, whole(pwidName, b, n, err))
+	return store(f, v, rejectTrailing(pwidName, b, n, err))
 }
 
 // String returns text for logs, such as "fec128 ethernet cw group=0 id=42 mtu=1500".
-func (f PWidFEC) String() string { return string(f.appendText(make([]byte, 0, lineRoom))) }
+func (f PWidFEC) String() string { return string(f.appendText(make([]byte, 0, lineBufSize))) }
 
 func (f PWidFEC) appendText(b []byte) []byte {
-	b = appendFECTitle(b, FECPWid, f.ControlWord, f.PWType)
+	b = appendFECTextHeader(b, FECPWid, f.ControlWord, f.PWType)
 	b = printer.Number(b, " group=", f.GroupID)
 	if f.GroupWildcard {
 		return append(b, " group-wildcard"...)

@@ -55,14 +55,14 @@ func (s PWStatus) appendText(b []byte) []byte {
 }
 
 // String returns text such as "forwarding" or "ac-receive-fault,standby".
-func (s PWStatus) String() string { return string(s.appendText(make([]byte, 0, lineRoom))) }
+func (s PWStatus) String() string { return string(s.appendText(make([]byte, 0, lineBufSize))) }
 
 // AppendText appends the text of String to b. It never fails.
 func (s PWStatus) AppendText(b []byte) ([]byte, error) { return s.appendText(b), nil }
 
 // MarshalText returns what AppendText appends.
 func (s PWStatus) MarshalText() ([]byte, error) {
-	return own(s.AppendText(make([]byte, 0, lineRoom)))
+	return cloneResult(s.AppendText(make([]byte, 0, lineBufSize)))
 }
 
 // UnmarshalText reads the text of String, in any order and with numbers in

@@ -29,7 +29,7 @@ const (
 	subDescription = 2
 	subLocal       = 3
 	subRemote      = 4
-	subEnds        = 5
+	subFEC129      = 5
 	subAddress     = 6
 )
 
@@ -49,7 +49,9 @@ type SwitchingPoint struct {
 	Other []byte `json:"other,omitempty"`
 }
 
-func (p *SwitchingPoint) ends() ends { return ends{&p.AGI.group, &p.SAII.id, &p.TAII.id} }
+func (p *SwitchingPoint) identifiers() identifiers {
+	return identifiers{&p.AGI.group, &p.SAII.id, &p.TAII.id}
+}
 
 // PassedThrough reports whether a switching point of m has this address, or one of
 // ips as its local or remote address. If they are the caller's own, the mapping
@@ -57,13 +59,13 @@ func (p *SwitchingPoint) ends() ends { return ends{&p.AGI.group, &p.SAII.id, &p.
 func (m Message) PassedThrough(address Type2, ips ...netip.Addr) bool {
 	for i := range m.SwitchingPoints {
 		p := &m.SwitchingPoints[i]
-		if p.isAt(address, ips) {
+		if p.hasAddress(address, ips) {
 			return true
 		}
 		// A PE with two addresses repeats a sub-TLV.
 		for at := 0; tlvEnd(p.Other, at) <= len(p.Other); at = tlvEnd(p.Other, at) {
 			var repeat SwitchingPoint
-			if repeat.readAddress(p.Other[at], p.Other[at+tlvHeader:tlvEnd(p.Other, at)]) && repeat.isAt(address, ips) {
+			if repeat.readAddress(p.Other[at], p.Other[at+tlvHeader:tlvEnd(p.Other, at)]) && repeat.hasAddress(address, ips) {
 				return true
 			}
 		}
@@ -71,7 +73,7 @@ func (m Message) PassedThrough(address Type2, ips ...netip.Addr) bool {
 	return false
 }
 
-func (p *SwitchingPoint) isAt(address Type2, ips []netip.Addr) bool {
+func (p *SwitchingPoint) hasAddress(address Type2, ips []netip.Addr) bool {
 	return address != Type2{} && address == p.Address || slices.ContainsFunc(ips, func(ip netip.Addr) bool {
 		ip = ip.WithZone("").Unmap() // as a socket gives it
 		return ip.IsValid() && (ip == p.Local.Unmap() || ip == p.Remote.Unmap())
@@ -88,8 +90,8 @@ func (p *SwitchingPoint) UnmarshalBinary(b []byte) error {
 		return wrongKind("TLV type", 0, detail)
 	case n == frameHeader:
 		return malformed(pointName, 0, "it has no sub-TLV")
-	case cutSubTLV(b[:n], frameHeader) < n:
-		return malformed(pointName+" sub-TLV", cutSubTLV(b[:n], frameHeader), "it runs past the TLV")
+	case completeSubTLVsEnd(b[:n], frameHeader) < n:
+		return malformed(pointName+" sub-TLV", completeSubTLVsEnd(b[:n], frameHeader), "it runs past the TLV")
 	case n < len(b):
 		return trailing(pointName, n, len(b))
 	}
@@ -97,8 +99,8 @@ func (p *SwitchingPoint) UnmarshalBinary(b []byte) error {
 	return nil
 }
 
-// cutSubTLV returns where the sub-TLV starts that runs past the end of b, or else len(b).
-func cutSubTLV(b []byte, at int) int {
+// completeSubTLVsEnd returns where the sub-TLV starts that runs past the end of b, or else len(b).
+func completeSubTLVsEnd(b []byte, at int) int {
 	for tlvEnd(b, at) <= len(b) {
 		at = tlvEnd(b, at)
 	}
@@ -125,9 +127,9 @@ func (p *SwitchingPoint) read(typ uint8, value []byte) bool {
 	case typ == subDescription && p.Description == "":
 		p.Description = string(value)
 		return p.Description != ""
-	case typ == subEnds && p.ends().isZero() && areEnds(value):
-		p.ends().fill(value)
-		return !p.ends().isZero()
+	case typ == subFEC129 && p.identifiers().isZero() && isThreeTLVs(value):
+		p.identifiers().fill(value)
+		return !p.identifiers().isZero()
 	}
 	return p.readAddress(typ, value)
 }
@@ -155,15 +157,15 @@ func (p *SwitchingPoint) length() (n int, err error) {
 	switch {
 	case len(p.Description) > maxValue:
 		return 0, overLimit("description length", len(p.Description), maxValue)
-	case p.ends().size() > maxValue:
-		return 0, overLimit("size of the AGI, SAII and TAII", p.ends().size(), maxValue)
+	case p.identifiers().size() > maxValue:
+		return 0, overLimit("size of the AGI, SAII and TAII", p.identifiers().size(), maxValue)
 	case p.Local.Zone() != "" || p.Remote.Zone() != "":
 		return 0, invalid(pointName, noZones)
-	case len(p.Other) > maxMessage || cutSubTLV(p.Other, 0) < len(p.Other):
+	case len(p.Other) > maxMessage || completeSubTLVsEnd(p.Other, 0) < len(p.Other):
 		return 0, invalid(pointName, "Other is not whole sub-TLVs of up to 65535 octets")
 	}
-	add := func(there bool, length int) {
-		if there {
+	add := func(present bool, length int) {
+		if present {
 			n += tlvHeader + length
 		}
 	}
@@ -171,7 +173,7 @@ func (p *SwitchingPoint) length() (n int, err error) {
 	add(p.Description != "", len(p.Description))
 	add(p.Local.IsValid(), p.Local.BitLen()/8)
 	add(p.Remote.IsValid(), p.Remote.BitLen()/8)
-	add(!p.ends().isZero(), p.ends().size())
+	add(!p.identifiers().isZero(), p.identifiers().size())
 	add(p.Address != Type2{}, tlvHeader+type2Len)
 	n += len(p.Other)
 	if n == 0 || n > maxMessage {
@@ -195,7 +197,7 @@ func (p SwitchingPoint) AppendBinary(b []byte) ([]byte, error) { return p.Append
 
 // MarshalBinary returns what AppendTo appends.
 func (p SwitchingPoint) MarshalBinary() ([]byte, error) {
-	return own(p.AppendTo(make([]byte, 0, wireRoom)))
+	return cloneResult(p.AppendTo(make([]byte, 0, wireBufSize)))
 }
 
 func (p *SwitchingPoint) appendTo(b []byte) []byte {
@@ -217,9 +219,9 @@ func (p *SwitchingPoint) appendTo(b []byte) []byte {
 		b = append(b, subRemote, uint8(p.Remote.BitLen()/8))
 		b = appendIP(b, p.Remote)
 	}
-	if !p.ends().isZero() {
-		b = append(b, subEnds, uint8(p.ends().size()))
-		b = p.ends().appendTo(b)
+	if !p.identifiers().isZero() {
+		b = append(b, subFEC129, uint8(p.identifiers().size()))
+		b = p.identifiers().appendTo(b)
 	}
 	if p.Address != (Type2{}) {
 		b = append(b, subAddress, tlvHeader+type2Len, codeType2, type2Len)
@@ -232,7 +234,7 @@ func (p *SwitchingPoint) appendTo(b []byte) []byte {
 
 // String returns text that is safe to log, such as
 // `description="spe1" local=192.0.2.9 address=64500:192.0.2.9:0`.
-func (p SwitchingPoint) String() string { return string(p.appendText(make([]byte, 0, lineRoom))) }
+func (p SwitchingPoint) String() string { return string(p.appendText(make([]byte, 0, lineBufSize))) }
 
 // Equal reports whether all fields are equal, for packages such as go-cmp.
 func (p SwitchingPoint) Equal(q SwitchingPoint) bool {
@@ -261,8 +263,8 @@ func (p *SwitchingPoint) appendText(b []byte) []byte {
 		b = append(b, " remote="...)
 		b = appendIPText(b, p.Remote)
 	}
-	if !p.ends().isZero() {
-		b = p.ends().appendText(b)
+	if !p.identifiers().isZero() {
+		b = p.identifiers().appendText(b)
 	}
 	if p.Address != (Type2{}) {
 		b = append(b, " address="...)

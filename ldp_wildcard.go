@@ -53,7 +53,7 @@ func (w TypedWildcard) AppendBinary(b []byte) ([]byte, error) { return w.AppendT
 
 // MarshalBinary returns what AppendTo appends.
 func (w TypedWildcard) MarshalBinary() ([]byte, error) {
-	return own(w.AppendTo(make([]byte, 0, wireRoom)))
+	return cloneResult(w.AppendTo(make([]byte, 0, wireBufSize)))
 }
 
 // Decode reads the element at the start of b and returns its size. A typed
@@ -62,7 +62,7 @@ func (w *TypedWildcard) Decode(b []byte) (n int, err error) {
 	n, ok := elementEnd(b, FECTypedWildcard, typedLenAt, typedHeader)
 	switch {
 	case !ok:
-		return 0, notElement(typedName, b, FECTypedWildcard, n)
+		return 0, elementError(typedName, b, FECTypedWildcard, n)
 	case !isPWFEC(b[1]):
 		return 0, &Error{Err: ErrUnknownFEC, Field: "FEC type", Offset: 1, Detail: notPWFEC(b[1])}
 	case n != typedHeader+typedLen:
@@ -78,13 +78,13 @@ func (w *TypedWildcard) Decode(b []byte) (n int, err error) {
 func (w *TypedWildcard) UnmarshalBinary(b []byte) error {
 	var v TypedWildcard
 	n, err := v.Decode(b)
-	return store(w, v, whole(typedName, b, n, err))
+	return store(w, v, rejectTrailing(typedName, b, n, err))
 }
 
 // String returns text for logs, such as "typed-wildcard fec129 ethernet".
-func (w TypedWildcard) String() string { return string(w.appendText(make([]byte, 0, textRoom))) }
+func (w TypedWildcard) String() string { return string(w.appendText(make([]byte, 0, textBufSize))) }
 
 func (w TypedWildcard) appendText(b []byte) []byte {
 	b = append(b, "typed-wildcard "...)
-	return appendFECTitle(b, w.FECType, false, w.PWType)
+	return appendFECTextHeader(b, w.FECType, false, w.PWType)
 }

@@ -84,8 +84,8 @@ func (s *scanner[T]) longPrefix() LongPrefix {
 		addr := s.IPv6("prefix")
 		given = copy(p.Prefix[:], addr[:])
 	default:
-		v, how := s.Dotted("prefix")
-		if how != scan.Quad {
+		v, notation := s.Dotted("prefix")
+		if notation != scan.Quad {
 			s.Fail("prefix", `expected an IP address, or "0x" and hex digits`)
 		}
 		be.PutUint32(p.Prefix[:], v)
@@ -96,7 +96,7 @@ func (s *scanner[T]) longPrefix() LongPrefix {
 	case int(p.PrefixLen) > 8*given:
 		s.Fail("prefix length", "longer than the "+octets(given)+" given")
 	case p.masked() != p:
-		s.spareBits()
+		s.failHostBits()
 	case p.isAllZero256():
 		s.Fail("prefix", allZero256)
 	}
@@ -108,7 +108,7 @@ func (s *scanner[T]) longPrefix() LongPrefix {
 // length of 0 with any prefix bit set is a /256.
 func (a AII) LongPrefix() (LongPrefix, error) {
 	if a.id.kind() != KindLongPrefix {
-		return LongPrefix{}, a.id.notA(KindLongPrefix)
+		return LongPrefix{}, a.id.kindError(KindLongPrefix)
 	}
 	return a.id.longPrefix(), nil
 }
@@ -196,11 +196,11 @@ func (p LongPrefix) AppendBinary(b []byte) ([]byte, error) { return p.AppendTo(b
 
 // MarshalBinary returns what AppendTo appends.
 func (p LongPrefix) MarshalBinary() ([]byte, error) {
-	return own(p.AppendTo(make([]byte, 0, wireRoom)))
+	return cloneResult(p.AppendTo(make([]byte, 0, wireBufSize)))
 }
 
 // UnmarshalBinary reads b, which must be exactly one TLV of this format.
-func (p *LongPrefix) UnmarshalBinary(b []byte) error { return unmarshalView(p, b, AII.LongPrefix) }
+func (p *LongPrefix) UnmarshalBinary(b []byte) error { return unmarshalFormat(p, b, AII.LongPrefix) }
 
 func (p LongPrefix) appendText(b []byte) []byte {
 	p = p.masked()
@@ -214,7 +214,7 @@ func (p LongPrefix) appendText(b []byte) []byte {
 }
 
 // String returns text such as "long:3:0x20010db8/32".
-func (p LongPrefix) String() string { return string(p.appendText(make([]byte, 0, textRoom))) }
+func (p LongPrefix) String() string { return string(p.appendText(make([]byte, 0, textBufSize))) }
 
 // AppendText appends the text of String to b. An invalid p is [ErrInvalid].
 func (p LongPrefix) AppendText(b []byte) ([]byte, error) {
@@ -226,7 +226,7 @@ func (p LongPrefix) AppendText(b []byte) ([]byte, error) {
 
 // MarshalText returns what AppendText appends.
 func (p LongPrefix) MarshalText() ([]byte, error) {
-	return own(p.AppendText(make([]byte, 0, textRoom)))
+	return cloneResult(p.AppendText(make([]byte, 0, textBufSize)))
 }
 
 // UnmarshalText reads what [ParseLongPrefix] does.

@@ -55,7 +55,7 @@ func padded(n int) int { return (n + 3) &^ 3 }
 // form returns the sub-TLV for p, or why it has none.
 func (p *PingFEC) form() (pingForm, error) {
 	bare := p.FEC.withoutParams()
-	if !bare.namesOne() {
+	if !bare.isSinglePW() {
 		return pingForm{}, invalid(pingName, `it names one pseudowire, which "`+bare.String()+`" does not`)
 	}
 	if _, err := bare.size(); err != nil {
@@ -88,7 +88,7 @@ func (p PingFEC) AppendTo(b []byte) ([]byte, error) {
 	}
 	b = be.AppendUint16(b, uint16(p.FEC.gid.PWType))
 	if form.fecType == FECGeneralized {
-		b = p.FEC.gid.ends().appendTo(b)
+		b = p.FEC.gid.identifiers().appendTo(b)
 	}
 	endFrame(b, at)
 	return append(b, "\x00\x00\x00"[:padded(len(b)-at)-(len(b)-at)]...), nil
@@ -99,7 +99,7 @@ func (p PingFEC) AppendBinary(b []byte) ([]byte, error) { return p.AppendTo(b) }
 
 // MarshalBinary returns what AppendTo appends.
 func (p PingFEC) MarshalBinary() ([]byte, error) {
-	return own(p.AppendTo(make([]byte, 0, wireRoom)))
+	return cloneResult(p.AppendTo(make([]byte, 0, wireBufSize)))
 }
 
 // pingSubTLV returns the sub-TLV that starts b without its padding, and its size with it.
@@ -112,7 +112,7 @@ func pingSubTLV(field string, b []byte) (sub []byte, size int, err error) {
 	return b[:end], size, nil
 }
 
-func otherSubTLV(field, types string, sub []byte) error {
+func subTLVTypeError(field, types string, sub []byte) error {
 	return wrongKind("sub-TLV type", 0, fmt.Sprintf("a %s has type %s, not %d", field, types, be.Uint16(sub)))
 }
 
@@ -133,7 +133,7 @@ func (p *PingFEC) Decode(b []byte) (n int, err error) {
 		*p = form.read(sub[frameHeader:])
 		return n, nil
 	}
-	return n, otherSubTLV(pingName, "9, 10, 11, 24 or 25", sub)
+	return n, subTLVTypeError(pingName, "9, 10, 11, 24 or 25", sub)
 }
 
 func (f pingForm) check(sub []byte) error {
@@ -146,8 +146,8 @@ func (f pingForm) check(sub []byte) error {
 		return nil
 	case length < fixed:
 		cause = fmt.Sprintf("%d leaves no room for two addresses and a PW type", length)
-	case !areEnds(sub[frameHeader+fixed:]):
-		return notEnds(pingName, "length", sub, frameHeader+fixed)
+	case !isThreeTLVs(sub[frameHeader+fixed:]):
+		return identifiersError(pingName, "length", sub, frameHeader+fixed)
 	case length-fixed > maxInfoLen:
 		cause = "the AGI, SAII and TAII take " + octets(length-fixed) + ", more than any FEC 129 has"
 	default:
@@ -165,7 +165,7 @@ func (f pingForm) read(value []byte) (p PingFEC) {
 	if f.fecType == FECPWid {
 		p.FEC.pwID, value = be.Uint32(value), value[pwIDSize:]
 	} else {
-		p.FEC.gid.ends().fill(value[pwTypeSize:])
+		p.FEC.gid.identifiers().fill(value[pwTypeSize:])
 	}
 	_, p.FEC.gid.PWType = readPWType(value)
 	return p
@@ -175,13 +175,13 @@ func (f pingForm) read(value []byte) (p PingFEC) {
 func (p *PingFEC) UnmarshalBinary(b []byte) error {
 	var v PingFEC
 	n, err := v.Decode(b)
-	return store(p, v, whole(pingName, b, n, err))
+	return store(p, v, rejectTrailing(pingName, b, n, err))
 }
 
 // String returns text for logs, such as
 // "sender=192.0.2.1 remote=192.0.2.2 fec128 ethernet group=0 id=100".
 func (p PingFEC) String() string {
-	b := make([]byte, 0, lineRoom)
+	b := make([]byte, 0, lineBufSize)
 	if p.Sender.IsValid() {
 		b = append(b, "sender="...)
 		b = appendIPText(b, p.Sender)

@@ -46,7 +46,7 @@ func (s StaticPW) AppendBinary(b []byte) ([]byte, error) { return s.AppendTo(b) 
 
 // MarshalBinary returns what AppendTo appends.
 func (s StaticPW) MarshalBinary() ([]byte, error) {
-	return own(s.AppendTo(make([]byte, 0, wireRoom)))
+	return cloneResult(s.AppendTo(make([]byte, 0, wireBufSize)))
 }
 
 // Decode reads the sub-TLV at the start of b and returns its size. One of another
@@ -57,7 +57,7 @@ func (s *StaticPW) Decode(b []byte) (n int, err error) {
 	case err != nil:
 		return 0, err
 	case be.Uint16(sub) != staticType:
-		return n, otherSubTLV(staticName, "23", sub)
+		return n, subTLVTypeError(staticName, "23", sub)
 	case len(sub) != frameHeader+staticLen:
 		return 0, malformed(staticName+" length", 2, fmt.Sprintf("it is 32, not %d", len(sub)-frameHeader))
 	}
@@ -74,13 +74,13 @@ func (s *StaticPW) Decode(b []byte) (n int, err error) {
 func (s *StaticPW) UnmarshalBinary(b []byte) error {
 	var v StaticPW
 	n, err := v.Decode(b)
-	return store(s, v, whole(staticName, b, n, err))
+	return store(s, v, rejectTrailing(staticName, b, n, err))
 }
 
 // String returns text for logs, such as
 // "static agi=65000:100 source=64496:192.0.2.1:101 target=64497:192.0.2.2:102".
 func (s StaticPW) String() string {
-	b := s.AGI.appendText(append(make([]byte, 0, lineRoom), "static agi="...))
+	b := s.AGI.appendText(append(make([]byte, 0, lineBufSize), "static agi="...))
 	b = append(b, " source="...)
 	b = s.Source.appendText(b)
 	return string(s.Target.appendText(append(b, " target="...)))

@@ -147,7 +147,7 @@ func (t PWType) appendText(b []byte) []byte {
 }
 
 // String returns the name, or else hex.
-func (t PWType) String() string { return string(t.appendText(make([]byte, 0, textRoom))) }
+func (t PWType) String() string { return string(t.appendText(make([]byte, 0, textBufSize))) }
 
 // AppendText appends the text of String to b. An invalid t is [ErrInvalid].
 func (t PWType) AppendText(b []byte) ([]byte, error) {
@@ -159,7 +159,7 @@ func (t PWType) AppendText(b []byte) ([]byte, error) {
 
 // MarshalText returns what AppendText appends.
 func (t PWType) MarshalText() ([]byte, error) {
-	return own(t.AppendText(make([]byte, 0, textRoom)))
+	return cloneResult(t.AppendText(make([]byte, 0, textBufSize)))
 }
 
 // UnmarshalText reads a number in decimal or hex, or a name, in which a space,

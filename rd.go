@@ -40,7 +40,7 @@ func parseRD[T text](in T) (RD, error) {
 
 func (s *scanner[T]) rd() (r RD) {
 	if !s.Word("0x") {
-		return s.assigned()
+		return s.adminAndNumber()
 	}
 	if s.Hex("RD", r[:]) < len(r) {
 		s.Fail("RD", "expected 16 hex digits")
@@ -49,12 +49,12 @@ func (s *scanner[T]) rd() (r RD) {
 }
 
 // assigned reads "administrator:number", whose spelling selects the type.
-func (s *scanner[T]) assigned() (r RD) {
-	admin, how := s.Dotted("administrator")
+func (s *scanner[T]) adminAndNumber() (r RD) {
+	admin, notation := s.Dotted("administrator")
 	switch {
-	case how == scan.Quad:
+	case notation == scan.Quad:
 		r[1] = rdIPv4
-	case how == scan.ASDot, s.Word("l"), admin > math.MaxUint16:
+	case notation == scan.ASDot, s.Word("l"), admin > math.MaxUint16:
 		r[1] = rdAS4
 	}
 	s.Expect("assigned number", ':')
@@ -91,13 +91,15 @@ func (r RD) appendText(b []byte) []byte {
 }
 
 // String returns text such as "65000:100".
-func (r RD) String() string { return string(r.appendText(make([]byte, 0, textRoom))) }
+func (r RD) String() string { return string(r.appendText(make([]byte, 0, textBufSize))) }
 
 // AppendText appends the text of String to b. It never fails.
 func (r RD) AppendText(b []byte) ([]byte, error) { return r.appendText(b), nil }
 
 // MarshalText returns what AppendText appends.
-func (r RD) MarshalText() ([]byte, error) { return own(r.AppendText(make([]byte, 0, textRoom))) }
+func (r RD) MarshalText() ([]byte, error) {
+	return cloneResult(r.AppendText(make([]byte, 0, textBufSize)))
+}
 
 // UnmarshalText reads what [ParseRD] does.
 func (r *RD) UnmarshalText(b []byte) error {

@@ -26,7 +26,7 @@ func (t Type2) Aggregate(bits int) (Aggregate, error) {
 	if bits < 0 || bits > spans[KindType2].end {
 		return Aggregate{}, invalid("aggregate length", fmt.Sprintf("%d is outside 0 to 96", bits))
 	}
-	return t.aggregate().widen(bits), nil
+	return t.aggregate().truncate(bits), nil
 }
 
 // Aggregate returns the aggregate of the first bits of t: 0, or 64 to 128,
@@ -41,14 +41,14 @@ func (t Type3ICC) Aggregate(bits int) (Aggregate, error) {
 	if err := t.Operator.check(); err != nil {
 		return Aggregate{}, err
 	}
-	return t.aggregate().widen(bits), nil
+	return t.aggregate().truncate(bits), nil
 }
 
 // Aggregate returns exactly what a names. It is [ErrKind] if a is not of the four
 // kinds, or is a Short Prefix with an AC ID under a prefix shorter than /32.
 func (a AII) Aggregate() (Aggregate, error) {
 	var p Aggregate
-	p.place(&a.id)
+	p.setFromTLV(&a.id)
 	switch {
 	case !p.IsValid():
 		detail := fmt.Sprintf("its kind is %v, and only Type 2, ICC, Short Prefix and Long Prefix aggregate", a.Kind())
@@ -61,7 +61,7 @@ func (a AII) Aggregate() (Aggregate, error) {
 }
 
 // place sets a zero p to the narrowest aggregate that contains t, if there is one.
-func (p *Aggregate) place(t *tlv) {
+func (p *Aggregate) setFromTLV(t *tlv) {
 	switch t.kind() {
 	case KindType2:
 		// Field by field: copying a value just built stalls the CPU, on every lookup.
@@ -134,9 +134,9 @@ func (p Aggregate) longPrefix() LongPrefix {
 }
 
 // widen returns the aggregate of p's first bits.
-func (p Aggregate) widen(bits int) Aggregate {
+func (p Aggregate) truncate(bits int) Aggregate {
 	p.bits = uint16(bits)
-	p.addr.keep(bits)
+	p.addr.mask(bits)
 	return p
 }
 
@@ -178,16 +178,18 @@ func (p Aggregate) AII() (AII, error) {
 // under a prefix shorter than /32 is judged by its prefix alone.
 func (p Aggregate) Contains(a AII) bool {
 	var q Aggregate
-	q.place(&a.id)
+	q.setFromTLV(&a.id)
 	return p.Covers(q)
 }
 
 // Covers reports whether all of q is in p. A valid aggregate covers itself.
-func (p Aggregate) Covers(q Aggregate) bool { return p.IsValid() && p.kind == q.kind && p.leads(&q) }
+func (p Aggregate) Covers(q Aggregate) bool {
+	return p.IsValid() && p.kind == q.kind && p.isPrefixOf(&q)
+}
 
 // leads reports whether q starts with p's bits, whatever their kinds.
-func (p *Aggregate) leads(q *Aggregate) bool {
-	return p.bits <= q.bits && p.addr.common(&q.addr, int(p.bits)) == int(p.bits)
+func (p *Aggregate) isPrefixOf(q *Aggregate) bool {
+	return p.bits <= q.bits && p.addr.commonPrefixLen(&q.addr, int(p.bits)) == int(p.bits)
 }
 
 // Compare returns -1, 0 or +1, ordering by kind, then address, then length.
@@ -212,18 +214,18 @@ func (f GIDFEC) CheckSource(allowed ...Aggregate) error {
 		return &Error{Err: ErrSource, Field: "SAII", Offset: noOffset, Detail: "a group wildcard has none"}
 	}
 	var source Aggregate
-	source.place(&f.SAII.id)
+	source.setFromTLV(&f.SAII.id)
 	if source.within(allowed) {
 		return nil
 	}
-	return notAllowed("SAII", f.SAII.String())
+	return sourceError("SAII", f.SAII.String())
 }
 
 func (p Aggregate) within(allowed []Aggregate) bool {
 	return slices.ContainsFunc(allowed, func(q Aggregate) bool { return q.Covers(p) })
 }
 
-func notAllowed(field, source string) error {
+func sourceError(field, source string) error {
 	detail := source + " is outside what the peer may claim"
 	return &Error{Err: ErrSource, Field: field, Offset: noOffset, Detail: detail}
 }
@@ -245,7 +247,7 @@ var spans = [...]span{
 }
 
 // keep clears all but the first n bits.
-func (a *address) keep(n int) {
+func (a *address) mask(n int) {
 	if i := n >> 5; i < len(a) {
 		a[i] = keepBits(a[i], n&31)
 		clear(a[i+1:])
@@ -253,7 +255,7 @@ func (a *address) keep(n int) {
 }
 
 // common returns how many leading bits a and b share, up to limit.
-func (a *address) common(b *address, limit int) int {
+func (a *address) commonPrefixLen(b *address, limit int) int {
 	for i := 0; i<<5 < limit; i++ {
 		if diff := a[i] ^ b[i]; diff != 0 {
 			return min(i<<5+bits.LeadingZeros32(diff), limit)
@@ -322,11 +324,11 @@ func (s *scanner[T]) aggregateTail(p Aggregate) Aggregate {
 	case !s.Done():
 		bits = span.prefixFrom + s.length(span.prefixTo-span.prefixFrom)
 	}
-	wide := p.widen(bits)
-	if wide.addr != p.addr {
-		s.spareBits()
+	masked := p.truncate(bits)
+	if masked.addr != p.addr {
+		s.failHostBits()
 	}
-	return wide
+	return masked
 }
 
 func (p Aggregate) appendText(b []byte) []byte {
@@ -350,7 +352,7 @@ func (p Aggregate) appendText(b []byte) []byte {
 }
 
 // String returns text such as "65000:192.0.2.0:0/56", or "invalid Aggregate".
-func (p Aggregate) String() string { return string(p.appendText(make([]byte, 0, textRoom))) }
+func (p Aggregate) String() string { return string(p.appendText(make([]byte, 0, textBufSize))) }
 
 // AppendText appends the text of String to b. An invalid p is [ErrInvalid].
 func (p Aggregate) AppendText(b []byte) ([]byte, error) {
@@ -362,7 +364,7 @@ func (p Aggregate) AppendText(b []byte) ([]byte, error) {
 
 // MarshalText returns what AppendText appends.
 func (p Aggregate) MarshalText() ([]byte, error) {
-	return own(p.AppendText(make([]byte, 0, textRoom)))
+	return cloneResult(p.AppendText(make([]byte, 0, textBufSize)))
 }
 
 // UnmarshalText reads what [ParseAggregate] does.

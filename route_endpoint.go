@@ -49,7 +49,7 @@ func (e *Endpoint) set(g *AGI, a *AII) {
 		}
 		return
 	}
-	agi, id := g.normal().group, a.normal().id
+	agi, id := g.normalized().group, a.normalized().id
 	e.agiStart, e.agiRest = agi.splitHead()
 	e.aiiStart, e.aiiRest = id.splitHead()
 	e.long = agi.long + id.long
@@ -60,14 +60,14 @@ func (t *tlv) hasOneEncoding() bool {
 	return t.typ() == codeType2 && t.len() == type2Len || t.len() == type1Len
 }
 
-func (g AGI) normal() AGI {
+func (g AGI) normalized() AGI {
 	if g.IsNull() {
 		return AGI{}
 	}
 	return g
 }
 
-func (a AII) normal() AII {
+func (a AII) normalized() AII {
 	if a.id.hasOneEncoding() {
 		return a
 	}
@@ -77,12 +77,12 @@ func (a AII) normal() AII {
 	return a.canonical()
 }
 
-// areAlike reports whether a and b are equal once normalised.
-func areAlike(a, b *AII) bool {
+// equalNormalized reports whether a and b are equal once normalised.
+func equalNormalized(a, b *AII) bool {
 	if a.id.hasOneEncoding() && b.id.hasOneEncoding() {
 		return a.id.head == b.id.head
 	}
-	return a.normal() == b.normal()
+	return a.normalized() == b.normalized()
 }
 
 // AGI returns the normalised AGI.
@@ -144,7 +144,7 @@ func (e Endpoint) appendText(b []byte) []byte {
 }
 
 // String returns text such as "agi=65000:100 aii=192.0.2.1".
-func (e Endpoint) String() string { return string(e.appendText(make([]byte, 0, lineRoom))) }
+func (e Endpoint) String() string { return string(e.appendText(make([]byte, 0, lineBufSize))) }
 
 // Equal is ==, for packages such as go-cmp.
 func (e Endpoint) Equal(f Endpoint) bool { return e == f }
@@ -157,7 +157,7 @@ func (e Endpoint) AppendText(b []byte) ([]byte, error) { return e.appendText(b),
 
 // MarshalText returns what AppendText appends.
 func (e Endpoint) MarshalText() ([]byte, error) {
-	return own(e.AppendText(make([]byte, 0, lineRoom)))
+	return cloneResult(e.AppendText(make([]byte, 0, lineBufSize)))
 }
 
 // UnmarshalText reads the text of String, and normalises as [NewEndpoint] does.

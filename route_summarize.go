@@ -17,8 +17,8 @@ func Summarize(in []Aggregate) []Aggregate {
 		if !p.IsValid() || len(out) > 0 && out[len(out)-1].Covers(p) {
 			continue
 		}
-		for len(out) > 0 && areHalves(out[len(out)-1], p) {
-			out, p = out[:len(out)-1], p.widen(p.Bits()-1)
+		for len(out) > 0 && areSiblings(out[len(out)-1], p) {
+			out, p = out[:len(out)-1], p.truncate(p.Bits()-1)
 		}
 		out = append(out, p)
 	}
@@ -26,10 +26,10 @@ func Summarize(in []Aggregate) []Aggregate {
 	return append([]Aggregate(nil), out...)
 }
 
-// areHalves reports whether p and q differ in their last bit alone, and that bit is in the prefix field.
-func areHalves(p, q Aggregate) bool {
+// areSiblings reports whether p and q differ in their last bit alone, and that bit is in the prefix field.
+func areSiblings(p, q Aggregate) bool {
 	span, bits := spans[p.kind], p.Bits()
 	return p.kind == q.kind && p.bits == q.bits &&
 		span.prefixFrom < bits && bits <= span.prefixTo &&
-		p.addr.common(&q.addr, bits) == bits-1
+		p.addr.commonPrefixLen(&q.addr, bits) == bits-1
 }

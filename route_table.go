@@ -49,11 +49,11 @@ func (t *Table[V]) Delete(p Aggregate) (found bool) {
 	return true
 }
 
-func valueAt[V any](where *V) (v V, ok bool) {
-	if where == nil {
+func valueAt[V any](value *V) (v V, ok bool) {
+	if value == nil {
 		return v, false
 	}
-	return *where, true
+	return *value, true
 }
 
 // Get returns the value of exactly p.
@@ -63,22 +63,22 @@ func (t *Table[V]) Get(p Aggregate) (V, bool) { return valueAt(t.find(&p)) }
 // switching PE sends [StatusAIIUnreachable].
 func (t *Table[V]) Lookup(a AII) (V, bool) {
 	var p Aggregate
-	p.place(&a.id)
-	where, _ := t.longest(&p)
-	return valueAt(where)
+	p.setFromTLV(&a.id)
+	value, _ := t.longest(&p)
+	return valueAt(value)
 }
 
 // Match is like [Table.Lookup], and also returns the entry that matched.
 func (t *Table[V]) Match(a AII) (entry Aggregate, v V, ok bool) {
 	var p Aggregate
-	p.place(&a.id)
-	if where, bits := t.longest(&p); where != nil {
-		return p.widen(bits), *where, true
+	p.setFromTLV(&a.id)
+	if value, bits := t.longest(&p); value != nil {
+		return p.truncate(bits), *value, true
 	}
 	return entry, v, false
 }
 
-func (t *Table[V]) longest(p *Aggregate) (where *V, bits int) {
+func (t *Table[V]) longest(p *Aggregate) (value *V, bits int) {
 	return t.kinds[p.kind].Longest((*[lpm.MaxWords]uint32)(&p.addr), int(p.bits))
 }
 

@@ -24,17 +24,17 @@ type entry struct {
 }
 
 // twins does each operation on a Table and on a linear list, and compares them.
-type twins struct {
+type tableAndModel struct {
 	table aii.Table[int]
 	list  []entry
 	next  int
 }
 
-func (w *twins) index(m ref.Model) int {
+func (w *tableAndModel) index(m ref.Model) int {
 	return slices.IndexFunc(w.list, func(e entry) bool { return e.Model == m })
 }
 
-func (w *twins) insert(t check.T, m ref.Model) {
+func (w *tableAndModel) insert(t check.T, m ref.Model) {
 	w.next++
 	check.NoError(t, w.table.Insert(m.Aggregate(), w.next))
 	if i := w.index(m); i >= 0 {
@@ -44,7 +44,7 @@ func (w *twins) insert(t check.T, m ref.Model) {
 	}
 }
 
-func (w *twins) delete(t check.T, m ref.Model) {
+func (w *tableAndModel) delete(t check.T, m ref.Model) {
 	i := w.index(m)
 	check.Equal(t, "Delete", w.table.Delete(m.Aggregate()), i >= 0)
 	if i >= 0 {
@@ -60,7 +60,7 @@ type answer struct {
 
 func answerOf(value int, ok bool) answer { return answer{value, ok} }
 
-func (w *twins) look(t check.T, m ref.Model) {
+func (w *tableAndModel) lookup(t check.T, m ref.Model) {
 	var exact, best entry
 	var bestKey aii.Aggregate
 	a, names := m.First()
@@ -82,7 +82,7 @@ func (w *twins) look(t check.T, m ref.Model) {
 	check.Equal(t, "Match's entry", key, bestKey)
 }
 
-func (w *twins) audit(t check.T) {
+func (w *tableAndModel) checkAll(t check.T) {
 	check.Equal(t, "Len", w.table.Len(), len(w.list))
 	slices.SortFunc(w.list, func(a, b entry) int { return a.Compare(b.Model) })
 	n := 0
@@ -101,7 +101,7 @@ func TestTableAgainstList(t *testing.T) {
 	}
 	for name, keys := range gens {
 		t.Run(name, rapid.MakeCheck(func(t *rapid.T) {
-			var w twins
+			var w tableAndModel
 			present := func(t *rapid.T) ref.Model {
 				if len(w.list) == 0 {
 					t.Skip("empty")
@@ -116,10 +116,10 @@ func TestTableAgainstList(t *testing.T) {
 				},
 				"delete":         func(t *rapid.T) { w.delete(t, keys.Draw(t, "key")) },
 				"delete present": func(t *rapid.T) { w.delete(t, present(t)) },
-				"look":           func(t *rapid.T) { w.look(t, keys.Draw(t, "key")) },
-				"look present":   func(t *rapid.T) { w.look(t, present(t)) },
+				"look":           func(t *rapid.T) { w.lookup(t, keys.Draw(t, "key")) },
+				"look present":   func(t *rapid.T) { w.lookup(t, present(t)) },
 			})
-			w.audit(t)
+			w.checkAll(t)
 		}))
 	}
 }
@@ -132,7 +132,7 @@ func FuzzTable(f *testing.F) {
 		f.Add(script)
 	}
 	f.Fuzz(func(t *testing.T, script []byte) {
-		var w twins
+		var w tableAndModel
 		var seen []ref.Model
 		for ; len(script) >= 4 && len(seen) < 64; script = script[4:] {
 			m := ref.ModelOf([4]byte(script))
@@ -145,12 +145,12 @@ func FuzzTable(f *testing.F) {
 			case 3:
 				w.delete(t, seen[int(script[1])%len(seen)])
 			}
-			w.look(t, m)
+			w.lookup(t, m)
 		}
 		for _, m := range seen {
-			w.look(t, m)
+			w.lookup(t, m)
 		}
-		w.audit(t)
+		w.checkAll(t)
 		checkSummarize(t, seen)
 	})
 }
@@ -215,8 +215,8 @@ func TestDenseSummaries(t *testing.T) {
 
 func TestCloneSharesNothing(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
-		var w twins
-		change := func(w *twins) {
+		var w tableAndModel
+		change := func(w *tableAndModel) {
 			for _, m := range rapid.SliceOfN(gen.Model, 0, 20).Draw(t, "keys") {
 				w.insert(t, m)
 			}
@@ -229,11 +229,11 @@ func TestCloneSharesNothing(t *testing.T) {
 			}
 		}
 		change(&w)
-		other := twins{*w.table.Clone(), slices.Clone(w.list), 1000}
+		other := tableAndModel{*w.table.Clone(), slices.Clone(w.list), 1000}
 		change(&w)
 		change(&other)
-		w.audit(t)
-		other.audit(t)
+		w.checkAll(t)
+		other.checkAll(t)
 	})
 }
 
@@ -347,11 +347,11 @@ func TestDeleteFoldsNodes(t *testing.T) {
 		var table aii.Table[int]
 		empty := check.LiveHeap()
 		for id := range uint32(10_000) {
-			twin := check.Must(aii.Type2{GlobalID: id, Prefix: 2}.Aggregate(63))
+			sibling := check.Must(aii.Type2{GlobalID: id, Prefix: 2}.Aggregate(63))
 			check.NoError(t, table.Insert(check.Must(aii.Type2{GlobalID: id}.Aggregate(63)), 0))
 			if churn {
-				check.NoError(t, table.Insert(twin, 0))
-				table.Delete(twin)
+				check.NoError(t, table.Insert(sibling, 0))
+				table.Delete(sibling)
 			}
 		}
 		defer runtime.KeepAlive(&table)

@@ -69,7 +69,7 @@ func (s *scanner[T]) shortPrefix() ShortPrefix {
 		p.ACID = s.acID()
 	}
 	if p.masked() != p {
-		s.spareBits()
+		s.failHostBits()
 	}
 	return p
 }
@@ -78,7 +78,7 @@ func (s *scanner[T]) shortPrefix() ShortPrefix {
 // [ErrKind]. It drops the flags and the bits beyond the prefix length.
 func (a AII) ShortPrefix() (ShortPrefix, error) {
 	if a.id.kind() != KindShortPrefix {
-		return ShortPrefix{}, a.id.notA(KindShortPrefix)
+		return ShortPrefix{}, a.id.kindError(KindShortPrefix)
 	}
 	return a.id.shortPrefix(), nil
 }
@@ -149,11 +149,11 @@ func (p ShortPrefix) AppendBinary(b []byte) ([]byte, error) { return p.AppendTo(
 
 // MarshalBinary returns what AppendTo appends.
 func (p ShortPrefix) MarshalBinary() ([]byte, error) {
-	return own(p.AppendTo(make([]byte, 0, wireRoom)))
+	return cloneResult(p.AppendTo(make([]byte, 0, wireBufSize)))
 }
 
 // UnmarshalBinary reads b, which must be exactly one TLV of this format.
-func (p *ShortPrefix) UnmarshalBinary(b []byte) error { return unmarshalView(p, b, AII.ShortPrefix) }
+func (p *ShortPrefix) UnmarshalBinary(b []byte) error { return unmarshalFormat(p, b, AII.ShortPrefix) }
 
 func (p ShortPrefix) appendText(b []byte) []byte {
 	b = append(b, "short:"...)
@@ -170,7 +170,7 @@ func (p ShortPrefix) appendText(b []byte) []byte {
 }
 
 // String returns text such as "short:2:192.0.2.3/32:1".
-func (p ShortPrefix) String() string { return string(p.appendText(make([]byte, 0, textRoom))) }
+func (p ShortPrefix) String() string { return string(p.appendText(make([]byte, 0, textBufSize))) }
 
 // AppendText appends the text of String to b. An invalid p is [ErrInvalid].
 func (p ShortPrefix) AppendText(b []byte) ([]byte, error) {
@@ -182,7 +182,7 @@ func (p ShortPrefix) AppendText(b []byte) ([]byte, error) {
 
 // MarshalText returns what AppendText appends.
 func (p ShortPrefix) MarshalText() ([]byte, error) {
-	return own(p.AppendText(make([]byte, 0, textRoom)))
+	return cloneResult(p.AppendText(make([]byte, 0, textBufSize)))
 }
 
 // UnmarshalText reads what [ParseShortPrefix] does.

@@ -12,9 +12,9 @@ import (
 
 // Room on the stack, so that String and the Marshal methods allocate only their result.
 const (
-	textRoom = 96   // the text of any of the five formats
-	lineRoom = 1024 // the text of any element that encodes
-	wireRoom = 512  // any element, and an ordinary message around it
+	textBufSize = 96   // the text of any of the five formats
+	lineBufSize = 1024 // the text of any element that encodes
+	wireBufSize = 512  // any element, and an ordinary message around it
 )
 
 type text = scan.Text
@@ -39,8 +39,8 @@ func finish[T text, V comparable](s *scanner[T], name string, v V) (V, error) {
 }
 
 func (s *scanner[T]) globalID() uint32 {
-	v, how := s.Dotted("Global ID")
-	if how == scan.Quad {
+	v, notation := s.Dotted("Global ID")
+	if notation == scan.Quad {
 		s.Fail("Global ID", "expected an AS number but found an address")
 	}
 	return v
@@ -64,7 +64,7 @@ func (s *scanner[T]) length(limit int) int {
 	return int(s.Number("prefix length", uint32(limit)))
 }
 
-func (s *scanner[T]) spareBits() { s.Fail("prefix", "bits are set beyond the length") }
+func (s *scanner[T]) failHostBits() { s.Fail("prefix", "bits are set beyond the length") }
 
 // appendCircuit appends ":192.0.2.1:100", the end of a Type 2 and of an ICC.
 func appendCircuit(b []byte, prefix, acID uint32) []byte {

@@ -38,7 +38,7 @@ func (s *scanner[T]) type1() Type1 { return Type1{s.Address("ID")} }
 // Type1 views a as a Type 1 AII, or says why it is none with [ErrKind].
 func (a AII) Type1() (Type1, error) {
 	if a.id.kind() != KindType1 {
-		return Type1{}, a.id.notA(KindType1)
+		return Type1{}, a.id.kindError(KindType1)
 	}
 	return a.id.type1(), nil
 }
@@ -62,21 +62,25 @@ func (t Type1) AppendTo(b []byte) ([]byte, error) { return t.AII().AppendTo(b) }
 func (t Type1) AppendBinary(b []byte) ([]byte, error) { return t.AppendTo(b) }
 
 // MarshalBinary returns what AppendTo appends.
-func (t Type1) MarshalBinary() ([]byte, error) { return own(t.AppendTo(make([]byte, 0, wireRoom))) }
+func (t Type1) MarshalBinary() ([]byte, error) {
+	return cloneResult(t.AppendTo(make([]byte, 0, wireBufSize)))
+}
 
 // UnmarshalBinary reads b, which must be exactly one TLV of this format.
-func (t *Type1) UnmarshalBinary(b []byte) error { return unmarshalView(t, b, AII.Type1) }
+func (t *Type1) UnmarshalBinary(b []byte) error { return unmarshalFormat(t, b, AII.Type1) }
 
 func (t Type1) appendText(b []byte) []byte { return printer.Quad(b, t.ID) }
 
 // String returns text such as "192.0.2.1".
-func (t Type1) String() string { return string(t.appendText(make([]byte, 0, textRoom))) }
+func (t Type1) String() string { return string(t.appendText(make([]byte, 0, textBufSize))) }
 
 // AppendText appends the text of String to b. It never fails.
 func (t Type1) AppendText(b []byte) ([]byte, error) { return t.appendText(b), nil }
 
 // MarshalText returns what AppendText appends.
-func (t Type1) MarshalText() ([]byte, error) { return own(t.AppendText(make([]byte, 0, textRoom))) }
+func (t Type1) MarshalText() ([]byte, error) {
+	return cloneResult(t.AppendText(make([]byte, 0, textBufSize)))
+}
 
 // UnmarshalText reads what [ParseType1] does.
 func (t *Type1) UnmarshalText(b []byte) error {

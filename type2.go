@@ -72,7 +72,7 @@ func (s *scanner[T]) type2(junos bool) (t Type2) {
 // A value of 8 octets has AC ID 0.
 func (a AII) Type2() (Type2, error) {
 	if a.id.kind() != KindType2 {
-		return Type2{}, a.id.notA(KindType2)
+		return Type2{}, a.id.kindError(KindType2)
 	}
 	return a.id.type2(), nil
 }
@@ -121,10 +121,12 @@ func (t Type2) AppendTo(b []byte) ([]byte, error) { return t.AII().AppendTo(b) }
 func (t Type2) AppendBinary(b []byte) ([]byte, error) { return t.AppendTo(b) }
 
 // MarshalBinary returns what AppendTo appends.
-func (t Type2) MarshalBinary() ([]byte, error) { return own(t.AppendTo(make([]byte, 0, wireRoom))) }
+func (t Type2) MarshalBinary() ([]byte, error) {
+	return cloneResult(t.AppendTo(make([]byte, 0, wireBufSize)))
+}
 
 // UnmarshalBinary reads b, which must be exactly one TLV of this format.
-func (t *Type2) UnmarshalBinary(b []byte) error { return unmarshalView(t, b, AII.Type2) }
+func (t *Type2) UnmarshalBinary(b []byte) error { return unmarshalFormat(t, b, AII.Type2) }
 
 func (t Type2) appendText(b []byte) []byte {
 	b = printer.Decimal(b, t.GlobalID)
@@ -132,13 +134,15 @@ func (t Type2) appendText(b []byte) []byte {
 }
 
 // String returns text such as "65000:192.0.2.1:100".
-func (t Type2) String() string { return string(t.appendText(make([]byte, 0, textRoom))) }
+func (t Type2) String() string { return string(t.appendText(make([]byte, 0, textBufSize))) }
 
 // AppendText appends the text of String to b. It never fails.
 func (t Type2) AppendText(b []byte) ([]byte, error) { return t.appendText(b), nil }
 
 // MarshalText returns what AppendText appends.
-func (t Type2) MarshalText() ([]byte, error) { return own(t.AppendText(make([]byte, 0, textRoom))) }
+func (t Type2) MarshalText() ([]byte, error) {
+	return cloneResult(t.AppendText(make([]byte, 0, textBufSize)))
+}
 
 // UnmarshalText reads what [ParseType2] does.
 func (t *Type2) UnmarshalText(b []byte) error {

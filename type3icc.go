@@ -55,7 +55,7 @@ func (s *scanner[T]) icc() Type3ICC {
 // [ErrKind]. It raises a lower-case carrier code.
 func (a AII) Type3ICC() (Type3ICC, error) {
 	if a.id.kind() != KindType3ICC {
-		return Type3ICC{}, a.id.notA(KindType3ICC)
+		return Type3ICC{}, a.id.kindError(KindType3ICC)
 	}
 	return a.id.icc(), nil
 }
@@ -95,11 +95,11 @@ func (t Type3ICC) AppendBinary(b []byte) ([]byte, error) { return t.AppendTo(b) 
 
 // MarshalBinary returns what AppendTo appends.
 func (t Type3ICC) MarshalBinary() ([]byte, error) {
-	return own(t.AppendTo(make([]byte, 0, wireRoom)))
+	return cloneResult(t.AppendTo(make([]byte, 0, wireBufSize)))
 }
 
 // UnmarshalBinary reads b, which must be exactly one TLV of this format.
-func (t *Type3ICC) UnmarshalBinary(b []byte) error { return unmarshalView(t, b, AII.Type3ICC) }
+func (t *Type3ICC) UnmarshalBinary(b []byte) error { return unmarshalFormat(t, b, AII.Type3ICC) }
 
 func (t Type3ICC) appendText(b []byte) []byte {
 	b = append(b, "icc:"...)
@@ -108,7 +108,7 @@ func (t Type3ICC) appendText(b []byte) []byte {
 }
 
 // String returns text such as "icc:USACME:192.0.2.1:100".
-func (t Type3ICC) String() string { return string(t.appendText(make([]byte, 0, textRoom))) }
+func (t Type3ICC) String() string { return string(t.appendText(make([]byte, 0, textBufSize))) }
 
 // AppendText appends the text of String to b. An invalid t is [ErrInvalid].
 func (t Type3ICC) AppendText(b []byte) ([]byte, error) {
@@ -120,7 +120,7 @@ func (t Type3ICC) AppendText(b []byte) ([]byte, error) {
 
 // MarshalText returns what AppendText appends.
 func (t Type3ICC) MarshalText() ([]byte, error) {
-	return own(t.AppendText(make([]byte, 0, textRoom)))
+	return cloneResult(t.AppendText(make([]byte, 0, textBufSize)))
 }
 
 // UnmarshalText reads what [ParseType3ICC] does.
@@ -190,13 +190,13 @@ func (o OperatorID) isValid() bool {
 }
 
 // fault describes an invalid o.
-func (o OperatorID) fault() string {
+func (o OperatorID) invalidReason() string {
 	return strconv.QuoteToASCII(string(o[:])) + " is not zero octets, then 2 capitals, then 1 to 6 letters or digits"
 }
 
 func (o OperatorID) check() error {
 	if !o.isValid() {
-		return invalid("operator ID", o.fault())
+		return invalid("operator ID", o.invalidReason())
 	}
 	return nil
 }
@@ -234,7 +234,7 @@ func (o OperatorID) appendText(b []byte) []byte {
 }
 
 // String returns text such as "USACME", or the octets in hex if o is invalid.
-func (o OperatorID) String() string { return string(o.appendText(make([]byte, 0, textRoom))) }
+func (o OperatorID) String() string { return string(o.appendText(make([]byte, 0, textBufSize))) }
 
 // AppendText appends the text of String to b. An invalid o is [ErrInvalid].
 func (o OperatorID) AppendText(b []byte) ([]byte, error) {
@@ -246,7 +246,7 @@ func (o OperatorID) AppendText(b []byte) ([]byte, error) {
 
 // MarshalText returns what AppendText appends.
 func (o OperatorID) MarshalText() ([]byte, error) {
-	return own(o.AppendText(make([]byte, 0, textRoom)))
+	return cloneResult(o.AppendText(make([]byte, 0, textBufSize)))
 }
 
 // UnmarshalText reads what [ParseOperatorID] does.

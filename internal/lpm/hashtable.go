@@ -138,7 +138,7 @@ func (h *hashTable[V]) each(f func(key []uint32, v *V)) {
 }
 
 // detach gives a copy of a hashTable slots of its own.
-func (h *hashTable[V]) detach() {
+func (h *hashTable[V]) unshare() {
 	h.tags = slices.Clone(h.tags)
 	h.keys = slices.Clone(h.keys)
 	h.values = slices.Clone(h.values)

@@ -27,7 +27,7 @@ type level[V any] struct {
 }
 
 // split returns a prefix's whole words, and the bits after them or 0.
-func split(key []uint32, bits int) (whole []uint32, rest prefix32) {
+func split(key []uint32, bits int) (fullWords []uint32, rest prefix32) {
 	words, length := bits/32, bits%32
 	if length > 0 {
 		rest = prefixOf(key[words], length)
@@ -37,15 +37,15 @@ func split(key []uint32, bits int) (whole []uint32, rest prefix32) {
 
 // Find returns where the value of exactly this prefix is, until the next change, or nil.
 func (t *Table[V]) Find(key []uint32, bits int) *V {
-	whole, rest := split(key, bits)
-	if len(whole) >= len(t.levels) {
+	fullWords, rest := split(key, bits)
+	if len(fullWords) >= len(t.levels) {
 		return nil
 	}
-	l := &t.levels[len(whole)]
+	l := &t.levels[len(fullWords)]
 	if rest == 0 {
-		return l.exact.at(whole)
+		return l.exact.at(fullWords)
 	}
-	if root := l.tries.at(whole); root != nil {
+	if root := l.tries.at(fullWords); root != nil {
 		return (*root).find(rest)
 	}
 	return nil
@@ -53,57 +53,57 @@ func (t *Table[V]) Find(key []uint32, bits int) *V {
 
 // Add takes a prefix that is not there.
 func (t *Table[V]) Add(key []uint32, bits int, v V) {
-	whole, rest := split(key, bits)
+	fullWords, rest := split(key, bits)
 	if t.levels == nil {
 		t.levels = make([]level[V], 0, usualLevels)
 	}
-	for len(t.levels) <= len(whole) {
+	for len(t.levels) <= len(fullWords) {
 		t.levels = append(t.levels, level[V]{})
 	}
-	l := &t.levels[len(whole)]
+	l := &t.levels[len(fullWords)]
 	if rest == 0 {
-		l.exact.add(whole, v)
+		l.exact.add(fullWords, v)
 		return
 	}
-	if root := l.tries.at(whole); root != nil {
+	if root := l.tries.at(fullWords); root != nil {
 		(*root).add(rest, v)
 		return
 	}
 	root := new(trie[V])
 	root.add(rest, v)
-	l.tries.add(whole, root)
+	l.tries.add(fullWords, root)
 }
 
 // Remove takes a prefix that is there.
 func (t *Table[V]) Remove(key []uint32, bits int) {
-	whole, rest := split(key, bits)
-	l := &t.levels[len(whole)]
+	fullWords, rest := split(key, bits)
+	l := &t.levels[len(fullWords)]
 	if rest == 0 {
-		l.exact.remove(whole)
+		l.exact.remove(fullWords)
 		return
 	}
-	root := *l.tries.at(whole)
+	root := *l.tries.at(fullWords)
 	root.remove(rest)
 	if root.isEmpty() {
-		l.tries.remove(whole)
+		l.tries.remove(fullWords)
 	}
 }
 
 // Longest returns the value and the length of the longest entry that the prefix
 // starts with, or nil. It does not allocate.
-func (t *Table[V]) Longest(key *[MaxWords]uint32, bits int) (where *V, length int) {
+func (t *Table[V]) Longest(key *[MaxWords]uint32, bits int) (value *V, length int) {
 	for words := min(bits/32, len(t.levels)-1); words >= 0; words-- {
-		l, whole := &t.levels[words], key[:words]
+		l, fullWords := &t.levels[words], key[:words]
 		if l.tries.count > 0 {
-			if root := l.tries.at(whole); root != nil {
-				if where, length := (*root).longest(key[words], bits-32*words); where != nil {
-					return where, 32*words + length
+			if root := l.tries.at(fullWords); root != nil {
+				if value, length := (*root).longest(key[words], bits-32*words); value != nil {
+					return value, 32*words + length
 				}
 			}
 		}
 		if l.exact.count > 0 {
-			if where := l.exact.at(whole); where != nil {
-				return where, 32 * words
+			if value := l.exact.at(fullWords); value != nil {
+				return value, 32 * words
 			}
 		}
 	}
@@ -115,8 +115,8 @@ func (t *Table[V]) Clone() Table[V] {
 	c := Table[V]{levels: slices.Clone(t.levels)}
 	for i := range c.levels {
 		l := &c.levels[i]
-		l.exact.detach()
-		l.tries.detach()
+		l.exact.unshare()
+		l.tries.unshare()
 		l.tries.each(func(_ []uint32, root **trie[V]) {
 			copied := (*root).clone()
 			*root = &copied
@@ -130,12 +130,12 @@ func (t *Table[V]) Each(f func(key [MaxWords]uint32, bits int)) {
 	for words := range t.levels {
 		l := &t.levels[words]
 		var key [MaxWords]uint32
-		l.exact.each(func(whole []uint32, _ *V) {
-			copy(key[:], whole)
+		l.exact.each(func(fullWords []uint32, _ *V) {
+			copy(key[:], fullWords)
 			f(key, 32*words)
 		})
-		l.tries.each(func(whole []uint32, root **trie[V]) {
-			copy(key[:], whole)
+		l.tries.each(func(fullWords []uint32, root **trie[V]) {
+			copy(key[:], fullWords)
 			(*root).each(0, 0, func(rest prefix32, _ V) {
 				key[words] = rest.word()
 				f(key, 32*words+rest.len())

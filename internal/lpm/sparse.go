@@ -43,7 +43,9 @@ func (s *sparse[T]) remove(i uint8) {
 	}
 }
 
-func (s *sparse[T]) resize(room int) { s.items = append(slices.Grow([]T(nil), room), s.items...) }
+func (s *sparse[T]) resize(capacity int) {
+	s.items = append(slices.Grow([]T(nil), capacity), s.items...)
+}
 
 func (s *sparse[T]) flip(i uint8) {
 	s.present[i/64] ^= 1 << (i % 64)

@@ -88,8 +88,8 @@ func (s *Scanner[T]) Dotted(field string) (uint32, Notation) {
 
 // Address reads a 32-bit field, as an IPv4 address or a number.
 func (s *Scanner[T]) Address(field string) uint32 {
-	v, how := s.Dotted(field)
-	if how == ASDot {
+	v, notation := s.Dotted(field)
+	if notation == ASDot {
 		s.Fail(field, "an address has four parts, not two")
 	}
 	return v
@@ -117,20 +117,20 @@ func (s *Scanner[T]) Code(field string, limit uint32) uint32 {
 	if !s.Word("0x") {
 		return s.Number(field, limit)
 	}
-	most := (bits.Len32(limit) + 3) / 4
-	v, digits := s.HexNumber(most)
+	maxDigits := (bits.Len32(limit) + 3) / 4
+	v, digits := s.HexNumber(maxDigits)
 	switch {
 	case digits == 0:
 		s.Expected(field, "hex digits")
 	case v > limit || IsHex(s.Peek()):
-		s.Fail(field, fmt.Sprintf("a number is out of range, over %#x or %d digits", limit, most))
+		s.Fail(field, fmt.Sprintf("a number is out of range, over %#x or %d digits", limit, maxDigits))
 	}
 	return v
 }
 
 // HexNumber reads up to most hex digits, eight at the most.
-func (s *Scanner[T]) HexNumber(most int) (v uint32, digits int) {
-	for ; digits < most && IsHex(s.Peek()); digits++ {
+func (s *Scanner[T]) HexNumber(maxDigits int) (v uint32, digits int) {
+	for ; digits < maxDigits && IsHex(s.Peek()); digits++ {
 		v = v<<4 | uint32(hexValue(s.Peek()))
 		s.pos++
 	}

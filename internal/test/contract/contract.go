@@ -68,11 +68,11 @@ func (w wireType[V, P]) withoutFrame() WireContract {
 var WireTypes = map[string]WireContract{
 	"AII":             wireOf(gen.AII, ref.TLV),
 	"AGI":             wireOf(gen.AGI, ref.TLV),
-	"Type1":           wireOf(gen.Type1, ref.View(aii.KindType1)),
-	"Type2":           wireOf(gen.Type2, ref.View(aii.KindType2)),
-	"Type3ICC":        wireOf(gen.ICC, ref.View(aii.KindType3ICC)),
-	"ShortPrefix":     wireOf(gen.Short, ref.View(aii.KindShortPrefix)),
-	"LongPrefix":      wireOf(gen.Long, ref.View(aii.KindLongPrefix)),
+	"Type1":           wireOf(gen.Type1, ref.Conversion(aii.KindType1)),
+	"Type2":           wireOf(gen.Type2, ref.Conversion(aii.KindType2)),
+	"Type3ICC":        wireOf(gen.ICC, ref.Conversion(aii.KindType3ICC)),
+	"ShortPrefix":     wireOf(gen.Short, ref.Conversion(aii.KindShortPrefix)),
+	"LongPrefix":      wireOf(gen.Long, ref.Conversion(aii.KindLongPrefix)),
 	"GIDFEC":          wireOf(gen.GIDFEC, ref.GIDFEC),
 	"PWidFEC":         wireOf(gen.PWidFEC, ref.PWidFEC),
 	"InterfaceParams": wireOf(gen.Params, ref.Params).withoutFrame(),
@@ -92,14 +92,14 @@ func (w wireType[V, P]) Unmarshal(t check.T, in []byte) (string, []byte, error) 
 		v, buf := w.prior, slices.Clip(bytes.Clone(in))
 		n, err := w.pointer(&v).(Decoder).Decode(buf)
 		check.Equal(t, "Decode's n", n, want.N)
-		w.judge(t, in, buf, v, err, want)
+		w.checkDecoded(t, in, buf, v, err, want)
 	}
 	if want.Err == nil && want.N < len(in) {
 		want.Err, want.Status = aii.ErrTrailing, 0
 	}
 	v, buf := w.prior, slices.Clip(bytes.Clone(in))
 	err := P(&v).UnmarshalBinary(buf)
-	w.judge(t, in, buf, v, err, want)
+	w.checkDecoded(t, in, buf, v, err, want)
 	if err != nil {
 		return "", nil, err
 	}
@@ -111,7 +111,7 @@ func (w wireType[V, P]) Reference(in []byte) ref.Verdict { return w.reference(in
 func (wireType[V, P]) pointer(v *V) encoding.BinaryUnmarshaler { return P(v) }
 
 // judge compares what a decoder did with buf, a copy of in, with the reference.
-func (w wireType[V, P]) judge(t check.T, in, buf []byte, v V, err error, want ref.Verdict) {
+func (w wireType[V, P]) checkDecoded(t check.T, in, buf []byte, v V, err error, want ref.Verdict) {
 	check.Equal(t, "the input afterwards", string(buf), string(in))
 	if want.Err != nil {
 		e := check.Error(t, err, want.Err)
@@ -250,7 +250,7 @@ func (x textType[V, P]) RoundTrip(t *rapid.T) {
 	}
 }
 
-func CheckViews(t check.T, a aii.AII) {
+func CheckConversions(t check.T, a aii.AII) {
 	kind, _ := ref.Format(a.Type(), a.Value())
 	check.Equal(t, "Kind", a.Kind(), kind)
 	check.Equal(t, "IsNull", a.IsNull(), kind == aii.KindNull)

@@ -31,9 +31,9 @@ var (
 
 	Operator = rapid.Map(rapid.StringMatching(`[A-Z]{2}[A-Z0-9]{1,6}`), sample.Operator)
 
-	ICC   = rapid.Map(UntidyICC, ref.TidyICC)
-	Short = rapid.Map(UntidyShort, ref.TidyShort)
-	Long  = rapid.Map(UntidyLong, ref.TidyLong)
+	ICC   = rapid.Map(NonCanonicalICC, ref.NormalizeICC)
+	Short = rapid.Map(NonCanonicalShort, ref.NormalizeShort)
+	Long  = rapid.Map(NonCanonicalLong, ref.NormalizeLong)
 
 	// AII favours the five formats and their near misses.
 	AII = rapid.OneOf(
@@ -42,7 +42,7 @@ var (
 		rapid.Map(ICC, func(v aii.Type3ICC) aii.AII { return check.Must(v.AII()) }),
 		rapid.Map(Short, func(v aii.ShortPrefix) aii.AII { return check.Must(v.AII()) }),
 		rapid.Map(Long, func(v aii.LongPrefix) aii.AII { return check.Must(v.AII()) }),
-		UntidyAII,
+		NonCanonicalAII,
 		rapid.Custom(func(t *rapid.T) aii.AII {
 			n := OneOf(t, "length", 0, 4, 8, 9, 10, 12, 14, 16, 37, 38, 39, 255)
 			return check.Must(aii.New(rapid.Uint8Max(4).Draw(t, "type"), Bytes(n, n).Draw(t, "value")))

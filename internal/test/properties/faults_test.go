@@ -17,10 +17,10 @@ func TestFaultsShippedElsewhere(t *testing.T) {
 		fmt.Stringer
 	}
 	for _, c := range []struct {
-		name string
-		into value
-		row  string
-		want string // for each Decode: its size, then the value or the sentinel
+		name  string
+		into  value
+		input string
+		want  string // for each Decode: its size, then the value or the sentinel
 	}{
 		{"second NLRI", new(aii.ADNLRI), "000c0000fde800000001c0000201 000c0000fde800000001c0000202", "14 rd=65000:1 pe=192.0.2.1; 14 rd=65000:1 pe=192.0.2.2"},
 		{"RFC 4761 first", new(aii.ADNLRI), "0011 0000fde800000003 000100010008000101 000c0000fde800000001c0000201", "19 ErrKind; 14 rd=65000:1 pe=192.0.2.1"},
@@ -33,13 +33,13 @@ func TestFaultsShippedElsewhere(t *testing.T) {
 		{"info length 2", new(aii.PWidFEC), "80000502000000070000", "0 ErrMalformed"},
 	} {
 		var got []string
-		for row := check.Unhex(c.row); len(row) > 0; {
-			n, err := c.into.Decode(row)
+		for input := check.Unhex(c.input); len(input) > 0; {
+			n, err := c.into.Decode(input)
 			outcome := c.into.String()
 			if e, ok := err.(*aii.Error); ok {
 				outcome = check.SentinelName(e.Err)
 			}
-			got, row = append(got, fmt.Sprint(n, " ", outcome)), row[n:]
+			got, input = append(got, fmt.Sprint(n, " ", outcome)), input[n:]
 			if n == 0 {
 				break
 			}

@@ -46,5 +46,5 @@ func TestIdentityAndOrder(t *testing.T) {
 }
 
 func TestKindIsTheOneViewThatSucceeds(t *testing.T) {
-	rapid.Check(t, func(t *rapid.T) { contract.CheckViews(t, gen.AII.Draw(t, "a")) })
+	rapid.Check(t, func(t *rapid.T) { contract.CheckConversions(t, gen.AII.Draw(t, "a")) })
 }

@@ -258,7 +258,7 @@ func encodeOther(t aii.TLV) []byte {
 }
 
 func EncodeMessage(m aii.Message) []byte {
-	m = TidyMessage(m)
+	m = NormalizeMessage(m)
 	if !slices.Contains(AllMessageTypes, m.Type) || m.Label > 0xfffff {
 		return nil
 	}

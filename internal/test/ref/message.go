@@ -33,7 +33,7 @@ type Piece struct {
 }
 
 // SplitFrames returns the whole frames at the start of b, and whether they fill it.
-func SplitFrames(b []byte) (list []Piece, whole bool) {
+func SplitFrames(b []byte) (list []Piece, complete bool) {
 	for len(b) >= 4 && len(b) >= 4+Number(b[2:4]) {
 		end := 4 + Number(b[2:4])
 		list, b = append(list, Piece{Number(b[:2]), Number(b[:2]) % 0x4000, b[4:end]}), b[end:]
@@ -101,12 +101,12 @@ func Message(b []byte) Verdict {
 	if n < 8 || n > 65535 {
 		return Verdict{Err: aii.ErrMalformed, Status: 0x05}
 	}
-	list, whole := SplitFrames(b[8:n])
+	list, complete := SplitFrames(b[8:n])
 	fec := slices.IndexFunc(list, func(t Piece) bool { return t.Typ == 0x0100 })
 	switch {
-	case !slices.Contains(AllMessageTypes, aii.MessageType(typ)), fec >= 0 && isOtherFEC(list[fec].Value), fec < 0 && whole && typ != 1:
+	case !slices.Contains(AllMessageTypes, aii.MessageType(typ)), fec >= 0 && isOtherFEC(list[fec].Value), fec < 0 && complete && typ != 1:
 		return Verdict{N: n, Err: aii.ErrNotPseudowire}
-	case fec < 0 && !whole:
+	case fec < 0 && !complete:
 		return Verdict{Err: aii.ErrMalformed, Status: 0x07}
 	}
 
@@ -132,7 +132,7 @@ func Message(b []byte) Verdict {
 			other = append(other, t)
 		}
 	}
-	if !whole {
+	if !complete {
 		return Verdict{Err: aii.ErrMalformed, Status: 0x07}
 	}
 	body := Join(fields...)

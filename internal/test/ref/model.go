@@ -191,8 +191,8 @@ func (m Model) IsValid() bool {
 	case aii.KindType2:
 		return n <= 96
 	case aii.KindType3ICC:
-		kind, tidy := Format(3, m.Octets()[:16])
-		return n == 0 || 64 <= n && n <= 128 && kind == m.Kind && strings.HasPrefix(BitString(tidy), m.Bits)
+		kind, canonical := Format(3, m.Octets()[:16])
+		return n == 0 || 64 <= n && n <= 128 && kind == m.Kind && strings.HasPrefix(BitString(canonical), m.Bits)
 	case aii.KindShortPrefix:
 		return 32 <= n && n <= 64 || n == 96 && strings.Contains(m.Bits[64:], "1")
 	case aii.KindLongPrefix:

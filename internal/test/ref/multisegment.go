@@ -9,7 +9,7 @@ import (
 // The slow references for switching points, hops and ping FECs.
 
 // splitTLVs returns the TLVs with a length of one octet in b, and whether they fill it.
-func splitTLVs(b []byte) (list [][]byte, whole bool) {
+func splitTLVs(b []byte) (list [][]byte, complete bool) {
 	for tlv := TLV(b); tlv.Err == nil; tlv = TLV(b) {
 		list, b = append(list, tlv.Octets), b[tlv.N:]
 	}
@@ -17,8 +17,8 @@ func splitTLVs(b []byte) (list [][]byte, whole bool) {
 }
 
 func isThreeTLVs(b []byte) bool {
-	list, whole := splitTLVs(b)
-	return whole && len(list) == 3
+	list, complete := splitTLVs(b)
+	return complete && len(list) == 3
 }
 
 // refSubTLV returns a switching point's sub-TLV as it is to be written, or nil if no field holds it.
@@ -40,8 +40,8 @@ func SwitchingPoint(b []byte) Verdict {
 	} else if frames[0].Typ != 0x096d {
 		return Verdict{Err: aii.ErrKind}
 	}
-	list, whole := splitTLVs(frames[0].Value)
-	if !whole || len(list) == 0 {
+	list, complete := splitTLVs(frames[0].Value)
+	if !complete || len(list) == 0 {
 		return Verdict{Err: aii.ErrMalformed}
 	}
 	var slots [8][]byte // by type; the last has the rest
@@ -57,10 +57,10 @@ func SwitchingPoint(b []byte) Verdict {
 
 // refRoute returns the hops as they are to be written, or nil if one is unknown.
 func refRoute(b []byte) (written []byte) {
-	hops, whole := SplitFrames(b)
+	hops, complete := SplitFrames(b)
 	for _, hop := range hops {
 		v, size := hop.Value, map[int]int{0x0801: 4, 0x0802: 16, 0x0805: 14}[hop.Typ]
-		if !whole || size == 0 || len(v) != 4+size || v[3] == 0 || int(v[3]) > 8*size {
+		if !complete || size == 0 || len(v) != 4+size || v[3] == 0 || int(v[3]) > 8*size {
 			return nil
 		}
 		address := v[4:]

@@ -72,7 +72,7 @@ func Format(typ uint8, v []byte) (aii.Kind, []byte) {
 
 func Join(parts ...[]byte) []byte { return bytes.Join(parts, nil) }
 
-func View(want aii.Kind) func([]byte) Verdict {
+func Conversion(want aii.Kind) func([]byte) Verdict {
 	return func(b []byte) Verdict {
 		frame := TLV(b)
 		if frame.Err != nil || frame.N < len(b) {

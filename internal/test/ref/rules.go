@@ -21,7 +21,7 @@ func Key(f aii.FEC) (key aii.FEC, namesOne bool) {
 		return aii.PWidFEC{PWType: v.PWType, PWID: v.PWID}.FEC(), true
 	}
 	if v, ok := f.Generalized(); ok && !v.GroupWildcard {
-		return aii.GIDFEC{AGI: TidyAGI(v.AGI), SAII: TidyAII(v.SAII), TAII: TidyAII(v.TAII)}.FEC(), true
+		return aii.GIDFEC{AGI: NormalizeAGI(v.AGI), SAII: NormalizeAII(v.SAII), TAII: NormalizeAII(v.TAII)}.FEC(), true
 	}
 	return f, false
 }
@@ -36,7 +36,7 @@ func groupOf(m aii.Message) (id uint32, ok bool) {
 
 // Covers reports whether m applies to the mapping.
 func Covers(m, mapping aii.Message) bool {
-	m, mapping = TidyMessage(m), TidyMessage(mapping)
+	m, mapping = NormalizeMessage(m), NormalizeMessage(mapping)
 	key, namesOne := Key(m.FEC)
 	storedKey, storesOne := Key(mapping.FEC)
 	isNarrowed := m.Type != 0x0001 && m.HasLabel
@@ -60,7 +60,7 @@ func Covers(m, mapping aii.Message) bool {
 
 // Check returns the sentinel with which Message.Check must refuse m, or nil.
 func Check(m aii.Message) error {
-	m = TidyMessage(m)
+	m = NormalizeMessage(m)
 	is := func(types ...aii.MessageType) bool { return slices.Contains(types, m.Type) }
 	fec128, is128 := m.FEC.PWid()
 	fec129, _ := m.FEC.Generalized()
@@ -90,7 +90,7 @@ func Check(m aii.Message) error {
 
 // Answer returns a Label Withdraw, Label Release or Notification about m, without any status.
 func Answer(m aii.Message, typ aii.MessageType) aii.Message {
-	m = TidyMessage(m)
+	m = NormalizeMessage(m)
 	answer := aii.Message{Type: typ, FEC: m.FEC}
 	if f, ok := m.FEC.PWid(); ok {
 		f.Params = aii.InterfaceParams{}

@@ -46,8 +46,8 @@ func rawText(typ uint8, v []byte) string {
 // TextOfTLV returns the text of the AII that has this wire form.
 func TextOfTLV(tlv []byte) string {
 	typ, v := tlv[0], tlv[2:]
-	kind, tidy := Format(typ, v)
-	if !bytes.Equal(v, tidy) {
+	kind, canonical := Format(typ, v)
+	if !bytes.Equal(v, canonical) {
 		return rawText(typ, v)
 	}
 	switch kind {
@@ -279,7 +279,7 @@ func TextOfOther(t aii.TLV) string {
 }
 
 func TextOfMessage(m aii.Message) string {
-	m = TidyMessage(m)
+	m = NormalizeMessage(m)
 	macs := strings.Join(each(m.MACs, func(mac [6]byte) string { return net.HardwareAddr(mac[:]).String() }), ",")
 	if FlushesFromSender(m) {
 		macs = "from-sender"

@@ -33,7 +33,7 @@ func TestEveryFormOfAddress(t *testing.T) {
 	} {
 		var ip netip.Addr
 		check.NoError(t, ip.UnmarshalText([]byte(c.text)))
-		t, hasIPv4 := about[string]{t, c.text}, c.is4 || c.isMapped4
+		t, hasIPv4 := withInput[string]{t, c.text}, c.is4 || c.isMapped4
 		checkResult(t, "Type1FromAddr", hasIPv4, aii.Type1{ID: ipv4})(aii.Type1FromAddr(ip))
 		checkResult(t, "Type2FromAddr", hasIPv4, aii.Type2{GlobalID: 1, Prefix: ipv4, ACID: 2})(aii.Type2FromAddr(1, ip, 2))
 		icc := aii.Type3ICC{Operator: sample.ACME, Prefix: ipv4, ACID: 2}
@@ -41,11 +41,11 @@ func TestEveryFormOfAddress(t *testing.T) {
 
 		for bits := -1; bits <= 129; bits++ {
 			prefix := netip.PrefixFrom(ip, bits)
-			short := ref.TidyShort(aii.ShortPrefix{GlobalID: 1, PrefixLen: uint8(bits), Prefix: ipv4, ACID: 2})
+			short := ref.NormalizeShort(aii.ShortPrefix{GlobalID: 1, PrefixLen: uint8(bits), Prefix: ipv4, ACID: 2})
 			checkResult(t, "ShortPrefixFromPrefix", prefix.IsValid() && c.is4, short)(aii.ShortPrefixFromPrefix(1, prefix, 2))
 			long := aii.LongPrefix{GlobalID: 1, PrefixLen: uint16(bits)}
 			copy(long.Prefix[:], ip.AsSlice())
-			checkResult(t, "LongPrefixFromPrefix", prefix.IsValid(), ref.TidyLong(long))(aii.LongPrefixFromPrefix(1, prefix))
+			checkResult(t, "LongPrefixFromPrefix", prefix.IsValid(), ref.NormalizeLong(long))(aii.LongPrefixFromPrefix(1, prefix))
 		}
 	}
 }
@@ -59,13 +59,13 @@ func TestLengthArgumentsOutOfRange(t *testing.T) {
 		}
 	}
 	for _, bits := range lengths {
-		t := about[int]{t, bits}
+		t := withInput[int]{t, bits}
 		check.Error(t, check.ErrOf(type2.Aggregate(bits)), aii.ErrInvalid)
 		check.Error(t, check.ErrOf(aii.Type3ICC{Operator: sample.ACME}.Aggregate(bits)), aii.ErrInvalid)
 		check.Error(t, check.ErrOf(aii.LongPrefixFromBytes(1, allOnes[:], bits)), aii.ErrInvalid)
 	}
 	for _, size := range []int{256, 257, 256 + 8, 65536, 65536 + 8} {
-		t, value := about[int]{t, size}, slices.Repeat([]byte{1}, size)
+		t, value := withInput[int]{t, size}, slices.Repeat([]byte{1}, size)
 		check.Error(t, check.ErrOf(aii.New(1, value)), aii.ErrInvalid)
 		check.Error(t, check.ErrOf(aii.NewAGI(1, value)), aii.ErrInvalid)
 		check.Error(t, check.ErrOf(mtu.With(1, value)), aii.ErrInvalid)
@@ -77,7 +77,7 @@ func TestConstructorsRefuseInvalidOperators(t *testing.T) {
 	for _, o := range variants(t, sample.ACME) {
 		v := aii.Type3ICC{Operator: o}
 		if ref.EncodeICC(v) == nil {
-			t := about[aii.OperatorID]{t, o}
+			t := withInput[aii.OperatorID]{t, o}
 			check.Error(t, check.ErrOf(aii.Type3ICCFromAddr(o, sample.Loopback, 1)), aii.ErrInvalid)
 			check.Error(t, check.ErrOf(v.Aggregate(64)), aii.ErrInvalid)
 			check.Equal(t, "Country and Carrier", o.Country()+o.Carrier(), "")

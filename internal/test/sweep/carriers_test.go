@@ -70,10 +70,10 @@ func paramsOf(list []subTLV) (p aii.InterfaceParams) {
 // checkIdentity checks each way to ask whether two elements name the same pseudowire or target.
 func checkIdentity(t check.T, f, other aii.GIDFEC) {
 	checkKey(t, f.FEC(), other.FEC())
-	check.Equal(t, "the source's AII", f.Source().AII(), ref.TidyAII(f.SAII))
-	check.Equal(t, "the target's AII", f.Target().AII(), ref.TidyAII(f.TAII))
-	check.Equal(t, "the target's AGI", f.Target().AGI(), ref.TidyAGI(f.AGI))
-	isSameTarget := ref.TidyAGI(f.AGI) == ref.TidyAGI(other.AGI) && ref.TidyAII(f.TAII) == ref.TidyAII(other.TAII)
+	check.Equal(t, "the source's AII", f.Source().AII(), ref.NormalizeAII(f.SAII))
+	check.Equal(t, "the target's AII", f.Target().AII(), ref.NormalizeAII(f.TAII))
+	check.Equal(t, "the target's AGI", f.Target().AGI(), ref.NormalizeAGI(f.AGI))
+	isSameTarget := ref.NormalizeAGI(f.AGI) == ref.NormalizeAGI(other.AGI) && ref.NormalizeAII(f.TAII) == ref.NormalizeAII(other.TAII)
 	check.Equal(t, "the targets are ==", f.Target() == other.Target(), isSameTarget)
 	found, _ := aii.Forwarders[bool]{other.Target(): true}.Resolve(f)
 	check.Equal(t, "Resolve finds the target", found, isSameTarget && !f.GroupWildcard)
@@ -174,7 +174,7 @@ func checkMessage(t check.T, m, _ aii.Message) {
 	if code := m.Status.Code; code != 0 {
 		release.Status = aii.StatusTLV{Code: code, Fatal: ref.IsFatal(code), MessageID: m.ID, MessageType: m.Type}
 	}
-	check.Same(t, "Release", m.Release(m.Status.Code), ref.TidyMessage(release))
+	check.Same(t, "Release", m.Release(m.Status.Code), ref.NormalizeMessage(release))
 	notification := ref.Answer(m, aii.Notification)
 	notification.Status.Code, notification.HasStatus = 0x28, true
 	notification.PWStatus, notification.HasPWStatus = m.PWStatus, true

@@ -43,17 +43,17 @@ func neighbour[V identifier](v V, construct func(uint8, []byte) (V, error)) V {
 }
 
 func checkAII(t check.T, a, sample aii.AII) {
-	contract.CheckViews(t, a)
+	contract.CheckConversions(t, a)
 	for _, other := range []aii.AII{sample, neighbour(a, aii.New)} {
 		check.Equal(t, "Compare", a.Compare(other), bytes.Compare(ref.EncodeAII(a), ref.EncodeAII(other)))
 		checkComparisons(t, a, other)
 		checkIdentity(t, aii.GIDFEC{TAII: a}, aii.GIDFEC{TAII: other})
 	}
-	tidy := ref.TidyAII(a)
-	if a != tidy {
-		checkSameResults(t, a, tidy, keepsOctets)
+	canonical := ref.NormalizeAII(a)
+	if a != canonical {
+		checkSameResults(t, a, canonical, keepsOctets)
 	}
-	checkIdentity(t, aii.GIDFEC{SAII: a, TAII: a}, aii.GIDFEC{SAII: tidy, TAII: tidy})
+	checkIdentity(t, aii.GIDFEC{SAII: a, TAII: a}, aii.GIDFEC{SAII: canonical, TAII: canonical})
 
 	want, isExact := ref.ModelOfAII(a)
 	p, err := a.Aggregate()
@@ -87,7 +87,7 @@ func checkContains(t check.T, m ref.Model, a aii.AII) {
 }
 
 func checkAGI(t check.T, g, sample aii.AGI) {
-	check.Equal(t, "IsNull", g.IsNull(), ref.TidyAGI(g) == aii.AGI{})
+	check.Equal(t, "IsNull", g.IsNull(), ref.NormalizeAGI(g) == aii.AGI{})
 	community, ok := g.Community()
 	check.Equal(t, "it has a Community", ok, ref.IsL2VPNID(g))
 	if ok {
@@ -117,23 +117,23 @@ func checkRD(t check.T, r, _ aii.RD) {
 	}
 }
 
-// checkView checks a format's AII against its reference octets, and the view of that AII against want.
-func checkView[V comparable](t check.T, a aii.AII, octets []byte, view func(aii.AII) (V, error), want V) {
+// checkConversion checks a format's AII against its reference octets, and the view of that AII against want.
+func checkConversion[V comparable](t check.T, a aii.AII, octets []byte, convert func(aii.AII) (V, error), want V) {
 	check.Equal(t, "AII", a, check.Must(aii.New(octets[0], octets[2:])))
-	checkResult(t, "the view", true, want)(view(a))
+	checkResult(t, "the converted value", true, want)(convert(a))
 	checkSpellings(t, a, ref.TextOfTLV(octets))
 	checkAII(t, a, a)
 }
 
 func checkType1(t check.T, v, _ aii.Type1) {
-	checkView(t, v.AII(), ref.EncodeType1(v), aii.AII.Type1, v)
+	checkConversion(t, v.AII(), ref.EncodeType1(v), aii.AII.Type1, v)
 	check.Equal(t, "Addr", v.Addr(), addrOf(v.ID))
 	checkResult(t, "Type1FromAddr", true, v)(aii.Type1FromAddr(addrOf(v.ID)))
 	checkSpellings(t, v, fmt.Sprint(v.ID))
 }
 
 func checkType2(t check.T, v, sample aii.Type2) {
-	checkView(t, v.AII(), ref.EncodeType2(v), aii.AII.Type2, v)
+	checkConversion(t, v.AII(), ref.EncodeType2(v), aii.AII.Type2, v)
 	ip := addrOf(v.Prefix)
 	check.Equal(t, "Addr", v.Addr(), ip)
 	check.Equal(t, "Compare", v.Compare(sample), bytes.Compare(ref.EncodeType2(v), ref.EncodeType2(sample)))
@@ -149,14 +149,14 @@ func checkType2(t check.T, v, sample aii.Type2) {
 
 // checkAggregateLengths takes the Aggregate method of a Type 2 or ICC through every length.
 func checkAggregateLengths(t check.T, a aii.AII, aggregate func(bits int) (aii.Aggregate, error)) {
-	whole, _ := ref.ModelOfAII(a)
-	for bits := -1; bits <= len(whole.Bits)+1; bits++ {
+	full, _ := ref.ModelOfAII(a)
+	for bits := -1; bits <= len(full.Bits)+1; bits++ {
 		p, err := aggregate(bits)
-		if bits < 0 || bits > len(whole.Bits) || whole.Kind == aii.KindType3ICC && 0 < bits && bits < 64 {
+		if bits < 0 || bits > len(full.Bits) || full.Kind == aii.KindType3ICC && 0 < bits && bits < 64 {
 			check.Error(t, err, aii.ErrInvalid)
 			continue
 		}
-		want := ref.Model{Kind: whole.Kind, Bits: whole.Bits[:bits]}
+		want := ref.Model{Kind: full.Kind, Bits: full.Bits[:bits]}
 		checkResult(t, "Aggregate", true, want.Aggregate())(p, err)
 		check.Equal(t, "the aggregate's bits", ref.ModelOfAggregate(p), want)
 	}
@@ -166,27 +166,27 @@ func checkOperator(t check.T, o, _ aii.OperatorID) {
 	code := strings.ToUpper(strings.TrimLeft(string(o[:]), "\x00"))
 	check.Equal(t, "Country", o.Country(), code[:2])
 	check.Equal(t, "Carrier", o.Carrier(), code[2:])
-	checkSpellings(t, ref.TidyICC(aii.Type3ICC{Operator: o}).Operator, code[:2]+"::"+code[2:])
+	checkSpellings(t, ref.NormalizeICC(aii.Type3ICC{Operator: o}).Operator, code[:2]+"::"+code[2:])
 }
 
 func checkICC(t check.T, v, sample aii.Type3ICC) {
 	a := check.Must(v.AII())
-	checkView(t, a, ref.EncodeICC(v), aii.AII.Type3ICC, ref.TidyICC(v))
-	checkResult(t, "Type3ICCFromAddr", true, ref.TidyICC(v))(aii.Type3ICCFromAddr(v.Operator, addrOf(v.Prefix), v.ACID))
+	checkConversion(t, a, ref.EncodeICC(v), aii.AII.Type3ICC, ref.NormalizeICC(v))
+	checkResult(t, "Type3ICCFromAddr", true, ref.NormalizeICC(v))(aii.Type3ICCFromAddr(v.Operator, addrOf(v.Prefix), v.ACID))
 	if v == sample {
 		checkAggregateLengths(t, a, v.Aggregate)
 	}
 }
 
 func checkShort(t check.T, v, _ aii.ShortPrefix) {
-	tidy := ref.TidyShort(v)
-	checkView(t, check.Must(v.AII()), ref.EncodeShort(v), aii.AII.ShortPrefix, tidy)
+	canonical := ref.NormalizeShort(v)
+	checkConversion(t, check.Must(v.AII()), ref.EncodeShort(v), aii.AII.ShortPrefix, canonical)
 	prefix := netip.PrefixFrom(addrOf(v.Prefix), int(v.PrefixLen))
-	checkResult(t, "ShortPrefixFromPrefix", true, tidy)(aii.ShortPrefixFromPrefix(v.GlobalID, prefix, v.ACID))
+	checkResult(t, "ShortPrefixFromPrefix", true, canonical)(aii.ShortPrefixFromPrefix(v.GlobalID, prefix, v.ACID))
 	checkResult(t, "ShortPrefixFromPWID", v.ACID != 0, aii.ShortPrefix{ACID: v.ACID})(aii.ShortPrefixFromPWID(v.ACID))
 
 	var wantID uint32
-	if tidy == (aii.ShortPrefix{ACID: v.ACID}) {
+	if canonical == (aii.ShortPrefix{ACID: v.ACID}) {
 		wantID = v.ACID
 	}
 	id, ok := v.PWID()
@@ -194,32 +194,32 @@ func checkShort(t check.T, v, _ aii.ShortPrefix) {
 	check.Equal(t, "it has a PWID", ok, wantID != 0)
 
 	_, err := aii.ParseShortPrefix(fmt.Sprintf("short:%s:%v:%d", asdot(v.GlobalID), prefix, v.ACID))
-	check.Equal(t, "the text with any spare bits parses", err == nil, v == tidy)
+	check.Equal(t, "the text with any spare bits parses", err == nil, v == canonical)
 }
 
 func checkLong(t check.T, v, sample aii.LongPrefix) {
-	tidy, bits := ref.TidyLong(v), int(v.PrefixLen)
-	checkView(t, check.Must(v.AII()), ref.EncodeLong(v), aii.AII.LongPrefix, tidy)
+	canonical, bits := ref.NormalizeLong(v), int(v.PrefixLen)
+	checkConversion(t, check.Must(v.AII()), ref.EncodeLong(v), aii.AII.LongPrefix, canonical)
 	for _, size := range []int{bits / 8, (bits + 7) / 8, 32} {
-		checkResult(t, "LongPrefixFromBytes", bits <= 8*size, tidy)(aii.LongPrefixFromBytes(v.GlobalID, v.Prefix[:size], bits))
+		checkResult(t, "LongPrefixFromBytes", bits <= 8*size, canonical)(aii.LongPrefixFromBytes(v.GlobalID, v.Prefix[:size], bits))
 	}
 	for _, size := range []int{4, 16} {
 		ip, _ := netip.AddrFromSlice(v.Prefix[:size])
 		prefix := netip.PrefixFrom(ip, bits)
-		checkResult(t, "LongPrefixFromPrefix", prefix.IsValid(), tidy)(aii.LongPrefixFromPrefix(v.GlobalID, prefix))
+		checkResult(t, "LongPrefixFromPrefix", prefix.IsValid(), canonical)(aii.LongPrefixFromPrefix(v.GlobalID, prefix))
 		if prefix.IsValid() {
-			checkSpellings(t, tidy, fmt.Sprintf("long:%d:%v", v.GlobalID, prefix.Masked()))
+			checkSpellings(t, canonical, fmt.Sprintf("long:%d:%v", v.GlobalID, prefix.Masked()))
 		}
 	}
 	_, err := aii.ParseLongPrefix(fmt.Sprintf("long:%d:0x%x/%d", v.GlobalID, v.Prefix, bits))
-	check.Equal(t, "the text with any spare bits parses", err == nil, v == tidy)
+	check.Equal(t, "the text with any spare bits parses", err == nil, v == canonical)
 
 	circuitIDs := []uint64{0, 1, math.MaxUint64}
 	if v == sample {
 		circuitIDs = gen.Boundaries(64)
 	}
 	for _, id := range circuitIDs {
-		want := aii.LongPrefix{GlobalID: v.GlobalID, PrefixLen: 256, Prefix: [32]byte(slices.Concat(tidy.Prefix[:24], ref.BigEndian(id, 8)))}
+		want := aii.LongPrefix{GlobalID: v.GlobalID, PrefixLen: 256, Prefix: [32]byte(slices.Concat(canonical.Prefix[:24], ref.BigEndian(id, 8)))}
 		checkResult(t, "WithCircuit", bits <= 192 && !ref.AllZero(want.Prefix[:]), want)(v.WithCircuit(id))
 	}
 }

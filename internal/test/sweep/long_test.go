@@ -45,13 +45,13 @@ func TestLongLengths(t *testing.T) {
 	} {
 		t.Run(name, func(t *testing.T) {
 			t.Parallel()
-			for _, size := range thinned(sizes) {
+			for _, size := range subsetIfShort(sizes) {
 				m := aii.Message{Type: aii.Notification}
 				fill(&m, size)
 				if ref.EncodeMessage(m) == nil {
 					check.Unencodable(t, m.AppendTo)
 				} else {
-					messageSubject.checkWire(about[int]{t, size}, m)
+					messageSubject.checkWire(withInput[int]{t, size}, m)
 				}
 			}
 		})

@@ -58,18 +58,18 @@ func parsed[V any](parse func(string) (V, error), texts string) (list []V) {
 	return list
 }
 
-// textOfView returns the text of a format from its reference encoder.
-func textOfView[V any](encode func(V) []byte) func(V) string {
+// textOfFormat returns the text of a format from its reference encoder.
+func textOfFormat[V any](encode func(V) []byte) func(V) string {
 	return func(v V) string { return ref.TextOfTLV(encode(v)) }
 }
 
 var messageSubject = subject[aii.Message]{
-	samples: messages,
-	random:  rapid.OneOf(gen.Message, gen.UntidyMessage),
-	encode:  ref.EncodeMessage,
-	text:    ref.TextOfMessage,
-	tidy:    ref.TidyMessage,
-	methods: checkMessage,
+	samples:   messages,
+	random:    rapid.OneOf(gen.Message, gen.NonCanonicalMessage),
+	encode:    ref.EncodeMessage,
+	text:      ref.TextOfMessage,
+	normalize: ref.NormalizeMessage,
+	methods:   checkMessage,
 }
 
 var subjects = []sweeper{
@@ -98,31 +98,31 @@ var subjects = []sweeper{
 		samples: []aii.Type1{{ID: 0xc0000201}},
 		random:  gen.Type1,
 		encode:  ref.EncodeType1,
-		text:    textOfView(ref.EncodeType1),
+		text:    textOfFormat(ref.EncodeType1),
 		methods: checkType1,
 	},
 	subject[aii.Type2]{
 		samples: []aii.Type2{{}, type2, {GlobalID: ones, Prefix: ones, ACID: ones}},
 		random:  gen.Type2,
 		encode:  ref.EncodeType2,
-		text:    textOfView(ref.EncodeType2),
+		text:    textOfFormat(ref.EncodeType2),
 		methods: checkType2,
 	},
 	subject[aii.OperatorID]{
-		samples: []aii.OperatorID{sample.Operator("FR7"), sample.Operator("AZaz09AZ"), sample.Operator("USacme")},
-		random:  gen.UntidyOperator,
-		isValid: func(o aii.OperatorID) bool { return ref.EncodeICC(aii.Type3ICC{Operator: o}) != nil },
-		text:    func(o aii.OperatorID) string { return strings.ToUpper(strings.TrimLeft(string(o[:]), "\x00")) },
-		tidy:    func(o aii.OperatorID) aii.OperatorID { return ref.TidyICC(aii.Type3ICC{Operator: o}).Operator },
-		methods: checkOperator,
+		samples:   []aii.OperatorID{sample.Operator("FR7"), sample.Operator("AZaz09AZ"), sample.Operator("USacme")},
+		random:    gen.NonCanonicalOperator,
+		isValid:   func(o aii.OperatorID) bool { return ref.EncodeICC(aii.Type3ICC{Operator: o}) != nil },
+		text:      func(o aii.OperatorID) string { return strings.ToUpper(strings.TrimLeft(string(o[:]), "\x00")) },
+		normalize: func(o aii.OperatorID) aii.OperatorID { return ref.NormalizeICC(aii.Type3ICC{Operator: o}).Operator },
+		methods:   checkOperator,
 	},
 	subject[aii.Type3ICC]{
-		samples: []aii.Type3ICC{{Operator: sample.ACME}, {Operator: sample.Operator("AZaz09AZ"), Prefix: ones, ACID: ones}},
-		random:  gen.UntidyICC,
-		encode:  ref.EncodeICC,
-		text:    textOfView(ref.EncodeICC),
-		tidy:    ref.TidyICC,
-		methods: checkICC,
+		samples:   []aii.Type3ICC{{Operator: sample.ACME}, {Operator: sample.Operator("AZaz09AZ"), Prefix: ones, ACID: ones}},
+		random:    gen.NonCanonicalICC,
+		encode:    ref.EncodeICC,
+		text:      textOfFormat(ref.EncodeICC),
+		normalize: ref.NormalizeICC,
+		methods:   checkICC,
 	},
 	subject[aii.ShortPrefix]{
 		samples: []aii.ShortPrefix{
@@ -131,11 +131,11 @@ var subjects = []sweeper{
 			{GlobalID: 2, PrefixLen: 21, Prefix: ones},
 			{GlobalID: ones, PrefixLen: 32, Prefix: ones, ACID: ones},
 		},
-		random:  gen.UntidyShort,
-		encode:  ref.EncodeShort,
-		text:    textOfView(ref.EncodeShort),
-		tidy:    ref.TidyShort,
-		methods: checkShort,
+		random:    gen.NonCanonicalShort,
+		encode:    ref.EncodeShort,
+		text:      textOfFormat(ref.EncodeShort),
+		normalize: ref.NormalizeShort,
+		methods:   checkShort,
 	},
 	subject[aii.LongPrefix]{
 		samples: []aii.LongPrefix{
@@ -143,11 +143,11 @@ var subjects = []sweeper{
 			{GlobalID: 3, PrefixLen: 125, Prefix: allOnes},
 			{GlobalID: ones, PrefixLen: 256, Prefix: [32]byte{31: 1}},
 		},
-		random:  gen.UntidyLong,
-		encode:  ref.EncodeLong,
-		text:    textOfView(ref.EncodeLong),
-		tidy:    ref.TidyLong,
-		methods: checkLong,
+		random:    gen.NonCanonicalLong,
+		encode:    ref.EncodeLong,
+		text:      textOfFormat(ref.EncodeLong),
+		normalize: ref.NormalizeLong,
+		methods:   checkLong,
 	},
 	subject[aii.Aggregate]{
 		samples: sample.Aggregates(`65000:192.0.2.1 65000:192.0.2.1:101 icc:USACME:192.0.2.1 icc:AZ09AZ09:192.0.2.1:101
@@ -266,10 +266,10 @@ var subjects = []sweeper{
 			{Sender: ipv6, Remote: ipv6.Next(), FEC: aii.PWidFEC{}.FEC()},
 			{Sender: ipv6, Remote: ipv6.Next(), FEC: aii.GIDFEC{}.FEC()},
 		},
-		random:       gen.UntidyPingFEC,
+		random:       gen.NonCanonicalPingFEC,
 		encode:       ref.EncodePingFEC,
 		text:         ref.TextOfPingFEC,
-		tidy:         ref.TidyPingFEC,
+		normalize:    ref.NormalizePingFEC,
 		keepsIgnored: []string{"Equal", "String"},
 	},
 	subject[aii.StaticPW]{

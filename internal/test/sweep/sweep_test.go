@@ -35,7 +35,7 @@ type subject[V fmt.Stringer] struct {
 
 	// tidy clears what the manual says is ignored. Only the methods named in
 	// keepsIgnored may give another result afterwards.
-	tidy         func(V) V
+	normalize    func(V) V
 	keepsIgnored []string
 
 	// methods checks the methods that only this type has, on a valid variant v of the sample.
@@ -83,18 +83,18 @@ func TestEveryTypeWithAStringIsSwept(t *testing.T) {
 func (subject[V]) name() string { return reflect.TypeFor[V]().Name() }
 
 // about adds the input to the message of a failure.
-type about[V any] struct {
+type withInput[V any] struct {
 	check.T
 	input V
 }
 
-func (a about[V]) Fatalf(format string, args ...any) {
+func (a withInput[V]) Fatalf(format string, args ...any) {
 	a.Helper()
 	a.T.Fatalf("%s\nfor %#v", fmt.Sprintf(format, args...), a.input)
 }
 
 // thinned returns a part of the cases under -short, which also runs on emulated CPUs.
-func thinned[C any](cases []C) (kept []C) {
+func subsetIfShort[C any](cases []C) (kept []C) {
 	if !testing.Short() {
 		return cases
 	}
@@ -109,13 +109,13 @@ func (s subject[V]) sweep(t *testing.T, cases *atomic.Int64) {
 		t.Run(fmt.Sprint(s.name(), "/", i), func(t *testing.T) {
 			t.Parallel()
 			check.Equal(t, "the sample is valid", s.accepts(sample), true)
-			values := thinned(append([]V{sample}, variants(t, sample)...))
+			values := subsetIfShort(append([]V{sample}, variants(t, sample)...))
 			for _, v := range values {
-				s.checkValue(about[V]{t, v}, v, sample)
+				s.checkValue(withInput[V]{t, v}, v, sample)
 			}
-			damaged := thinned(s.damagedOctets(sample))
+			damaged := subsetIfShort(s.damagedOctets(sample))
 			for _, octets := range damaged {
-				s.checkOctets(about[[]byte]{t, octets}, octets, sample)
+				s.checkOctets(withInput[[]byte]{t, octets}, octets, sample)
 			}
 			texts := s.sweepNumbersInText(t, sample)
 			cases.Add(int64(len(values) + len(damaged) + texts))
@@ -136,11 +136,11 @@ func (s subject[V]) accepts(v V) bool {
 	return s.isValid == nil || s.isValid(v)
 }
 
-func (s subject[V]) tidied(v V) V {
-	if s.tidy == nil {
+func (s subject[V]) normalized(v V) V {
+	if s.normalize == nil {
 		return v
 	}
-	return s.tidy(v)
+	return s.normalize(v)
 }
 
 func (s subject[V]) checkValue(t check.T, v, sample V) {
@@ -153,8 +153,8 @@ func (s subject[V]) checkValue(t check.T, v, sample V) {
 	if s.encode != nil {
 		s.checkWire(t, v)
 	}
-	if tidy := s.tidied(v); !reflect.DeepEqual(v, tidy) {
-		checkSameResults(t, v, tidy, s.keepsIgnored)
+	if canonical := s.normalized(v); !reflect.DeepEqual(v, canonical) {
+		checkSameResults(t, v, canonical, s.keepsIgnored)
 	}
 	if s.methods != nil {
 		s.methods(t, v, sample)
@@ -179,8 +179,8 @@ func checkRefused(t check.T, v fmt.Stringer) {
 	if m, ok := v.(encoding.TextMarshaler); ok {
 		check.Error(t, check.ErrOf(m.MarshalText()), aii.ErrInvalid)
 	}
-	if view, ok := v.(interface{ AII() (aii.AII, error) }); ok {
-		check.Error(t, check.ErrOf(view.AII()), aii.ErrInvalid)
+	if convert, ok := v.(interface{ AII() (aii.AII, error) }); ok {
+		check.Error(t, check.ErrOf(convert.AII()), aii.ErrInvalid)
 	}
 	if m, ok := v.(aii.Message); ok {
 		check.Error(t, m.Check(), ref.Check(m))
@@ -197,7 +197,7 @@ func (s subject[V]) checkText(t check.T, v V) {
 	text, err := m.MarshalText()
 	check.NoError(t, err)
 	check.Equal(t, "MarshalText", string(text), want)
-	checkSpellings(t, s.tidied(v), want, strings.ToUpper(want), strings.ToLower(want))
+	checkSpellings(t, s.normalized(v), want, strings.ToUpper(want), strings.ToLower(want))
 }
 
 // checkSpellings checks that each of the texts parses as want.
@@ -215,8 +215,8 @@ func (s subject[V]) checkWire(t check.T, v V) {
 	check.Append(t, any(v).(encoding.BinaryAppender).AppendBinary, want)
 	// A few values are read back in another form, such as a TLV in Other that has a field.
 	back, ok := s.decode(t, want)
-	if tidy := s.tidied(v); ok && s.text(back) == s.text(tidy) && bytes.Equal(s.encode(back), want) {
-		check.Same(t, "the value read back", back, tidy)
+	if canonical := s.normalized(v); ok && s.text(back) == s.text(canonical) && bytes.Equal(s.encode(back), want) {
+		check.Same(t, "the value read back", back, canonical)
 	}
 }
 
@@ -232,7 +232,7 @@ func (s subject[V]) decode(t check.T, octets []byte) (v V, ok bool) {
 		return v, false
 	}
 	check.Equal(t, "the octets of the decoded fields", fmt.Sprintf("%x", s.encode(v)), fmt.Sprintf("%x", want))
-	check.Same(t, "the decoded value", v, s.tidied(v))
+	check.Same(t, "the decoded value", v, s.normalized(v))
 	return v, true
 }
 
@@ -291,7 +291,7 @@ func (s subject[V]) sweepNumbersInText(t *testing.T, sample V) (cases int) {
 	original := s.text(sample)
 	for _, match := range decimalNumber.FindAllStringSubmatchIndex(original, -1) {
 		// Zero is left out, since a text may omit a field that is zero.
-		for _, n := range thinned(gen.Boundaries(64)[1:]) {
+		for _, n := range subsetIfShort(gen.Boundaries(64)[1:]) {
 			cases++
 			text := fmt.Sprint(original[:match[2]], n, original[match[3]:])
 			if parser.UnmarshalText([]byte(text)) != nil {

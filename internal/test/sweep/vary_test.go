@@ -248,7 +248,7 @@ func varyEndpoint(t check.T, e aii.Endpoint) (list []aii.Endpoint) {
 	}
 	for _, p := range variants(t, parts{e.AGI(), e.AII()}) {
 		variant := aii.NewEndpoint(p.AGI, p.AII)
-		check.Equal(t, "the endpoint", parts{variant.AGI(), variant.AII()}, parts{ref.TidyAGI(p.AGI), ref.TidyAII(p.AII)})
+		check.Equal(t, "the endpoint", parts{variant.AGI(), variant.AII()}, parts{ref.NormalizeAGI(p.AGI), ref.NormalizeAII(p.AII)})
 		list = append(list, variant)
 	}
 	return list

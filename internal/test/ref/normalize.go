@@ -8,7 +8,7 @@ import (
 // Each function in this file returns a valid value without whatever the manual
 // says is ignored: flags, spare bits, letter case or the form of a null.
 
-func TidyAII(a aii.AII) aii.AII {
+func NormalizeAII(a aii.AII) aii.AII {
 	kind, value := Format(a.Type(), a.Value())
 	if kind == aii.KindNull {
 		return aii.AII{}
@@ -16,29 +16,29 @@ func TidyAII(a aii.AII) aii.AII {
 	return check.Must(aii.New(a.Type(), value))
 }
 
-func TidyAGI(g aii.AGI) aii.AGI {
+func NormalizeAGI(g aii.AGI) aii.AGI {
 	if v := g.Value(); len(v) == 0 || g.Type() == 1 && len(v) == 8 && AllZero(v) {
 		return aii.AGI{}
 	}
 	return g
 }
 
-func TidyICC(v aii.Type3ICC) aii.Type3ICC {
+func NormalizeICC(v aii.Type3ICC) aii.Type3ICC {
 	v.Operator = aii.OperatorID(EncodeICC(v)[2:])
 	return v
 }
 
-func TidyShort(v aii.ShortPrefix) aii.ShortPrefix {
+func NormalizeShort(v aii.ShortPrefix) aii.ShortPrefix {
 	v.Prefix = uint32(unsigned(ClearBeyond(BigEndian(v.Prefix, 4), int(v.PrefixLen))))
 	return v
 }
 
-func TidyLong(v aii.LongPrefix) aii.LongPrefix {
+func NormalizeLong(v aii.LongPrefix) aii.LongPrefix {
 	v.Prefix = [32]byte(ClearBeyond(v.Prefix[:], int(v.PrefixLen)))
 	return v
 }
 
-func TidyPingFEC(p aii.PingFEC) aii.PingFEC {
+func NormalizePingFEC(p aii.PingFEC) aii.PingFEC {
 	if f, ok := p.FEC.PWid(); ok {
 		p.FEC = aii.PWidFEC{PWType: f.PWType, PWID: f.PWID}.FEC()
 	}
@@ -49,8 +49,8 @@ func TidyPingFEC(p aii.PingFEC) aii.PingFEC {
 	return p
 }
 
-// TidyMessage sets the Has flag of each field that is not zero.
-func TidyMessage(m aii.Message) aii.Message {
+// NormalizeMessage sets the Has flag of each field that is not zero.
+func NormalizeMessage(m aii.Message) aii.Message {
 	m.HasLabel = m.HasLabel || m.Label != 0
 	m.HasRequestID = m.HasRequestID || m.RequestID != 0
 	m.HasGroupID = m.HasGroupID || m.GroupID != 0

@@ -25,7 +25,7 @@ var arguments = map[reflect.Type][]reflect.Value{
 
 // checkSameResults calls every exported method of v and of tidy, except the named ones,
 // and checks that the results agree. Reflection finds the methods, so none is forgotten.
-func checkSameResults[V fmt.Stringer](t check.T, v, tidy V, except []string) {
+func checkSameResults[V fmt.Stringer](t check.T, v, canonical V, except []string) {
 	typ := reflect.TypeFor[V]()
 	for i := range typ.NumMethod() {
 		method := typ.Method(i)
@@ -34,9 +34,9 @@ func checkSameResults[V fmt.Stringer](t check.T, v, tidy V, except []string) {
 		}
 		for _, args := range argumentLists(t, method) {
 			got := reflect.ValueOf(v).Method(i).Call(args)
-			want := reflect.ValueOf(tidy).Method(i).Call(args)
+			want := reflect.ValueOf(canonical).Method(i).Call(args)
 			for j := range got {
-				check.Same(t, method.Name+" of the untidy value", outcome(got[j]), outcome(want[j]))
+				check.Same(t, method.Name+" of the non-canonical value", outcome(got[j]), outcome(want[j]))
 			}
 		}
 	}

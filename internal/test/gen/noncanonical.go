@@ -11,13 +11,13 @@ import (
 // These generators draw valid values in which something that the manual calls
 // ignored is usually set. The Tidy functions of package ref clear it.
 var (
-	UntidyOperator = rapid.Map(rapid.StringMatching(`[A-Z]{2}[a-zA-Z0-9]{1,6}`), sample.Operator)
+	NonCanonicalOperator = rapid.Map(rapid.StringMatching(`[A-Z]{2}[a-zA-Z0-9]{1,6}`), sample.Operator)
 
-	UntidyICC = rapid.Custom(func(t *rapid.T) aii.Type3ICC {
-		return aii.Type3ICC{Operator: UntidyOperator.Draw(t, "operator"), Prefix: Uint32(t, "prefix"), ACID: Uint32(t, "AC ID")}
+	NonCanonicalICC = rapid.Custom(func(t *rapid.T) aii.Type3ICC {
+		return aii.Type3ICC{Operator: NonCanonicalOperator.Draw(t, "operator"), Prefix: Uint32(t, "prefix"), ACID: Uint32(t, "AC ID")}
 	})
 
-	UntidyShort = rapid.Custom(func(t *rapid.T) aii.ShortPrefix {
+	NonCanonicalShort = rapid.Custom(func(t *rapid.T) aii.ShortPrefix {
 		return aii.ShortPrefix{
 			GlobalID:  Uint32(t, "Global ID"),
 			PrefixLen: rapid.Uint8Max(32).Draw(t, "length"),
@@ -26,7 +26,7 @@ var (
 		}
 	})
 
-	UntidyLong = rapid.Custom(func(t *rapid.T) aii.LongPrefix {
+	NonCanonicalLong = rapid.Custom(func(t *rapid.T) aii.LongPrefix {
 		return aii.LongPrefix{
 			GlobalID:  Uint32(t, "Global ID"),
 			PrefixLen: OneOf(t, "length", rapid.Uint16Max(256).Draw(t, "any length"), Number[uint16](8).Draw(t, "boundary"), 256),
@@ -34,10 +34,10 @@ var (
 		}
 	}).Filter(func(p aii.LongPrefix) bool { return ref.EncodeLong(p) != nil })
 
-	// UntidyAII has flags, spare bits, a lower-case carrier code, or a form that is only read.
-	UntidyAII = rapid.Custom(func(t *rapid.T) aii.AII {
+	// NonCanonicalAII has flags, spare bits, a lower-case carrier code, or a form that is only read.
+	NonCanonicalAII = rapid.Custom(func(t *rapid.T) aii.AII {
 		flags := Bytes(1, 1).Draw(t, "flags")
-		short, long, icc := UntidyShort.Draw(t, "short"), UntidyLong.Draw(t, "long"), UntidyICC.Draw(t, "ICC")
+		short, long, icc := NonCanonicalShort.Draw(t, "short"), NonCanonicalLong.Draw(t, "long"), NonCanonicalICC.Draw(t, "ICC")
 		word := func(n uint32) []byte { return ref.BigEndian(n, 4) }
 		tlv := OneOf(t, "format",
 			ref.Join([]byte{1}, flags, word(short.GlobalID), []byte{short.PrefixLen}, word(short.Prefix), word(short.ACID)),
@@ -49,14 +49,14 @@ var (
 		return check.Must(aii.New(tlv[0], tlv[1:]))
 	})
 
-	UntidyPingFEC = rapid.Custom(func(t *rapid.T) aii.PingFEC {
+	NonCanonicalPingFEC = rapid.Custom(func(t *rapid.T) aii.PingFEC {
 		p := PingFEC.Draw(t, "ping")
 		p.FEC = FEC.Draw(t, "FEC")
 		return p
 	}).Filter(func(p aii.PingFEC) bool { return ref.EncodePingFEC(p) != nil })
 
-	// UntidyMessage has fields without their Has flags.
-	UntidyMessage = rapid.Map(Message, func(m aii.Message) aii.Message {
+	// NonCanonicalMessage has fields without their Has flags.
+	NonCanonicalMessage = rapid.Map(Message, func(m aii.Message) aii.Message {
 		m.HasLabel, m.HasRequestID, m.HasGroupID = false, false, false
 		m.HasPWStatus, m.HasStatus, m.HasMACs = false, false, false
 		return m
