@@ -2,7 +2,8 @@ package aii
 
 import "fmt"
 
-// An AGI is framed as an AII is. Its one assigned type, with sizes in octets:
+// An AGI has a type, a length and a value, as an AII does. This is its only assigned type,
+// with sizes in octets:
 //
 //	+--------+----------+----------------+---------------+-----------------------+
 //	| type 1 | length 8 | community type | sub-type 0x0A | administrator, number |
@@ -16,24 +17,29 @@ const (
 	subTypeL2VPNID = 0x0A
 )
 
-// AGI is an Attachment Group Identifier of any type, kept octet for octet
-// (RFC 8077 6.2.2). The zero value is the null AGI: type 0, length 0.
+// AGI is an Attachment Group Identifier of any type (RFC 8077 6.2.2). It names a group
+// that both ends of a pseudowire belong to, such as a virtual private LAN service (VPLS).
+// It holds the identifier's octets exactly as they were given. The zero value is the null
+// AGI, with type 0 and length 0.
 type AGI struct {
-	// This puts the octets of a GIDFEC's AGI and TAII at multiples of 16. A GIDFEC
-	// is copied in blocks of 16, and reading across two just written stalls the CPU.
+	// This padding aligns the octets of a GIDFEC's AGI and TAII to 16 bytes. A GIDFEC is
+	// copied in 16-byte blocks, and a read that spans two recently written blocks stalls
+	// the CPU.
 	_     [8]byte
 	group tlv
 }
 
-// NewAGI returns the AGI with this type and a copy of value, of up to 255 octets.
+// NewAGI returns the AGI with the given type and a copy of value. It returns an error
+// wrapping [ErrInvalid] if value is longer than 255 octets.
 func NewAGI(typ uint8, value []byte) (AGI, error) {
 	t, err := newTLV("AGI", typ, value)
 	return AGI{group: t}, err
 }
 
-// AGIFromCommunity returns the AGI for a BGP L2VPN Identifier extended community
-// (RFC 6074 3.2.3). That is 0x000A or 0x010A, or 0x020A for a four-octet AS,
-// which IANA has not assigned. Any other community is [ErrKind].
+// AGIFromCommunity returns the AGI for a BGP L2VPN Identifier extended community (RFC 6074
+// 3.2.3). It returns an error wrapping [ErrKind] unless the community's type is 0x000A,
+// 0x010A or 0x020A. The last is the form for a four-octet autonomous system number, and
+// IANA has not assigned it.
 func AGIFromCommunity(c [8]byte) (AGI, error) {
 	if !isL2VPNID(c) {
 		detail := fmt.Sprintf("0x%04x is not an L2VPN Identifier: 0x000a, 0x010a or 0x020a", be.Uint16(c[:]))
@@ -51,15 +57,17 @@ func (g AGI) type1() (v [8]byte, ok bool) {
 	return [8]byte(g.group.head[tlvHeader:]), g.group.typ() == agiType1 && g.group.len() == len(v)
 }
 
-// ParseAGI reads an AGI in one of these forms:
+// ParseAGI parses s as an AGI. It returns an error wrapping [ErrSyntax] unless s has one
+// of these forms:
 //
-//	65000:100, l2vpn-id:65000:100  an L2VPN Identifier, spelt as for ParseRD
+//	65000:100, l2vpn-id:65000:100  an L2VPN Identifier, written as for ParseRD
 //	rd:65000:100                   a route distinguisher (RFC 4446)
 //	0:0, rd:0:0                    eight zero octets
 //	null, null:1, raw:200:c0ffee   as for Parse
 func ParseAGI(s string) (AGI, error) { return parseAGI(s) }
 
-// MustParseAGI is like [ParseAGI] but panics on an error. It is for constants and tests.
+// MustParseAGI calls [ParseAGI] and panics on an error.
+// It is intended for tests and for hard-coded strings.
 func MustParseAGI(s string) AGI { return must(ParseAGI(s)) }
 
 func parseAGI[T text](in T) (AGI, error) {
@@ -82,22 +90,22 @@ func (s *scanner[T]) agi() AGI {
 	return agiOf(c)
 }
 
-// Type returns the type octet.
+// Type returns the type octet of g.
 func (g AGI) Type() uint8 { return g.group.typ() }
 
-// Value returns a copy of the value.
+// Value returns a copy of the value of g, without the type and length octets.
 func (g AGI) Value() []byte { return g.group.appendValue(nil) }
 
-// IsNull reports whether g has length 0, or is type 1 with eight zero octets,
-// which some routers send for no group.
+// IsNull reports whether g names no group. That is so if g has length 0, or if it has type
+// 1 and a value of eight zero octets, which some routers send instead.
 func (g AGI) IsNull() bool { return g.group.isNullAGI() }
 
 func (t *tlv) isNullAGI() bool {
 	return t.len() == 0 || t.typ() == agiType1 && t.len() == 8 && be.Uint64(t.head[tlvHeader:]) == 0
 }
 
-// Community returns the L2VPN Identifier that g holds, if it holds one. It is
-// the inverse of [AGIFromCommunity].
+// Community returns the L2VPN Identifier extended community in g, and reports whether g
+// holds one. It is the inverse of [AGIFromCommunity].
 func (g AGI) Community() ([8]byte, bool) {
 	if c, ok := g.type1(); ok && isL2VPNID(c) {
 		return c, true
@@ -105,21 +113,25 @@ func (g AGI) Community() ([8]byte, bool) {
 	return [8]byte{}, false
 }
 
-// AppendTo appends the TLV to b. It never fails.
+// AppendTo appends the type, length and value of g to b, and returns the extended
+// buffer. The error is always nil.
 func (g AGI) AppendTo(b []byte) ([]byte, error) { return g.group.appendTo(b), nil }
 
-// AppendBinary is the same as AppendTo.
+// AppendBinary implements [encoding.BinaryAppender]. It is the same as AppendTo.
 func (g AGI) AppendBinary(b []byte) ([]byte, error) { return g.AppendTo(b) }
 
-// MarshalBinary returns what AppendTo appends.
+// MarshalBinary implements [encoding.BinaryMarshaler]. It returns the same encoding
+// and errors as AppendTo.
 func (g AGI) MarshalBinary() ([]byte, error) {
 	return cloneResult(g.AppendTo(make([]byte, 0, wireBufSize)))
 }
 
-// Decode reads the TLV at the start of b and returns its size.
+// Decode reads one AGI from the start of b, and returns the number of octets read.
+// It returns an error wrapping [ErrTruncated] if b ends before the AGI does.
 func (g *AGI) Decode(b []byte) (n int, err error) { return g.group.decode("AGI", b) }
 
-// UnmarshalBinary reads b, which must be exactly one TLV.
+// UnmarshalBinary implements [encoding.BinaryUnmarshaler]. The input must be exactly
+// one AGI, including its type and length octets.
 func (g *AGI) UnmarshalBinary(b []byte) error { return g.group.unmarshal("AGI", b) }
 
 func (g AGI) appendText(b []byte) []byte {
@@ -134,24 +146,29 @@ func (g AGI) appendText(b []byte) []byte {
 	return g.group.appendRaw(b)
 }
 
-// String returns text from which [ParseAGI] gives g back, octet for octet.
+// String returns the text form of g. Passing the result to [ParseAGI] returns an AGI with
+// exactly the same octets.
 func (g AGI) String() string { return string(g.appendText(make([]byte, 0, textBufSize))) }
 
-// Equal is ==, for packages such as go-cmp.
+// Equal reports whether g == h. It exists for packages such as go-cmp.
 func (g AGI) Equal(h AGI) bool { return g == h }
 
-// IsZero reports whether g is the zero value. The other forms of a null AGI are not.
+// IsZero reports whether g is the zero value. It returns false for the other forms of a
+// null AGI; see [AGI.IsNull].
 func (g AGI) IsZero() bool { return g == AGI{} }
 
-// AppendText appends the text of String to b. It never fails.
+// AppendText implements [encoding.TextAppender]. It appends the same text as String
+// returns. The error is always nil.
 func (g AGI) AppendText(b []byte) ([]byte, error) { return g.appendText(b), nil }
 
-// MarshalText returns what AppendText appends.
+// MarshalText implements [encoding.TextMarshaler]. It returns the same text and errors
+// as AppendText.
 func (g AGI) MarshalText() ([]byte, error) {
 	return cloneResult(g.AppendText(make([]byte, 0, textBufSize)))
 }
 
-// UnmarshalText reads what [ParseAGI] does.
+// UnmarshalText implements [encoding.TextUnmarshaler]. It accepts the same text as
+// [ParseAGI].
 func (g *AGI) UnmarshalText(b []byte) error {
 	v, err := parseAGI(b)
 	return store(g, v, err)

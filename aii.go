@@ -16,18 +16,22 @@ import (
 //	+------+--------+-----------------+
 //	   1       1      length, 0 to 255
 
-// AII is an Attachment Individual Identifier of any type, kept octet for
-// octet. Two are == exactly when type, length and value agree, which is
-// identity by RFC 8077 6.2.2. The zero value is the null AII: type 0, length 0.
+// AII is an Attachment Individual Identifier of any type, which names one end of a
+// pseudowire. It holds the identifier's octets exactly as they were given.
+//
+// Two AIIs are == if they have the same type, length and value, which is how RFC 8077
+// 6.2.2 defines equality. The zero value is the null AII, with type 0 and length 0.
 type AII struct{ id tlv }
 
-// New returns the AII with this type and a copy of value, of up to 255 octets.
+// New returns the AII with the given type and a copy of value. It returns an error
+// wrapping [ErrInvalid] if value is longer than 255 octets.
 func New(typ uint8, value []byte) (AII, error) {
 	t, err := newTLV("AII", typ, value)
 	return AII{t}, err
 }
 
-// Parse reads an AII in one of these forms:
+// Parse parses s as an AII. It returns an error wrapping [ErrSyntax] unless s has one of
+// these forms:
 //
 //	192.0.2.1                  see ParseType1
 //	65000:192.0.2.1:100        see ParseType2
@@ -38,7 +42,8 @@ func New(typ uint8, value []byte) (AII, error) {
 //	raw:200:c0ffee             any type, and the value in hex
 func Parse(s string) (AII, error) { return parseAII(s) }
 
-// MustParse is like [Parse] but panics on an error. It is for constants and tests.
+// MustParse calls [Parse] and panics on an error.
+// It is intended for tests and for hard-coded strings.
 func MustParse(s string) AII { return must(Parse(s)) }
 
 func parseAII[T text](in T) (AII, error) {
@@ -66,19 +71,21 @@ func (s *scanner[T]) aii() AII {
 	return AII{t}
 }
 
-// Type returns the type octet.
+// Type returns the type octet of a.
 func (a AII) Type() uint8 { return a.id.typ() }
 
-// Value returns a copy of the value.
+// Value returns a copy of the value of a, without the type and length octets.
 func (a AII) Value() []byte { return a.id.appendValue(nil) }
 
 // IsNull reports whether a has length 0, whatever its type.
 func (a AII) IsNull() bool { return a.id.len() == 0 }
 
-// IsZero reports whether a is the zero value. A null AII of any type but 0 is not.
+// IsZero reports whether a is the zero value. It returns false for a null AII whose type
+// is not 0.
 func (a AII) IsZero() bool { return a == AII{} }
 
-// Compare returns -1, 0 or +1, ordering by type, then length, then value.
+// Compare returns -1 if a sorts before b, 0 if they are equal, and +1 if a sorts after b.
+// AIIs sort by type, then by length, and then by value.
 func (a AII) Compare(b AII) int {
 	if c := bytes.Compare(a.id.head[:], b.id.head[:]); c != 0 || !a.id.isLong() {
 		return c
@@ -86,13 +93,15 @@ func (a AII) Compare(b AII) int {
 	return cmp.Compare(a.id.long, b.id.long)
 }
 
-// Equal is ==, for packages such as go-cmp.
+// Equal reports whether a == b. It exists for packages such as go-cmp.
 func (a AII) Equal(b AII) bool { return a == b }
 
-// Kind returns the kind whose view succeeds. At most one does.
+// Kind returns the format of a. An AII converts to at most one of the five formats. If it
+// converts to none, Kind returns [KindNull] or [KindOpaque].
 func (a AII) Kind() Kind { return a.id.kind() }
 
-// canonical returns a as its view would encode it, or a if it has no view.
+// canonical converts a to its format and back, which clears whatever the format ignores.
+// It returns a unchanged if a has none of the five formats.
 func (a AII) canonical() AII {
 	switch a.id.kind() {
 	case KindType2:
@@ -107,25 +116,30 @@ func (a AII) canonical() AII {
 	return a
 }
 
-// AppendTo appends the TLV to b. It never fails.
+// AppendTo appends the type, length and value of a to b, and returns the extended
+// buffer. The error is always nil.
 func (a AII) AppendTo(b []byte) ([]byte, error) { return a.id.appendTo(b), nil }
 
-// AppendBinary is the same as AppendTo.
+// AppendBinary implements [encoding.BinaryAppender]. It is the same as AppendTo.
 func (a AII) AppendBinary(b []byte) ([]byte, error) { return a.AppendTo(b) }
 
-// MarshalBinary returns what AppendTo appends.
+// MarshalBinary implements [encoding.BinaryMarshaler]. It returns the same encoding
+// and errors as AppendTo.
 func (a AII) MarshalBinary() ([]byte, error) {
 	return cloneResult(a.AppendTo(make([]byte, 0, wireBufSize)))
 }
 
-// Decode reads the TLV at the start of b and returns its size.
+// Decode reads one AII from the start of b, and returns the number of octets read.
+// It returns an error wrapping [ErrTruncated] if b ends before the AII does.
 func (a *AII) Decode(b []byte) (n int, err error) { return a.id.decode("AII", b) }
 
-// UnmarshalBinary reads b, which must be exactly one TLV.
+// UnmarshalBinary implements [encoding.BinaryUnmarshaler]. The input must be exactly
+// one AII, including its type and length octets.
 func (a *AII) UnmarshalBinary(b []byte) error { return a.id.unmarshal("AII", b) }
 
 func (a AII) appendText(b []byte) []byte {
-	// A view's text would lose whatever the view drops.
+	// A format's text form omits whatever the format ignores, so use it only if nothing is
+	// lost.
 	if a.canonical() == a {
 		switch a.id.kind() {
 		case KindType1:
@@ -143,27 +157,32 @@ func (a AII) appendText(b []byte) []byte {
 	return a.id.appendRaw(b)
 }
 
-// String returns text from which [Parse] gives a back, octet for octet.
+// String returns the text form of a. Passing the result to [Parse] returns an AII with
+// exactly the same octets.
 func (a AII) String() string { return string(a.appendText(make([]byte, 0, textBufSize))) }
 
-// AppendText appends the text of String to b. It never fails.
+// AppendText implements [encoding.TextAppender]. It appends the same text as String
+// returns. The error is always nil.
 func (a AII) AppendText(b []byte) ([]byte, error) { return a.appendText(b), nil }
 
-// MarshalText returns what AppendText appends.
+// MarshalText implements [encoding.TextMarshaler]. It returns the same text and errors
+// as AppendText.
 func (a AII) MarshalText() ([]byte, error) {
 	return cloneResult(a.AppendText(make([]byte, 0, textBufSize)))
 }
 
-// UnmarshalText reads what [Parse] does.
+// UnmarshalText implements [encoding.TextUnmarshaler]. It accepts the same text as
+// [Parse].
 func (a *AII) UnmarshalText(b []byte) error {
 	v, err := parseAII(b)
 	return store(a, v, err)
 }
 
-// Kind says which view an [AII] has.
+// Kind identifies the format of an [AII].
 type Kind uint8
 
-// The kinds. An AII of the first two has no view.
+// These are the kinds of AII. Each kind from KindType1 on is named after the Go type that
+// the AII converts to.
 const (
 	KindNull   Kind = iota // length 0, of any type
 	KindOpaque             // none of the five formats
@@ -181,12 +200,12 @@ const (
 	codeICC                    = 3
 )
 
-// formats has what an error needs to say of each kind.
+// formats describes each kind for error messages.
 var formats = [...]struct {
 	name     string
 	code     uint8
 	lengths  string
-	draftLen int // the length that the draft states by mistake
+	draftLen int // the wrong length that the draft states, or -1
 }{
 	KindNull:        {name: "null"},
 	KindOpaque:      {name: "opaque"},
@@ -205,7 +224,8 @@ func (k Kind) String() string {
 	return "Kind(" + strconv.Itoa(int(k)) + ")"
 }
 
-// shape returns the kind that the type and length suggest.
+// kindByLength returns the kind that has the type and length of t. It does not validate
+// the value.
 func (t *tlv) kindByLength() Kind {
 	switch typ, n := t.typ(), t.len(); {
 	case typ == codeType2 && (n == type2Len || n == type2NoACLen):
@@ -224,7 +244,8 @@ func (t *tlv) kindByLength() Kind {
 	return KindOpaque
 }
 
-// kind returns the shape, if the fields are valid for it.
+// kind is like kindByLength, but returns KindOpaque if the value is not valid for the
+// format.
 func (t *tlv) kind() Kind {
 	switch k := t.kindByLength(); {
 	case k == KindShortPrefix && t.head[prefixLenAt] > shortBits:
@@ -236,7 +257,7 @@ func (t *tlv) kind() Kind {
 	}
 }
 
-// kindError explains why t is not of kind k.
+// kindError returns an error that explains why t is not of kind k.
 func (t *tlv) kindError(k Kind) error {
 	f := formats[k]
 	switch {

@@ -21,22 +21,26 @@ const (
 
 	adName      = "auto-discovery NLRI"
 	adLen       = rdSize + type1Len
-	adLegacyLen = 8 * adLen // Cisco IOS's one octet of length, in bits
+	adLegacyLen = 8 * adLen // the length in bits, which Cisco IOS sends in one octet
 )
 
-// MSPWNLRI is a BGP route for multi-segment pseudowires (RFC 7267 4.1.3; AFI 25,
-// SAFI 6). The aggregate is of Type 2, with 32 to 64 bits or 96; or with 0 bits
-// and a zero RD, which is the default route.
+// MSPWNLRI is a BGP route for multi-segment pseudowires (RFC 7267 4.1.3), in address
+// family 25 and subsequent address family 6.
+//
+// An MSPWNLRI is valid if Aggregate is a Type 2 aggregate of 32 to 64 bits, or of 96 bits.
+// The default route is also valid. It has a Type 2 aggregate of 0 bits and a zero RD.
 type MSPWNLRI struct {
 	RD        RD        `json:"rd"`
 	Aggregate Aggregate `json:"aggregate"`
 }
 
-// isRouteLength reports whether an aggregate of this length may follow an RD.
-// RFC 7267 calls 64 invalid, but that is the per-PE route that it describes.
+// isRouteLength reports whether an aggregate of this length may follow an RD. RFC 7267
+// excludes a 64-bit aggregate, but it is accepted here because the RFC's own route to a PE
+// has that length.
 func isRouteLength(bits int) bool { return 32 <= bits && bits <= 64 || bits == 96 }
 
-// CheckSource returns [ErrSource] unless one of allowed covers the aggregate.
+// CheckSource checks that a peer may advertise n. It returns an error wrapping [ErrSource]
+// unless one of the allowed aggregates covers n.Aggregate.
 func (n MSPWNLRI) CheckSource(allowed ...Aggregate) error {
 	if n.Aggregate.within(allowed) {
 		return nil
@@ -44,7 +48,8 @@ func (n MSPWNLRI) CheckSource(allowed ...Aggregate) error {
 	return sourceError(mspwName, n.Aggregate.String())
 }
 
-// AppendTo appends the NLRI to b. An aggregate that it cannot carry is [ErrInvalid].
+// AppendTo appends the encoding of n to b, and returns the extended buffer. It returns an
+// error wrapping [ErrInvalid] if n is not valid.
 func (n MSPWNLRI) AppendTo(b []byte) ([]byte, error) {
 	bits := n.Aggregate.Bits()
 	switch {
@@ -63,17 +68,21 @@ func (n MSPWNLRI) AppendTo(b []byte) ([]byte, error) {
 	return append(b, first.id.inline()[:(bits+7)/8]...), nil
 }
 
-// AppendBinary is the same as AppendTo.
+// AppendBinary implements [encoding.BinaryAppender]. It is the same as AppendTo.
 func (n MSPWNLRI) AppendBinary(b []byte) ([]byte, error) { return n.AppendTo(b) }
 
-// MarshalBinary returns what AppendTo appends.
+// MarshalBinary implements [encoding.BinaryMarshaler]. It returns the same encoding
+// and errors as AppendTo.
 func (n MSPWNLRI) MarshalBinary() ([]byte, error) {
 	return cloneResult(n.AppendTo(make([]byte, 0, wireBufSize)))
 }
 
-// Decode reads the NLRI at the start of b, clearing the bits beyond its length,
-// and returns its size. It also returns the size with [ErrMalformed], but
-// RFC 7267 4.1.3 has the whole UPDATE rejected then. Use [Routes] to read a row.
+// Decode reads one NLRI from the start of b, and returns the number of octets read. It
+// clears the bits beyond the aggregate's length. Use [Routes] to read a sequence of NLRIs.
+//
+// Decode returns an error wrapping [ErrMalformed] if the NLRI's length is not allowed. It
+// then also returns the size of the NLRI, but RFC 7267 4.1.3 requires the caller to reject
+// the entire UPDATE.
 func (n *MSPWNLRI) Decode(b []byte) (size int, err error) {
 	var bits int
 	if len(b) > 0 {
@@ -95,14 +104,15 @@ func (n *MSPWNLRI) Decode(b []byte) (size int, err error) {
 	return size, nil
 }
 
-// UnmarshalBinary reads b, which must be exactly one NLRI.
+// UnmarshalBinary implements [encoding.BinaryUnmarshaler]. It is like Decode, but
+// the input must be exactly one NLRI.
 func (n *MSPWNLRI) UnmarshalBinary(b []byte) error {
 	var v MSPWNLRI
 	size, err := v.Decode(b)
 	return store(n, v, rejectTrailing(mspwName, b, size, err))
 }
 
-// String returns text for logs, such as "rd=65000:3 65000:192.0.2.1:0/64".
+// String returns a description of n for logs, such as "rd=65000:3 65000:192.0.2.1:0/64".
 func (n MSPWNLRI) String() string { return string(n.appendText(make([]byte, 0, lineBufSize))) }
 
 func (n MSPWNLRI) appendText(b []byte) []byte {
@@ -112,27 +122,32 @@ func (n MSPWNLRI) appendText(b []byte) []byte {
 	return n.Aggregate.appendText(b)
 }
 
-// ADNLRI is a BGP route for VPLS auto-discovery (RFC 6074 3.2.2; AFI 25, SAFI 65).
+// ADNLRI is a BGP auto-discovery route, with which a PE announces that it belongs to a
+// virtual private LAN service (RFC 6074 3.2.2). It is in address family 25 and subsequent
+// address family 65.
 type ADNLRI struct {
 	RD RD    `json:"rd"`
-	PE Type1 `json:"pe"` // the TAII to signal
+	PE Type1 `json:"pe"` // the PE's address, which is the TAII of a pseudowire to it
 }
 
-// AppendTo appends the NLRI to b, with RFC 6074's two octets of length. It never fails.
+// AppendTo appends the encoding of n to b, with the two-octet length of RFC 6074, and
+// returns the extended buffer. The error is always nil.
 func (n ADNLRI) AppendTo(b []byte) ([]byte, error) {
 	b = append(b, 0, byte(adLen))
 	return n.appendBody(b), nil
 }
 
-// AppendBinary is the same as AppendTo.
+// AppendBinary implements [encoding.BinaryAppender]. It is the same as AppendTo.
 func (n ADNLRI) AppendBinary(b []byte) ([]byte, error) { return n.AppendTo(b) }
 
-// MarshalBinary returns what AppendTo appends.
+// MarshalBinary implements [encoding.BinaryMarshaler]. It returns the same encoding
+// and errors as AppendTo.
 func (n ADNLRI) MarshalBinary() ([]byte, error) {
 	return cloneResult(n.AppendTo(make([]byte, 0, wireBufSize)))
 }
 
-// AppendLegacy appends the NLRI to b, with Cisco IOS's one-octet length in bits.
+// AppendLegacy is like [ADNLRI.AppendTo], but writes the length as Cisco IOS does, in one
+// octet that counts bits.
 func (n ADNLRI) AppendLegacy(b []byte) []byte {
 	b = append(b, byte(adLegacyLen))
 	return n.appendBody(b)
@@ -143,14 +158,18 @@ func (n ADNLRI) appendBody(b []byte) []byte {
 	return be.AppendUint32(b, n.PE.ID)
 }
 
-// Decode reads the NLRI at the start of b, in either length form, and returns its
-// size. A longer NLRI is [ErrKind]: it is RFC 4761's, which RFC 6074 7 says to
-// ignore. A shorter one is [ErrMalformed]. With both it also returns the size;
-// with [ErrTruncated] the size is 0. Use [Routes] to read a row.
+// Decode reads one NLRI from the start of b, and returns the number of octets read. It
+// accepts the encodings of both AppendTo and AppendLegacy. Use [Routes] to read a sequence
+// of NLRIs.
+//
+// Decode returns an error wrapping [ErrKind] if the NLRI's length is above 12. Such a
+// route belongs to RFC 4761, and the caller should ignore it (RFC 6074 7). It returns an
+// error wrapping [ErrMalformed] if the length is below 12. In both cases it also returns
+// the size of the NLRI. If the error wraps [ErrTruncated], the size is 0.
 func (n *ADNLRI) Decode(b []byte) (size int, err error) {
 	head, length := 2, adLen
 	switch {
-	case len(b) > 0 && b[0] == byte(adLegacyLen): // as two octets it would be over 24,000
+	case len(b) > 0 && b[0] == byte(adLegacyLen): // a two-octet length that started so would be over 24,000
 		head = 1
 	case len(b) >= head:
 		length = int(be.Uint16(b))
@@ -175,14 +194,15 @@ func adLengthError(length int) error {
 	return malformed(adName+" length", 0, detail)
 }
 
-// UnmarshalBinary reads b, which must be exactly one NLRI.
+// UnmarshalBinary implements [encoding.BinaryUnmarshaler]. It is like Decode, but
+// the input must be exactly one NLRI.
 func (n *ADNLRI) UnmarshalBinary(b []byte) error {
 	var v ADNLRI
 	size, err := v.Decode(b)
 	return store(n, v, rejectTrailing(adName, b, size, err))
 }
 
-// String returns text for logs, such as "rd=65000:1 pe=192.0.2.1".
+// String returns a description of n for logs, such as "rd=65000:1 pe=192.0.2.1".
 func (n ADNLRI) String() string { return string(n.appendText(make([]byte, 0, textBufSize))) }
 
 func (n ADNLRI) appendText(b []byte) []byte {

@@ -2,12 +2,13 @@ package aii
 
 import "encoding/binary"
 
-// This file has the steps that all types' methods share. None passes the
-// caller's buffer to a function value, which would move it to the heap.
+// This file has the helpers that the methods of all types share. None of them passes the
+// caller's buffer to a function value, because that would move the buffer to the heap.
 
 var be = binary.BigEndian
 
-// store sets *dst unless err is set, so that no receiver is half written.
+// store sets *dst to v if err is nil, and returns err. A receiver is thus unchanged after
+// an error.
 func store[V any](dst *V, v V, err error) error {
 	if err == nil {
 		*dst = v
@@ -15,7 +16,8 @@ func store[V any](dst *V, v V, err error) error {
 	return err
 }
 
-// whole turns Decode's outcome into UnmarshalBinary's, which allows nothing after the value.
+// rejectTrailing takes the results of decoding b. It returns err, or an error wrapping
+// ErrTrailing if decoding succeeded but left octets unread.
 func rejectTrailing(field string, b []byte, n int, err error) error {
 	if err == nil && n < len(b) {
 		return trailing(field, n, len(b))
@@ -23,6 +25,7 @@ func rejectTrailing(field string, b []byte, n int, err error) error {
 	return err
 }
 
+// unmarshalFormat decodes b as one AII, and stores its conversion in *dst.
 func unmarshalFormat[V comparable](dst *V, b []byte, convert func(AII) (V, error)) error {
 	var a AII
 	if err := a.UnmarshalBinary(b); err != nil {
@@ -39,5 +42,6 @@ func must[V comparable](v V, err error) V {
 	return v
 }
 
-// own moves a result from the stack to the heap, in one allocation of its size.
+// cloneResult copies b from a buffer on the stack to the heap, in one allocation. It
+// returns err unchanged.
 func cloneResult(b []byte, err error) ([]byte, error) { return append([]byte(nil), b...), err }

@@ -6,7 +6,8 @@ import (
 	"github.com/aii/aii/internal/printer"
 )
 
-// The first octet of a FEC element says which it is. A [FEC] decodes any of these.
+// These are the types of FEC element that a [FEC] can hold. The type is the first octet of
+// an element.
 const (
 	FECWildcard      = 0x01 // WildcardFEC
 	FECTypedWildcard = 0x05 // TypedWildcard
@@ -14,7 +15,7 @@ const (
 	FECGeneralized   = 0x81 // GIDFEC, or FEC 129
 )
 
-// FEC 128 and FEC 129 start alike, with sizes in bits:
+// FEC 128 and FEC 129 have the same header, shown with sizes in bits:
 //
 //	+--------------+---+---------+----------------+
 //	| element type | C | PW type | PW info length |
@@ -28,8 +29,8 @@ const (
 	controlWordBit = 1 << 15
 )
 
-// elementEnd returns the size of the element that starts b: fixed octets, and
-// as many more as b[lenAt] says. It is ok if all are there and the type is typ.
+// elementEnd returns the size of the element at the start of b, which is fixed plus the
+// length octet b[lenAt]. It also reports whether the element is complete and has type typ.
 func elementEnd(b []byte, typ uint8, lenAt, fixed int) (end int, ok bool) {
 	if len(b) <= lenAt {
 		return fixed, false
@@ -38,7 +39,7 @@ func elementEnd(b []byte, typ uint8, lenAt, fixed int) (end int, ok bool) {
 	return end, b[0] == typ && end <= len(b)
 }
 
-// elementError explains why elementEnd reported false.
+// elementError returns an error that explains why elementEnd reported false.
 func elementError(field string, b []byte, typ uint8, end int) error {
 	if len(b) > 0 && b[0] != typ {
 		detail := fmt.Sprintf("a %s has type 0x%02x, not 0x%02x", field, typ, b[0])
@@ -59,7 +60,8 @@ func appendFECHeader(b []byte, typ uint8, controlWord bool, t PWType, infoLen in
 	return be.AppendUint32(b, uint32(typ)<<24|uint32(t)<<8|uint32(infoLen))
 }
 
-// appendFECTextHeader starts an element's text, as in "fec129 ethernet cw".
+// appendFECTextHeader appends the start of an element's text form, such as "fec129
+// ethernet cw".
 func appendFECTextHeader(b []byte, typ uint8, controlWord bool, t PWType) []byte {
 	b = printer.Number(b, "fec", uint32(typ))
 	b = append(b, ' ')
@@ -70,8 +72,8 @@ func appendFECTextHeader(b []byte, typ uint8, controlWord bool, t PWType) []byte
 	return b
 }
 
-// ends points to the AGI, SAII and TAII of a FEC 129 element, a switching point
-// or a ping FEC. All three carry them as three TLVs in a row.
+// identifiers points to the AGI, SAII and TAII of a FEC 129 element, a switching point or
+// a ping FEC. Each of those encodes them as three consecutive TLVs.
 type identifiers struct{ agi, saii, taii *tlv }
 
 func (f *GIDFEC) identifiers() identifiers { return identifiers{&f.AGI.group, &f.SAII.id, &f.TAII.id} }
@@ -86,11 +88,13 @@ func (e identifiers) appendTo(b []byte) []byte {
 	taii := e.taii.size()
 	spare := b[len(b):cap(b)]
 	if len(spare) >= agi+saii+taii && isSmall(agi) && isSmall(saii) && isSmall(taii) {
-		// Moves of a fixed size save about a fifth of the time to encode an element.
-		// What each of the first two writes past its size, the next overwrites.
+		// Copies of a fixed size save about a fifth of the time to encode an element. The
+		// first two copies may write past their TLV, but the next copy overwrites the
+		// excess.
 		*(*[maxSmall]byte)(spare) = [maxSmall]byte(e.agi.head[:])
 		*(*[maxSmall]byte)(spare[agi : agi+maxSmall]) = [maxSmall]byte(e.saii.head[:])
-		// The third must end exactly. This is copySmall, with fewer bounds checks.
+		// The third copy must not write past its TLV. This is copySmall, with fewer bounds
+		// checks.
 		at, last := agi+saii, taii-8
 		*(*[8]byte)(spare[at : at+8]) = [8]byte(e.taii.head[:])
 		*(*[8]byte)(spare[at+last : at+last+8]) = [8]byte(e.taii.head[last:])
@@ -104,7 +108,8 @@ func (e identifiers) appendTo(b []byte) []byte {
 // isThreeTLVs reports whether three TLVs fill b exactly.
 func isThreeTLVs(b []byte) bool { return tlvEnd(b, tlvEnd(b, tlvEnd(b, 0))) == len(b) }
 
-// fill copies b, which has passed isThreeTLVs, into zero ends.
+// fill copies the three TLVs in b into the identifiers, which must be zero. The caller
+// must have checked b with isThreeTLVs.
 func (e identifiers) fill(b []byte) {
 	saiiAt := tlvEnd(b, 0)
 	taiiAt := tlvEnd(b, saiiAt)
@@ -122,8 +127,8 @@ func (e identifiers) fill(b []byte) {
 	}
 }
 
-// identifiersError explains why element[at:] failed isThreeTLVs. The element is called name,
-// and the field that gave its size is called length.
+// identifiersError returns an error that explains why isThreeTLVs rejected element[at:].
+// The arguments name and length are the names of the element and of its length field.
 func identifiersError(name, length string, element []byte, at int) error {
 	for _, field := range [...]string{"AGI", "SAII", "TAII"} {
 		end := tlvEnd(element, at)

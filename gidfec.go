@@ -9,17 +9,24 @@ package aii
 
 const gidName = "FEC 129 element"
 
-// GIDFEC is the Generalized PWid FEC element, or FEC 129 (RFC 8077 6.2). A
-// decoded one encodes to exactly the octets that it came from.
+// GIDFEC is the Generalized PWid FEC element, known as FEC 129 (RFC 8077 6.2). It names a
+// pseudowire by the identifiers of its two ends. A decoded GIDFEC encodes to exactly the
+// octets that it was decoded from.
 type GIDFEC struct {
-	ControlWord bool   `json:"control_word"`
-	PWType      PWType `json:"pw_type"`
-	// GroupWildcard stands for all pseudowires of the message's PW Group ID
-	// TLV. Such an element has no identifiers, so those below must be zero.
+	// ControlWord is the C bit, with which the sender asks for a control word on each
+	// packet.
+	ControlWord bool `json:"control_word"`
+	// PWType says what the pseudowire carries.
+	PWType PWType `json:"pw_type"`
+	// GroupWildcard makes the element stand for all pseudowires in the group that
+	// [Message.GroupID] names. If it is set, AGI, SAII and TAII must be zero.
 	GroupWildcard bool `json:"group_wildcard"`
-	AGI           AGI  `json:"agi"`
-	SAII          AII  `json:"saii"` // the source
-	TAII          AII  `json:"taii"` // the target
+	// AGI names the group that both ends belong to. It is often null.
+	AGI AGI `json:"agi"`
+	// SAII is the source AII, which names the end that advertises the mapping.
+	SAII AII `json:"saii"`
+	// TAII is the target AII, which names the other end.
+	TAII AII `json:"taii"`
 }
 
 // Reverse returns the element for the other direction, with SAII and TAII swapped.
@@ -28,19 +35,22 @@ func (f GIDFEC) Reverse() GIDFEC {
 	return f
 }
 
-// AppendTo appends the element to b. It is [ErrInvalid] if the PW type is, if
-// the three TLVs take over 255 octets, or if a group wildcard has any.
+// AppendTo appends the encoding of f to b, and returns the extended buffer. It returns an
+// error wrapping [ErrInvalid] if PWType is above 0x7fff, if the AGI, SAII and TAII
+// together exceed 255 octets with their types and lengths, or if GroupWildcard is set and
+// any of the three is non-zero.
 func (f GIDFEC) AppendTo(b []byte) ([]byte, error) { return f.appendTo(b) }
 
-// AppendBinary is the same as AppendTo.
+// AppendBinary implements [encoding.BinaryAppender]. It is the same as AppendTo.
 func (f GIDFEC) AppendBinary(b []byte) ([]byte, error) { return f.AppendTo(b) }
 
-// MarshalBinary returns what AppendTo appends.
+// MarshalBinary implements [encoding.BinaryMarshaler]. It returns the same encoding
+// and errors as AppendTo.
 func (f GIDFEC) MarshalBinary() ([]byte, error) {
 	return cloneResult(f.AppendTo(make([]byte, 0, wireBufSize)))
 }
 
-// appendTo takes a pointer: AppendTo then inlines, and callers copy f once, not twice.
+// appendTo takes a pointer so that AppendTo can be inlined, which saves a copy of f.
 func (f *GIDFEC) appendTo(b []byte) ([]byte, error) {
 	// The usual case needs no call to size.
 	if infoLen := f.identifiers().size(); infoLen <= maxInfoLen && f.PWType <= maxPWType && !f.GroupWildcard {
@@ -53,7 +63,7 @@ func (f *GIDFEC) appendTo(b []byte) ([]byte, error) {
 	return appendFECHeader(b, FECGeneralized, f.ControlWord, f.PWType, 0), nil
 }
 
-// size returns the size on the wire, or why f does not encode.
+// size returns the encoded size of f, or an error if f cannot be encoded.
 func (f *GIDFEC) size() (int, error) {
 	switch infoLen := f.identifiers().size(); {
 	case f.PWType > maxPWType:
@@ -69,16 +79,21 @@ func (f *GIDFEC) size() (int, error) {
 	}
 }
 
-// Decode reads the element at the start of b and returns its size.
+// Decode reads one FEC 129 element from the start of b, and returns the number of octets
+// read. It returns an error wrapping [ErrUnknownFEC] if b starts with another type of
+// element, [ErrTruncated] if b ends before the element does, or [ErrMalformed] if the AGI,
+// SAII and TAII do not fill the element exactly.
 func (f *GIDFEC) Decode(b []byte) (n int, err error) { return f.decode(b, false) }
 
-// UnmarshalBinary reads b, which must be exactly one element.
+// UnmarshalBinary implements [encoding.BinaryUnmarshaler]. It is like Decode, but
+// the input must be exactly one element.
 func (f *GIDFEC) UnmarshalBinary(b []byte) error {
 	_, err := f.decode(b, true)
 	return err
 }
 
-// decode checks every length before it writes, which spares it a copy of f.
+// decode checks every length before it writes to f, so that it needs no temporary copy. If
+// exact is true, no octets may follow the element.
 func (f *GIDFEC) decode(b []byte, exact bool) (int, error) {
 	n, ok := elementEnd(b, FECGeneralized, infoLenAt, fecHeader)
 	if !ok {
@@ -100,7 +115,7 @@ func (f *GIDFEC) decode(b []byte, exact bool) (int, error) {
 	return n, nil
 }
 
-// String returns text for logs, such as
+// String returns a description of f for logs, such as
 // "fec129 ethernet cw agi=65000:100 saii=192.0.2.1 taii=192.0.2.2".
 func (f GIDFEC) String() string { return string(f.appendText(make([]byte, 0, lineBufSize))) }
 

@@ -13,7 +13,8 @@ func addrOf(v uint32) netip.Addr {
 	return netip.AddrFrom4(b)
 }
 
-// ipv4Of also takes an IPv4-mapped address, which is what a net.IP converts to.
+// ipv4Of returns an IPv4 address as a number. It also accepts an IPv4-mapped address,
+// because a net.IP often converts to one.
 func ipv4Of(field string, addr netip.Addr) (uint32, error) {
 	if !addr.Unmap().Is4() {
 		return 0, invalid(field, scan.Quote(addr.String())+" is not an IPv4 address")
@@ -30,7 +31,8 @@ func appendIP(b []byte, addr netip.Addr) []byte {
 	return append(b, octets[len(octets)-addr.BitLen()/8:]...)
 }
 
-// appendIPText quotes an address that has a zone, which may be any text.
+// appendIPText appends the text form of addr. It quotes an address with a zone, because a
+// zone can contain any characters.
 func appendIPText(b []byte, addr netip.Addr) []byte {
 	if addr.Zone() != "" {
 		return strconv.AppendQuoteToASCII(b, addr.String())

@@ -9,22 +9,23 @@ import (
 
 const fecName = "FEC element"
 
-// FEC is any element that a pseudowire message carries: a [GIDFEC], a
-// [PWidFEC], a [TypedWildcard] or the wildcard for all FECs. The zero value is
-// no element, and does not encode.
+// FEC holds any FEC element that a pseudowire message can carry: a [GIDFEC], a [PWidFEC],
+// a [TypedWildcard] or the result of [WildcardFEC]. The zero value holds no element, and
+// cannot be encoded.
 type FEC struct {
 	typ           uint8
 	wildcardOf    uint8 // a typed wildcard's FEC type
 	groupID, pwID uint32
-	// gid has a FEC 129, and the fields that the others share with it. A FEC 128
-	// keeps its parameters in the AGI's place, as each Message copies all this.
+	// gid holds a FEC 129, and the fields that the other elements share with it. A FEC 128
+	// stores its interface parameters in gid.AGI, which keeps a Message small and cheap to
+	// copy.
 	gid GIDFEC
 }
 
-// FEC returns f as a [FEC].
+// FEC converts f to a [FEC].
 func (f GIDFEC) FEC() FEC { return FEC{typ: FECGeneralized, gid: f} }
 
-// FEC returns f as a [FEC].
+// FEC converts f to a [FEC].
 func (f PWidFEC) FEC() FEC {
 	return FEC{
 		typ:     FECPWid,
@@ -39,18 +40,19 @@ func (f PWidFEC) FEC() FEC {
 	}
 }
 
-// FEC returns w as a [FEC].
+// FEC converts w to a [FEC].
 func (w TypedWildcard) FEC() FEC {
 	return FEC{typ: FECTypedWildcard, wildcardOf: w.FECType, gid: GIDFEC{PWType: w.PWType}}
 }
 
-// WildcardFEC returns the element for every FEC, of pseudowires or not (RFC 5036 3.4.1).
+// WildcardFEC returns the Wildcard FEC element, which stands for every FEC, including
+// those that are not pseudowires (RFC 5036 3.4.1).
 func WildcardFEC() FEC { return FEC{typ: FECWildcard} }
 
-// Type returns the element's first octet, such as [FECPWid], or 0 for the zero value.
+// Type returns the type of the element, such as [FECPWid], or 0 if f is the zero value.
 func (f FEC) Type() uint8 { return f.typ }
 
-// Generalized returns the FEC 129 element, if f is one.
+// Generalized returns the FEC 129 element in f, and reports whether f holds one.
 func (f FEC) Generalized() (GIDFEC, bool) {
 	if f.typ != FECGeneralized {
 		return GIDFEC{}, false
@@ -58,7 +60,7 @@ func (f FEC) Generalized() (GIDFEC, bool) {
 	return f.gid, true
 }
 
-// PWid returns the FEC 128 element, if f is one.
+// PWid returns the FEC 128 element in f, and reports whether f holds one.
 func (f FEC) PWid() (PWidFEC, bool) {
 	if f.typ != FECPWid {
 		return PWidFEC{}, false
@@ -77,7 +79,7 @@ func (f *FEC) pwid() PWidFEC {
 	}
 }
 
-// TypedWildcard returns the typed wildcard, if f is one.
+// TypedWildcard returns the typed wildcard in f, and reports whether f holds one.
 func (f FEC) TypedWildcard() (TypedWildcard, bool) {
 	if f.typ != FECTypedWildcard {
 		return TypedWildcard{}, false
@@ -90,31 +92,34 @@ func (f *FEC) typed() TypedWildcard { return TypedWildcard{f.wildcardOf, f.gid.P
 // PWType returns the PW type, or 0 if f has none.
 func (f FEC) PWType() PWType { return f.gid.PWType }
 
-// ControlWord returns the C bit, or false if f has none.
+// ControlWord reports whether f is a FEC 128 or FEC 129 with the C bit set, which asks for
+// a control word.
 func (f FEC) ControlWord() bool { return f.gid.ControlWord }
 
-// WithControlWord returns f with this C bit, if it has one.
+// WithControlWord returns a copy of f with the C bit set to c. It returns f unchanged if f
+// is neither a FEC 128 nor a FEC 129.
 func (f FEC) WithControlWord(c bool) FEC {
 	f.gid.ControlWord = c && isPWFEC(f.typ)
 	return f
 }
 
-// Reverse returns the element for the other direction. Only a FEC 129 differs.
+// Reverse returns the element for the other direction of the pseudowire. It swaps the SAII
+// and TAII of a FEC 129, and returns any other element unchanged.
 func (f FEC) Reverse() FEC {
 	f.gid = f.gid.Reverse()
 	return f
 }
 
-// isSinglePW reports whether f names one pseudowire.
+// isSinglePW reports whether f names exactly one pseudowire.
 func (f *FEC) isSinglePW() bool { return isPWFEC(f.typ) && !f.gid.GroupWildcard }
 
-// Key returns what stays the same in all messages about one direction of one
-// pseudowire, for use as a map key. Peers change the C bit and the group ID, and
-// only a mapping has parameters.
+// Key returns a FEC that identifies one direction of one pseudowire, for use as a map key.
+// It clears the fields that can differ between messages about that pseudowire: the C bit,
+// the group ID and the interface parameters.
 //
-// A FEC 128 keeps its PW type and PW ID. A FEC 129 keeps its ends, normalised as
-// in an [Endpoint], but not its PW type, which RFC 4863 lets differ. A wildcard
-// is its own key.
+// The key of a FEC 128 has its PW type and PW ID. The key of a FEC 129 has its AGI, SAII
+// and TAII, normalised as by [NewEndpoint]. It omits the PW type, which RFC 4863 allows to
+// differ. The key of a wildcard is the wildcard itself.
 func (f FEC) Key() FEC {
 	switch {
 	case !f.isSinglePW():
@@ -125,7 +130,8 @@ func (f FEC) Key() FEC {
 	return GIDFEC{AGI: f.gid.AGI.normalized(), SAII: f.gid.SAII.normalized(), TAII: f.gid.TAII.normalized()}.FEC()
 }
 
-// hasSameKey is f.Key() == g.Key() for two of one type that each name a pseudowire, without building the keys.
+// hasSameKey reports whether f.Key() == g.Key(), without building the keys. Both elements
+// must have the same type, and each must name one pseudowire.
 func (f *FEC) hasSameKey(g *FEC) bool {
 	if f.typ == FECPWid {
 		return f.pwID == g.pwID && f.gid.PWType == g.gid.PWType
@@ -137,7 +143,8 @@ func (f *FEC) hasSameKey(g *FEC) bool {
 	return a.AGI == b.AGI || a.AGI.IsNull() && b.AGI.IsNull()
 }
 
-// withoutParams returns f as it stands in any message but a mapping.
+// withoutParams returns f without a FEC 128's interface parameters, for use in a message
+// other than a mapping.
 func (f FEC) withoutParams() FEC {
 	if f.typ == FECPWid {
 		f.gid.AGI = AGI{}
@@ -145,7 +152,7 @@ func (f FEC) withoutParams() FEC {
 	return f
 }
 
-// size returns the size on the wire, or why f does not encode.
+// size returns the encoded size of f, or an error if f cannot be encoded.
 func (f *FEC) size() (int, error) {
 	switch f.typ {
 	case FECGeneralized:
@@ -161,14 +168,16 @@ func (f *FEC) size() (int, error) {
 	return 0, invalid(fecName, "the zero FEC is no element")
 }
 
-// AppendTo appends the element to b, with no TLV header. An element that its own
-// AppendTo refuses is [ErrInvalid], as is the zero value.
+// AppendTo appends the element to b, without the header of a FEC TLV, and returns the
+// extended buffer. It returns an error wrapping [ErrInvalid] if f is the zero value, or if
+// the AppendTo method of the element's type rejects the element.
 func (f FEC) AppendTo(b []byte) ([]byte, error) { return f.appendTo(b) }
 
-// AppendBinary is the same as AppendTo.
+// AppendBinary implements [encoding.BinaryAppender]. It is the same as AppendTo.
 func (f FEC) AppendBinary(b []byte) ([]byte, error) { return f.AppendTo(b) }
 
-// MarshalBinary returns what AppendTo appends.
+// MarshalBinary implements [encoding.BinaryMarshaler]. It returns the same encoding
+// and errors as AppendTo.
 func (f FEC) MarshalBinary() ([]byte, error) {
 	return cloneResult(f.AppendTo(make([]byte, 0, wireBufSize)))
 }
@@ -188,8 +197,9 @@ func (f *FEC) appendTo(b []byte) ([]byte, error) {
 	return b, err
 }
 
-// Decode reads the element at the start of b and returns its size. An element
-// that is not about pseudowires, such as a prefix, is [ErrUnknownFEC].
+// Decode reads one element from the start of b, and returns the number of octets read. It
+// returns an error wrapping [ErrUnknownFEC] if a FEC cannot hold the element, as is the
+// case for an IP prefix. The other errors are those of the element's Decode method.
 func (f *FEC) Decode(b []byte) (n int, err error) {
 	if len(b) == 0 {
 		return 0, truncated(fecName, 0, 1, 0)
@@ -215,14 +225,15 @@ func (f *FEC) Decode(b []byte) (n int, err error) {
 	return 0, &Error{Err: ErrUnknownFEC, Field: "FEC element type", Detail: detail}
 }
 
-// UnmarshalBinary reads b, which must be exactly one element.
+// UnmarshalBinary implements [encoding.BinaryUnmarshaler]. It is like Decode, but
+// the input must be exactly one element.
 func (f *FEC) UnmarshalBinary(b []byte) error {
 	var v FEC
 	n, err := v.Decode(b)
 	return store(f, v, rejectTrailing(fecName, b, n, err))
 }
 
-// ParseFEC reads what the elements' String methods print:
+// ParseFEC parses s as a FEC element, in the form that [FEC.String] returns:
 //
 //	fec129 ethernet cw agi=65000:100 saii=192.0.2.1 taii=192.0.2.2
 //	fec129 ethernet group-wildcard
@@ -231,7 +242,8 @@ func (f *FEC) UnmarshalBinary(b []byte) error {
 //	typed-wildcard fec129 ethernet
 //	wildcard
 //
-// A null AGI and group 0 may be left out. An element that would not encode is refused.
+// A null AGI and a group ID of 0 may be omitted. ParseFEC returns an error wrapping
+// [ErrSyntax] if s has another form, or if the element could not be encoded.
 func ParseFEC(s string) (FEC, error) { return parseFEC(s) }
 
 func parseFEC[T text](in T) (FEC, error) {
@@ -318,16 +330,18 @@ func (f *FEC) appendText(b []byte) []byte {
 	return append(b, "invalid FEC"...)
 }
 
-// String returns the element's own text, "wildcard" or "invalid FEC".
+// String returns the text form of f, which [ParseFEC] describes. It returns "invalid FEC"
+// for the zero value.
 func (f FEC) String() string { return string(f.appendText(make([]byte, 0, lineBufSize))) }
 
-// Equal is ==, for packages such as go-cmp.
+// Equal reports whether f == g. It exists for packages such as go-cmp.
 func (f FEC) Equal(g FEC) bool { return f == g }
 
 // IsZero reports whether f is the zero value, which holds no element.
 func (f FEC) IsZero() bool { return f == FEC{} }
 
-// AppendText appends the text of String to b. What does not encode is [ErrInvalid].
+// AppendText implements [encoding.TextAppender]. It appends the same text as String
+// returns. It returns an error wrapping [ErrInvalid] if [FEC.AppendTo] would.
 func (f FEC) AppendText(b []byte) ([]byte, error) {
 	if _, err := f.size(); err != nil {
 		return b, err
@@ -335,12 +349,14 @@ func (f FEC) AppendText(b []byte) ([]byte, error) {
 	return f.appendText(b), nil
 }
 
-// MarshalText returns what AppendText appends.
+// MarshalText implements [encoding.TextMarshaler]. It returns the same text and errors
+// as AppendText.
 func (f FEC) MarshalText() ([]byte, error) {
 	return cloneResult(f.AppendText(make([]byte, 0, lineBufSize)))
 }
 
-// UnmarshalText reads what [ParseFEC] does.
+// UnmarshalText implements [encoding.TextUnmarshaler]. It accepts the same text as
+// [ParseFEC].
 func (f *FEC) UnmarshalText(b []byte) error {
 	v, err := parseFEC(b)
 	return store(f, v, err)

@@ -19,16 +19,16 @@ const (
 	looseBit  = 1 << 31
 )
 
-// Hop is a step of a multi-segment pseudowire's explicit route (RFC 7392 3): a set
-// of switching PEs, named by either Aggregate or Prefix. The one that is set
-// has a length of at least 1.
+// Hop is one step in the explicit route of a multi-segment pseudowire (RFC 7392 3). It
+// names a set of switching PEs. To be encoded, a Hop must have exactly one of Aggregate
+// and Prefix set, with a length of at least 1 bit.
 type Hop struct {
-	Loose     bool         `json:"loose"`              // other PEs may come before it
-	Aggregate Aggregate    `json:"aggregate,omitzero"` // of Type 2
-	Prefix    netip.Prefix `json:"prefix,omitzero"`
+	Loose     bool         `json:"loose"`              // whether other PEs may come before this hop
+	Aggregate Aggregate    `json:"aggregate,omitzero"` // the PEs, as a Type 2 aggregate
+	Prefix    netip.Prefix `json:"prefix,omitzero"`    // the PEs, as an IP prefix
 }
 
-// length returns the size of the TLV's value, or 0 if h does not encode.
+// length returns the size of the TLV's value, or 0 if h cannot be encoded.
 func (h *Hop) length() int {
 	switch {
 	case h.Aggregate.kind == KindType2 && h.Aggregate.bits > 0 && h.Prefix == netip.Prefix{}:
@@ -39,7 +39,8 @@ func (h *Hop) length() int {
 	return 0
 }
 
-// routeLength returns the size of an Explicit Route TLV's value, or why it does not encode.
+// routeLength returns the size of an Explicit Route TLV's value, or an error if a hop
+// cannot be encoded.
 func routeLength(route []Hop) (n int, err error) {
 	for i := 0; i < len(route) && n <= maxMessage; i++ {
 		if route[i].length() == 0 {
@@ -81,7 +82,8 @@ func (h *Hop) appendTo(b []byte) []byte {
 	return appendIP(b, h.Prefix.Addr())
 }
 
-// routeOf reads an Explicit Route TLV's value. It returns nil unless it can read every hop.
+// routeOf decodes the value of an Explicit Route TLV. It returns nil if any hop cannot be
+// decoded.
 func routeOf(b []byte) (route []Hop) {
 	for at, end := 0, 0; at < len(b); at = end {
 		end = frameEnd(b, at)
@@ -107,10 +109,10 @@ func routeOf(b []byte) (route []Hop) {
 	return route
 }
 
-// String returns text for logs, such as "strict 64500:192.0.2.9:0/64" or "loose 192.0.2.0/24".
+// String returns a description of h for logs, such as "strict 64500:192.0.2.9:0/64" or "loose 192.0.2.0/24".
 func (h Hop) String() string { return string(h.appendText(make([]byte, 0, lineBufSize))) }
 
-// Equal is ==, for packages such as go-cmp.
+// Equal reports whether h == i. It exists for packages such as go-cmp.
 func (h Hop) Equal(i Hop) bool { return h == i }
 
 // IsZero reports whether h is the zero value.

@@ -18,7 +18,7 @@ import (
 // Each length counts the octets after it.
 
 const (
-	maxMessage = 1<<16 - 1 // more would fit in no PDU
+	maxMessage = 1<<16 - 1 // a longer message does not fit in a PDU
 	maxLabel   = 1<<20 - 1
 
 	uBit       = 1 << 15
@@ -38,29 +38,46 @@ const (
 	forwardBit = 1 << 30
 	maxStatus  = forwardBit - 1
 
-	noIPv4Addresses = "\x00\x01" // an Address List's value: the family alone
+	noIPv4Addresses = "\x00\x01" // the value of an empty Address List, which has only the address family
 )
 
-// Message is an LDP message about a pseudowire (RFC 8077 6), from its type to its
-// last TLV. The PDU header before it is the daemon's.
+// Message is an LDP message about a pseudowire (RFC 8077 6). Its wire form runs from the
+// message type to the last TLV, and does not include the PDU header.
 //
-// Label 0 and PW status 0 are real values, so the Has flags say which TLVs are
-// there. Decode sets them; a field that is not zero counts as there without its flag.
+// Zero is a meaningful value for fields such as Label and PWStatus, so the Has fields say
+// which TLVs are present. Decode sets them. When you build a message, a non-zero field
+// counts as present even if its Has field is false.
 //
-// Decoding neither reuses nor keeps a slice, and allocates only those that it fills.
+// Decoding does not reuse the receiver's slices or refer to the input. It allocates a
+// slice only if the message has elements for it.
 type Message struct {
+	// Type is the type of the message, such as [LabelMapping].
 	Type MessageType `json:"type"`
-	ID   uint32      `json:"id"`
-	FEC  FEC         `json:"fec,omitzero"` // only a Notification may lack one
+	// ID is the message ID, by which a peer's answer can refer to this message.
+	ID uint32 `json:"id"`
+	// FEC names the pseudowires that the message is about. Only a Notification may omit
+	// it.
+	FEC FEC `json:"fec,omitzero"`
 
-	Label     uint32          `json:"label,omitzero"`      // TLV 0x0200
-	RequestID uint32          `json:"request_id,omitzero"` // 0x0600: the ID of a Label Request
-	Params    InterfaceParams `json:"params,omitzero"`     // 0x096B, beside a FEC 129
-	GroupID   uint32          `json:"group_id,omitzero"`   // 0x096C, beside a FEC 129
-	PWStatus  PWStatus        `json:"pw_status,omitzero"`  // 0x096A
-	Status    StatusTLV       `json:"status,omitzero"`     // 0x0300
-	MACs      [][6]byte       `json:"macs,omitempty"`      // 0x0404; for an empty list, see FlushesFromSender
+	// Label is the 20-bit label of the Generic Label TLV (0x0200).
+	Label uint32 `json:"label,omitzero"`
+	// RequestID is the ID of the Label Request that the message answers or aborts (TLV
+	// 0x0600).
+	RequestID uint32 `json:"request_id,omitzero"`
+	// Params holds the interface parameters that accompany a FEC 129 (TLV 0x096B). A FEC
+	// 128 carries its parameters inside the element.
+	Params InterfaceParams `json:"params,omitzero"`
+	// GroupID is the PW group ID that accompanies a FEC 129 (TLV 0x096C).
+	GroupID uint32 `json:"group_id,omitzero"`
+	// PWStatus is the sender's status for the pseudowire (TLV 0x096A).
+	PWStatus PWStatus `json:"pw_status,omitzero"`
+	// Status is the LDP Status TLV (0x0300).
+	Status StatusTLV `json:"status,omitzero"`
+	// MACs lists the MAC addresses that an Address Withdraw removes (TLV 0x0404). For the
+	// meaning of an empty list, see [Message.FlushesFromSender].
+	MACs [][6]byte `json:"macs,omitempty"`
 
+	// Each of these fields reports whether the TLV of the field that it names is present.
 	HasLabel     bool `json:"has_label,omitzero"`
 	HasRequestID bool `json:"has_request_id,omitzero"`
 	HasGroupID   bool `json:"has_group_id,omitzero"`
@@ -68,27 +85,31 @@ type Message struct {
 	HasStatus    bool `json:"has_status,omitzero"`
 	HasMACs      bool `json:"has_macs,omitzero"`
 
-	ExplicitRoute   []Hop            `json:"explicit_route,omitempty"`   // 0x0800
-	SwitchingPoints []SwitchingPoint `json:"switching_points,omitempty"` // 0x096D, one TLV each, in order
-	// Other has the rest, in order: unknown and repeated TLVs, and an explicit
-	// route or a switching point that does not parse.
+	// ExplicitRoute lists the hops that a multi-segment pseudowire must take (TLV 0x0800).
+	ExplicitRoute []Hop `json:"explicit_route,omitempty"`
+	// SwitchingPoints lists the switching PEs that a mapping has passed through, in order
+	// (one TLV 0x096D each).
+	SwitchingPoints []SwitchingPoint `json:"switching_points,omitempty"`
+	// Other holds the remaining TLVs, in order. They are the unknown TLVs, the repeated
+	// TLVs, and any explicit route or switching point that cannot be decoded.
 	Other []TLV `json:"other,omitempty"`
 }
 
-// StatusTLV says what happened, and to which message (RFC 5036 3.4.6).
+// StatusTLV is the LDP Status TLV (RFC 5036 3.4.6). It reports an event or an error, and
+// can name the message that caused it.
 type StatusTLV struct {
 	Code        Status      `json:"code"`
-	Fatal       bool        `json:"fatal"`        // the E bit; see Status.Fatal
-	Forward     bool        `json:"forward"`      // the F bit
-	MessageID   uint32      `json:"message_id"`   // 0 for no message
-	MessageType MessageType `json:"message_type"` // likewise
+	Fatal       bool        `json:"fatal"`        // the E bit, which ends the session; see [Status.Fatal]
+	Forward     bool        `json:"forward"`      // the F bit, which asks the receiver to forward the status
+	MessageID   uint32      `json:"message_id"`   // the ID of the message that caused the status, or 0
+	MessageType MessageType `json:"message_type"` // the type of that message, or 0
 }
 
 // TLV is an LDP TLV that has no field in [Message] (RFC 5036 3.3).
 type TLV struct {
-	Type  uint16 `json:"type"` // 14 bits
-	U     bool   `json:"u"`    // if unknown, ignore the TLV rather than refuse the message
-	F     bool   `json:"f"`    // if unknown and ignored, pass it on with the message
+	Type  uint16 `json:"type"` // the 14-bit type, without the U and F bits
+	U     bool   `json:"u"`    // a receiver that does not know the type ignores the TLV, and accepts the message
+	F     bool   `json:"f"`    // a receiver that ignores the TLV forwards it with the message
 	Value []byte `json:"value"`
 }
 
@@ -100,8 +121,8 @@ func (m *Message) hasPWStatus() bool  { return m.HasPWStatus || m.PWStatus != 0 
 func (m *Message) hasStatus() bool    { return m.HasStatus || m.Status != StatusTLV{} }
 func (m *Message) hasMACs() bool      { return m.HasMACs || len(m.MACs) != 0 }
 
-// InterfaceParams returns the parameters from where m's FEC has them: inside a
-// FEC 128, and otherwise in Params.
+// InterfaceParams returns the interface parameters of m. They come from the element if m
+// has a FEC 128, and from m.Params otherwise.
 func (m Message) InterfaceParams() InterfaceParams {
 	if m.FEC.typ == FECPWid {
 		return m.FEC.pwid().Params
@@ -109,10 +130,12 @@ func (m Message) InterfaceParams() InterfaceParams {
 	return m.Params
 }
 
-// FlushesFromSender tells the two meanings of an Address Withdraw with an empty MAC
-// list apart. If it is true, forget only the addresses learnt from the sender: that
-// is the N flag of RFC 7361 5.1.1, whose TLV stays in Other. If it is false, forget
-// all the others (RFC 4762 6.2).
+// FlushesFromSender reports whether m is an Address Withdraw that asks the receiver to
+// forget only the MAC addresses learnt from the sender. Such a message has an empty MAC
+// list, and a TLV in Other with the N flag of RFC 7361 5.1.1.
+//
+// Without that flag, an empty MAC list asks the receiver to forget all addresses except
+// those learnt from the sender (RFC 4762 6.2).
 func (m Message) FlushesFromSender() bool {
 	const nFlag = 0x40
 	if m.Type != AddressWithdraw || !m.HasMACs || len(m.MACs) > 0 {
@@ -126,11 +149,12 @@ func (m Message) FlushesFromSender() bool {
 	return false
 }
 
-// MessageType is the type of an LDP message (RFC 5036 3.5). Its text is the
-// RFC's name, such as "Label Mapping", or else hex, such as "0x0201".
+// MessageType is the type of an LDP message (RFC 5036 3.5). The text form of each constant
+// below is its name in the RFC, such as "Label Mapping". Any other type is written in
+// hexadecimal, such as "0x0201".
 type MessageType uint16
 
-// The messages that can be about a pseudowire.
+// These are the types of message that can be about a pseudowire.
 const (
 	Notification      MessageType = 0x0001
 	AddressWithdraw   MessageType = 0x0301 // withdraws MAC addresses (RFC 4762 6.2)
@@ -171,26 +195,29 @@ func (t MessageType) appendText(b []byte) []byte {
 	return printer.Hex16(b, uint16(t))
 }
 
-// String returns the name, or else hex.
+// String returns the name of t, or its number in hexadecimal if it has no name.
 func (t MessageType) String() string { return string(t.appendText(make([]byte, 0, textBufSize))) }
 
-// AppendText appends the text of String to b. It never fails.
+// AppendText implements [encoding.TextAppender]. It appends the same text as String
+// returns. The error is always nil.
 func (t MessageType) AppendText(b []byte) ([]byte, error) { return t.appendText(b), nil }
 
-// MarshalText returns what AppendText appends.
+// MarshalText implements [encoding.TextMarshaler]. It returns the same text and errors
+// as AppendText.
 func (t MessageType) MarshalText() ([]byte, error) {
 	return cloneResult(t.AppendText(make([]byte, 0, textBufSize)))
 }
 
-// UnmarshalText reads a number in decimal or hex, or a name, in which a space,
-// "_" and "-" are alike.
+// UnmarshalText implements [encoding.TextUnmarshaler]. It accepts a name, or a number in
+// decimal or hexadecimal. Within a name, a space, "_" and "-" are interchangeable.
 func (t *MessageType) UnmarshalText(b []byte) error {
 	s := newScanner(b)
 	v, err := finish(&s, "message type", s.messageType())
 	return store(t, v, err)
 }
 
-// UnmarshalJSON reads a JSON string as UnmarshalText does, or a JSON number.
+// UnmarshalJSON implements [encoding/json.Unmarshaler]. It accepts a JSON number, or a
+// JSON string that UnmarshalText accepts.
 func (t *MessageType) UnmarshalJSON(b []byte) error {
 	return unmarshalStringOrNumber(t, "message type", b)
 }
@@ -281,7 +308,7 @@ func appendMACs(b []byte, macs [][macLen]byte) []byte {
 	return b
 }
 
-// String returns text for logs, such as "Bad TLV Length, fatal, for Label Mapping 17".
+// String returns a description of s for logs, such as "Bad TLV Length, fatal, for Label Mapping 17".
 func (s StatusTLV) String() string { return string(s.appendText(make([]byte, 0, lineBufSize))) }
 
 func (s StatusTLV) appendText(b []byte) []byte {
@@ -300,7 +327,8 @@ func (s StatusTLV) appendText(b []byte) []byte {
 	return b
 }
 
-// String returns the type, the flags and the value in hex, such as "0x0406 U F 40".
+// String returns the type, flags and value of t, with the numbers in hexadecimal, such as
+// "0x0406 U F 40".
 func (t TLV) String() string { return string(t.appendText(make([]byte, 0, lineBufSize))) }
 
 func (t *TLV) appendText(b []byte) []byte {

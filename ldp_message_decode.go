@@ -7,22 +7,32 @@ import (
 	"github.com/aii/aii/internal/ldp"
 )
 
-// StatusOf knows the two errors that have a status of their own by these fields.
+// StatusOf recognises these field names, because an error in either field has a specific
+// LDP status.
 const (
 	messageLength = "message length"
 	tlvLength     = "TLV length"
 )
 
-// errNotPseudowire is made once, as most LDP traffic gets it.
+// errNotPseudowire is allocated only once, because most LDP messages produce it.
 var errNotPseudowire = &Error{Err: ErrNotPseudowire, Field: "message", Detail: "it is not about a pseudowire"}
 
-// Decode reads the message at the start of b and returns its size. It takes the
-// TLVs in any order, and does not judge which are there: see [Message.Check].
+// Decode reads one message from the start of b, and returns the number of octets read. It
+// accepts the TLVs in any order, and does not check that the mandatory ones are present;
+// use [Message.Check] for that.
 //
-// A message of another type, or without a pseudowire's element first in its FEC
-// TLV, is [ErrNotPseudowire]. Its size is returned too, so that the caller can go
-// on. A Notification without a FEC does decode. Every other error is fatal to the
-// session, with the status that [StatusOf] gives.
+// Decode returns an error wrapping [ErrNotPseudowire] if the message's type is not one of
+// the [MessageType] constants, if its FEC TLV starts with an element that a [FEC] cannot
+// hold, or if it has no FEC TLV and is not a Notification. It then also returns the size
+// of the message, so that the caller can skip it. After any other error, the size is 0 and
+// the caller must end the session, with the status that [StatusOf] returns.
+//
+// If a FEC TLV has several elements, the first one decides the result. After a FEC 128, a
+// FEC 129 or the wildcard, a further element causes an error wrapping [ErrMalformed],
+// because each of those must be alone in its TLV (RFC 8077 6, RFC 5036 3.4.1). After a
+// typed wildcard for pseudowires, further elements are ignored (RFC 5918 4). After any
+// other element, such as an IP prefix, the error wraps ErrNotPseudowire even if a FEC 129
+// follows. The example for [GIDFEC.Decode] shows how to examine every element.
 func (m *Message) Decode(b []byte) (n int, err error) {
 	n, err = messageEnd(b)
 	if err != nil {
@@ -35,7 +45,8 @@ func (m *Message) Decode(b []byte) (n int, err error) {
 	return n, err
 }
 
-// UnmarshalBinary reads b, which must be exactly one message.
+// UnmarshalBinary implements [encoding.BinaryUnmarshaler]. It is like Decode, but
+// the input must be exactly one message.
 func (m *Message) UnmarshalBinary(b []byte) error {
 	var v Message
 	n, err := v.Decode(b)
@@ -60,8 +71,9 @@ func tlvOverrun(b []byte, at int) error {
 	return malformed(tlvLength, at, "the TLV runs "+octets(frameEnd(b, at)-len(b))+" past the message")
 }
 
-// checkPseudowire looks no further than the FEC TLV, as the rest of another FEC's
-// message is not ours to judge.
+// checkPseudowire returns errNotPseudowire if the message b is not about a pseudowire. It
+// stops at the FEC TLV, because validating a message about another kind of FEC is the
+// caller's job.
 func checkPseudowire(t MessageType, b []byte) error {
 	if !t.isSupported() {
 		return errNotPseudowire
@@ -85,7 +97,8 @@ func checkPseudowire(t MessageType, b []byte) error {
 	return nil
 }
 
-// mayNamePseudowire reports whether a FEC TLV's value names pseudowires, or ends before it tells.
+// mayNamePseudowire reports whether the value of a FEC TLV names pseudowires, or is too
+// short to tell.
 func mayNamePseudowire(fec []byte) bool {
 	switch {
 	case len(fec) == 0 || fec[0] == FECWildcard:
@@ -111,7 +124,8 @@ func (m *Message) decode(b []byte) error {
 	return nil
 }
 
-// readTLVs has those of an ordinary mapping in its loop, which spares a call for each.
+// readTLVs decodes the TLVs of the message b. It handles those of an ordinary mapping
+// inline, which saves a function call for each.
 func (m *Message) readTLVs(b []byte) (err error) {
 	for rest := b[ldp.MessageHeaderSize:]; len(rest) > 0; {
 		at, end := len(b)-len(rest), frameEnd(rest, 0)
@@ -140,7 +154,8 @@ func (m *Message) readTLVs(b []byte) (err error) {
 	return nil
 }
 
-// readUncommonTLV stores any other TLV. Here and below, an error's offset counts from the value.
+// readUncommonTLV decodes a TLV that readTLVs does not handle. In this function and those
+// below, an error's offset counts from the start of the TLV's value.
 func (m *Message) readUncommonTLV(code uint16, value []byte) error {
 	switch t := code & maxTLVType; {
 	case t == ldp.GenericLabelTLV && !m.HasLabel && len(value) == numberLen:
@@ -158,7 +173,7 @@ func (m *Message) readUncommonTLV(code uint16, value []byte) error {
 	case t == tlvMACs && !m.HasMACs:
 		return m.readMACs(value)
 	case t == ldp.AddressListTLV && m.Type == AddressWithdraw && string(value) == noIPv4Addresses:
-		// AppendTo puts it back.
+		// The empty list is dropped, because AppendTo writes it again.
 	case t == ldp.SwitchingPointTLV && len(value) > 0 && completeSubTLVsEnd(value, 0) == len(value):
 		m.SwitchingPoints = append(m.SwitchingPoints, switchingPointOf(value))
 	case t == tlvExplicitRoute && m.readRoute(value):
@@ -173,7 +188,8 @@ func (m *Message) readUncommonTLV(code uint16, value []byte) error {
 	return nil
 }
 
-// readRoute reports whether value has become the explicit route: the first that parses does.
+// readRoute stores value as the explicit route, and reports whether it did. Only the first
+// route that can be decoded is stored.
 func (m *Message) readRoute(value []byte) bool {
 	if m.ExplicitRoute != nil {
 		return false
@@ -182,7 +198,8 @@ func (m *Message) readRoute(value []byte) bool {
 	return m.ExplicitRoute != nil
 }
 
-// badLength reports a TLV whose value has the wrong size, at the TLV's header.
+// badLength returns the error for a TLV whose value has the wrong size. The offset points
+// to the TLV's header.
 func badLength(field string, value []byte, want string) error {
 	return malformed(field, -frameHeader, fmt.Sprintf("its length is %d, not %s", len(value), want))
 }
@@ -196,7 +213,8 @@ func readNumber(field string, value []byte, into *uint32, has *bool) error {
 }
 
 func (m *Message) readFEC(value []byte) error {
-	// m is new, so the usual FEC 129 need not have its place cleared first.
+	// This is the fast path for an ordinary FEC 129. It need not clear m.FEC, because m is
+	// new.
 	n, ok := elementEnd(value, FECGeneralized, infoLenAt, fecHeader)
 	if ok && n == len(value) && isThreeTLVs(value[fecHeader:]) {
 		m.FEC.typ = FECGeneralized
@@ -211,7 +229,7 @@ func (m *Message) readFEC(value []byte) error {
 	if e, ok := err.(*Error); ok && e.Err == ErrTruncated { // more input would not help
 		e.Err, e.Detail = ErrMalformed, "it runs past its TLV, of "+octets(len(value))
 	}
-	// RFC 5918 4 has what follows a typed wildcard ignored.
+	// Elements after a typed wildcard are ignored (RFC 5918 4).
 	if err == nil && n < len(value) && m.FEC.typ != FECTypedWildcard {
 		detail := "the element must stand alone, but is followed by " + octets(len(value)-n)
 		return malformed("FEC TLV", n, detail)

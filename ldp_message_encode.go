@@ -7,24 +7,28 @@ import (
 	"github.com/aii/aii/internal/ldp"
 )
 
-// AppendTo appends the message to b. It writes the FEC, the fields in their order
-// and then Other, but a Notification starts with its two statuses, and an Address
-// Withdraw with an Address List. It does not call [Message.Check].
+// AppendTo appends the encoding of m to b, and returns the extended buffer. It writes the
+// TLVs in the order of the fields, except that a Notification starts with Status and
+// PWStatus, and an Address Withdraw starts with an Address List TLV. It does not call
+// [Message.Check].
 //
-// It is [ErrInvalid] if the type is not one of the constants, if a FEC is lacking
-// outside a Notification, if a field does not fit its bits, or if the message
-// takes over 65,535 octets. Most sessions allow PDUs of only 4,096.
+// AppendTo returns an error wrapping [ErrInvalid] if Type is not one of the [MessageType]
+// constants, if a message other than a Notification has no FEC, if a number is too large
+// for its field, if the FEC, a hop or a switching point cannot be encoded, or if the
+// message exceeds 65,535 octets. Most sessions limit a PDU to 4,096 octets, which the
+// caller must check.
 func (m Message) AppendTo(b []byte) ([]byte, error) { return m.appendTo(b) }
 
-// AppendBinary is the same as AppendTo.
+// AppendBinary implements [encoding.BinaryAppender]. It is the same as AppendTo.
 func (m Message) AppendBinary(b []byte) ([]byte, error) { return m.AppendTo(b) }
 
-// MarshalBinary returns what AppendTo appends.
+// MarshalBinary implements [encoding.BinaryMarshaler]. It returns the same encoding
+// and errors as AppendTo.
 func (m Message) MarshalBinary() ([]byte, error) {
 	return cloneResult(m.AppendTo(make([]byte, 0, wireBufSize)))
 }
 
-// appendTo takes a pointer: AppendTo then inlines, and callers copy m once, not twice.
+// appendTo takes a pointer so that AppendTo can be inlined, which saves a copy of m.
 func (m *Message) appendTo(b []byte) ([]byte, error) {
 	size, err := m.size()
 	if err != nil {
@@ -40,7 +44,7 @@ func (m *Message) appendTo(b []byte) ([]byte, error) {
 	case m.needsAddressList():
 		b = appendFrame(b, ldp.AddressListTLV, len(noIPv4Addresses))
 		b = append(b, noIPv4Addresses...)
-	case m.Type == AddressWithdraw && other[0].Type == ldp.AddressListTLV: // RFC 5036 3.5.6 has it first
+	case m.Type == AddressWithdraw && other[0].Type == ldp.AddressListTLV: // the list must come first (RFC 5036 3.5.6)
 		b, other = other[0].appendTo(b), other[1:]
 	}
 	if m.FEC.typ != 0 {
@@ -83,7 +87,8 @@ func (m *Message) appendTo(b []byte) ([]byte, error) {
 	return b, nil
 }
 
-// needsAddressList reports whether m lacks the list that RFC 5036 demands, as FRR does.
+// needsAddressList reports whether m is an Address Withdraw without an Address List. RFC
+// 5036 and FRR both require that TLV.
 func (m *Message) needsAddressList() bool {
 	return m.Type == AddressWithdraw && !m.hasOther(ldp.AddressListTLV)
 }
@@ -92,8 +97,8 @@ func (m *Message) hasOther(tlvType uint16) bool {
 	return slices.ContainsFunc(m.Other, func(t TLV) bool { return t.Type == tlvType })
 }
 
-// size returns the size on the wire, or why m does not encode. With all checks
-// here, a refused message leaves the caller's buffer untouched.
+// size returns the encoded size of m, or an error if m cannot be encoded. All validation
+// happens here, so that appendTo writes nothing for an invalid message.
 func (m *Message) size() (int, error) {
 	switch {
 	case !m.Type.isSupported():
@@ -141,7 +146,8 @@ func (m *Message) size() (int, error) {
 	return size, nil
 }
 
-// sizeIf returns the size of a TLV with this length, if it is there.
+// sizeIf returns the size of a TLV whose value has the given length, or 0 if the TLV is
+// not present.
 func sizeIf(present bool, length int) int {
 	if !present {
 		return 0
@@ -168,7 +174,7 @@ func (m *Message) appendStatus(b []byte, flags uint16) []byte {
 	if m.Status.Fatal {
 		code |= fatalBit
 	}
-	if m.Status.Forward { // RFC 5036 3.4.6 has the TLV's F bit follow the code's
+	if m.Status.Forward { // the F bits of the TLV and of the code must match (RFC 5036 3.4.6)
 		code, flags = code|forwardBit, flags|fBit
 	}
 	b = appendFrame(b, flags|ldp.StatusTLV, statusLen)

@@ -1,11 +1,11 @@
 package aii
 
-// Check applies the RFCs' rules for m's type. A mandatory TLV that is not there is
-// [ErrMissing]. A TLV or a wildcard where none may stand is [ErrInvalid], as is
-// whatever AppendTo refuses.
+// Check validates m against the RFCs' rules for its type. It returns an error wrapping
+// [ErrMissing] if m lacks a mandatory TLV. It returns an error wrapping [ErrInvalid] if m
+// has a TLV or a wildcard that is not allowed there, or if [Message.AppendTo] would fail.
 //
-// It does not judge Other: a daemon answers a TLV there that it does not know,
-// and that lacks the U bit, with [StatusUnknownTLV].
+// Check does not look for unknown TLVs in Other. If the caller does not know a TLV there
+// whose U bit is clear, it should answer with [StatusUnknownTLV].
 func (m Message) Check() error {
 	if field := m.missingTLV(); field != "" {
 		detail := "this " + m.Type.String() + " must have one"
@@ -27,13 +27,14 @@ func (m Message) Check() error {
 	return nil
 }
 
-// isWithdrawOrRelease reports whether a message of this type ends a label's use.
+// isWithdrawOrRelease reports whether t is one of the two messages that end the use of a
+// label.
 func (t MessageType) isWithdrawOrRelease() bool { return t == LabelWithdraw || t == LabelRelease }
 
 // isGroup129 reports whether m names a group by its PW group ID TLV.
 func (m *Message) isGroup129() bool { return m.FEC.typ == FECGeneralized && m.FEC.gid.GroupWildcard }
 
-// missing names a mandatory TLV that m lacks, if there is one.
+// missingTLV returns the name of a mandatory TLV that m lacks, or "" if it lacks none.
 func (m *Message) missingTLV() string {
 	isPWStatus := m.Type == Notification && m.Status.Code == StatusPWStatus
 	switch {
@@ -56,7 +57,8 @@ func (m *Message) missingTLV() string {
 	return ""
 }
 
-// allowsFEC is false for a wildcard where none may stand.
+// allowsFEC reports whether the FEC of m is allowed in a message of its type. Only
+// wildcards are restricted.
 func (m *Message) allowsFEC() bool {
 	switch {
 	case m.FEC.typ == FECWildcard: // RFC 5036 3.4.1
@@ -69,15 +71,19 @@ func (m *Message) allowsFEC() bool {
 	return true
 }
 
-// Covers reports whether m, a Label Withdraw, Label Release or Notification,
-// applies to a stored mapping: by its [FEC.Key], by its group in the same FEC type,
-// by a typed wildcard or by the wildcard. A label in a Withdraw or Release narrows
-// it to that label. Messages of other types cover nothing.
+// Covers reports whether m applies to a stored mapping. It returns false unless m is a
+// Label Withdraw, a Label Release or a Notification, and mapping names one pseudowire.
 //
-// Give a Withdraw or Notification the mappings received, and a Release those sent.
+// The message applies if its FEC has the same [FEC.Key] as the mapping's, is a group
+// wildcard with the mapping's FEC type and group ID, is a typed wildcard that matches, or
+// is the wildcard. A Withdraw or Release that has a label applies only to a mapping with
+// that label.
+//
+// Test a Withdraw or Notification from a peer against the mappings received from that
+// peer. Test a Release against the mappings sent to it.
 func (m Message) Covers(mapping Message) bool { return m.covers(&mapping) }
 
-// covers takes pointers: Covers then inlines, and callers copy each message once, not twice.
+// covers takes pointers so that Covers can be inlined, which saves a copy of each message.
 func (m *Message) covers(mapping *Message) bool {
 	f, stored := &m.FEC, &mapping.FEC
 	switch {
@@ -99,7 +105,7 @@ func (m *Message) covers(mapping *Message) bool {
 	return f.hasSameKey(stored)
 }
 
-// about starts a message about the same pseudowires as m.
+// relatedMessage returns a new message of type t about the same pseudowires as m.
 func (m *Message) relatedMessage(t MessageType) Message {
 	answer := Message{Type: t, FEC: m.FEC.withoutParams()}
 	if m.isGroup129() {
@@ -111,13 +117,16 @@ func (m *Message) relatedMessage(t MessageType) Message {
 	return answer
 }
 
-// Withdraw returns the Label Withdraw for m, a mapping that we sent. It has the
-// FEC and the label, but no parameters. The caller sets its ID.
+// Withdraw returns the Label Withdraw for m, which is a mapping that the caller has sent.
+// The result has the FEC and the label of m, but no interface parameters. The caller must
+// set its ID.
 func (m Message) Withdraw() Message { return m.relatedMessage(LabelWithdraw) }
 
-// Notify returns the Notification that gives s as the status of m, a mapping that
-// we sent. The caller sets its ID. Send it only if both ends' mappings had a PW
-// status; otherwise withdraw the label on a fault (RFC 8077 6.3.3).
+// Notify returns a Notification that reports the PW status s for m, which is a mapping
+// that the caller has sent. The caller must set its ID.
+//
+// Send the Notification only if the mappings of both ends had a PW status TLV. Otherwise,
+// signal a fault by withdrawing the label (RFC 8077 6.3.3).
 func (m Message) Notify(s PWStatus) Message {
 	answer := m.relatedMessage(Notification)
 	answer.Status.Code, answer.HasStatus = StatusPWStatus, true
@@ -125,10 +134,11 @@ func (m Message) Notify(s PWStatus) Message {
 	return answer
 }
 
-// Release returns the Label Release that refuses m, a mapping received, or that
-// answers m, a Label Withdraw. It has the FEC, the label and a group wildcard's
-// group ID, but no parameters. Unless s is [StatusSuccess], it also has a status
-// that names m. The caller sets its ID.
+// Release returns the Label Release for m, which is either a received mapping to refuse or
+// a Label Withdraw to answer. The result has the FEC and the label of m, and the group ID
+// if the FEC is a group wildcard, but no interface parameters. Unless s is
+// [StatusSuccess], it also has a Status TLV with the code s that refers to m. The caller
+// must set its ID.
 func (m Message) Release(s Status) Message {
 	answer := m.relatedMessage(LabelRelease)
 	if s != StatusSuccess {

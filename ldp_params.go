@@ -9,12 +9,12 @@ import (
 	"github.com/aii/aii/internal/scan"
 )
 
-// Interface parameters are a row of sub-TLVs, with sizes in octets:
+// Interface parameters are a sequence of sub-TLVs, shown with sizes in octets:
 //
 //	+----+--------+------------+
 //	| ID | length | value      |
 //	+----+--------+------------+
-//	  1      1      length - 2     unlike an AII's, the length counts all three
+//	  1      1      length - 2     the length includes the ID and itself
 
 const (
 	paramsName    = "interface parameters"
@@ -24,7 +24,8 @@ const (
 	maxParams     = math.MaxUint16 // what an LDP TLV can hold
 )
 
-// The IDs of the interface parameters that have a getter.
+// These are the IDs of the interface parameters for which [InterfaceParams] has an
+// accessor method.
 const (
 	ParamMTU         = 0x01 // RFC 8077 6.4
 	ParamDescription = 0x03 // RFC 8077 6.4: up to 80 octets of UTF-8
@@ -33,13 +34,15 @@ const (
 	ParamFlowLabel   = 0x17 // RFC 6391 4.1
 )
 
-// InterfaceParams is a row of interface parameter sub-TLVs (RFC 8077 6.4): the
-// tail of a FEC 128 element, and the value of TLV 0x096B beside a FEC 129. It
-// holds up to 65,535 octets, known or not, in their order. The zero value is the
-// empty row, which is no octets on the wire and "" as text.
+// InterfaceParams is a sequence of interface parameter sub-TLVs, which describe an
+// attachment circuit (RFC 8077 6.4). The sequence is the last field of a FEC 128 element,
+// and the value of TLV 0x096B in a message with a FEC 129. It holds up to 65,535 octets,
+// and preserves the order of the sub-TLVs, including unknown ones. The zero value is the
+// empty sequence, whose wire form and text form are both empty.
 //
-// A getter reads the first sub-TLV that has its ID and the standard's length.
-// Its text is like "mtu=1500 0x0c=0302".
+// An accessor such as MTU reads the first sub-TLV that has the right ID and, if the
+// standard fixes one, the right length. Its last result reports whether there is such a
+// sub-TLV.
 type InterfaceParams struct{ subTLVs tlv }
 
 func paramsOf(subTLVs []byte) InterfaceParams { return InterfaceParams{makeTLV(0, subTLVs)} }
@@ -51,8 +54,8 @@ func (p *InterfaceParams) size() int {
 	return p.subTLVs.len()
 }
 
-// checkParams checks that sub-TLVs fill b[at:] exactly. The last one running
-// past the end is the sentinel cut.
+// checkParams returns an error unless complete sub-TLVs fill b[at:] exactly. If the last
+// sub-TLV runs past the end of b, the error wraps overrunErr.
 func checkParams(b []byte, at int, overrunErr error) error {
 	for at < len(b) {
 		switch left := len(b) - at; {
@@ -71,7 +74,8 @@ func checkParams(b []byte, at int, overrunErr error) error {
 	return nil
 }
 
-// The functions on a checked row take either type, as a long row is a string.
+// The functions below take sub-TLVs that have passed checkParams. They are generic because
+// a long sequence is stored as a string.
 
 func isMTU[T text](subTLVs T) bool { return subTLVs[0] == ParamMTU && subTLVs[1] == wordParamSize }
 
@@ -100,26 +104,29 @@ func (p *InterfaceParams) word(id uint8) (uint16, bool) {
 	return findWord(p.subTLVs.inline(), id)
 }
 
-// MTU returns the interface MTU.
+// MTU returns the interface's maximum transmission unit, and reports whether p has one.
 func (p InterfaceParams) MTU() (uint16, bool) { return p.word(ParamMTU) }
 
-// VLAN returns the requested VLAN ID.
+// VLAN returns the requested VLAN ID, and reports whether p has one.
 func (p InterfaceParams) VLAN() (uint16, bool) { return p.word(ParamVLAN) }
 
-// VCCV returns the bits for the control channel and connectivity verification types.
+// VCCV returns the parameter for virtual circuit connectivity verification, and reports
+// whether p has one. The results cc and cv are the bit masks of the sender's control
+// channel types and connectivity verification types.
 func (p InterfaceParams) VCCV() (cc, cv uint8, ok bool) {
 	v, ok := p.word(ParamVCCV)
 	return uint8(v >> 8), uint8(v), ok
 }
 
-// FlowLabel returns whether the sender wants to send flow labels, and can receive them.
+// FlowLabel returns whether the sender wants to transmit flow labels and whether it can
+// receive them. The result ok reports whether p has the flow label parameter.
 func (p InterfaceParams) FlowLabel() (transmit, receive, ok bool) {
 	v, ok := p.word(ParamFlowLabel)
 	return v&0x8000 != 0, v&0x4000 != 0, ok
 }
 
-// Description returns the interface description as the peer sent it. It may
-// have any octets, so quote it in a log.
+// Description returns the interface description, and reports whether p has one. The
+// description can contain any octets that the peer sent, so quote it before logging it.
 func (p InterfaceParams) Description() (string, bool) {
 	if p.subTLVs.isLong() {
 		return findDescription(p.subTLVs.long)
@@ -127,7 +134,8 @@ func (p InterfaceParams) Description() (string, bool) {
 	return findDescription(p.subTLVs.inline())
 }
 
-// All returns each sub-TLV's ID and a copy of its value, in order.
+// All returns an iterator over the sub-TLVs of p, in order. It yields the ID of each, and
+// a copy of its value.
 func (p InterfaceParams) All() iter.Seq2[uint8, []byte] {
 	return func(yield func(uint8, []byte) bool) {
 		for subTLVs := p.subTLVs.appendValue(make([]byte, 0, maxInline)); len(subTLVs) > 0; subTLVs = subTLVs[subTLVs[1]:] {
@@ -138,7 +146,9 @@ func (p InterfaceParams) All() iter.Seq2[uint8, []byte] {
 	}
 }
 
-// With returns p with one more sub-TLV at its end. The value has up to 253 octets.
+// With returns a copy of p with one more sub-TLV at the end. It returns an error wrapping
+// [ErrInvalid] if value is longer than 253 octets, or if the result would exceed 65,535
+// octets.
 func (p InterfaceParams) With(id uint8, value []byte) (InterfaceParams, error) {
 	if len(value) > maxParamValue {
 		return p, overLimit(paramName+" size", len(value), maxParamValue)
@@ -150,7 +160,8 @@ func (p InterfaceParams) With(id uint8, value []byte) (InterfaceParams, error) {
 	return paramsOf(append(append(subTLVs, id, uint8(tlvHeader+len(value))), value...)), nil
 }
 
-// WithMTU returns p with each MTU that it has replaced, or else with one added.
+// WithMTU returns a copy of p in which every MTU is mtu. If p has no MTU, it adds one as
+// [InterfaceParams.With] does, and can return the same error.
 func (p InterfaceParams) WithMTU(mtu uint16) (InterfaceParams, error) {
 	value := []byte{byte(mtu >> 8), byte(mtu)}
 	if _, ok := p.MTU(); !ok {
@@ -165,7 +176,7 @@ func (p InterfaceParams) WithMTU(mtu uint16) (InterfaceParams, error) {
 	return paramsOf(subTLVs), nil
 }
 
-// Without returns p less every sub-TLV that has this ID.
+// Without returns a copy of p without the sub-TLVs that have the given ID.
 func (p InterfaceParams) Without(id uint8) InterfaceParams {
 	subTLVs := p.subTLVs.appendValue(make([]byte, 0, maxInline))
 	kept := subTLVs[:0]
@@ -179,16 +190,20 @@ func (p InterfaceParams) Without(id uint8) InterfaceParams {
 	return paramsOf(kept)
 }
 
-// AppendTo appends the sub-TLVs to b, with no TLV header. It never fails.
+// AppendTo appends the sub-TLVs to b, without an enclosing TLV header, and returns the
+// extended buffer. The error is always nil.
 func (p InterfaceParams) AppendTo(b []byte) ([]byte, error) { return p.subTLVs.appendValue(b), nil }
 
-// AppendBinary is the same as AppendTo.
+// AppendBinary implements [encoding.BinaryAppender]. It is the same as AppendTo.
 func (p InterfaceParams) AppendBinary(b []byte) ([]byte, error) { return p.AppendTo(b) }
 
-// MarshalBinary returns what AppendTo appends.
+// MarshalBinary implements [encoding.BinaryMarshaler]. It returns the same encoding
+// and errors as AppendTo.
 func (p InterfaceParams) MarshalBinary() ([]byte, error) { return p.AppendTo(nil) }
 
-// UnmarshalBinary reads b, which must be whole sub-TLVs, or empty.
+// UnmarshalBinary implements [encoding.BinaryUnmarshaler]. The input must be zero or more
+// complete sub-TLVs. It returns an error wrapping [ErrTruncated] if the last one is
+// incomplete, or [ErrMalformed] if a length is below 2 or the input exceeds 65,535 octets.
 func (p *InterfaceParams) UnmarshalBinary(b []byte) error {
 	if len(b) > maxParams {
 		return malformed(paramsName, 0, octets(len(b))+" are more than a TLV can hold")
@@ -234,24 +249,27 @@ func (p InterfaceParams) appendAfterSpace(b []byte) []byte {
 	return p.appendText(b)
 }
 
-// String returns text such as "mtu=1500 0x0c=0302".
+// String returns the text form of p, such as "mtu=1500 0x0c=0302".
 func (p InterfaceParams) String() string { return string(p.appendText(make([]byte, 0, lineBufSize))) }
 
-// Equal is ==, for packages such as go-cmp.
+// Equal reports whether p == q. It exists for packages such as go-cmp.
 func (p InterfaceParams) Equal(q InterfaceParams) bool { return p == q }
 
 // IsZero reports whether p is the zero value, which has no sub-TLVs.
 func (p InterfaceParams) IsZero() bool { return p == InterfaceParams{} }
 
-// AppendText appends the text of String to b. It never fails.
+// AppendText implements [encoding.TextAppender]. It appends the same text as String
+// returns. The error is always nil.
 func (p InterfaceParams) AppendText(b []byte) ([]byte, error) { return p.appendText(b), nil }
 
-// MarshalText returns what AppendText appends.
+// MarshalText implements [encoding.TextMarshaler]. It returns the same text and errors
+// as AppendText.
 func (p InterfaceParams) MarshalText() ([]byte, error) {
 	return cloneResult(p.AppendText(make([]byte, 0, lineBufSize)))
 }
 
-// UnmarshalText reads the text of String, which may be over 1,024 bytes.
+// UnmarshalText implements [encoding.TextUnmarshaler]. It accepts the text that String
+// returns. The usual limit of 1,024 bytes of text does not apply.
 func (p *InterfaceParams) UnmarshalText(b []byte) error {
 	s := scanner[[]byte]{scan.NewUnlimited(b)}
 	v, err := finish(&s, paramsName, s.params())
@@ -273,7 +291,7 @@ func (s *scanner[T]) params() InterfaceParams {
 	return paramsOf(subTLVs)
 }
 
-// appendParam reads one sub-TLV's text and appends its octets to row.
+// appendParam parses one sub-TLV, and appends its encoding to subTLVs.
 func (s *scanner[T]) appendParam(subTLVs []byte) []byte {
 	if s.Word("mtu=") {
 		subTLVs = append(subTLVs, ParamMTU, wordParamSize)

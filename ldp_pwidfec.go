@@ -21,17 +21,25 @@ const (
 	paramsAt = pwIDAt + pwIDSize
 )
 
-// PWidFEC is the PWid FEC element, or FEC 128 (RFC 8077 6.1). A decoded one
-// encodes to exactly the octets that it came from.
+// PWidFEC is the PWid FEC element, known as FEC 128 (RFC 8077 6.1). It names a pseudowire
+// by a number that both PEs have configured. A decoded PWidFEC encodes to exactly the
+// octets that it was decoded from.
 type PWidFEC struct {
-	ControlWord bool   `json:"control_word"`
-	PWType      PWType `json:"pw_type"`
-	// GroupWildcard stands for all pseudowires with this GroupID. Such an
-	// element has no PWID and no Params, so they must be zero.
-	GroupWildcard bool            `json:"group_wildcard"`
-	GroupID       uint32          `json:"group_id"`
-	PWID          uint32          `json:"pw_id"` // the RFC forbids 0, but it is carried
-	Params        InterfaceParams `json:"params"`
+	// ControlWord is the C bit, with which the sender asks for a control word on each
+	// packet.
+	ControlWord bool `json:"control_word"`
+	// PWType says what the pseudowire carries.
+	PWType PWType `json:"pw_type"`
+	// GroupWildcard makes the element stand for all pseudowires with this GroupID. If it
+	// is set, PWID and Params must be zero.
+	GroupWildcard bool `json:"group_wildcard"`
+	// GroupID names a group of the sender's pseudowires, such as those on one port.
+	GroupID uint32 `json:"group_id"`
+	// PWID identifies the pseudowire, together with PWType. The RFC forbids 0, but this
+	// package encodes and decodes it.
+	PWID uint32 `json:"pw_id"`
+	// Params holds the interface parameters, such as the MTU.
+	Params InterfaceParams `json:"params"`
 }
 
 func (f *PWidFEC) check() error {
@@ -41,11 +49,14 @@ func (f *PWidFEC) check() error {
 	return f.PWType.check()
 }
 
-// GIDFEC returns the FEC 129 element for the same pseudowire
-// (draft-metz-aii-aggregate-00 section 2.1): a null AGI, and [ShortPrefixFromPWID]
-// at both ends. A group wildcard stays one, and PW ID 0 is [ErrInvalid].
+// GIDFEC converts f to the FEC 129 element for the same pseudowire
+// (draft-metz-aii-aggregate-00 section 2.1). The result has a null AGI, and its SAII and
+// TAII both come from [ShortPrefixFromPWID]. A group wildcard converts to a group
+// wildcard. FEC 129 has no fields for GroupID and Params, so send those in the [Message]
+// instead.
 //
-// FEC 129 has no place for GroupID and Params: send them in the [Message]'s.
+// GIDFEC returns an error wrapping [ErrInvalid] if PWType is above 0x7fff, if a group
+// wildcard has a PWID or Params, or if any other element has PWID 0.
 func (f PWidFEC) GIDFEC() (GIDFEC, error) {
 	if err := f.check(); err != nil {
 		return GIDFEC{}, err
@@ -61,14 +72,16 @@ func (f PWidFEC) GIDFEC() (GIDFEC, error) {
 	return g, nil
 }
 
-// AppendTo appends the element to b. It is [ErrInvalid] if the PW type is, if
-// Params takes over 251 octets, or if a group wildcard has a PWID or Params.
+// AppendTo appends the encoding of f to b, and returns the extended buffer. It returns an
+// error wrapping [ErrInvalid] if PWType is above 0x7fff, if Params exceeds 251 octets, or
+// if GroupWildcard is set and PWID or Params is non-zero.
 func (f PWidFEC) AppendTo(b []byte) ([]byte, error) { return f.appendTo(b) }
 
-// AppendBinary is the same as AppendTo.
+// AppendBinary implements [encoding.BinaryAppender]. It is the same as AppendTo.
 func (f PWidFEC) AppendBinary(b []byte) ([]byte, error) { return f.AppendTo(b) }
 
-// MarshalBinary returns what AppendTo appends.
+// MarshalBinary implements [encoding.BinaryMarshaler]. It returns the same encoding
+// and errors as AppendTo.
 func (f PWidFEC) MarshalBinary() ([]byte, error) {
 	return cloneResult(f.AppendTo(make([]byte, 0, wireBufSize)))
 }
@@ -87,7 +100,7 @@ func (f *PWidFEC) appendTo(b []byte) ([]byte, error) {
 	return f.Params.subTLVs.appendValue(b), nil
 }
 
-// size returns the size on the wire, or why f does not encode.
+// size returns the encoded size of f, or an error if f cannot be encoded.
 func (f *PWidFEC) size() (int, error) {
 	if err := f.check(); err != nil || f.GroupWildcard {
 		return pwIDAt, err
@@ -99,7 +112,10 @@ func (f *PWidFEC) size() (int, error) {
 	return pwIDAt + infoLen, nil
 }
 
-// Decode reads the element at the start of b and returns its size.
+// Decode reads one FEC 128 element from the start of b, and returns the number of octets
+// read. It returns an error wrapping [ErrUnknownFEC] if b starts with another type of
+// element, [ErrTruncated] if b ends before the element does, or [ErrMalformed] if the PW
+// ID and the parameters do not fill the element exactly.
 func (f *PWidFEC) Decode(b []byte) (n int, err error) {
 	n, ok := elementEnd(b, FECPWid, infoLenAt, pwIDAt)
 	if !ok {
@@ -122,14 +138,15 @@ func (f *PWidFEC) Decode(b []byte) (n int, err error) {
 	return n, nil
 }
 
-// UnmarshalBinary reads b, which must be exactly one element.
+// UnmarshalBinary implements [encoding.BinaryUnmarshaler]. It is like Decode, but
+// the input must be exactly one element.
 func (f *PWidFEC) UnmarshalBinary(b []byte) error {
 	var v PWidFEC
 	n, err := v.Decode(b)
 	return store(f, v, rejectTrailing(pwidName, b, n, err))
 }
 
-// String returns text for logs, such as "fec128 ethernet cw group=0 id=42 mtu=1500".
+// String returns a description of f for logs, such as "fec128 ethernet cw group=0 id=42 mtu=1500".
 func (f PWidFEC) String() string { return string(f.appendText(make([]byte, 0, lineBufSize))) }
 
 func (f PWidFEC) appendText(b []byte) []byte {

@@ -7,13 +7,16 @@ import (
 	"github.com/aii/aii/internal/scan"
 )
 
-// PWStatus is a pseudowire's status bits (RFC 8077 6.3.2). Zero means forwarding.
+// PWStatus is the set of bits with which a PE reports the state of a pseudowire (RFC 8077
+// 6.3.2). The zero value means that the pseudowire is forwarding.
 //
-// Its text is "forwarding", or the bits' names with commas between them and the
-// unknown bits in hex, as in "ac-receive-fault,standby,0x00000100".
+// The text form of zero is "forwarding". Any other value is a comma-separated list of
+// names, followed by the unknown bits in hexadecimal, such as
+// "ac-receive-fault,standby,0x00000100".
 type PWStatus uint32
 
-// The bits in IANA's registry.
+// These are the status bits in IANA's registry. AC is the attachment circuit, and PSN is
+// the packet-switched network between the PEs.
 const (
 	PWNotForwarding PWStatus = 1 << iota
 	PWACReceiveFault
@@ -21,7 +24,7 @@ const (
 	PWPSNReceiveFault
 	PWPSNTransmitFault
 	PWStandby    // RFC 6870
-	PWSwitchover // RFC 6870: a request
+	PWSwitchover // a request to switch over to this pseudowire (RFC 6870)
 )
 
 const forwardingName = "forwarding"
@@ -54,26 +57,30 @@ func (s PWStatus) appendText(b []byte) []byte {
 	return printer.Hex(b, []byte{byte(s >> 8), byte(s)})
 }
 
-// String returns text such as "forwarding" or "ac-receive-fault,standby".
+// String returns the text form of s, such as "forwarding" or "ac-receive-fault,standby".
 func (s PWStatus) String() string { return string(s.appendText(make([]byte, 0, lineBufSize))) }
 
-// AppendText appends the text of String to b. It never fails.
+// AppendText implements [encoding.TextAppender]. It appends the same text as String
+// returns. The error is always nil.
 func (s PWStatus) AppendText(b []byte) ([]byte, error) { return s.appendText(b), nil }
 
-// MarshalText returns what AppendText appends.
+// MarshalText implements [encoding.TextMarshaler]. It returns the same text and errors
+// as AppendText.
 func (s PWStatus) MarshalText() ([]byte, error) {
 	return cloneResult(s.AppendText(make([]byte, 0, lineBufSize)))
 }
 
-// UnmarshalText reads the text of String, in any order and with numbers in
-// decimal too. In a name, a space, "_" and "-" are alike.
+// UnmarshalText implements [encoding.TextUnmarshaler]. It accepts the text that String
+// returns, with the list in any order and numbers in decimal or hexadecimal. Within a
+// name, a space, "_" and "-" are interchangeable.
 func (s *PWStatus) UnmarshalText(b []byte) error {
 	in := newScanner(b)
 	v, err := finish(&in, "PW status", in.pwStatus())
 	return store(s, v, err)
 }
 
-// UnmarshalJSON reads a JSON string as UnmarshalText does, or a JSON number.
+// UnmarshalJSON implements [encoding/json.Unmarshaler]. It accepts a JSON number, or a
+// JSON string that UnmarshalText accepts.
 func (s *PWStatus) UnmarshalJSON(b []byte) error { return unmarshalStringOrNumber(s, "PW status", b) }
 
 func (s *scanner[T]) pwStatus() (bits PWStatus) {

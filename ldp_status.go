@@ -10,7 +10,7 @@ import (
 // Status is an LDP status code (RFC 5036 3.9), without the E and F bits.
 type Status uint32
 
-// The codes that a daemon sends about pseudowires.
+// These are the status codes that a daemon sends about pseudowires.
 const (
 	// RFC 5036
 	StatusSuccess           Status = 0x00
@@ -36,7 +36,8 @@ const (
 	StatusPWLoop               Status = 0x3A
 )
 
-// StatusOf returns the status with which to answer the message that caused err:
+// StatusOf returns the status with which to answer the message that caused err, according
+// to this table:
 //
 //	nil, ErrNotPseudowire                     StatusSuccess
 //	a Message of a bad length                 StatusBadMessageLength
@@ -63,7 +64,7 @@ func StatusOf(err error) Status {
 	return StatusMisconfiguration
 }
 
-// malformedStatus tells the three fatal cases of RFC 5036 3.5.1.2 apart.
+// malformedStatus chooses among the three fatal statuses of RFC 5036 3.5.1.2.
 func malformedStatus(err error) Status {
 	var e *Error
 	switch found := errors.As(err, &e); {
@@ -81,7 +82,7 @@ type statusEntry struct {
 	name  string
 }
 
-// entry returns the zero value for a code that is not assigned.
+// entry returns the registry's entry for s, or the zero value if s is not assigned.
 func (s Status) entry() statusEntry {
 	i, found := slices.BinarySearchFunc(statuses[:], s, func(e statusEntry, s Status) int {
 		return cmp.Compare(e.code, s)
@@ -92,10 +93,12 @@ func (s Status) entry() statusEntry {
 	return statuses[i]
 }
 
-// Fatal reports whether IANA's registry has s sent with the E bit, which ends the session.
+// Fatal reports whether IANA's registry says to send s with the E bit, which ends the
+// session. For a received status, use the Fatal field of its [StatusTLV] instead.
 func (s Status) Fatal() bool { return s.entry().fatal }
 
-// String returns the name in IANA's registry, else the code in hex.
+// String returns the name of s in IANA's registry, or its number in hexadecimal if it is
+// not assigned.
 func (s Status) String() string {
 	if name := s.entry().name; name != "" {
 		return name

@@ -33,19 +33,28 @@ const (
 	subAddress     = 6
 )
 
-// SwitchingPoint is what a switching PE adds to each mapping that it relays
-// (RFC 6073 7.4, RFC 7267 6). A zero field is absent. Its wire form is the whole TLV.
+// SwitchingPoint is the TLV that a switching PE adds to each mapping that it passes on
+// (RFC 6073 7.4, RFC 7267 6). Each field is encoded as a sub-TLV, and is omitted if it is
+// zero. The wire form includes the TLV's type and length.
 type SwitchingPoint struct {
-	PWID        uint32     `json:"pw_id,omitzero"`       // of the last segment, if that is a FEC 128
-	Description string     `json:"description,omitzero"` // as the peer sent it, so quote it in a log
-	Local       netip.Addr `json:"local,omitzero"`       // the switching PE
-	Remote      netip.Addr `json:"remote,omitzero"`      // the PE before it
-	AGI         AGI        `json:"agi,omitzero"`         // with SAII and TAII, the last segment's FEC 129
-	SAII        AII        `json:"saii,omitzero"`
-	TAII        AII        `json:"taii,omitzero"`
-	Address     Type2      `json:"address,omitzero"` // the switching PE, with AC ID 0
-	// Other has the sub-TLVs that are unknown, repeated, of another length, or
-	// whose field would be zero, as they came.
+	// PWID is the PW ID of the previous segment, if that segment uses FEC 128.
+	PWID uint32 `json:"pw_id,omitzero"`
+	// Description describes the switching PE. It can contain any octets that the peer
+	// sent, so quote it before logging it.
+	Description string `json:"description,omitzero"`
+	// Local is the IP address of the switching PE.
+	Local netip.Addr `json:"local,omitzero"`
+	// Remote is the IP address of the previous PE.
+	Remote netip.Addr `json:"remote,omitzero"`
+	// AGI, SAII and TAII identify the previous segment, if that segment uses FEC
+	// 129. The three share one sub-TLV.
+	AGI  AGI `json:"agi,omitzero"`
+	SAII AII `json:"saii,omitzero"`
+	TAII AII `json:"taii,omitzero"`
+	// Address is the Type 2 address of the switching PE, whose AC ID is 0.
+	Address Type2 `json:"address,omitzero"`
+	// Other holds the encoding of each sub-TLV that is unknown, is repeated, has an
+	// unexpected length, or would leave its field zero.
 	Other []byte `json:"other,omitempty"`
 }
 
@@ -53,9 +62,12 @@ func (p *SwitchingPoint) identifiers() identifiers {
 	return identifiers{&p.AGI.group, &p.SAII.id, &p.TAII.id}
 }
 
-// PassedThrough reports whether a switching point of m has this address, or one of
-// ips as its local or remote address. If they are the caller's own, the mapping
-// has looped: release it with [StatusPWLoop] (RFC 6073 7.6). Zero values match nothing.
+// PassedThrough reports whether m has passed through the PE with the given addresses. That
+// is so if one of its switching points has address as its Address, or one of ips as its
+// Local or Remote. Arguments that are zero match nothing.
+//
+// If PassedThrough returns true for the caller's addresses, the mapping has looped, and
+// the caller should release it with [StatusPWLoop] (RFC 6073 7.6).
 func (m Message) PassedThrough(address Type2, ips ...netip.Addr) bool {
 	for i := range m.SwitchingPoints {
 		p := &m.SwitchingPoints[i]
@@ -75,12 +87,14 @@ func (m Message) PassedThrough(address Type2, ips ...netip.Addr) bool {
 
 func (p *SwitchingPoint) hasAddress(address Type2, ips []netip.Addr) bool {
 	return address != Type2{} && address == p.Address || slices.ContainsFunc(ips, func(ip netip.Addr) bool {
-		ip = ip.WithZone("").Unmap() // as a socket gives it
+		ip = ip.WithZone("").Unmap() // an address from a socket may have a zone, or be IPv4-mapped
 		return ip.IsValid() && (ip == p.Local.Unmap() || ip == p.Remote.Unmap())
 	})
 }
 
-// UnmarshalBinary reads b, which must be exactly one TLV of type 0x096D.
+// UnmarshalBinary implements [encoding.BinaryUnmarshaler]. The input must be exactly one
+// TLV. It returns an error wrapping [ErrKind] if the type is not 0x096D, or [ErrMalformed]
+// if the TLV is empty or its last sub-TLV is incomplete.
 func (p *SwitchingPoint) UnmarshalBinary(b []byte) error {
 	switch n := frameEnd(b, 0); {
 	case n > len(b):
@@ -99,7 +113,8 @@ func (p *SwitchingPoint) UnmarshalBinary(b []byte) error {
 	return nil
 }
 
-// completeSubTLVsEnd returns where the sub-TLV starts that runs past the end of b, or else len(b).
+// completeSubTLVsEnd returns the offset at which the complete sub-TLVs in b[at:] end. The
+// result is less than len(b) if the last sub-TLV is incomplete.
 func completeSubTLVsEnd(b []byte, at int) int {
 	for tlvEnd(b, at) <= len(b) {
 		at = tlvEnd(b, at)
@@ -107,7 +122,7 @@ func completeSubTLVsEnd(b []byte, at int) int {
 	return at
 }
 
-// switchingPointOf reads whole sub-TLVs.
+// switchingPointOf decodes b, which must consist of complete sub-TLVs.
 func switchingPointOf(b []byte) (p SwitchingPoint) {
 	for at, end := 0, 0; at < len(b); at = end {
 		end = tlvEnd(b, at)
@@ -118,7 +133,7 @@ func switchingPointOf(b []byte) (p SwitchingPoint) {
 	return p
 }
 
-// read reports whether the sub-TLV has gone into a field.
+// read stores a sub-TLV in its field, and reports whether it did.
 func (p *SwitchingPoint) read(typ uint8, value []byte) bool {
 	switch {
 	case typ == subPWID && p.PWID == 0 && len(value) == numberLen:
@@ -141,7 +156,7 @@ func (p *SwitchingPoint) readAddress(typ uint8, value []byte) (ok bool) {
 	case typ == subRemote && !p.Remote.IsValid():
 		p.Remote, ok = netip.AddrFromSlice(value)
 	case typ == subAddress && p.Address == Type2{}:
-		if isType2TLV(value) { // RFC 7267's 14 octets; RFC 6073's 12 are the value alone
+		if isType2TLV(value) { // RFC 7267 includes the AII's type and length, and RFC 6073 omits them
 			value = value[tlvHeader:]
 		}
 		if len(value) == type2Len {
@@ -152,7 +167,7 @@ func (p *SwitchingPoint) readAddress(typ uint8, value []byte) (ok bool) {
 	return ok
 }
 
-// length returns the size of the sub-TLVs, or why p does not encode.
+// length returns the size of the sub-TLVs, or an error if p cannot be encoded.
 func (p *SwitchingPoint) length() (n int, err error) {
 	switch {
 	case len(p.Description) > maxValue:
@@ -182,9 +197,10 @@ func (p *SwitchingPoint) length() (n int, err error) {
 	return n, nil
 }
 
-// AppendTo appends the TLV to b: the fields in their order, then Other. It is
-// [ErrInvalid] if p is empty, if a sub-TLV's value takes over 255 octets, if an
-// address has a zone, or if Other is not whole sub-TLVs.
+// AppendTo appends the TLV to b, with the sub-TLVs in the order of the fields, and returns
+// the extended buffer. It returns an error wrapping [ErrInvalid] if p is empty, if the
+// value of a sub-TLV exceeds 255 octets, if the sub-TLVs together exceed 65,535 octets, if
+// an address has a zone, or if Other does not consist of complete sub-TLVs.
 func (p SwitchingPoint) AppendTo(b []byte) ([]byte, error) {
 	if _, err := p.length(); err != nil {
 		return b, err
@@ -192,10 +208,11 @@ func (p SwitchingPoint) AppendTo(b []byte) ([]byte, error) {
 	return p.appendTo(b), nil
 }
 
-// AppendBinary is the same as AppendTo.
+// AppendBinary implements [encoding.BinaryAppender]. It is the same as AppendTo.
 func (p SwitchingPoint) AppendBinary(b []byte) ([]byte, error) { return p.AppendTo(b) }
 
-// MarshalBinary returns what AppendTo appends.
+// MarshalBinary implements [encoding.BinaryMarshaler]. It returns the same encoding
+// and errors as AppendTo.
 func (p SwitchingPoint) MarshalBinary() ([]byte, error) {
 	return cloneResult(p.AppendTo(make([]byte, 0, wireBufSize)))
 }
@@ -236,7 +253,8 @@ func (p *SwitchingPoint) appendTo(b []byte) []byte {
 // `description="spe1" local=192.0.2.9 address=64500:192.0.2.9:0`.
 func (p SwitchingPoint) String() string { return string(p.appendText(make([]byte, 0, lineBufSize))) }
 
-// Equal reports whether all fields are equal, for packages such as go-cmp.
+// Equal reports whether all fields of p and q are equal. It exists for packages such as
+// go-cmp.
 func (p SwitchingPoint) Equal(q SwitchingPoint) bool {
 	return p.PWID == q.PWID && p.Description == q.Description && p.Local == q.Local && p.Remote == q.Remote &&
 		p.AGI == q.AGI && p.SAII == q.SAII && p.TAII == q.TAII &&
@@ -285,8 +303,9 @@ type pointJSON struct {
 	Octets []byte `json:"description_octets,omitempty"`
 }
 
-// MarshalJSON writes the fields. A description that is not UTF-8, which a JSON
-// string would change, goes under the key "description_octets" in base64.
+// MarshalJSON implements [encoding/json.Marshaler]. It writes an object with the non-zero
+// fields. A JSON string cannot hold a description that is not valid UTF-8, so such a
+// description is written in base64 under the key "description_octets".
 func (p SwitchingPoint) MarshalJSON() ([]byte, error) {
 	v := pointJSON{pointFields: pointFields(p)}
 	if !utf8.ValidString(p.Description) {
@@ -295,7 +314,8 @@ func (p SwitchingPoint) MarshalJSON() ([]byte, error) {
 	return json.Marshal(v)
 }
 
-// UnmarshalJSON reads what MarshalJSON writes.
+// UnmarshalJSON implements [encoding/json.Unmarshaler]. It accepts the object that
+// MarshalJSON writes.
 func (p *SwitchingPoint) UnmarshalJSON(b []byte) error {
 	if string(b) == "null" {
 		return nil

@@ -16,8 +16,9 @@ const (
 	typedLen    = 2
 )
 
-// TypedWildcard is the FEC element for all FEC 128 or all FEC 129 of one PW
-// type (RFC 6667). The reserved bit is ignored, and sent as zero.
+// TypedWildcard is the FEC element that stands for all FEC 128 or all FEC 129 pseudowires
+// of one PW type (RFC 6667). Its reserved bit is ignored when decoding, and is encoded as
+// zero.
 type TypedWildcard struct {
 	FECType uint8  `json:"fec_type"` // FECPWid or FECGeneralized
 	PWType  PWType `json:"pw_type"`  // PWTypeWildcard for all types
@@ -27,7 +28,8 @@ func notPWFEC(fecType uint8) string {
 	return fmt.Sprintf("0x%02x is not a pseudowire's, 0x80 or 0x81", fecType)
 }
 
-// Matches reports whether w stands for the elements of this FEC type and PW type.
+// Matches reports whether w stands for the pseudowires that have the given FEC type and PW
+// type.
 func (w TypedWildcard) Matches(fecType uint8, t PWType) bool {
 	return isPWFEC(fecType) && w.FECType == fecType && (w.PWType == PWTypeWildcard || w.PWType == t)
 }
@@ -39,7 +41,9 @@ func (w TypedWildcard) check() error {
 	return w.PWType.check()
 }
 
-// AppendTo appends the element to b. It is [ErrInvalid] if either field is.
+// AppendTo appends the encoding of w to b, and returns the extended buffer. It returns an
+// error wrapping [ErrInvalid] if FECType is neither [FECPWid] nor [FECGeneralized], or if
+// PWType is above 0x7fff.
 func (w TypedWildcard) AppendTo(b []byte) ([]byte, error) {
 	if err := w.check(); err != nil {
 		return b, err
@@ -48,16 +52,19 @@ func (w TypedWildcard) AppendTo(b []byte) ([]byte, error) {
 	return be.AppendUint16(b, uint16(w.PWType)), nil
 }
 
-// AppendBinary is the same as AppendTo.
+// AppendBinary implements [encoding.BinaryAppender]. It is the same as AppendTo.
 func (w TypedWildcard) AppendBinary(b []byte) ([]byte, error) { return w.AppendTo(b) }
 
-// MarshalBinary returns what AppendTo appends.
+// MarshalBinary implements [encoding.BinaryMarshaler]. It returns the same encoding
+// and errors as AppendTo.
 func (w TypedWildcard) MarshalBinary() ([]byte, error) {
 	return cloneResult(w.AppendTo(make([]byte, 0, wireBufSize)))
 }
 
-// Decode reads the element at the start of b and returns its size. A typed
-// wildcard for other FECs than pseudowires is [ErrUnknownFEC].
+// Decode reads one typed wildcard from the start of b, and returns the number of octets
+// read. It returns an error wrapping [ErrUnknownFEC] if b starts with another type of
+// element or with a typed wildcard that is not for pseudowires, [ErrTruncated] if b ends
+// before the element does, or [ErrMalformed] if the element's length is not 2.
 func (w *TypedWildcard) Decode(b []byte) (n int, err error) {
 	n, ok := elementEnd(b, FECTypedWildcard, typedLenAt, typedHeader)
 	switch {
@@ -74,14 +81,15 @@ func (w *TypedWildcard) Decode(b []byte) (n int, err error) {
 	return n, nil
 }
 
-// UnmarshalBinary reads b, which must be exactly one element.
+// UnmarshalBinary implements [encoding.BinaryUnmarshaler]. It is like Decode, but
+// the input must be exactly one element.
 func (w *TypedWildcard) UnmarshalBinary(b []byte) error {
 	var v TypedWildcard
 	n, err := v.Decode(b)
 	return store(w, v, rejectTrailing(typedName, b, n, err))
 }
 
-// String returns text for logs, such as "typed-wildcard fec129 ethernet".
+// String returns a description of w for logs, such as "typed-wildcard fec129 ethernet".
 func (w TypedWildcard) String() string { return string(w.appendText(make([]byte, 0, textBufSize))) }
 
 func (w TypedWildcard) appendText(b []byte) []byte {

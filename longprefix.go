@@ -15,8 +15,9 @@ import (
 //	+--------+-----------+-------+-----------+---------------+--------+
 //	    1          1         1         4             1           32
 //
-// One octet cannot say 256, so /256 is written as 0. As senders must zero the
-// padding, a length of 0 with any prefix bit set can only be /256.
+// The prefix length has one octet, which cannot hold 256, so this package writes /256 as
+// 0. Senders must zero the padding, so a length of 0 with a prefix bit set is read as
+// /256.
 
 const (
 	longLen   = 38 // the draft draws a prefix of 24 octets, but states 256 bits
@@ -26,18 +27,21 @@ const (
 	allZero256 = "an all-zero /256 cannot be told from /0 on the wire"
 )
 
-// LongPrefix is an identifier or an aggregate with a prefix of up to 256 bits
-// (draft-metz-aii-aggregate-00 section 2.2). The draft expired, and IANA gave
-// type 2 to [Type2]. It is valid if PrefixLen is at most 256, and if a /256 has
-// a bit set.
+// LongPrefix is an AII that has a prefix of up to 256 bits, and names either one circuit
+// or an aggregate (draft-metz-aii-aggregate-00 section 2.2). The draft has expired, and
+// IANA has assigned its type code, 2, to [Type2].
+//
+// The draft has only one octet for the prefix length. This package writes a length of 256
+// as 0, which departs from the draft. A LongPrefix is therefore valid if PrefixLen is
+// below 256, or if it is 256 and Prefix is not all zeros.
 type LongPrefix struct {
-	GlobalID  uint32
-	PrefixLen uint16
+	GlobalID  uint32   // the provider, or 0 if unused
+	PrefixLen uint16   // the number of leading bits of Prefix that count
 	Prefix    [32]byte // bits beyond PrefixLen are ignored, and sent as zero
 }
 
-// LongPrefixFromPrefix returns the LongPrefix that starts with an IPv4 or IPv6
-// prefix, less its host bits.
+// LongPrefixFromPrefix returns the LongPrefix for the IPv4 or IPv6 prefix p, with the host
+// bits cleared. It returns an error wrapping [ErrInvalid] if p is not valid.
 func LongPrefixFromPrefix(globalID uint32, p netip.Prefix) (LongPrefix, error) {
 	if !p.IsValid() {
 		return LongPrefix{}, invalid("prefix", "not a valid IP prefix")
@@ -46,8 +50,10 @@ func LongPrefixFromPrefix(globalID uint32, p netip.Prefix) (LongPrefix, error) {
 	return LongPrefixFromBytes(globalID, b[len(b)-p.Addr().BitLen()/8:], p.Bits())
 }
 
-// LongPrefixFromBytes returns the LongPrefix with the first bits of prefix, such
-// as an NSAP. The prefix has at most 32 octets, and at least that many bits.
+// LongPrefixFromBytes returns the LongPrefix made of the given number of leading bits of
+// prefix, which may be any address, such as an OSI NSAP address. It returns an error
+// wrapping [ErrInvalid] if prefix is longer than 32 octets, if bits is negative or exceeds
+// the bits in prefix, or if the result would be an all-zero /256.
 func LongPrefixFromBytes(globalID uint32, prefix []byte, bits int) (LongPrefix, error) {
 	p := LongPrefix{GlobalID: globalID, PrefixLen: uint16(bits)}
 	if copy(p.Prefix[:], prefix) < len(prefix) {
@@ -60,8 +66,9 @@ func LongPrefixFromBytes(globalID uint32, prefix []byte, bits int) (LongPrefix, 
 	return p.masked().checked()
 }
 
-// ParseLongPrefix reads "long:3:0x20010db8/32", where the octets reach at least
-// to the length. It also reads "long:3:2001:db8::/32" and "long:3:192.0.2.1/32".
+// ParseLongPrefix parses s as a Long Prefix AII, such as "long:3:0x20010db8/32",
+// "long:3:2001:db8::/32" or "long:3:192.0.2.1/32". The octets or address given must have
+// at least as many bits as the prefix length.
 func ParseLongPrefix(s string) (LongPrefix, error) { return parseLongPrefix(s) }
 
 func parseLongPrefix[T text](in T) (LongPrefix, error) {
@@ -103,9 +110,9 @@ func (s *scanner[T]) longPrefix() LongPrefix {
 	return p
 }
 
-// LongPrefix views a as a Long Prefix AII, or says why it is none with
-// [ErrKind]. It drops the flags and the bits beyond the prefix length, but a
-// length of 0 with any prefix bit set is a /256.
+// LongPrefix converts a to a [LongPrefix]. The flags and the bits beyond the prefix length
+// are discarded, except that a length of 0 is read as 256 if any prefix bit is set. It
+// returns an error wrapping [ErrKind] if a has another format.
 func (a AII) LongPrefix() (LongPrefix, error) {
 	if a.id.kind() != KindLongPrefix {
 		return LongPrefix{}, a.id.kindError(KindLongPrefix)
@@ -152,8 +159,9 @@ func (p LongPrefix) checked() (LongPrefix, error) {
 	return p, nil
 }
 
-// WithCircuit returns the /256 that names one circuit under p, with id in the
-// last 64 bits. PrefixLen must be at most 192.
+// WithCircuit returns the /256 that names one circuit under p, with id in its last 64
+// bits. It returns an error wrapping [ErrInvalid] if PrefixLen is above 192, or if all 256
+// bits would be zero.
 func (p LongPrefix) WithCircuit(id uint64) (LongPrefix, error) {
 	if p.PrefixLen > 8*circuitAt {
 		detail := fmt.Sprintf("%d leaves no room for a circuit ID; the limit is 192", p.PrefixLen)
@@ -165,7 +173,8 @@ func (p LongPrefix) WithCircuit(id uint64) (LongPrefix, error) {
 	return p.checked()
 }
 
-// AII returns p encoded. An invalid p is [ErrInvalid].
+// AII converts p to an [AII]. It returns an error wrapping [ErrInvalid] if p is not
+// valid.
 func (p LongPrefix) AII() (AII, error) {
 	if err := p.check(); err != nil {
 		return AII{}, err
@@ -183,7 +192,8 @@ func (p LongPrefix) aii() (a AII) {
 	return a
 }
 
-// AppendTo appends the TLV to b. An invalid p is [ErrInvalid].
+// AppendTo appends the type, length and value of p to b, and returns the extended
+// buffer. It returns an error wrapping [ErrInvalid] if p is not valid.
 func (p LongPrefix) AppendTo(b []byte) ([]byte, error) {
 	if err := p.check(); err != nil {
 		return b, err
@@ -191,15 +201,18 @@ func (p LongPrefix) AppendTo(b []byte) ([]byte, error) {
 	return p.aii().AppendTo(b)
 }
 
-// AppendBinary is the same as AppendTo.
+// AppendBinary implements [encoding.BinaryAppender]. It is the same as AppendTo.
 func (p LongPrefix) AppendBinary(b []byte) ([]byte, error) { return p.AppendTo(b) }
 
-// MarshalBinary returns what AppendTo appends.
+// MarshalBinary implements [encoding.BinaryMarshaler]. It returns the same encoding
+// and errors as AppendTo.
 func (p LongPrefix) MarshalBinary() ([]byte, error) {
 	return cloneResult(p.AppendTo(make([]byte, 0, wireBufSize)))
 }
 
-// UnmarshalBinary reads b, which must be exactly one TLV of this format.
+// UnmarshalBinary implements [encoding.BinaryUnmarshaler]. The input must be exactly
+// one AII, including its type and length octets. It returns an error wrapping
+// [ErrKind] if the AII has another format.
 func (p *LongPrefix) UnmarshalBinary(b []byte) error { return unmarshalFormat(p, b, AII.LongPrefix) }
 
 func (p LongPrefix) appendText(b []byte) []byte {
@@ -213,10 +226,11 @@ func (p LongPrefix) appendText(b []byte) []byte {
 	return printer.Decimal(b, uint32(p.PrefixLen))
 }
 
-// String returns text such as "long:3:0x20010db8/32".
+// String returns the text form of p, such as "long:3:0x20010db8/32".
 func (p LongPrefix) String() string { return string(p.appendText(make([]byte, 0, textBufSize))) }
 
-// AppendText appends the text of String to b. An invalid p is [ErrInvalid].
+// AppendText implements [encoding.TextAppender]. It appends the same text as String
+// returns. It returns an error wrapping [ErrInvalid] if p is not valid.
 func (p LongPrefix) AppendText(b []byte) ([]byte, error) {
 	if err := p.check(); err != nil {
 		return b, err
@@ -224,12 +238,14 @@ func (p LongPrefix) AppendText(b []byte) ([]byte, error) {
 	return p.appendText(b), nil
 }
 
-// MarshalText returns what AppendText appends.
+// MarshalText implements [encoding.TextMarshaler]. It returns the same text and errors
+// as AppendText.
 func (p LongPrefix) MarshalText() ([]byte, error) {
 	return cloneResult(p.AppendText(make([]byte, 0, textBufSize)))
 }
 
-// UnmarshalText reads what [ParseLongPrefix] does.
+// UnmarshalText implements [encoding.TextUnmarshaler]. It accepts the same text as
+// [ParseLongPrefix].
 func (p *LongPrefix) UnmarshalText(b []byte) error {
 	v, err := parseLongPrefix(b)
 	return store(p, v, err)

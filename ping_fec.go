@@ -24,7 +24,7 @@ const (
 	pwTypeSize = 2
 )
 
-// pingForm is one of the five sub-TLVs.
+// pingForm describes the layout of one of the five sub-TLVs.
 type pingForm struct {
 	code           uint16
 	fecType        uint8
@@ -39,20 +39,22 @@ var pingForms = [...]pingForm{
 	{code: 25, fecType: FECGeneralized, sender: 16, remote: 16},
 }
 
-// PingFEC names a signalled pseudowire in an LSP ping (RFC 8029 3.2). Its wire form
-// is a whole sub-TLV of the Target FEC Stack: type 9, 10, 11, 24 or 25.
+// PingFEC names a signalled pseudowire in an LSP ping (RFC 8029 3.2). Its wire form is a
+// sub-TLV of the Target FEC Stack TLV, with type 9, 10, 11, 24 or 25.
 type PingFEC struct {
-	// The two ends of the LDP session. The deprecated type 9 has no sender.
+	// Sender and Remote are the addresses of the two ends of the LDP session. The
+	// deprecated type 9 has no sender, so it can be decoded but not encoded.
 	Sender netip.Addr `json:"sender,omitzero"`
 	Remote netip.Addr `json:"remote"`
-	// FEC is a FEC 128 or 129. A ping has no C bit, group ID or parameters, so the
-	// encoder ignores them. String and Equal do not; compare by [FEC.Key].
+	// FEC is a FEC 128 or FEC 129. A ping has no C bit, group ID or interface parameters,
+	// so AppendTo ignores them. String and Equal do not ignore them, so use [FEC.Key] to
+	// compare pseudowires.
 	FEC FEC `json:"fec"`
 }
 
 func padded(n int) int { return (n + 3) &^ 3 }
 
-// form returns the sub-TLV for p, or why it has none.
+// form returns the layout in which to encode p, or an error if p cannot be encoded.
 func (p *PingFEC) form() (pingForm, error) {
 	bare := p.FEC.withoutParams()
 	if !bare.isSinglePW() {
@@ -72,8 +74,10 @@ func (p *PingFEC) form() (pingForm, error) {
 	return pingForm{}, invalid(pingName, "it needs a sender and a remote address of one family")
 }
 
-// AppendTo appends the sub-TLV and its padding to b. It is [ErrInvalid] unless FEC
-// names one pseudowire and both addresses are of one family, without a zone.
+// AppendTo appends the sub-TLV and its padding to b, and returns the extended buffer. It
+// returns an error wrapping [ErrInvalid] if FEC does not name exactly one pseudowire or
+// cannot be encoded, if Sender and Remote are not both IPv4 or both IPv6, or if either has
+// a zone.
 func (p PingFEC) AppendTo(b []byte) ([]byte, error) {
 	form, err := p.form()
 	if err != nil {
@@ -94,15 +98,17 @@ func (p PingFEC) AppendTo(b []byte) ([]byte, error) {
 	return append(b, "\x00\x00\x00"[:padded(len(b)-at)-(len(b)-at)]...), nil
 }
 
-// AppendBinary is the same as AppendTo.
+// AppendBinary implements [encoding.BinaryAppender]. It is the same as AppendTo.
 func (p PingFEC) AppendBinary(b []byte) ([]byte, error) { return p.AppendTo(b) }
 
-// MarshalBinary returns what AppendTo appends.
+// MarshalBinary implements [encoding.BinaryMarshaler]. It returns the same encoding
+// and errors as AppendTo.
 func (p PingFEC) MarshalBinary() ([]byte, error) {
 	return cloneResult(p.AppendTo(make([]byte, 0, wireBufSize)))
 }
 
-// pingSubTLV returns the sub-TLV that starts b without its padding, and its size with it.
+// pingSubTLV returns the sub-TLV at the start of b without its padding, and its size
+// including the padding.
 func pingSubTLV(field string, b []byte) (sub []byte, size int, err error) {
 	end := frameEnd(b, 0)
 	size = padded(end)
@@ -116,8 +122,10 @@ func subTLVTypeError(field, types string, sub []byte) error {
 	return wrongKind("sub-TLV type", 0, fmt.Sprintf("a %s has type %s, not %d", field, types, be.Uint16(sub)))
 }
 
-// Decode reads the sub-TLV at the start of b and returns its size, padding and all.
-// One of another type is [ErrKind]; its size is returned too, so that a stack can be walked.
+// Decode reads one sub-TLV from the start of b, and returns the number of octets read,
+// including the padding. It returns an error wrapping [ErrMalformed] if the length is
+// wrong for the sub-TLV's type. If the sub-TLV has another type, Decode returns its size
+// and an error wrapping [ErrKind], so that the caller can skip it.
 func (p *PingFEC) Decode(b []byte) (n int, err error) {
 	sub, n, err := pingSubTLV(pingName, b)
 	if err != nil {
@@ -140,7 +148,7 @@ func (f pingForm) check(sub []byte) error {
 	length, fixed := len(sub)-frameHeader, f.sender+f.remote+pwTypeSize
 	var cause string
 	switch {
-	case f.fecType == FECPWid && length != fixed+pwIDSize && length != padded(fixed+pwIDSize): // some count the padding
+	case f.fecType == FECPWid && length != fixed+pwIDSize && length != padded(fixed+pwIDSize): // some senders count the padding
 		cause = fmt.Sprintf("type %d has length %d, not %d", f.code, fixed+pwIDSize, length)
 	case f.fecType == FECPWid:
 		return nil
@@ -156,7 +164,7 @@ func (f pingForm) check(sub []byte) error {
 	return malformed(pingName+" length", 2, cause)
 }
 
-// read takes the value of a sub-TLV that has passed check.
+// read decodes the value of a sub-TLV that has passed check.
 func (f pingForm) read(value []byte) (p PingFEC) {
 	p.Sender, _ = netip.AddrFromSlice(value[:f.sender])
 	p.Remote, _ = netip.AddrFromSlice(value[f.sender:][:f.remote])
@@ -171,14 +179,15 @@ func (f pingForm) read(value []byte) (p PingFEC) {
 	return p
 }
 
-// UnmarshalBinary reads b, which must be exactly one sub-TLV and its padding.
+// UnmarshalBinary implements [encoding.BinaryUnmarshaler]. It is like Decode, but
+// the input must be exactly one sub-TLV and its padding.
 func (p *PingFEC) UnmarshalBinary(b []byte) error {
 	var v PingFEC
 	n, err := v.Decode(b)
 	return store(p, v, rejectTrailing(pingName, b, n, err))
 }
 
-// String returns text for logs, such as
+// String returns a description of p for logs, such as
 // "sender=192.0.2.1 remote=192.0.2.2 fec128 ethernet group=0 id=100".
 func (p PingFEC) String() string {
 	b := make([]byte, 0, lineBufSize)
@@ -193,7 +202,7 @@ func (p PingFEC) String() string {
 	return string(p.FEC.appendText(b))
 }
 
-// Equal is ==, for packages such as go-cmp.
+// Equal reports whether p == q. It exists for packages such as go-cmp.
 func (p PingFEC) Equal(q PingFEC) bool { return p == q }
 
 // IsZero reports whether p is the zero value.

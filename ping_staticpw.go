@@ -20,16 +20,17 @@ const (
 	staticLen     = serviceIDSize + 2*type2Len
 )
 
-// StaticPW names a pseudowire that is not signalled, in an LSP ping (RFC 6426
-// 2.3.2). Its wire form is a whole sub-TLV of the Target FEC Stack.
+// StaticPW names a statically configured pseudowire in an LSP ping (RFC 6426 2.3.2). Its
+// wire form is a sub-TLV of the Target FEC Stack TLV, with type 23.
 type StaticPW struct {
-	AGI    AGI   `json:"agi"` // the service ID: type 1 with 8 octets, or null
-	Source Type2 `json:"source"`
-	Target Type2 `json:"target"`
+	AGI    AGI   `json:"agi"`    // the service ID: type 1 with 8 octets, or null
+	Source Type2 `json:"source"` // the end that sends the ping
+	Target Type2 `json:"target"` // the other end
 }
 
-// AppendTo appends the sub-TLV to b. A null AGI is written as zeros; any other
-// that is not of type 1 and length 8 is [ErrInvalid].
+// AppendTo appends the sub-TLV to b, and returns the extended buffer. A null AGI is
+// written as eight zero octets. It returns an error wrapping [ErrInvalid] if AGI is
+// neither null nor of type 1 and length 8.
 func (s StaticPW) AppendTo(b []byte) ([]byte, error) {
 	id, ok := s.AGI.type1()
 	if !ok && !s.AGI.IsNull() {
@@ -41,16 +42,19 @@ func (s StaticPW) AppendTo(b []byte) ([]byte, error) {
 	return s.Target.appendValue(b), nil
 }
 
-// AppendBinary is the same as AppendTo.
+// AppendBinary implements [encoding.BinaryAppender]. It is the same as AppendTo.
 func (s StaticPW) AppendBinary(b []byte) ([]byte, error) { return s.AppendTo(b) }
 
-// MarshalBinary returns what AppendTo appends.
+// MarshalBinary implements [encoding.BinaryMarshaler]. It returns the same encoding
+// and errors as AppendTo.
 func (s StaticPW) MarshalBinary() ([]byte, error) {
 	return cloneResult(s.AppendTo(make([]byte, 0, wireBufSize)))
 }
 
-// Decode reads the sub-TLV at the start of b and returns its size. One of another
-// type is [ErrKind]; its size, padding and all, is returned too.
+// Decode reads one sub-TLV from the start of b, and returns the number of octets read. It
+// returns an error wrapping [ErrMalformed] if the length is not 32. If the sub-TLV has
+// another type, Decode returns its size, including the padding, and an error wrapping
+// [ErrKind], so that the caller can skip it.
 func (s *StaticPW) Decode(b []byte) (n int, err error) {
 	sub, n, err := pingSubTLV(staticName, b)
 	switch {
@@ -70,14 +74,15 @@ func (s *StaticPW) Decode(b []byte) (n int, err error) {
 	return n, nil
 }
 
-// UnmarshalBinary reads b, which must be exactly one sub-TLV.
+// UnmarshalBinary implements [encoding.BinaryUnmarshaler]. It is like Decode, but
+// the input must be exactly one sub-TLV.
 func (s *StaticPW) UnmarshalBinary(b []byte) error {
 	var v StaticPW
 	n, err := v.Decode(b)
 	return store(s, v, rejectTrailing(staticName, b, n, err))
 }
 
-// String returns text for logs, such as
+// String returns a description of s for logs, such as
 // "static agi=65000:100 source=64496:192.0.2.1:101 target=64497:192.0.2.2:102".
 func (s StaticPW) String() string {
 	b := s.AGI.appendText(append(make([]byte, 0, lineBufSize), "static agi="...))

@@ -5,13 +5,14 @@ import (
 	"github.com/aii/aii/internal/scan"
 )
 
-// PWType says what a pseudowire carries (RFC 4446 3.2). It is valid up to 0x7FFF.
+// PWType says what a pseudowire carries, such as Ethernet or PPP (RFC 4446 3.2). A PWType
+// is valid if it is at most 0x7fff.
 //
-// Its text is its name in IANA's YANG module iana-pseudowire-types, such as
-// "ethernet", or else hex, such as "0x1234".
+// Its text form is its name in IANA's YANG module iana-pseudowire-types, such as
+// "ethernet". A type without a name is written in hexadecimal, such as "0x1234".
 type PWType uint16
 
-// The values in IANA's registry.
+// These are the PW types in IANA's registry.
 const (
 	PWTypeFrameRelay             PWType = 0x0001 // Frame Relay DLCI, Martini mode
 	PWTypeATMAAL5                PWType = 0x0002 // SDU mode
@@ -111,7 +112,7 @@ func (t PWType) check() error {
 	return nil
 }
 
-// pwType reads a PW type, which is all of the text if alone is set.
+// pwType reads a PW type. If alone is true, no other text may follow a name.
 func (s *scanner[T]) pwType(alone bool) PWType {
 	if c := scan.ToUpper(s.Peek()); !scan.IsUpper(c) {
 		return PWType(s.Code("PW type", maxPWType))
@@ -146,10 +147,11 @@ func (t PWType) appendText(b []byte) []byte {
 	return printer.Hex16(b, uint16(t))
 }
 
-// String returns the name, or else hex.
+// String returns the name of t, or its number in hexadecimal if it has no name.
 func (t PWType) String() string { return string(t.appendText(make([]byte, 0, textBufSize))) }
 
-// AppendText appends the text of String to b. An invalid t is [ErrInvalid].
+// AppendText implements [encoding.TextAppender]. It appends the same text as String
+// returns. It returns an error wrapping [ErrInvalid] if t is not valid.
 func (t PWType) AppendText(b []byte) ([]byte, error) {
 	if err := t.check(); err != nil {
 		return b, err
@@ -157,19 +159,22 @@ func (t PWType) AppendText(b []byte) ([]byte, error) {
 	return t.appendText(b), nil
 }
 
-// MarshalText returns what AppendText appends.
+// MarshalText implements [encoding.TextMarshaler]. It returns the same text and errors
+// as AppendText.
 func (t PWType) MarshalText() ([]byte, error) {
 	return cloneResult(t.AppendText(make([]byte, 0, textBufSize)))
 }
 
-// UnmarshalText reads a number in decimal or hex, or a name, in which a space,
-// "_" and "-" are alike. It knows routers' names for the two Ethernet types too,
-// such as "vlan" and "ether".
+// UnmarshalText implements [encoding.TextUnmarshaler]. It accepts a name, or a number in
+// decimal or hexadecimal. Within a name, a space, "_" and "-" are interchangeable. It also
+// accepts the names that routers use for the two Ethernet types, such as "vlan" and
+// "ether".
 func (t *PWType) UnmarshalText(b []byte) error {
 	s := newScanner(b)
 	v, err := finish(&s, "PW type", s.pwType(true))
 	return store(t, v, err)
 }
 
-// UnmarshalJSON reads a JSON string as UnmarshalText does, or a JSON number.
+// UnmarshalJSON implements [encoding/json.Unmarshaler]. It accepts a JSON number, or a
+// JSON string that UnmarshalText accepts.
 func (t *PWType) UnmarshalJSON(b []byte) error { return unmarshalStringOrNumber(t, "PW type", b) }

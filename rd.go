@@ -22,10 +22,12 @@ const (
 	rdAS4
 )
 
-// RD is a BGP route distinguisher (RFC 4364 4.2).
+// RD is a BGP route distinguisher (RFC 4364 4.2), which keeps otherwise equal routes
+// distinct. It holds the eight octets of the wire form.
 type RD [8]byte
 
-// ParseRD reads a route distinguisher in one of these forms:
+// ParseRD parses s as a route distinguisher. It returns an error wrapping [ErrSyntax]
+// unless s has one of these forms:
 //
 //	65000:100                      type 0
 //	192.0.2.1:100                  type 1
@@ -48,7 +50,8 @@ func (s *scanner[T]) rd() (r RD) {
 	return r
 }
 
-// assigned reads "administrator:number", whose spelling selects the type.
+// adminAndNumber reads "administrator:number". The notation of the administrator selects
+// the RD's type.
 func (s *scanner[T]) adminAndNumber() (r RD) {
 	admin, notation := s.Dotted("administrator")
 	switch {
@@ -80,7 +83,7 @@ func (r RD) appendText(b []byte) []byte {
 	case rdAS4:
 		b = printer.Decimal(b, admin)
 		if admin <= math.MaxUint16 {
-			b = append(b, 'L') // or it would read back as type 0
+			b = append(b, 'L') // without the L, the text would parse as type 0
 		}
 	default:
 		b = append(b, "0x"...)
@@ -90,18 +93,21 @@ func (r RD) appendText(b []byte) []byte {
 	return printer.Decimal(b, number)
 }
 
-// String returns text such as "65000:100".
+// String returns the text form of r, such as "65000:100".
 func (r RD) String() string { return string(r.appendText(make([]byte, 0, textBufSize))) }
 
-// AppendText appends the text of String to b. It never fails.
+// AppendText implements [encoding.TextAppender]. It appends the same text as String
+// returns. The error is always nil.
 func (r RD) AppendText(b []byte) ([]byte, error) { return r.appendText(b), nil }
 
-// MarshalText returns what AppendText appends.
+// MarshalText implements [encoding.TextMarshaler]. It returns the same text and errors
+// as AppendText.
 func (r RD) MarshalText() ([]byte, error) {
 	return cloneResult(r.AppendText(make([]byte, 0, textBufSize)))
 }
 
-// UnmarshalText reads what [ParseRD] does.
+// UnmarshalText implements [encoding.TextUnmarshaler]. It accepts the same text as
+// [ParseRD].
 func (r *RD) UnmarshalText(b []byte) error {
 	v, err := parseRD(b)
 	return store(r, v, err)

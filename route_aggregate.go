@@ -11,17 +11,20 @@ import (
 	"github.com/aii/aii/internal/scan"
 )
 
-// Aggregate is a set of identifiers of one kind that start with the same bits
-// (RFC 7267 4.1.1), as a [net/netip.Prefix] is of addresses. The kind is Type 2,
-// ICC, Short Prefix or Long Prefix, and kinds never match each other. Global ID 0
-// is a number like any other. The zero value is invalid and contains nothing.
+// Aggregate is a range of AIIs of one format that share their leading bits (RFC 7267
+// 4.1.1), as a [net/netip.Prefix] is a range of IP addresses. The format is [Type2],
+// [Type3ICC], [ShortPrefix] or [LongPrefix]. An aggregate contains no AII of another
+// format, and Global ID 0 has no special meaning.
+//
+// The zero value is not valid, and contains nothing.
 type Aggregate struct {
 	addr address // zero beyond bits, so that == works
 	bits uint16
 	kind Kind
 }
 
-// Aggregate returns the aggregate of the first bits of t, from 0 to 96.
+// Aggregate returns the aggregate made of the given number of leading bits of t. It
+// returns an error wrapping [ErrInvalid] unless bits is between 0 and 96.
 func (t Type2) Aggregate(bits int) (Aggregate, error) {
 	if bits < 0 || bits > spans[KindType2].end {
 		return Aggregate{}, invalid("aggregate length", fmt.Sprintf("%d is outside 0 to 96", bits))
@@ -29,8 +32,10 @@ func (t Type2) Aggregate(bits int) (Aggregate, error) {
 	return t.aggregate().truncate(bits), nil
 }
 
-// Aggregate returns the aggregate of the first bits of t: 0, or 64 to 128,
-// since a part of an operator ID names nobody.
+// Aggregate returns the aggregate made of the given number of leading bits of t. If bits
+// is 0, the result is the default route. Otherwise it returns an error wrapping
+// [ErrInvalid] if t is not valid, or if bits is outside 64 to 128. A part of an operator
+// ID does not name a provider.
 func (t Type3ICC) Aggregate(bits int) (Aggregate, error) {
 	if bits == 0 {
 		return Aggregate{kind: KindType3ICC}, nil
@@ -44,8 +49,9 @@ func (t Type3ICC) Aggregate(bits int) (Aggregate, error) {
 	return t.aggregate().truncate(bits), nil
 }
 
-// Aggregate returns exactly what a names. It is [ErrKind] if a is not of the four
-// kinds, or is a Short Prefix with an AC ID under a prefix shorter than /32.
+// Aggregate returns the aggregate that contains exactly the circuits that a names. It
+// returns an error wrapping [ErrKind] if a is not a Type 2, ICC, Short Prefix or Long
+// Prefix AII, or if it is a Short Prefix that has an AC ID and a prefix shorter than /32.
 func (a AII) Aggregate() (Aggregate, error) {
 	var p Aggregate
 	p.setFromTLV(&a.id)
@@ -60,11 +66,13 @@ func (a AII) Aggregate() (Aggregate, error) {
 	return p, nil
 }
 
-// place sets a zero p to the narrowest aggregate that contains t, if there is one.
+// setFromTLV sets p, which must be zero, to the narrowest aggregate that contains t. It
+// leaves p zero if the format of t cannot be aggregated.
 func (p *Aggregate) setFromTLV(t *tlv) {
 	switch t.kind() {
 	case KindType2:
-		// Field by field: copying a value just built stalls the CPU, on every lookup.
+		// Assign each field separately. Copying a newly built struct would stall the CPU
+		// on every lookup.
 		v := t.type2()
 		p.addr[0] = v.GlobalID
 		p.addr[1] = v.Prefix
@@ -80,7 +88,7 @@ func (p *Aggregate) setFromTLV(t *tlv) {
 	}
 }
 
-// Each kind's fields into an address, and out again.
+// The methods below convert between the fields of each format and an Aggregate.
 
 func (t Type2) aggregate() Aggregate {
 	return Aggregate{addr: address{t.GlobalID, t.Prefix, t.ACID}, bits: 96, kind: KindType2}
@@ -133,7 +141,7 @@ func (p Aggregate) longPrefix() LongPrefix {
 	return l
 }
 
-// widen returns the aggregate of p's first bits.
+// truncate returns the aggregate made of the given number of leading bits of p.
 func (p Aggregate) truncate(bits int) Aggregate {
 	p.bits = uint16(bits)
 	p.addr.mask(bits)
@@ -153,13 +161,15 @@ func (p Aggregate) check() error {
 // Kind returns the kind of the identifiers in p, or [KindNull] if p is invalid.
 func (p Aggregate) Kind() Kind { return p.kind }
 
-// Bits returns the length, counted from the first bit of the Global ID or operator
-// ID. A Short or Long Prefix has 32 more than its PrefixLen, and a Short Prefix
-// with an AC ID has 96.
+// Bits returns the length of p in bits, counted from the start of the Global ID or
+// operator ID. For a Short Prefix or Long Prefix, that is PrefixLen plus 32. For a Short
+// Prefix with an AC ID, it is 96.
 func (p Aggregate) Bits() int { return int(p.bits) }
 
-// AII returns a Short or Long Prefix's own TLV, and a Type 2 or ICC aggregate's
-// first address. The ICC default route has no operator, so it is [ErrInvalid].
+// AII converts p to an AII. A Short Prefix or Long Prefix aggregate converts exactly. For
+// a Type 2 or ICC aggregate, the result is the lowest AII in the range. It returns an
+// error wrapping [ErrInvalid] if p is the zero value, or is the ICC default route, which
+// has no operator ID.
 func (p Aggregate) AII() (AII, error) {
 	switch p.kind {
 	case KindType2:
@@ -174,26 +184,28 @@ func (p Aggregate) AII() (AII, error) {
 	return AII{}, p.check()
 }
 
-// Contains reports whether all that a names is in p. A Short Prefix with an AC ID
-// under a prefix shorter than /32 is judged by its prefix alone.
+// Contains reports whether p includes every circuit that a names. If a is a Short Prefix
+// that has an AC ID and a prefix shorter than /32, its AC ID is ignored.
 func (p Aggregate) Contains(a AII) bool {
 	var q Aggregate
 	q.setFromTLV(&a.id)
 	return p.Covers(q)
 }
 
-// Covers reports whether all of q is in p. A valid aggregate covers itself.
+// Covers reports whether p includes every AII in q. A valid aggregate covers itself.
+// Covers returns false if p or q is not valid.
 func (p Aggregate) Covers(q Aggregate) bool {
 	return p.IsValid() && p.kind == q.kind && p.isPrefixOf(&q)
 }
 
-// leads reports whether q starts with p's bits, whatever their kinds.
+// isPrefixOf reports whether q starts with the bits of p. It does not compare their kinds.
 func (p *Aggregate) isPrefixOf(q *Aggregate) bool {
 	return p.bits <= q.bits && p.addr.commonPrefixLen(&q.addr, int(p.bits)) == int(p.bits)
 }
 
-// Compare returns -1, 0 or +1, ordering by kind, then address, then length.
-// An aggregate thus comes just before those that it covers.
+// Compare returns -1 if p sorts before q, 0 if they are equal, and +1 if p sorts after q.
+// Aggregates sort by kind, then by their bits, and then by length, so an aggregate comes
+// directly before those that it covers.
 func (p Aggregate) Compare(q Aggregate) int {
 	if p.kind != q.kind {
 		return cmp.Compare(p.kind, q.kind)
@@ -201,14 +213,15 @@ func (p Aggregate) Compare(q Aggregate) int {
 	return cmp.Or(slices.Compare(p.addr[:], q.addr[:]), cmp.Compare(p.bits, q.bits))
 }
 
-// Equal is ==, for packages such as go-cmp.
+// Equal reports whether p == q. It exists for packages such as go-cmp.
 func (p Aggregate) Equal(q Aggregate) bool { return p == q }
 
-// IsZero reports whether p is the zero value. A default route is not.
+// IsZero reports whether p is the zero value. It returns false for a default route.
 func (p Aggregate) IsZero() bool { return p == Aggregate{} }
 
-// CheckSource returns [ErrSource] unless one of allowed contains the SAII
-// (RFC 5003 5). A group wildcard has no SAII, so it never passes.
+// CheckSource checks that a peer may use the SAII of f (RFC 5003 5). It returns an error
+// wrapping [ErrSource] unless one of the allowed aggregates contains the SAII. A group
+// wildcard has no SAII, so it always fails the check.
 func (f GIDFEC) CheckSource(allowed ...Aggregate) error {
 	if f.GroupWildcard {
 		return &Error{Err: ErrSource, Field: "SAII", Offset: noOffset, Detail: "a group wildcard has none"}
@@ -230,12 +243,12 @@ func sourceError(field, source string) error {
 	return &Error{Err: ErrSource, Field: field, Offset: noOffset, Detail: detail}
 }
 
-// address is the bit string by which identifiers aggregate: the Global ID or
-// operator ID, then the prefix, then the AC ID. A Long Prefix fills all of it.
+// address is the bit string on which identifiers are aggregated. It consists of the Global
+// ID or operator ID, the prefix, and the AC ID. Only a Long Prefix uses all of its words.
 type address [lpm.MaxWords]uint32
 
-// span says at which bits of an address a kind's prefix field starts and ends,
-// and where the address ends.
+// span holds three bit offsets in the address of one kind: the start of the prefix field,
+// the end of that field, and the end of the address.
 type span struct{ prefixFrom, prefixTo, end int }
 
 // spans has a zero entry for each kind that does not aggregate.
@@ -246,7 +259,7 @@ var spans = [...]span{
 	KindLongPrefix:  {prefixFrom: 32, prefixTo: 288, end: 288},
 }
 
-// keep clears all but the first n bits.
+// mask clears all but the first n bits of a.
 func (a *address) mask(n int) {
 	if i := n >> 5; i < len(a) {
 		a[i] = keepBits(a[i], n&31)
@@ -264,19 +277,20 @@ func (a *address) commonPrefixLen(b *address, limit int) int {
 	return limit
 }
 
-// ParseAggregate reads an aggregate in one of these forms:
+// ParseAggregate parses s as an aggregate. It returns an error wrapping [ErrSyntax] unless
+// s has one of these forms:
 //
 //	65000:192.0.2.0:0/56        Type 2; the length counts from the Global ID
-//	65000:192.0.2.0/24          the same; with two fields it counts in the prefix
+//	65000:192.0.2.0/24          the same; the length counts from the prefix
 //	65000:192.0.2.1             one PE, a /64; the prefix must be an address
 //	icc:USACME:192.0.2.0:0/88   ICC, which also has the forms with two fields
 //	icc::0.0.0.0:0/0            the ICC default route
-//	65000:192.0.2.1:100         any AII that Parse reads, as by AII.Aggregate;
-//	short:2:192.0.2.0/24        this is the form for Short and Long Prefix
+//	65000:192.0.2.1:100         an AII, converted by AII.Aggregate
+//	short:2:192.0.2.0/24        the same, for a Short Prefix or Long Prefix
 func ParseAggregate(s string) (Aggregate, error) { return parseAggregate(s) }
 
-// MustParseAggregate is like [ParseAggregate] but panics on an error. It is for
-// constants and tests.
+// MustParseAggregate calls [ParseAggregate] and panics on an error.
+// It is intended for tests and for hard-coded strings.
 func MustParseAggregate(s string) Aggregate { return must(ParseAggregate(s)) }
 
 func parseAggregate[T text](in T) (Aggregate, error) {
@@ -351,10 +365,12 @@ func (p Aggregate) appendText(b []byte) []byte {
 	return printer.Decimal(b, uint32(p.bits))
 }
 
-// String returns text such as "65000:192.0.2.0:0/56", or "invalid Aggregate".
+// String returns the text form of p, such as "65000:192.0.2.0:0/56". It returns "invalid
+// Aggregate" for the zero value.
 func (p Aggregate) String() string { return string(p.appendText(make([]byte, 0, textBufSize))) }
 
-// AppendText appends the text of String to b. An invalid p is [ErrInvalid].
+// AppendText implements [encoding.TextAppender]. It appends the same text as String
+// returns. It returns an error wrapping [ErrInvalid] if p is not valid.
 func (p Aggregate) AppendText(b []byte) ([]byte, error) {
 	if err := p.check(); err != nil {
 		return b, err
@@ -362,12 +378,14 @@ func (p Aggregate) AppendText(b []byte) ([]byte, error) {
 	return p.appendText(b), nil
 }
 
-// MarshalText returns what AppendText appends.
+// MarshalText implements [encoding.TextMarshaler]. It returns the same text and errors
+// as AppendText.
 func (p Aggregate) MarshalText() ([]byte, error) {
 	return cloneResult(p.AppendText(make([]byte, 0, textBufSize)))
 }
 
-// UnmarshalText reads what [ParseAggregate] does.
+// UnmarshalText implements [encoding.TextUnmarshaler]. It accepts the same text as
+// [ParseAggregate].
 func (p *Aggregate) UnmarshalText(b []byte) error {
 	v, err := parseAggregate(b)
 	return store(p, v, err)

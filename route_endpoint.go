@@ -7,15 +7,15 @@ import (
 	"github.com/aii/aii/internal/scan"
 )
 
-// Endpoint is an attachment identifier (RFC 8077 6.2.1): an AGI and an AII,
-// normalised so that == matches what the standards treat alike. The zero
-// value has both null.
+// Endpoint identifies one end of a pseudowire by an AGI and an AII. RFC 8077 6.2.1 calls
+// the pair an attachment identifier. Both parts are normalised, so two Endpoints are == if
+// the standards treat them as the same. In the zero value, both parts are null.
 type Endpoint struct {
-	// The two tlvs, packed for hashing, which is most of what Resolve costs. Each
-	// head is split, so that the usual identifiers take one aligned move each.
+	// The two tlvs are packed for fast hashing, which is most of the cost of Resolve. Each
+	// head is split in two, so that a common identifier is copied with one aligned move.
 	agiStart, aiiStart headStart
 	agiRest, aiiRest   headRest
-	long               string // the AGI's, then the AII's
+	long               string // the long value of the AGI, followed by that of the AII
 }
 
 type (
@@ -33,14 +33,16 @@ func joinHead(start headStart, rest headRest) (t tlv) {
 	return t
 }
 
-// NewEndpoint returns the endpoint of g and a. It turns every null AGI or AII
-// into the zero value, and an AII of a known kind into its view's encoding.
+// NewEndpoint returns the normalised endpoint for g and a. A null AGI or AII becomes the
+// zero value. An AII in one of the five formats is converted to that format and back,
+// which clears the flags and the bits beyond a prefix length, and converts a carrier code
+// to upper case.
 func NewEndpoint(g AGI, a AII) (e Endpoint) {
 	e.set(&g, &a)
 	return e
 }
 
-// set fills a zero e.
+// set stores g and a in e, which must be zero.
 func (e *Endpoint) set(g *AGI, a *AII) {
 	if g.group.size() <= maxSmall && a.id.hasOneEncoding() {
 		e.aiiStart = headStart(a.id.head[:])
@@ -55,7 +57,8 @@ func (e *Endpoint) set(g *AGI, a *AII) {
 	e.long = agi.long + id.long
 }
 
-// hasOneEncoding is true of a Type 1 and a whole Type 2, which need no normalising.
+// hasOneEncoding reports whether t is a 12-octet Type 2 or has 4 octets, as a Type 1 does.
+// Such an AII is already normalised.
 func (t *tlv) hasOneEncoding() bool {
 	return t.typ() == codeType2 && t.len() == type2Len || t.len() == type1Len
 }
@@ -109,16 +112,20 @@ func (f GIDFEC) Source() Endpoint { return NewEndpoint(f.AGI, f.SAII) }
 // Target returns the endpoint of the AGI and the TAII.
 func (f GIDFEC) Target() Endpoint { return NewEndpoint(f.AGI, f.TAII) }
 
-// Forwarders maps a PE's local endpoints to whatever serves them.
+// Forwarders maps each local endpoint of a PE to its forwarder. A forwarder is the
+// caller's value for whatever handles the endpoint's traffic, such as an attachment
+// circuit.
 type Forwarders[V any] map[Endpoint]V
 
-// Resolve returns the forwarder of f's target. If there is none, or f is a group
-// wildcard, the error is [ErrUnknownTAI]: answer with a Label Release that
-// echoes f (RFC 8077 6.2.3), unless the target has this PE's own prefix, when
-// RFC 7267 4.1 has the mapping kept.
+// Resolve returns the forwarder for the target of f. It returns an error wrapping
+// [ErrUnknownTAI] if there is none, or if f is a group wildcard.
+//
+// After that error, answer the mapping with a Label Release that repeats f (RFC 8077
+// 6.2.3). However, if the target has this PE's prefix, keep the mapping instead (RFC 7267
+// 4.1).
 func (m Forwarders[V]) Resolve(f GIDFEC) (v V, err error) { return m.resolve(&f) }
 
-// resolve takes a pointer: Resolve then inlines, and callers copy f once, not twice.
+// resolve takes a pointer so that Resolve can be inlined, which saves a copy of f.
 func (m Forwarders[V]) resolve(f *GIDFEC) (v V, err error) {
 	var target Endpoint
 	target.set(&f.AGI, &f.TAII)
@@ -143,26 +150,29 @@ func (e Endpoint) appendText(b []byte) []byte {
 	return e.AII().appendText(b)
 }
 
-// String returns text such as "agi=65000:100 aii=192.0.2.1".
+// String returns the text form of e, such as "agi=65000:100 aii=192.0.2.1".
 func (e Endpoint) String() string { return string(e.appendText(make([]byte, 0, lineBufSize))) }
 
-// Equal is ==, for packages such as go-cmp.
+// Equal reports whether e == f. It exists for packages such as go-cmp.
 func (e Endpoint) Equal(f Endpoint) bool { return e == f }
 
 // IsZero reports whether e is the zero value, whose AGI and AII are both null.
 func (e Endpoint) IsZero() bool { return e == Endpoint{} }
 
-// AppendText appends the text of String to b. It never fails.
+// AppendText implements [encoding.TextAppender]. It appends the same text as String
+// returns. The error is always nil.
 func (e Endpoint) AppendText(b []byte) ([]byte, error) { return e.appendText(b), nil }
 
-// MarshalText returns what AppendText appends.
+// MarshalText implements [encoding.TextMarshaler]. It returns the same text and errors
+// as AppendText.
 func (e Endpoint) MarshalText() ([]byte, error) {
 	return cloneResult(e.AppendText(make([]byte, 0, lineBufSize)))
 }
 
-// UnmarshalText reads the text of String, and normalises as [NewEndpoint] does.
+// UnmarshalText implements [encoding.TextUnmarshaler]. It accepts the text that String
+// returns, and normalises the result as [NewEndpoint] does.
 func (e *Endpoint) UnmarshalText(b []byte) error {
-	s := scanner[[]byte]{scan.NewUnlimited(b)} // two identifiers may pass maxText
+	s := scanner[[]byte]{scan.NewUnlimited(b)} // two identifiers can exceed the usual limit on text
 	s.ExpectWord("AGI", "agi=")
 	g := s.agiWord()
 	s.Key("AII", "aii=")
@@ -170,8 +180,9 @@ func (e *Endpoint) UnmarshalText(b []byte) error {
 	return store(e, v, err)
 }
 
-// UnmarshalJSON reads a string as UnmarshalText does. It reads {}, which the
-// first release wrote for every Endpoint, as the zero value.
+// UnmarshalJSON implements [encoding/json.Unmarshaler]. It accepts a JSON string that
+// UnmarshalText accepts. It also reads {} as the zero value, because the first release
+// wrote that for every Endpoint.
 func (e *Endpoint) UnmarshalJSON(b []byte) error {
 	var text string
 	switch bare := bytes.Join(bytes.Fields(b), nil); {

@@ -2,16 +2,17 @@ package aii
 
 import "slices"
 
-// Summarize returns, in [Aggregate.Compare] order, the fewest aggregates that
-// cover exactly what in covers. It drops covered entries, and invalid ones, which
-// cover nothing. It joins two halves only inside the prefix field: no protocol
-// can advertise a part of a Global ID, an operator ID or an AC ID.
+// Summarize returns the shortest list of aggregates that covers exactly the same AIIs as
+// the input, sorted by [Aggregate.Compare]. It drops entries that are invalid or are
+// covered by another entry. It merges two adjacent aggregates only within the prefix
+// field, because no protocol can advertise part of a Global ID, an operator ID or an AC
+// ID.
 //
-// It takes O(n log n) time and leaves in alone.
+// Summarize takes O(n log n) time, and does not modify its input.
 func Summarize(in []Aggregate) []Aggregate {
 	sorted := slices.Clone(in)
 	slices.SortFunc(sorted, Aggregate.Compare)
-	// In this order, only the last entry kept can cover p or be its other half.
+	// After sorting, only the last entry of out can cover p or be its sibling.
 	out := sorted[:0]
 	for _, p := range sorted {
 		if !p.IsValid() || len(out) > 0 && out[len(out)-1].Covers(p) {

@@ -7,12 +7,13 @@ import (
 	"github.com/aii/aii/internal/lpm"
 )
 
-// Table maps aggregates to values and finds the longest match, as the PW AII
-// routing table of RFC 7267 4.1 does. Each kind is routed apart from the others.
+// Table maps aggregates to values, and finds the longest aggregate that contains an AII.
+// It can serve as the PW AII routing table of RFC 7267 4.1. An entry matches only AIIs of
+// its format.
 //
-// The zero value is ready. It is shared like a map: any number of readers, or
-// one writer. To copy a Table, use [Table.Clone]. No lookup allocates, and
-// deleting gives memory back.
+// The zero value is an empty table that is ready to use. Like a map, a Table is safe for
+// concurrent readers, but a writer needs exclusive access. To copy a Table, use
+// [Table.Clone]. Lookups do not allocate, and deleting entries frees their memory.
 type Table[V any] struct {
 	kinds [len(spans)]lpm.Table[V]
 	count int
@@ -22,10 +23,11 @@ type Table[V any] struct {
 // inlined them. Without this, an importer's Table calls them, and looks up more slowly.
 var _ = (*Table[int]).Lookup
 
-// find returns where the value of exactly p is, or nil.
+// find returns a pointer to the value of the entry p, or nil if there is no such entry.
 func (t *Table[V]) find(p *Aggregate) *V { return t.kinds[p.kind].Find(p.addr[:], p.Bits()) }
 
-// Insert adds p with the value v, or replaces its value. An invalid p is [ErrInvalid].
+// Insert adds the entry p with the value v. If p is already present, Insert replaces its
+// value. It returns an error wrapping [ErrInvalid] if p is the zero Aggregate.
 func (t *Table[V]) Insert(p Aggregate, v V) error {
 	if err := p.check(); err != nil {
 		return err
@@ -39,7 +41,8 @@ func (t *Table[V]) Insert(p Aggregate, v V) error {
 	return nil
 }
 
-// Delete removes exactly p, and reports whether it was there.
+// Delete removes the entry p, and reports whether it was present. It does not remove the
+// entries that p covers.
 func (t *Table[V]) Delete(p Aggregate) (found bool) {
 	if t.find(&p) == nil {
 		return false
@@ -56,11 +59,11 @@ func valueAt[V any](value *V) (v V, ok bool) {
 	return *value, true
 }
 
-// Get returns the value of exactly p.
+// Get returns the value of the entry that equals p, and reports whether there is one.
 func (t *Table[V]) Get(p Aggregate) (V, bool) { return valueAt(t.find(&p)) }
 
-// Lookup returns the value of the longest entry that contains a. On a miss, a
-// switching PE sends [StatusAIIUnreachable].
+// Lookup returns the value of the longest entry that contains a, and reports whether there
+// is one. If there is none, a switching PE answers with [StatusAIIUnreachable].
 func (t *Table[V]) Lookup(a AII) (V, bool) {
 	var p Aggregate
 	p.setFromTLV(&a.id)
@@ -85,8 +88,9 @@ func (t *Table[V]) longest(p *Aggregate) (value *V, bits int) {
 // Len returns the number of entries.
 func (t *Table[V]) Len() int { return t.count }
 
-// Clone returns a table with the same entries, which shares nothing with t but what
-// the values point to. Publish one through an atomic.Pointer, and readers need no lock.
+// Clone returns a copy of t. The values are copied by assignment, and the two tables share
+// nothing else. Readers need no lock if the writer publishes clones through a
+// [sync/atomic.Pointer].
 func (t *Table[V]) Clone() *Table[V] {
 	c := &Table[V]{count: t.count}
 	for kind := range t.kinds {
@@ -95,9 +99,10 @@ func (t *Table[V]) Clone() *Table[V] {
 	return c
 }
 
-// All returns the entries in [Aggregate.Compare] order. Each iteration first
-// sorts a copy of the keys. The loop may change the table: it skips entries that
-// have been deleted, and does not see new ones.
+// All returns an iterator over the entries, sorted by [Aggregate.Compare]. Each use of the
+// iterator first copies and sorts the keys. The loop body may modify the table. The
+// iterator then skips entries that have been deleted, and does not yield entries that have
+// been added.
 func (t *Table[V]) All() iter.Seq2[Aggregate, V] {
 	return func(yield func(Aggregate, V) bool) {
 		keys := make([]Aggregate, 0, t.count)

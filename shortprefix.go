@@ -25,17 +25,20 @@ const (
 	prefixAt    = 8
 )
 
-// ShortPrefix is an identifier or an aggregate with a prefix of up to 32 bits
-// (draft-metz-aii-aggregate-00 section 2.1). The draft expired, and IANA gave
-// type 1 to [Type1]. It is valid if PrefixLen is at most 32.
+// ShortPrefix is an AII that has a prefix of up to 32 bits, and names either one circuit
+// or an aggregate (draft-metz-aii-aggregate-00 section 2.1). The draft has expired, and
+// IANA has assigned its type code, 1, to [Type1].
+//
+// A ShortPrefix is valid if PrefixLen is at most 32.
 type ShortPrefix struct {
-	GlobalID  uint32
-	PrefixLen uint8
+	GlobalID  uint32 // the provider, or 0 if unused
+	PrefixLen uint8  // the number of leading bits of Prefix that count
 	Prefix    uint32 // bits beyond PrefixLen are ignored, and sent as zero
-	ACID      uint32 // 0 makes it an aggregate
+	ACID      uint32 // the attachment circuit, or 0 for an aggregate
 }
 
-// ShortPrefixFromPrefix returns the ShortPrefix for an IPv4 prefix, less its host bits.
+// ShortPrefixFromPrefix returns the ShortPrefix for p, with the host bits cleared. It
+// returns an error wrapping [ErrInvalid] if p is not a valid IPv4 prefix.
 func ShortPrefixFromPrefix(globalID uint32, p netip.Prefix, acID uint32) (ShortPrefix, error) {
 	if !p.IsValid() || !p.Addr().Is4() {
 		return ShortPrefix{}, invalid("prefix", scan.Quote(p.String())+" is not an IPv4 prefix")
@@ -45,8 +48,9 @@ func ShortPrefixFromPrefix(globalID uint32, p netip.Prefix, acID uint32) (ShortP
 	return short.masked(), nil
 }
 
-// ShortPrefixFromPWID returns the form that stands for a FEC 128 PW ID: an AC ID
-// with all else zero. An id of 0 is [ErrInvalid].
+// ShortPrefixFromPWID returns the ShortPrefix that represents the PW ID of a FEC 128. Its
+// ACID is id, and its other fields are zero. It returns an error wrapping [ErrInvalid] if
+// id is 0.
 func ShortPrefixFromPWID(id uint32) (ShortPrefix, error) {
 	if id == 0 {
 		return ShortPrefix{}, invalid("PW ID", "0 names no pseudowire")
@@ -54,7 +58,8 @@ func ShortPrefixFromPWID(id uint32) (ShortPrefix, error) {
 	return ShortPrefix{ACID: id}, nil
 }
 
-// ParseShortPrefix reads "short:2:192.0.2.0/24" or, with an AC ID, "short:2:192.0.2.3/32:1".
+// ParseShortPrefix parses s as a Short Prefix AII, such as "short:2:192.0.2.0/24" or, with
+// an AC ID, "short:2:192.0.2.3/32:1".
 func ParseShortPrefix(s string) (ShortPrefix, error) { return parseShortPrefix(s) }
 
 func parseShortPrefix[T text](in T) (ShortPrefix, error) {
@@ -74,8 +79,9 @@ func (s *scanner[T]) shortPrefix() ShortPrefix {
 	return p
 }
 
-// ShortPrefix views a as a Short Prefix AII, or says why it is none with
-// [ErrKind]. It drops the flags and the bits beyond the prefix length.
+// ShortPrefix converts a to a [ShortPrefix]. The flags and the bits beyond the prefix
+// length are discarded. It returns an error wrapping [ErrKind] if a has another format, or
+// if its prefix length is above 32.
 func (a AII) ShortPrefix() (ShortPrefix, error) {
 	if a.id.kind() != KindShortPrefix {
 		return ShortPrefix{}, a.id.kindError(KindShortPrefix)
@@ -83,7 +89,8 @@ func (a AII) ShortPrefix() (ShortPrefix, error) {
 	return a.id.shortPrefix(), nil
 }
 
-// shortPrefix relies on the zeros after the value for an absent AC ID.
+// shortPrefix returns the fields of a Short Prefix. An absent AC ID is read from the zero
+// padding after the value.
 func (t *tlv) shortPrefix() ShortPrefix {
 	h := &t.head
 	return ShortPrefix{
@@ -106,7 +113,8 @@ func (p ShortPrefix) check() error {
 	return nil
 }
 
-// PWID returns the PW ID if p has the form of [ShortPrefixFromPWID].
+// PWID returns the FEC 128 PW ID that p represents, and reports whether it represents one.
+// It is the inverse of [ShortPrefixFromPWID].
 func (p ShortPrefix) PWID() (uint32, bool) {
 	if p.GlobalID != 0 || p.PrefixLen != 0 {
 		return 0, false
@@ -114,7 +122,8 @@ func (p ShortPrefix) PWID() (uint32, bool) {
 	return p.ACID, p.ACID != 0
 }
 
-// AII returns p encoded. An invalid p is [ErrInvalid].
+// AII converts p to an [AII]. It returns an error wrapping [ErrInvalid] if p is not
+// valid.
 func (p ShortPrefix) AII() (AII, error) {
 	if err := p.check(); err != nil {
 		return AII{}, err
@@ -136,7 +145,8 @@ func (p ShortPrefix) aii() (a AII) {
 	return a
 }
 
-// AppendTo appends the TLV to b. An invalid p is [ErrInvalid].
+// AppendTo appends the type, length and value of p to b, and returns the extended
+// buffer. It returns an error wrapping [ErrInvalid] if p is not valid.
 func (p ShortPrefix) AppendTo(b []byte) ([]byte, error) {
 	if err := p.check(); err != nil {
 		return b, err
@@ -144,15 +154,18 @@ func (p ShortPrefix) AppendTo(b []byte) ([]byte, error) {
 	return p.aii().AppendTo(b)
 }
 
-// AppendBinary is the same as AppendTo.
+// AppendBinary implements [encoding.BinaryAppender]. It is the same as AppendTo.
 func (p ShortPrefix) AppendBinary(b []byte) ([]byte, error) { return p.AppendTo(b) }
 
-// MarshalBinary returns what AppendTo appends.
+// MarshalBinary implements [encoding.BinaryMarshaler]. It returns the same encoding
+// and errors as AppendTo.
 func (p ShortPrefix) MarshalBinary() ([]byte, error) {
 	return cloneResult(p.AppendTo(make([]byte, 0, wireBufSize)))
 }
 
-// UnmarshalBinary reads b, which must be exactly one TLV of this format.
+// UnmarshalBinary implements [encoding.BinaryUnmarshaler]. The input must be exactly
+// one AII, including its type and length octets. It returns an error wrapping
+// [ErrKind] if the AII has another format.
 func (p *ShortPrefix) UnmarshalBinary(b []byte) error { return unmarshalFormat(p, b, AII.ShortPrefix) }
 
 func (p ShortPrefix) appendText(b []byte) []byte {
@@ -169,10 +182,11 @@ func (p ShortPrefix) appendText(b []byte) []byte {
 	return b
 }
 
-// String returns text such as "short:2:192.0.2.3/32:1".
+// String returns the text form of p, such as "short:2:192.0.2.3/32:1".
 func (p ShortPrefix) String() string { return string(p.appendText(make([]byte, 0, textBufSize))) }
 
-// AppendText appends the text of String to b. An invalid p is [ErrInvalid].
+// AppendText implements [encoding.TextAppender]. It appends the same text as String
+// returns. It returns an error wrapping [ErrInvalid] if p is not valid.
 func (p ShortPrefix) AppendText(b []byte) ([]byte, error) {
 	if err := p.check(); err != nil {
 		return b, err
@@ -180,12 +194,14 @@ func (p ShortPrefix) AppendText(b []byte) ([]byte, error) {
 	return p.appendText(b), nil
 }
 
-// MarshalText returns what AppendText appends.
+// MarshalText implements [encoding.TextMarshaler]. It returns the same text and errors
+// as AppendText.
 func (p ShortPrefix) MarshalText() ([]byte, error) {
 	return cloneResult(p.AppendText(make([]byte, 0, textBufSize)))
 }
 
-// UnmarshalText reads what [ParseShortPrefix] does.
+// UnmarshalText implements [encoding.TextUnmarshaler]. It accepts the same text as
+// [ParseShortPrefix].
 func (p *ShortPrefix) UnmarshalText(b []byte) error {
 	v, err := parseShortPrefix(b)
 	return store(p, v, err)

@@ -8,9 +8,11 @@ import (
 	"github.com/aii/aii/internal/scan"
 )
 
-// This file has what the types' text forms share. Each type's own is in its file.
+// This file has the helpers that the text forms share. The text form of each type is in
+// that type's file.
 
-// Room on the stack, so that String and the Marshal methods allocate only their result.
+// These are the sizes of the buffers that String and the Marshal methods keep on the
+// stack, so that they allocate only their result.
 const (
 	textBufSize = 96   // the text of any of the five formats
 	lineBufSize = 1024 // the text of any element that encodes
@@ -19,13 +21,14 @@ const (
 
 type text = scan.Text
 
-// scanner has a method for each thing that it can read.
+// scanner extends scan.Scanner with a method to parse each of this package's types.
 type scanner[T text] struct{ scan.Scanner[T] }
 
-// newScanner refuses text over 1,024 bytes.
+// newScanner returns a scanner for in. The scanner fails if in is longer than 1,024 bytes.
 func newScanner[T text](in T) scanner[T] { return scanner[T]{scan.New(in)} }
 
-// finish returns v, which is called name, if s has read all its text without a failure.
+// finish returns v if s has consumed all of its text without a failure. Otherwise it
+// returns an error about the field that failed, or about name if no single field did.
 func finish[T text, V comparable](s *scanner[T], name string, v V) (V, error) {
 	if !s.Done() {
 		s.Expected(scan.WholeText, "the end")

@@ -13,19 +13,19 @@ const (
 	maxSmall  = 16 // two words; see copySmall
 )
 
-// tlv is a type, a length and a value (RFC 8077 6.2.2), laid out so that ==
-// compares exactly those three and the known formats need no heap.
+// tlv is a type, a length and a value (RFC 8077 6.2.2). Its layout makes == compare
+// exactly those three, and keeps the five formats off the heap.
 type tlv struct {
-	// long is the value if head cannot hold it. It is not interned: a peer
-	// could fill such a table faster than the collector empties it.
+	// long is the value if it does not fit in head. It is not interned, because a peer
+	// could fill an intern table faster than the garbage collector empties it.
 	long string
-	// head is the wire form, then zeros. For a value over maxInline octets
-	// it has the type and length alone.
+	// head is the wire form, padded with zeros. If the value is longer than maxInline
+	// octets, head has only the type and length.
 	head [tlvHeader + maxInline]byte
 }
 
-// set copies value into a zero t. The length octet stops at 255; only
-// InterfaceParams holds more, and takes its size from long.
+// set copies value into t, which must be zero. The length octet is capped at 255. Only
+// InterfaceParams can be longer, and it takes its size from t.long.
 func (t *tlv) set(typ uint8, value []byte) {
 	t.head[0], t.head[1] = typ, uint8(min(len(value), maxValue))
 	if len(value) > maxInline {
@@ -52,7 +52,7 @@ func (t *tlv) len() int     { return int(t.head[1]) }
 func (t *tlv) size() int    { return tlvHeader + t.len() }
 func (t *tlv) isLong() bool { return t.len() > maxInline }
 
-// inline returns the value of a tlv that is not long.
+// inline returns the value of t, which must not be long.
 func (t *tlv) inline() []byte { return t.head[tlvHeader:t.size()] }
 
 func (t *tlv) appendValue(b []byte) []byte {
@@ -70,8 +70,9 @@ func (t *tlv) appendTo(b []byte) []byte {
 	return append(b, t.head[:t.size()]...)
 }
 
-// tlvEnd returns where the TLV that starts at b[at] ends. It is the one place
-// that reads a TLV's length: the TLV is whole if the result is at most len(b).
+// tlvEnd returns the offset at which the TLV that starts at b[at] ends. The TLV is
+// complete if the result is at most len(b). All decoders read a TLV's length through this
+// function.
 func tlvEnd(b []byte, at int) int {
 	if at+1 >= len(b) {
 		return at + tlvHeader
@@ -79,7 +80,7 @@ func tlvEnd(b []byte, at int) int {
 	return at + tlvHeader + int(b[at+1])
 }
 
-// fill copies b, which is exactly one TLV, into a zero t.
+// fill copies b, which must be exactly one TLV, into t, which must be zero.
 func (t *tlv) fill(b []byte) {
 	if len(b) > len(t.head) {
 		t.set(b[0], b[tlvHeader:])
@@ -88,11 +89,12 @@ func (t *tlv) fill(b []byte) {
 	}
 }
 
-// isSmall reports whether copySmall can copy n octets, as it can a Type 2 or an AGI of type 1.
+// isSmall reports whether copySmall can copy n octets. That includes a Type 2 AII and an
+// AGI of type 1.
 func isSmall(n int) bool { return 8 <= n && n <= maxSmall }
 
-// copySmall copies src as two words that may overlap. At these sizes, the call
-// that copy makes costs more than the copying.
+// copySmall copies src to dst as two 8-byte words that may overlap. At these sizes, the
+// function call behind the built-in copy costs more than the copying.
 func copySmall(dst, src []byte) {
 	last := len(src) - 8
 	*(*[8]byte)(dst) = [8]byte(src)
@@ -117,7 +119,8 @@ func (t *tlv) unmarshal(field string, b []byte) error {
 	return err
 }
 
-// appendRaw appends the text that fits any TLV: "null", "null:1" or "raw:200:c0ffee".
+// appendRaw appends the text form that can represent any TLV, such as "null", "null:1" or
+// "raw:200:c0ffee".
 func (t *tlv) appendRaw(b []byte) []byte {
 	switch {
 	case *t == tlv{}:

@@ -17,17 +17,20 @@ import (
 
 const (
 	type2Len     = 12
-	type2NoACLen = 8 // in IANA's registry but not in RFC 5003: read, never written
+	type2NoACLen = 8 // allowed by IANA's registry but not by RFC 5003; decoded, but not encoded
 )
 
-// Type2 is a globally unique identifier that can be aggregated (RFC 5003 3.2).
+// Type2 is a globally unique AII that names a provider, one of its PEs, and an attachment
+// circuit on that PE (RFC 5003 3.2). Type 2 AIIs can be aggregated for routing; see
+// [Aggregate].
 type Type2 struct {
-	GlobalID uint32 // the provider, usually by its AS number
+	GlobalID uint32 // the provider, usually its autonomous system number
 	Prefix   uint32 // the PE, usually by its IPv4 loopback address
 	ACID     uint32 // the attachment circuit on that PE
 }
 
-// Type2FromAddr returns the Type2 whose prefix is an IPv4 or IPv4-mapped address.
+// Type2FromAddr returns the Type2 whose Prefix is the address loopback. It returns an
+// error wrapping [ErrInvalid] if loopback is not an IPv4 or IPv4-mapped IPv6 address.
 func Type2FromAddr(globalID uint32, loopback netip.Addr, acID uint32) (Type2, error) {
 	prefix, err := ipv4Of("loopback", loopback)
 	if err != nil {
@@ -36,10 +39,12 @@ func Type2FromAddr(globalID uint32, loopback netip.Addr, acID uint32) (Type2, er
 	return Type2{GlobalID: globalID, Prefix: prefix, ACID: acID}, nil
 }
 
-// ParseType2 reads "65000:192.0.2.1:100". The Global ID may be in asdot and the
-// prefix a number. It also reads MPLS-TP's "65000::192.0.2.1::100", and Junos's
-// "1::2" and "::1", whose missing fields are 0. [Parse] refuses those last
-// two, as it could not tell them from IPv6 addresses.
+// ParseType2 parses s as a Type 2 AII, such as "65000:192.0.2.1:100". The Global ID may be
+// in asdot notation ("1.10"), and the prefix may be a decimal number.
+//
+// ParseType2 also accepts the MPLS-TP form "65000::192.0.2.1::100", and the Junos forms
+// "1::2" and "::1", in which the missing fields are 0. [Parse] rejects the two Junos
+// forms, because they look like IPv6 addresses.
 func ParseType2(s string) (Type2, error) { return parseType2(s) }
 
 func parseType2[T text](in T) (Type2, error) {
@@ -68,8 +73,8 @@ func (s *scanner[T]) type2(junos bool) (t Type2) {
 	return t
 }
 
-// Type2 views a as a Type 2 AII, or says why it is none with [ErrKind].
-// A value of 8 octets has AC ID 0.
+// Type2 converts a to a [Type2]. It returns an error wrapping [ErrKind] if a has another
+// format. If the value of a has only 8 octets, the AC ID is 0.
 func (a AII) Type2() (Type2, error) {
 	if a.id.kind() != KindType2 {
 		return Type2{}, a.id.kindError(KindType2)
@@ -77,10 +82,12 @@ func (a AII) Type2() (Type2, error) {
 	return a.id.type2(), nil
 }
 
-// type2 relies on the zeros after the value for an absent AC ID.
+// type2 returns the fields of a Type 2. An absent AC ID is read from the zero padding
+// after the value.
 func (t *tlv) type2() Type2 { return readType2(t.head[tlvHeader:]) }
 
-// readType2 and appendValue are for the 12 octets alone, which other structures embed.
+// readType2 and appendValue handle the 12-octet value without its type and length, which
+// is how other structures embed it.
 
 func readType2(b []byte) Type2 {
 	return Type2{GlobalID: be.Uint32(b), Prefix: be.Uint32(b[4:]), ACID: be.Uint32(b[8:])}
@@ -99,13 +106,14 @@ func isType2TLV(b []byte) bool {
 // Addr returns the prefix as an IPv4 address.
 func (t Type2) Addr() netip.Addr { return addrOf(t.Prefix) }
 
-// Compare returns -1, 0 or +1 in the order of RFC 7267 4.2.2, where the
-// greater end of a pseudowire signals first.
+// Compare returns -1 if t sorts before u, 0 if they are equal, and +1 if t sorts after u.
+// It compares GlobalID, then Prefix, and then ACID. The end of a multi-segment pseudowire
+// that has the greater AII signals first (RFC 7267 4.2.2).
 func (t Type2) Compare(u Type2) int {
 	return cmp.Or(cmp.Compare(t.GlobalID, u.GlobalID), cmp.Compare(t.Prefix, u.Prefix), cmp.Compare(t.ACID, u.ACID))
 }
 
-// AII returns t encoded.
+// AII converts t to an [AII].
 func (t Type2) AII() (a AII) {
 	a.id.head[0], a.id.head[1] = codeType2, type2Len
 	be.PutUint32(a.id.head[2:], t.GlobalID)
@@ -114,18 +122,22 @@ func (t Type2) AII() (a AII) {
 	return a
 }
 
-// AppendTo appends the TLV to b. It never fails.
+// AppendTo appends the type, length and value of t to b, and returns the extended
+// buffer. The error is always nil.
 func (t Type2) AppendTo(b []byte) ([]byte, error) { return t.AII().AppendTo(b) }
 
-// AppendBinary is the same as AppendTo.
+// AppendBinary implements [encoding.BinaryAppender]. It is the same as AppendTo.
 func (t Type2) AppendBinary(b []byte) ([]byte, error) { return t.AppendTo(b) }
 
-// MarshalBinary returns what AppendTo appends.
+// MarshalBinary implements [encoding.BinaryMarshaler]. It returns the same encoding
+// and errors as AppendTo.
 func (t Type2) MarshalBinary() ([]byte, error) {
 	return cloneResult(t.AppendTo(make([]byte, 0, wireBufSize)))
 }
 
-// UnmarshalBinary reads b, which must be exactly one TLV of this format.
+// UnmarshalBinary implements [encoding.BinaryUnmarshaler]. The input must be exactly
+// one AII, including its type and length octets. It returns an error wrapping
+// [ErrKind] if the AII has another format.
 func (t *Type2) UnmarshalBinary(b []byte) error { return unmarshalFormat(t, b, AII.Type2) }
 
 func (t Type2) appendText(b []byte) []byte {
@@ -133,18 +145,21 @@ func (t Type2) appendText(b []byte) []byte {
 	return appendCircuit(b, t.Prefix, t.ACID)
 }
 
-// String returns text such as "65000:192.0.2.1:100".
+// String returns the text form of t, such as "65000:192.0.2.1:100".
 func (t Type2) String() string { return string(t.appendText(make([]byte, 0, textBufSize))) }
 
-// AppendText appends the text of String to b. It never fails.
+// AppendText implements [encoding.TextAppender]. It appends the same text as String
+// returns. The error is always nil.
 func (t Type2) AppendText(b []byte) ([]byte, error) { return t.appendText(b), nil }
 
-// MarshalText returns what AppendText appends.
+// MarshalText implements [encoding.TextMarshaler]. It returns the same text and errors
+// as AppendText.
 func (t Type2) MarshalText() ([]byte, error) {
 	return cloneResult(t.AppendText(make([]byte, 0, textBufSize)))
 }
 
-// UnmarshalText reads what [ParseType2] does.
+// UnmarshalText implements [encoding.TextUnmarshaler]. It accepts the same text as
+// [ParseType2].
 func (t *Type2) UnmarshalText(b []byte) error {
 	v, err := parseType2(b)
 	return store(t, v, err)

@@ -17,16 +17,20 @@ import (
 
 const iccLen = 16 // the draft says 14, but its fields take 16
 
-// Type3ICC is like [Type2], but names the provider by an ITU-T carrier code
-// (draft-chen-pwe3-mpls-tp-aii-icc-01 section 2). The draft expired, and IANA
-// gave type 3 to an ATM/FR control channel. It is valid if Operator is.
+// Type3ICC is an AII like [Type2], except that it names the provider by an ITU Carrier
+// Code (draft-chen-pwe3-mpls-tp-aii-icc-01 section 2). The draft has expired, and IANA has
+// assigned type 3 to an ATM/Frame Relay control channel.
+//
+// A Type3ICC is valid if its Operator is valid.
 type Type3ICC struct {
-	Operator OperatorID
-	Prefix   uint32 // the PE, usually by its IPv4 loopback address
-	ACID     uint32 // the attachment circuit on that PE
+	Operator OperatorID // the provider
+	Prefix   uint32     // the PE, usually by its IPv4 loopback address
+	ACID     uint32     // the attachment circuit on that PE
 }
 
-// Type3ICCFromAddr returns the Type3ICC whose prefix is an IPv4 or IPv4-mapped address.
+// Type3ICCFromAddr returns the Type3ICC whose Prefix is the address loopback. The carrier
+// code is converted to upper case. It returns an error wrapping [ErrInvalid] if op is not
+// valid, or if loopback is not an IPv4 or IPv4-mapped IPv6 address.
 func Type3ICCFromAddr(op OperatorID, loopback netip.Addr, acID uint32) (Type3ICC, error) {
 	prefix, err := ipv4Of("loopback", loopback)
 	if err == nil {
@@ -38,7 +42,7 @@ func Type3ICCFromAddr(op OperatorID, loopback netip.Addr, acID uint32) (Type3ICC
 	return Type3ICC{Operator: op.upper(), Prefix: prefix, ACID: acID}, nil
 }
 
-// ParseType3ICC reads "icc:USACME:192.0.2.1:100".
+// ParseType3ICC parses s as an ICC AII, such as "icc:USACME:192.0.2.1:100".
 func ParseType3ICC(s string) (Type3ICC, error) { return parseType3ICC(s) }
 
 func parseType3ICC[T text](in T) (Type3ICC, error) {
@@ -51,8 +55,9 @@ func (s *scanner[T]) icc() Type3ICC {
 	return Type3ICC{Operator: s.operator(false), Prefix: s.prefix(), ACID: s.acID()}
 }
 
-// Type3ICC views a as an ICC_Operator_ID AII, or says why it is none with
-// [ErrKind]. It raises a lower-case carrier code.
+// Type3ICC converts a to a [Type3ICC]. The carrier code is converted to upper case. It
+// returns an error wrapping [ErrKind] if a has another format, or if its operator ID is
+// not valid.
 func (a AII) Type3ICC() (Type3ICC, error) {
 	if a.id.kind() != KindType3ICC {
 		return Type3ICC{}, a.id.kindError(KindType3ICC)
@@ -66,7 +71,8 @@ func (t *tlv) icc() Type3ICC {
 	return Type3ICC{Operator: t.operator().upper(), Prefix: be.Uint32(t.head[10:]), ACID: be.Uint32(t.head[14:])}
 }
 
-// AII returns t encoded. An invalid t is [ErrInvalid].
+// AII converts t to an [AII]. It returns an error wrapping [ErrInvalid] if t is not
+// valid.
 func (t Type3ICC) AII() (AII, error) {
 	if err := t.Operator.check(); err != nil {
 		return AII{}, err
@@ -82,7 +88,8 @@ func (t Type3ICC) aii() (a AII) {
 	return a
 }
 
-// AppendTo appends the TLV to b. An invalid t is [ErrInvalid].
+// AppendTo appends the type, length and value of t to b, and returns the extended
+// buffer. It returns an error wrapping [ErrInvalid] if t is not valid.
 func (t Type3ICC) AppendTo(b []byte) ([]byte, error) {
 	if err := t.Operator.check(); err != nil {
 		return b, err
@@ -90,15 +97,18 @@ func (t Type3ICC) AppendTo(b []byte) ([]byte, error) {
 	return t.aii().AppendTo(b)
 }
 
-// AppendBinary is the same as AppendTo.
+// AppendBinary implements [encoding.BinaryAppender]. It is the same as AppendTo.
 func (t Type3ICC) AppendBinary(b []byte) ([]byte, error) { return t.AppendTo(b) }
 
-// MarshalBinary returns what AppendTo appends.
+// MarshalBinary implements [encoding.BinaryMarshaler]. It returns the same encoding
+// and errors as AppendTo.
 func (t Type3ICC) MarshalBinary() ([]byte, error) {
 	return cloneResult(t.AppendTo(make([]byte, 0, wireBufSize)))
 }
 
-// UnmarshalBinary reads b, which must be exactly one TLV of this format.
+// UnmarshalBinary implements [encoding.BinaryUnmarshaler]. The input must be exactly
+// one AII, including its type and length octets. It returns an error wrapping
+// [ErrKind] if the AII has another format.
 func (t *Type3ICC) UnmarshalBinary(b []byte) error { return unmarshalFormat(t, b, AII.Type3ICC) }
 
 func (t Type3ICC) appendText(b []byte) []byte {
@@ -107,10 +117,11 @@ func (t Type3ICC) appendText(b []byte) []byte {
 	return appendCircuit(b, t.Prefix, t.ACID)
 }
 
-// String returns text such as "icc:USACME:192.0.2.1:100".
+// String returns the text form of t, such as "icc:USACME:192.0.2.1:100".
 func (t Type3ICC) String() string { return string(t.appendText(make([]byte, 0, textBufSize))) }
 
-// AppendText appends the text of String to b. An invalid t is [ErrInvalid].
+// AppendText implements [encoding.TextAppender]. It appends the same text as String
+// returns. It returns an error wrapping [ErrInvalid] if t is not valid.
 func (t Type3ICC) AppendText(b []byte) ([]byte, error) {
 	if err := t.Operator.check(); err != nil {
 		return b, err
@@ -118,12 +129,14 @@ func (t Type3ICC) AppendText(b []byte) ([]byte, error) {
 	return t.appendText(b), nil
 }
 
-// MarshalText returns what AppendText appends.
+// MarshalText implements [encoding.TextMarshaler]. It returns the same text and errors
+// as AppendText.
 func (t Type3ICC) MarshalText() ([]byte, error) {
 	return cloneResult(t.AppendText(make([]byte, 0, textBufSize)))
 }
 
-// UnmarshalText reads what [ParseType3ICC] does.
+// UnmarshalText implements [encoding.TextUnmarshaler]. It accepts the same text as
+// [ParseType3ICC].
 func (t *Type3ICC) UnmarshalText(b []byte) error {
 	v, err := parseType3ICC(b)
 	return store(t, v, err)
@@ -134,12 +147,14 @@ const (
 	operatorRule = "2 letters, then 1 to 6 letters or digits"
 )
 
-// OperatorID is an ICC_Operator_ID (RFC 6923 3): a country code of two capitals
-// and a carrier code of one to six letters or digits, with zero octets in front.
-// A lower-case carrier code counts as its capitals. The zero value is invalid.
+// OperatorID names a provider by an ICC_Operator_ID (RFC 6923 3). A valid OperatorID is a
+// country code of two upper-case letters, followed by a carrier code of one to six letters
+// or digits, and padded at the front with zero octets. The zero value is not valid.
+//
+// The methods treat a lower-case carrier code as upper case.
 type OperatorID [8]byte
 
-// ParseOperatorID reads "USACME" or "US::ACME".
+// ParseOperatorID parses s as an operator ID, such as "USACME" or "US::ACME".
 func ParseOperatorID(s string) (OperatorID, error) { return parseOperatorID(s) }
 
 func parseOperatorID[T text](in T) (OperatorID, error) {
@@ -147,7 +162,7 @@ func parseOperatorID[T text](in T) (OperatorID, error) {
 	return finish(&s, "operator ID", s.operator(true))
 }
 
-// operator reads an operator ID, and a "::" inside it if split is set.
+// operator reads an operator ID. If split is true, "::" may follow the country code.
 func (s *scanner[T]) operator(split bool) (o OperatorID) {
 	for n := 0; ; n++ {
 		if split && n == countryLen {
@@ -189,7 +204,7 @@ func (o OperatorID) isValid() bool {
 	return len(code) > countryLen
 }
 
-// fault describes an invalid o.
+// invalidReason explains why o is not valid.
 func (o OperatorID) invalidReason() string {
 	return strconv.QuoteToASCII(string(o[:])) + " is not zero octets, then 2 capitals, then 1 to 6 letters or digits"
 }
@@ -233,10 +248,12 @@ func (o OperatorID) appendText(b []byte) []byte {
 	return append(b, o[o.start():]...)
 }
 
-// String returns text such as "USACME", or the octets in hex if o is invalid.
+// String returns the text form of o, such as "USACME". If o is not valid, it returns the
+// octets in hexadecimal.
 func (o OperatorID) String() string { return string(o.appendText(make([]byte, 0, textBufSize))) }
 
-// AppendText appends the text of String to b. An invalid o is [ErrInvalid].
+// AppendText implements [encoding.TextAppender]. It appends the same text as String
+// returns. It returns an error wrapping [ErrInvalid] if o is not valid.
 func (o OperatorID) AppendText(b []byte) ([]byte, error) {
 	if err := o.check(); err != nil {
 		return b, err
@@ -244,12 +261,14 @@ func (o OperatorID) AppendText(b []byte) ([]byte, error) {
 	return o.appendText(b), nil
 }
 
-// MarshalText returns what AppendText appends.
+// MarshalText implements [encoding.TextMarshaler]. It returns the same text and errors
+// as AppendText.
 func (o OperatorID) MarshalText() ([]byte, error) {
 	return cloneResult(o.AppendText(make([]byte, 0, textBufSize)))
 }
 
-// UnmarshalText reads what [ParseOperatorID] does.
+// UnmarshalText implements [encoding.TextUnmarshaler]. It accepts the same text as
+// [ParseOperatorID].
 func (o *OperatorID) UnmarshalText(b []byte) error {
 	v, err := parseOperatorID(b)
 	return store(o, v, err)
