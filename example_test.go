@@ -13,8 +13,8 @@ import (
 	"github.com/aii/aii"
 )
 
-// Read the messages of a PDU, and answer a withdraw. Package pwe3 has all the
-// rules for a PE.
+// This example reads the messages of a PDU, and answers a Label Withdraw. Package pwe3
+// implements the complete rules for a PE.
 func Example() {
 	const prefixMapping = "040000170000000c01000007020001180a00000200000400000003"
 	messages, _ := hex.DecodeString(prefixMapping + "0402001c000000240100000c8080050400000000000000c80200000400000011")
@@ -75,9 +75,9 @@ func ExampleStatusOf() {
 	// Unassigned/Unrecognized TAI (fatal: false): AII type at offset 0: Type 2 has type 2, not 1
 }
 
-// From an auto-discovery route and its L2VPN Identifier to the FEC 129 to
-// signal (RFC 6074 3.2.3). Its mapping needs an MTU too, which BGP does not give.
-// The autoDiscovery example of package pwe3 goes the whole way, from an UPDATE.
+// This example builds the FEC 129 to signal from an auto-discovery route and its L2VPN
+// Identifier (RFC 6074 3.2.3). The mapping also needs an MTU, which BGP does not supply.
+// The autoDiscovery example of package pwe3 starts from a complete UPDATE.
 func ExampleADNLRI() {
 	nlris, _ := hex.DecodeString("00110000fde800000003000100010008000101" + "000c0000fde800000001c0000202")
 	agi, err := aii.AGIFromCommunity([8]byte{0x00, 0x0a, 0xfd, 0xe8, 0, 0, 0, 100})
@@ -98,7 +98,8 @@ func ExampleADNLRI() {
 	// Output: [fec129 ethernet agi=65000:100 saii=192.0.2.1 taii=192.0.2.2]
 }
 
-// From a row of NLRIs under ADD-PATH, through source validation, into a table.
+// This example reads a sequence of NLRIs with ADD-PATH, checks that the peer may advertise
+// each, and inserts them into a table.
 func ExampleMSPWNLRI() {
 	nlris, _ := hex.DecodeString("00000001" + "800000fde8000000030000fde8c0000201" + "00000002" + "600000fde8000000050000fde9")
 	allowed := aii.MustParseAggregate("65000:0.0.0.0/0")
@@ -130,9 +131,8 @@ func ExampleMSPWNLRI() {
 	// 65000:192.0.2.1:0/64 via 198.51.100.1
 }
 
-// A ping tests the label that it travels under, so it carries the FEC that came
-// with that label: the one that the target advertised, not reversed. Nokia's
-// routers send that one too.
+// A ping tests the label that it is sent with. It therefore carries the FEC that the
+// target advertised with that label, without reversing it. Nokia's routers do the same.
 func ExamplePingFEC() {
 	fec, err := aii.ParseFEC("fec129 ethernet cw agi=65000:100 saii=192.0.2.2 taii=192.0.2.1")
 	if err != nil {
