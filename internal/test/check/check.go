@@ -18,7 +18,8 @@ import (
 	"github.com/aii/aii"
 )
 
-// Append checks that appendTo adds want and touches nothing around it, with any room.
+// Append checks that appendTo appends want and modifies nothing else, for buffers of
+// several capacities.
 func Append(t T, appendTo func([]byte) ([]byte, error), want []byte) {
 	t.Helper()
 	for _, room := range []int{0, len(want) / 2, len(want), len(want) + 50} {
@@ -37,7 +38,7 @@ func JSON[V any](t T, v V) {
 	Same(t, "the value read back from JSON", back, v)
 }
 
-// Unencodable checks that appendTo refuses, and leaves the buffer alone.
+// Unencodable checks that appendTo returns ErrInvalid, and does not modify the buffer.
 func Unencodable(t *testing.T, appendTo func([]byte) ([]byte, error)) {
 	t.Helper()
 	buf := append([]byte("kept"), make([]byte, 600)...)
@@ -52,8 +53,8 @@ func Octets(t *testing.T, v encoding.BinaryMarshaler, want string) {
 	Equal(t, fmt.Sprint("the octets of ", v), hex.EncodeToString(Must(v.MarshalBinary())), hex.EncodeToString(Unhex(want)))
 }
 
-// T is what *testing.T and *rapid.T have in common. Helper walks the stack,
-// which takes longer than most checks, so what the fuzzers run calls it only on a failure.
+// T is the interface that *testing.T and *rapid.T share. Helper walks the stack, which is
+// slower than most checks, so the checks that fuzzers use call it only on a failure.
 type T interface {
 	Helper()
 	Fatalf(format string, args ...any)
@@ -93,12 +94,41 @@ func Equal[V comparable](t T, what string, got, want V) {
 	}
 }
 
-// Same is equal for values that hold slices. A nil slice differs from an empty one.
+// Same is like Equal, but also accepts values that contain slices. A nil slice differs
+// from an empty one.
 func Same[V any](t T, what string, got, want V) {
-	if !reflect.DeepEqual(got, want) {
+	if !DeepEqual(got, want) {
 		t.Helper()
 		t.Fatalf("%s = %v, want %v", what, got, want)
 	}
+}
+
+// DeepEqual returns the same result as reflect.DeepEqual. It is faster for the codec's
+// values, whose byte arrays reflect would compare one element at a time.
+func DeepEqual[V any](a, b V) bool {
+	return deepEqual(reflect.ValueOf(&a).Elem(), reflect.ValueOf(&b).Elem())
+}
+
+func deepEqual(a, b reflect.Value) bool {
+	if a.Kind() == reflect.Interface && !a.IsNil() && !b.IsNil() && a.Elem().Type() == b.Elem().Type() {
+		a, b = a.Elem(), b.Elem()
+	}
+	switch a.Type() {
+	case reflect.TypeFor[aii.Message]():
+		for i := range a.NumField() {
+			if !deepEqual(a.Field(i), b.Field(i)) {
+				return false
+			}
+		}
+		return true
+	case reflect.TypeFor[aii.FEC](), reflect.TypeFor[aii.GIDFEC](), reflect.TypeFor[aii.PingFEC](),
+		reflect.TypeFor[aii.AII](), reflect.TypeFor[aii.AGI](), reflect.TypeFor[aii.InterfaceParams]():
+		return a.Interface() == b.Interface()
+	}
+	if a.Kind() == reflect.Bool || a.CanUint() {
+		return a.Equal(b)
+	}
+	return reflect.DeepEqual(a.Interface(), b.Interface())
 }
 
 func NoError(t T, err error) {

@@ -11,6 +11,7 @@ import (
 	"path/filepath"
 	"reflect"
 	"regexp"
+	"runtime/debug"
 	"slices"
 	"strings"
 	"sync/atomic"
@@ -27,14 +28,14 @@ import (
 // subject says how to sweep one type.
 type subject[V fmt.Stringer] struct {
 	samples []V
-	random  *rapid.Generator[V] // draws valid values, untidy ones too
+	random  *rapid.Generator[V] // draws valid values, including non-canonical ones
 
 	encode  func(V) []byte // nil if the type has no wire form
 	isValid func(V) bool   // nil if encode tells, or if every value is valid
 	text    func(V) string // of a valid value
 
-	// tidy clears what the manual says is ignored. Only the methods named in
-	// keepsIgnored may give another result afterwards.
+	// normalize clears whatever the manual says is ignored. Only the methods named in
+	// keepsIgnored may give a different result afterwards.
 	normalize    func(V) V
 	keepsIgnored []string
 
@@ -49,6 +50,12 @@ type sweeper interface {
 	checkRandom(t *rapid.T)
 }
 
+func TestMain(m *testing.M) {
+	// The references make much garbage and keep little, so collecting less often saves time.
+	debug.SetGCPercent(400)
+	m.Run()
+}
+
 func TestSweep(t *testing.T) {
 	var total atomic.Int64
 	t.Cleanup(func() { t.Logf("%d cases of %d types", total.Load(), len(subjects)) })
@@ -60,7 +67,10 @@ func TestSweep(t *testing.T) {
 // The sweep changes one field at a time, and random values change several.
 func TestRandomValuesAgreeWithReference(t *testing.T) {
 	for _, s := range subjects {
-		t.Run(s.name(), rapid.MakeCheck(s.checkRandom))
+		t.Run(s.name(), func(t *testing.T) {
+			t.Parallel()
+			rapid.Check(t, s.checkRandom)
+		})
 	}
 }
 
@@ -93,7 +103,8 @@ func (a withInput[V]) Fatalf(format string, args ...any) {
 	a.T.Fatalf("%s\nfor %#v", fmt.Sprintf(format, args...), a.input)
 }
 
-// thinned returns a part of the cases under -short, which also runs on emulated CPUs.
+// subsetIfShort returns one in 61 of the cases under -short, which is how the tests run on
+// emulated CPUs. Otherwise it returns all of them.
 func subsetIfShort[C any](cases []C) (kept []C) {
 	if !testing.Short() {
 		return cases
@@ -153,7 +164,7 @@ func (s subject[V]) checkValue(t check.T, v, sample V) {
 	if s.encode != nil {
 		s.checkWire(t, v)
 	}
-	if canonical := s.normalized(v); !reflect.DeepEqual(v, canonical) {
+	if canonical := s.normalized(v); !check.DeepEqual(v, canonical) {
 		checkSameResults(t, v, canonical, s.keepsIgnored)
 	}
 	if s.methods != nil {
@@ -163,7 +174,7 @@ func (s subject[V]) checkValue(t check.T, v, sample V) {
 
 func checkComparisons[V fmt.Stringer](t check.T, v, sample V) {
 	if e, ok := any(v).(interface{ Equal(V) bool }); ok {
-		check.Equal(t, "Equal", e.Equal(sample), reflect.DeepEqual(v, sample))
+		check.Equal(t, "Equal", e.Equal(sample), check.DeepEqual(v, sample))
 	}
 	if z, ok := any(v).(interface{ IsZero() bool }); ok {
 		check.Equal(t, "IsZero", z.IsZero(), reflect.ValueOf(v).IsZero())
@@ -220,8 +231,8 @@ func (s subject[V]) checkWire(t check.T, v V) {
 	}
 }
 
-// decode holds the decoder to the reference decoder, and the fields that it fills to
-// the reference encoder. It reports whether the octets give a valid value.
+// decode compares the decoder with the reference decoder, and checks the decoded fields
+// with the reference encoder. It reports whether the octets give a valid value.
 func (s subject[V]) decode(t check.T, octets []byte) (v V, ok bool) {
 	_, want, err := contract.WireTypes[s.name()].Unmarshal(t, octets)
 	if err != nil {
