@@ -13,7 +13,7 @@ import (
 	"github.com/aii/aii/internal/test/sample"
 )
 
-// Every size, which takes in the edges of inline storage: 38, 39 and 255.
+// The test covers every size, including the limits of inline storage (38 and 39) and 255.
 func TestValueSizes(t *testing.T) {
 	for n := range 256 {
 		value := sample.Counting(n)
@@ -76,7 +76,8 @@ func TestNullAGI(t *testing.T) {
 	}
 }
 
-// With interned values, the hash changed once the collector had dropped them.
+// An AII's hash must not change after a garbage collection, as it could if values were
+// interned.
 func TestLongValuesHashAlikeAcrossCollections(t *testing.T) {
 	seed := maphash.MakeSeed()
 	hash := func() uint64 { return maphash.Comparable(seed, check.Must(aii.New(9, sample.Counting(249)))) }

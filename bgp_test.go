@@ -17,7 +17,7 @@ import (
 	"pgregory.net/rapid"
 )
 
-// Every value of every length octet, with enough input after it, against the reference.
+// The test compares the decoders with the reference for every value of every length octet.
 func TestEveryLength(t *testing.T) {
 	for name, heads := range map[string][]string{
 		"MSPWNLRI": {""}, "ADNLRI": {"", "00", "01"}, "TypedWildcard": {"0581"}, "PWidFEC": {"800005"}, "GIDFEC": {"810005"}, "InterfaceParams": {"03"},
@@ -93,7 +93,7 @@ func firstError(nlris []byte) error {
 	return nil
 }
 
-// checkRoutes holds Routes to the reference of one NLRI.
+// checkRoutes compares Routes with repeated calls of the reference decoder for one NLRI.
 func checkRoutes[N aii.ADNLRI | aii.MSPWNLRI](t check.T, nlris []byte, addPath bool, reference func([]byte) ref.Verdict, marshal func(N) ([]byte, error)) {
 	rest, ended := nlris, false
 	for r, err := range aii.Routes[N](slices.Clip(nlris), addPath) {

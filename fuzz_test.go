@@ -27,7 +27,8 @@ func wireSeeds(f *testing.F) (seeds [][]byte) {
 	return seeds
 }
 
-// addSeeds puts the valid ones first: the fuzzer takes them in order, and a short run reaches only a few.
+// addSeeds adds the valid seeds first, because the fuzzer takes them in order and a short
+// run reaches only a few.
 func addSeeds[S string | []byte](f *testing.F, seeds []S, isValid func(S) bool) {
 	for _, valid := range []bool{true, false} {
 		for _, seed := range seeds {
@@ -38,7 +39,8 @@ func addSeeds[S string | []byte](f *testing.F, seeds []S, isValid func(S) bool) 
 	}
 }
 
-// fuzzDecoders holds each decoder to the reference and to the rules of package contract.
+// fuzzDecoders checks each decoder against the reference and the rules of package
+// contract.
 func fuzzDecoders(f *testing.F, names ...string) {
 	holds := func(t check.T, b []byte) (isValid bool) {
 		for _, name := range names {
@@ -108,7 +110,7 @@ func FuzzPrint(f *testing.F) {
 	})
 }
 
-// FuzzIPv6 holds the Long Prefix's IPv6 parser to net/netip's.
+// FuzzIPv6 compares the Long Prefix's IPv6 parser with that of net/netip.
 func FuzzIPv6(f *testing.F) {
 	for _, s := range strings.Fields(`:: ::1 1:: 2001:db8::1 1:2:3:4:5:6:7:8 1:2:3:4:5:6:7:: ::2:3:4:5:6:7:8 ::ffff:192.0.2.1
 		1:2:3:4:5:6:192.0.2.1 00Ab::cDeF : ::: :1:: 1::2: 1::2::3 1:2:3:4:5:6:7 1:2:3:4:5:6:7:8:9 1:2:3:4::5:6:7:8 12345:: ::1.2.3 ::1.2

@@ -121,7 +121,8 @@ func TestInterfaceParamsOfAMessage(t *testing.T) {
 	check.Equal(t, "FEC 129", aii.Message{FEC: sample.FEC("fec129 ethernet " + type2Ends), Params: beside}.InterfaceParams(), beside)
 }
 
-// binding is the model of a mapping, and of a message about some. Of its numbers, -1 is none.
+// binding is the model of a mapping, or of a message about mappings. In its numeric
+// fields, -1 means absent.
 type binding struct {
 	form                         string // "one", "group", "typed" or "all"
 	fecType, pwType, name, group int
@@ -149,7 +150,8 @@ func drawBinding(t *rapid.T, forms ...string) binding {
 	return b
 }
 
-// message varies at random all that must not matter.
+// message builds a Message, with random values in the fields that must not affect the
+// result.
 func (b binding) message(t *rapid.T, typ aii.MessageType) aii.Message {
 	words := []string{fmt.Sprint("fec", b.fecType, " ", b.pwType), gen.OneOf(t, "C bit", "", "cw")}
 	if b.fecType == 128 {

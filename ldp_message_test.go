@@ -17,7 +17,8 @@ import (
 	"pgregory.net/rapid"
 )
 
-// message returns one with ID 1, and these TLVs in hex.
+// message returns the encoding of a message with ID 1 and the given TLVs, which are in
+// hex.
 func message(typ int, tlvs ...string) []byte {
 	return ref.Frame(typ, check.Unhex("00000001"+strings.Join(tlvs, "")))
 }
@@ -33,7 +34,8 @@ const (
 	type2Ends = "agi=65000:100 saii=64496:192.0.2.1:101 taii=64497:192.0.2.2:102"
 )
 
-// meaning walks messages as a daemon does.
+// describeMessages decodes a sequence of messages as a daemon does, and returns their
+// text.
 func describeMessages(t *testing.T, messages []byte) string {
 	var list []string
 	for len(messages) > 0 {
@@ -158,7 +160,8 @@ func TestMessageErrorsSayWhereAndWhy(t *testing.T) {
 	}
 }
 
-// Any TLVs in any order, repeated, with any flags, and now and then of a bad length.
+// The test decodes random TLVs in any order, with repeats, random flags and occasional bad
+// lengths.
 func TestShuffledTLVsAgainstReference(t *testing.T) {
 	extras := []string{"01010002 0001", "01010006 0001c0000201", "01010002 0002", "096b0000", "01000007 02000118c00002", "01000005 0502020001", "01000006 0580020005ff", "03000000",
 		"896d0000", "896d0002 0101", "08000000", "0800000c 08030008 00000020 c0000201"}

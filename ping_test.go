@@ -21,7 +21,8 @@ func TestPingIgnoresWhatItLacks(t *testing.T) {
 	check.Octets(t, aii.StaticPW{AGI: aii.MustParseAGI("null:3")}, "00170020"+strings.Repeat("00", 32))
 }
 
-// Every length of every type near ours, with enough input after it, against the reference.
+// The test compares the decoders with the reference for every length of the pseudowire
+// sub-TLVs and their neighbouring types.
 func TestEveryPingLength(t *testing.T) {
 	for typ := 8; typ <= 26; typ++ {
 		for length := range 300 {

@@ -23,7 +23,8 @@ type entry struct {
 	value int
 }
 
-// twins does each operation on a Table and on a linear list, and compares them.
+// tableAndModel applies each operation to a Table and to a linear list, and compares the
+// results.
 type tableAndModel struct {
 	table aii.Table[int]
 	list  []entry
@@ -341,7 +342,8 @@ func TestDeleteReleasesTheValue(t *testing.T) {
 	}
 }
 
-// Whatever came and went, a route that stands alone takes no chain of nodes.
+// A route without neighbours must not keep a chain of trie nodes, whatever was inserted
+// and deleted before.
 func TestDeleteFoldsNodes(t *testing.T) {
 	heapOf := func(churn bool) int {
 		var table aii.Table[int]

@@ -7,11 +7,12 @@ import (
 	"slices"
 )
 
-// hashTable maps keys of one width, a few words, to values. It probes linearly
-// and is from 3/16 to 3/4 full. The zero value is empty.
+// hashTable maps keys to values. All of its keys have the same number of words. It uses
+// linear probing, and resizes to keep its load between 3/16 and 3/4. The zero value is
+// empty.
 //
-// A Go map would need a key type for each width, would never shrink, and
-// would touch its whole memory on misses, where this reads only tags.
+// A Go map would need a key type for each width, and would never shrink. It would also
+// read more memory on a miss, where this table reads only the tags.
 type hashTable[V any] struct {
 	tags   []uint8  // per slot: 0 if free, else bits of the hash; the size is a power of two
 	keys   []uint32 // per slot: width words
@@ -49,7 +50,8 @@ func (h *hashTable[V]) find(key []uint32) (slot int, found bool) {
 		return 0, false
 	}
 	slot, tag := h.hash(key)
-	// Settle most misses on eight tags at once: the loop's end is hard to predict.
+	// Detect most misses by testing eight tags at once, because the CPU cannot predict
+	// when the loop below ends.
 	if next := h.tags[slot:]; len(next) >= 8 {
 		if tags := binary.LittleEndian.Uint64(next); !hasOctet(tags, tag) && hasOctet(tags, 0) {
 			return 0, false
@@ -70,7 +72,8 @@ func hasOctet(eight uint64, c uint8) bool {
 	return (eight-ones)&^eight&(ones<<7) != 0 // only a zero octet can start a borrow
 }
 
-// at returns where key's value is, until the next change, or nil.
+// at returns a pointer to the value of key, or nil if key is absent. The pointer is valid
+// until the table changes.
 func (h *hashTable[V]) at(key []uint32) *V {
 	if slot, found := h.find(key); found {
 		return &h.values[slot]
@@ -78,7 +81,7 @@ func (h *hashTable[V]) at(key []uint32) *V {
 	return nil
 }
 
-// add takes a key that is not there.
+// add inserts key, which must be absent.
 func (h *hashTable[V]) add(key []uint32, v V) {
 	if h.count >= len(h.tags)/4*3 {
 		h.resize(max(2*len(h.tags), minSlots), len(key))
@@ -92,7 +95,7 @@ func (h *hashTable[V]) add(key []uint32, v V) {
 	h.count++
 }
 
-// remove takes a key that is there.
+// remove deletes key, which must be present.
 func (h *hashTable[V]) remove(key []uint32) {
 	hole, _ := h.find(key)
 	// A probe stops at a free slot, so move back each later key that had to pass the hole.
@@ -137,7 +140,8 @@ func (h *hashTable[V]) each(f func(key []uint32, v *V)) {
 	}
 }
 
-// detach gives a copy of a hashTable slots of its own.
+// unshare copies the slices of h, so that a copy of a hashTable no longer shares them with
+// the original.
 func (h *hashTable[V]) unshare() {
 	h.tags = slices.Clone(h.tags)
 	h.keys = slices.Clone(h.keys)

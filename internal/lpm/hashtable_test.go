@@ -5,7 +5,8 @@ import (
 	"testing"
 )
 
-// These look inside, as nothing but time would show a poor hash from outside.
+// These tests use the internals, because from outside a poor hash would show only as
+// slowness.
 
 func TestHashIsSeeded(t *testing.T) {
 	var a, b hashTable[int]

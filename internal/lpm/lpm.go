@@ -1,32 +1,34 @@
 // Package lpm finds the longest match among prefixes of up to 288 bits.
 //
-// Most prefixes that it is made for end at a whole word. So it hashes an entry's whole
-// words. If the entry ends there, that finds its value; if not, it finds a trie for the
-// next word. A lookup makes at most two probes and one trie walk for each word.
+// A key is a sequence of 32-bit words, and most prefixes end at a word boundary. The table
+// therefore hashes the full words of a prefix. If the prefix ends there, the hash table
+// holds its value. Otherwise it holds a trie for the next word. A lookup makes at most two
+// probes and one trie walk for each word.
 package lpm
 
 import "slices"
 
-// MaxWords is the length of the longest key.
+// MaxWords is the length of the longest key, in 32-bit words.
 const MaxWords = 9
 
 const usualLevels = 4 // for keys of up to three words
 
-// Table maps prefixes to values. A prefix is the first bits of a key; the bits after
-// those do not count. The zero value is empty.
+// Table maps prefixes to values. A prefix is given as a key and a length in bits, and the
+// bits beyond that length are ignored. The zero value is an empty table.
 type Table[V any] struct {
-	levels []level[V] // by the number of whole words in an entry
+	levels []level[V] // indexed by the number of full words in a prefix
 }
 
-// level holds the entries that have the same number of whole words. Both maps are
-// keyed by those words, so trying the levels from the last, tries first, tries the
-// longest entries first.
+// level holds the prefixes that have the same number of full words. Both hash tables are
+// keyed by those words. To find the longest match first, a lookup starts at the last
+// level, and searches tries before exact.
 type level[V any] struct {
-	exact hashTable[V]        // those that end there
-	tries hashTable[*trie[V]] // those that go on into the next word
+	exact hashTable[V]        // the prefixes that end at the word boundary
+	tries hashTable[*trie[V]] // the prefixes that continue into the next word
 }
 
-// split returns a prefix's whole words, and the bits after them or 0.
+// split returns the full words of a prefix, and its remaining bits, or 0 if there are
+// none.
 func split(key []uint32, bits int) (fullWords []uint32, rest prefix32) {
 	words, length := bits/32, bits%32
 	if length > 0 {
@@ -35,7 +37,8 @@ func split(key []uint32, bits int) (fullWords []uint32, rest prefix32) {
 	return key[:words], rest
 }
 
-// Find returns where the value of exactly this prefix is, until the next change, or nil.
+// Find returns a pointer to the value of exactly this prefix, or nil if it is absent. The
+// pointer is valid until the table changes.
 func (t *Table[V]) Find(key []uint32, bits int) *V {
 	fullWords, rest := split(key, bits)
 	if len(fullWords) >= len(t.levels) {
@@ -51,7 +54,7 @@ func (t *Table[V]) Find(key []uint32, bits int) *V {
 	return nil
 }
 
-// Add takes a prefix that is not there.
+// Add inserts a prefix, which must be absent.
 func (t *Table[V]) Add(key []uint32, bits int, v V) {
 	fullWords, rest := split(key, bits)
 	if t.levels == nil {
@@ -74,7 +77,7 @@ func (t *Table[V]) Add(key []uint32, bits int, v V) {
 	l.tries.add(fullWords, root)
 }
 
-// Remove takes a prefix that is there.
+// Remove deletes a prefix, which must be present.
 func (t *Table[V]) Remove(key []uint32, bits int) {
 	fullWords, rest := split(key, bits)
 	l := &t.levels[len(fullWords)]
@@ -110,7 +113,7 @@ func (t *Table[V]) Longest(key *[MaxWords]uint32, bits int) (value *V, length in
 	return nil, 0
 }
 
-// Clone returns a table that shares nothing with t but what the values point to.
+// Clone returns a copy of t. The values are copied by assignment.
 func (t *Table[V]) Clone() Table[V] {
 	c := Table[V]{levels: slices.Clone(t.levels)}
 	for i := range c.levels {
@@ -125,7 +128,8 @@ func (t *Table[V]) Clone() Table[V] {
 	return c
 }
 
-// Each calls f for every prefix, in no order. The bits after it are zero.
+// Each calls f for every prefix, in no particular order. The bits of key beyond the prefix
+// are zero.
 func (t *Table[V]) Each(f func(key [MaxWords]uint32, bits int)) {
 	for words := range t.levels {
 		l := &t.levels[words]

@@ -5,10 +5,11 @@ import (
 	"slices"
 )
 
-// sparse is an array of 256 that stores only the items that are there. The zero value is empty.
+// sparse is an array of 256 items that stores only those that are present. The zero value
+// is empty.
 type sparse[T any] struct {
 	present [4]uint64
-	before  [4]uint8 // how many items the earlier words of present stand for
+	before  [4]uint8 // the number of bits set in the earlier words of present
 	items   []T      // in order
 }
 
@@ -17,7 +18,8 @@ func (s *sparse[T]) rank(i uint8) int {
 	return int(s.before[i/64]) + bits.OnesCount64(s.present[i/64]&(1<<(i%64)-1))
 }
 
-// at returns where item i is, until the next change, or nil.
+// at returns a pointer to item i, or nil if it is absent. The pointer is valid until the
+// array changes.
 func (s *sparse[T]) at(i uint8) *T {
 	if s.present[i/64]>>(i%64)&1 == 0 {
 		return nil
@@ -25,7 +27,7 @@ func (s *sparse[T]) at(i uint8) *T {
 	return &s.items[s.rank(i)]
 }
 
-// add takes an i that is not there.
+// add inserts item i, which must be absent.
 func (s *sparse[T]) add(i uint8, item T) {
 	if n := len(s.items); n == cap(s.items) {
 		s.resize(n + 1 + n/4) // append would double, and most nodes stay small
@@ -34,7 +36,7 @@ func (s *sparse[T]) add(i uint8, item T) {
 	s.flip(i)
 }
 
-// remove takes an i that is there.
+// remove deletes item i, which must be present.
 func (s *sparse[T]) remove(i uint8) {
 	s.items = slices.Delete(s.items, s.rank(i), s.rank(i)+1)
 	s.flip(i)

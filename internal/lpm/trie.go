@@ -16,16 +16,19 @@ func prefixOf(word uint32, length int) prefix32 {
 func (p prefix32) len() int     { return 31 - bits.TrailingZeros32(uint32(p)) }
 func (p prefix32) word() uint32 { return uint32(p & (p - 1)) }
 
-// trie maps the prefixes of one word to values. Each node takes an octet, so it
-// is at most four deep, and its shape depends on its entries alone, not on the
-// order in which they came and went. The zero value is empty.
+// trie maps the prefixes of one word to values. Each node consumes one octet, so the trie
+// is at most four nodes deep. Its shape depends only on its entries, and not on the order
+// of insertions and deletions. The zero value is empty.
 //
-// Its methods take what is left of a prefix or word at their node, shifted to the left.
+// Each method takes the part of a prefix or word that remains at its node, shifted to the
+// left.
 type trie[V any] struct {
-	// An octet leads to a leaf while one entry is under it, and to a child for more.
+	// An octet maps to a leaf if one entry is under it, and to a child node if several
+	// are.
 	children sparse[trie[V]]
 	leaves   sparse[leaf[V]]
-	// short has the entries that end inside this octet, each at the first octet of its prefix32.
+	// short holds the entries that end inside this node's octet, indexed by the first
+	// octet of their prefix32.
 	short sparse[V]
 }
 
@@ -34,10 +37,11 @@ type leaf[V any] struct {
 	value V
 }
 
-// split returns p's first octet and what follows. If that is 0, p is short.
+// split returns the first octet of p and the remainder. The remainder is 0 if p ends
+// inside that octet.
 func (p prefix32) split() (octet uint8, rest prefix32) { return uint8(p >> 24), p << 8 }
 
-// find returns where p's value is, or nil.
+// find returns a pointer to the value of p, or nil if p is absent.
 func (t *trie[V]) find(p prefix32) *V {
 	octet, rest := p.split()
 	if rest == 0 {
@@ -52,7 +56,7 @@ func (t *trie[V]) find(p prefix32) *V {
 	return nil
 }
 
-// add takes a p that is not there.
+// add inserts p, which must be absent.
 func (t *trie[V]) add(p prefix32, v V) {
 	octet, rest := p.split()
 	if rest == 0 {
@@ -75,7 +79,7 @@ func (t *trie[V]) add(p prefix32, v V) {
 	t.children.add(octet, child)
 }
 
-// remove takes a p that is there.
+// remove deletes p, which must be present.
 func (t *trie[V]) remove(p prefix32) {
 	octet, rest := p.split()
 	if rest == 0 {
@@ -123,7 +127,8 @@ func (t *trie[V]) longest(word uint32, limit int) (v *V, length int) {
 	return nil, 0
 }
 
-// each calls f for every entry. The node is under the first depth bits of path.
+// each calls f for every entry under t. The first depth bits of path are the path from the
+// root to t.
 func (t *trie[V]) each(path uint32, depth int, f func(prefix32, V)) {
 	under := func(octet uint8) uint32 { return path | uint32(octet)<<(24-depth) }
 	t.short.each(func(octet uint8, v *V) { f(prefix32(under(octet)), *v) })

@@ -1,8 +1,8 @@
 // Package printer appends numbers to text, without allocating.
 package printer
 
-// triples has "000" to "999". Printing from it takes half the time of
-// strconv and net/netip, whose set-up outweighs such short numbers.
+// triples holds the digits of "000" to "999". Printing from this table takes half the time
+// of strconv and net/netip, whose fixed overhead dominates for short numbers.
 var triples = func() (t [1000][3]byte) {
 	for v := range t {
 		t[v] = [3]byte{'0' + byte(v/100), '0' + byte(v/10%10), '0' + byte(v%10)}
@@ -30,10 +30,10 @@ func Decimal(b []byte, v uint32) []byte {
 	return append(Decimal(b, v/1000), d[0], d[1], d[2])
 }
 
-// Number appends a key, such as " id=", and v.
+// Number appends key, such as " id=", followed by v in decimal.
 func Number(b []byte, key string, v uint32) []byte { return Decimal(append(b, key...), v) }
 
-// Hex16 appends v as in "0x096d".
+// Hex16 appends v as "0x" and four hexadecimal digits.
 func Hex16(b []byte, v uint16) []byte {
 	return Hex(append(b, "0x"...), []byte{byte(v >> 8), byte(v)})
 }

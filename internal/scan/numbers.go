@@ -8,7 +8,8 @@ import (
 	"strconv"
 )
 
-// Number reads a decimal number. A leading zero is refused, as some read it as octal.
+// Number reads a decimal number of at most limit. It rejects a leading zero, because some
+// programs read such a number as octal.
 func (s *Scanner[T]) Number(field string, limit uint32) uint32 {
 	v, end, ok := decimal(s.in, s.pos)
 	if !ok || v > uint64(limit) {
@@ -19,7 +20,8 @@ func (s *Scanner[T]) Number(field string, limit uint32) uint32 {
 	return uint32(v)
 }
 
-// decimal reads the digits at in[at]. They are ok if there are 1 to 10, with no leading zero.
+// decimal reads the digits at in[at]. It reports whether there are 1 to 10 of them, with
+// no leading zero.
 func decimal[T Text](in T, at int) (v uint64, end int, ok bool) {
 	for end = at; end < len(in) && IsDigit(in[end]); end++ {
 		v = v*10 + uint64(in[end]-'0')
@@ -60,7 +62,7 @@ func (s *Scanner[T]) Dotted(field string) (uint32, Notation) {
 	var parts [4]uint32
 	n := 0
 	for more := true; more; more = n < len(parts) && s.Skip('.') {
-		v, end, ok := decimal(s.in, s.pos) // as in Number, whose call would cost as much again
+		v, end, ok := decimal(s.in, s.pos) // this repeats Number, because calling it would double the cost
 		if !ok || v > math.MaxUint32 {
 			s.badNumber(field, math.MaxUint32)
 			return 0, Plain
@@ -95,7 +97,7 @@ func (s *Scanner[T]) Address(field string) uint32 {
 	return v
 }
 
-// Hex reads pairs of hex digits into dst, and returns how many.
+// Hex reads pairs of hex digits into dst, and returns the number of octets read.
 func (s *Scanner[T]) Hex(field string, dst []byte) (n int) {
 	in := s.in[s.pos:]
 	for ; len(in) >= 2 && n < len(dst) && IsHex(in[0]) && IsHex(in[1]); n++ {
@@ -128,7 +130,8 @@ func (s *Scanner[T]) Code(field string, limit uint32) uint32 {
 	return v
 }
 
-// HexNumber reads up to most hex digits, eight at the most.
+// HexNumber reads up to maxDigits hex digits, and returns their value and count. maxDigits
+// must not exceed 8.
 func (s *Scanner[T]) HexNumber(maxDigits int) (v uint32, digits int) {
 	for ; digits < maxDigits && IsHex(s.Peek()); digits++ {
 		v = v<<4 | uint32(hexValue(s.Peek()))
@@ -137,7 +140,8 @@ func (s *Scanner[T]) HexNumber(maxDigits int) (v uint32, digits int) {
 	return v, digits
 }
 
-// Digits and letters alternate at random in hex, so these two do not branch on which c is.
+// IsHex and hexValue avoid branches, because the CPU cannot predict whether a hex digit is
+// a letter.
 
 // IsHex reports whether c is a hex digit, in either case.
 func IsHex(c byte) bool {

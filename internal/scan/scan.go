@@ -1,5 +1,6 @@
-// Package scan reads words, numbers and IP addresses from a string or from bytes,
-// without allocating. It says where and why a text is wrong, in words that are safe to log.
+// Package scan reads words, numbers and IP addresses from a string or a byte slice,
+// without allocating. If the text is invalid, it reports the field and the cause in a form
+// that is safe to log.
 package scan
 
 import (
@@ -18,18 +19,20 @@ const (
 // between the two types would allocate.
 type Text interface{ string | []byte }
 
-// Scanner reads text from left to right. It keeps the first failure and then
-// acts as if at the end, so a parser reads as its grammar and checks once.
+// Scanner reads text from left to right. It records the first failure, and then behaves as
+// if the text had ended. A parser can therefore follow its grammar step by step, and check
+// for a failure once at the end.
 type Scanner[T Text] struct {
 	in           T
 	pos          int
 	field, cause string // of the failure, if cause is set
 }
 
-// WholeText is the field of a failure that no one field has.
+// WholeText is the field name for a failure that does not belong to a single field.
 const WholeText = ""
 
-// New returns a scanner for in, less the white space around it. It fails if in is over 1,024 bytes.
+// New returns a scanner for in, with surrounding white space removed. The scanner fails if
+// in is longer than 1,024 bytes.
 func New[T Text](in T) Scanner[T] {
 	if len(in) > maxText {
 		return Scanner[T]{in: in, pos: len(in), cause: "the text is over 1024 bytes"}
@@ -43,7 +46,7 @@ func New[T Text](in T) Scanner[T] {
 // NewUnlimited is New for text of any length.
 func NewUnlimited[T Text](in T) Scanner[T] { return Scanner[T]{in: trimSpace(in)} }
 
-// HasFailed reports whether anything has.
+// HasFailed reports whether a failure has been recorded.
 func (s *Scanner[T]) HasFailed() bool { return s.cause != "" }
 
 // Failure returns the field that failed first, and a cause that quotes the text.
@@ -52,7 +55,7 @@ func (s *Scanner[T]) Failure() (field, cause string) {
 	return strings.Clone(s.field), s.cause + ", in " + Quote(s.in)
 }
 
-// Fail notes a failure, unless there is one already, and skips the rest of the text.
+// Fail records a failure, unless one is already recorded, and skips the rest of the text.
 func (s *Scanner[T]) Fail(field, cause string) {
 	if s.cause == "" {
 		s.field, s.cause = field, cause
@@ -60,7 +63,7 @@ func (s *Scanner[T]) Fail(field, cause string) {
 	s.pos = len(s.in)
 }
 
-// Expected fails, saying what stands in the place of want.
+// Expected records a failure that says what was found instead of want.
 func (s *Scanner[T]) Expected(field, want string) {
 	switch {
 	case s.cause != "":
@@ -71,10 +74,10 @@ func (s *Scanner[T]) Expected(field, want string) {
 	}
 }
 
-// Advance takes n bytes, which are there.
+// Advance consumes n bytes. At least n bytes must remain.
 func (s *Scanner[T]) Advance(n int) { s.pos += n }
 
-// Done reports whether all the text has been taken.
+// Done reports whether all of the text has been consumed.
 func (s *Scanner[T]) Done() bool { return s.pos >= len(s.in) }
 
 // Peek returns the next byte, or 0 at the end.
@@ -105,7 +108,7 @@ func (s *Scanner[T]) Count(c byte) (n int) {
 	return n
 }
 
-// Skip takes c if it comes next.
+// Skip consumes c if it comes next, and reports whether it did.
 func (s *Scanner[T]) Skip(c byte) bool {
 	if s.pos < len(s.in) && s.in[s.pos] == c {
 		s.pos++
@@ -114,7 +117,8 @@ func (s *Scanner[T]) Skip(c byte) bool {
 	return false
 }
 
-// Word takes w, given in lower case, if it comes next in any case.
+// Word consumes w if it comes next in any letter case, and reports whether it did. The
+// argument must be in lower case.
 func (s *Scanner[T]) Word(w string) bool {
 	if len(s.in)-s.pos < len(w) {
 		return false
@@ -128,14 +132,14 @@ func (s *Scanner[T]) Word(w string) bool {
 	return true
 }
 
-// Expect takes c, which must come before field.
+// Expect consumes c, or records a failure for field if c does not come next.
 func (s *Scanner[T]) Expect(field string, c byte) {
 	if !s.Skip(c) {
 		s.Expected(field, `"`+string(c)+`"`)
 	}
 }
 
-// ExpectWord is Expect for a word.
+// ExpectWord is like Expect, but consumes a word as Word does.
 func (s *Scanner[T]) ExpectWord(field, w string) {
 	if !s.Word(w) {
 		s.Expected(field, `"`+w+`"`)
@@ -160,7 +164,7 @@ func toLower(c byte) byte {
 	return c
 }
 
-// ToUpper raises an ASCII letter.
+// ToUpper converts an ASCII letter to upper case, and returns any other byte unchanged.
 func ToUpper(c byte) byte {
 	if IsLower(c) {
 		return c - 'a' + 'A'
@@ -184,7 +188,8 @@ func trimSpace[T Text](in T) T {
 	}
 }
 
-// Quote makes input safe to log, and short.
+// Quote returns in as a quoted string that is safe to log. It truncates input longer than
+// 64 bytes.
 func Quote[T Text](in T) string {
 	if len(in) > maxQuoted {
 		return strconv.Quote(string(in[:maxQuoted])) + "..."

@@ -4,7 +4,7 @@ import "strings"
 
 func isSpace(c byte) bool { return c == ' ' || c == '\t' || c == '\r' || c == '\n' }
 
-// Space takes white space, and reports whether there was any.
+// Space consumes white space, and reports whether there was any.
 func (s *Scanner[T]) Space() bool {
 	from := s.pos
 	for isSpace(s.Peek()) {
@@ -13,7 +13,8 @@ func (s *Scanner[T]) Space() bool {
 	return s.pos > from
 }
 
-// Next takes white space and then w, if both come next.
+// Next consumes white space followed by w, and reports whether both came next. Otherwise
+// it consumes nothing.
 func (s *Scanner[T]) Next(w string) bool {
 	from := s.pos
 	if s.Space() && s.Word(w) {
@@ -23,15 +24,15 @@ func (s *Scanner[T]) Next(w string) bool {
 	return false
 }
 
-// Key takes white space and then w, which must come before field.
+// Key is like Next, but records a failure for field if w does not come next.
 func (s *Scanner[T]) Key(field, w string) {
 	if !s.Next(w) {
 		s.Expected(field, `" `+w+`"`)
 	}
 }
 
-// HasName reports whether the name w comes next, whole. Letter case does not
-// count, and a space, "_" and "-" are alike.
+// HasName reports whether the name w comes next, followed by white space, a comma or the
+// end of the text. It ignores letter case, and treats a space, "_" and "-" as equal.
 func (s *Scanner[T]) HasName(w string) bool {
 	end := s.pos + len(w)
 	if w == "" || end > len(s.in) {
@@ -48,7 +49,7 @@ func (s *Scanner[T]) HasName(w string) bool {
 	return true
 }
 
-// Name takes the name w if it comes next.
+// Name consumes the name w if HasName finds it, and reports whether it did.
 func (s *Scanner[T]) Name(w string) bool {
 	found := s.HasName(w)
 	if found {
@@ -64,7 +65,8 @@ func foldName(c byte) byte {
 	return toLower(c)
 }
 
-// UntilSpace returns a scanner that cannot look ahead into the next word.
+// UntilSpace returns a copy of s whose text ends at the next white space, so that it
+// cannot look ahead into the next word.
 func (s *Scanner[T]) UntilSpace() Scanner[T] {
 	w, end := *s, s.pos
 	for end < len(s.in) && !isSpace(s.in[end]) {
@@ -74,7 +76,8 @@ func (s *Scanner[T]) UntilSpace() Scanner[T] {
 	return w
 }
 
-// Rejoin goes on where w, which UntilSpace has returned, has stopped.
+// Rejoin moves s to the position of w, a scanner that UntilSpace returned, and copies its
+// failure if it has one.
 func (s *Scanner[T]) Rejoin(w *Scanner[T]) {
 	s.pos = w.pos
 	if w.cause != "" {

@@ -14,7 +14,8 @@ func stringAllocs(t *testing.T, v fmt.Stringer) {
 	check.OneAlloc(t, "String", func() (string, error) { return v.String(), nil })
 }
 
-// Appending has no size limit, and gets exactly the room that it needs.
+// Appending must not allocate for a value of any size, if the buffer has exactly the
+// capacity needed.
 func WireAllocs[V wireValue, P wirePointer[V]](t *testing.T, octets string, small bool) {
 	t.Helper()
 	in, v := check.Unhex(octets), P(new(V))

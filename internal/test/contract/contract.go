@@ -49,7 +49,7 @@ type wireType[V wireValue, P wirePointer[V]] struct {
 	gen       *rapid.Generator[V]
 	reference func([]byte) ref.Verdict
 	prior     V    // what a receiver holds beforehand
-	unframed  bool // has no outermost length, so a prefix of it may be valid
+	unframed  bool // the type has no outermost length, so truncated input may be valid
 }
 
 func wireOf[V wireValue, P wirePointer[V]](gen *rapid.Generator[V], reference func([]byte) ref.Verdict) wireType[V, P] {
@@ -110,7 +110,8 @@ func (w wireType[V, P]) Reference(in []byte) ref.Verdict { return w.reference(in
 
 func (wireType[V, P]) pointer(v *V) encoding.BinaryUnmarshaler { return P(v) }
 
-// judge compares what a decoder did with buf, a copy of in, with the reference.
+// checkDecoded compares a decoder's results, v and err, with the reference's. The decoder
+// was given buf, which is a copy of in.
 func (w wireType[V, P]) checkDecoded(t check.T, in, buf []byte, v V, err error, want ref.Verdict) {
 	check.Equal(t, "the input afterwards", string(buf), string(in))
 	if want.Err != nil {
@@ -123,7 +124,7 @@ func (w wireType[V, P]) checkDecoded(t check.T, in, buf []byte, v V, err error, 
 	}
 	check.NoError(t, err)
 	for i := range buf {
-		buf[i] ^= 0xff // the value must not notice
+		buf[i] ^= 0xff // the decoded value must not refer to the buffer
 	}
 	check.JSON(t, v)
 	check.Equal(t, "its text is safe to log", check.IsPlain(v.String()), true)

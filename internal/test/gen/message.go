@@ -11,7 +11,7 @@ import (
 
 func Chance(t *rapid.T, label string) bool { return rapid.Bool().Draw(t, label) }
 
-// someOctets gives nil for none.
+// someOctets draws a few octets, and returns nil in place of an empty slice.
 func someOctets(t *rapid.T, most int) []byte {
 	return append([]byte(nil), Bytes(0, most).Draw(t, "octets")...)
 }

@@ -8,8 +8,8 @@ import (
 	"pgregory.net/rapid"
 )
 
-// These generators draw valid values in which something that the manual calls
-// ignored is usually set. The Tidy functions of package ref clear it.
+// These generators draw valid values that usually have an ignored field or bit set. The
+// Normalize functions of package ref clear those.
 var (
 	NonCanonicalOperator = rapid.Map(rapid.StringMatching(`[A-Z]{2}[a-zA-Z0-9]{1,6}`), sample.Operator)
 

@@ -21,7 +21,7 @@ import (
 	"pgregory.net/rapid"
 )
 
-// What importers do with any value: compare it in a test, store it and log it.
+// This test does what importers do with a value: it compares it, stores it and logs it.
 
 func usable[V any](gen *rapid.Generator[V]) func(*rapid.T) {
 	return func(t *rapid.T) {

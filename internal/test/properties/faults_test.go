@@ -52,7 +52,7 @@ func TestEmptyInput(t *testing.T) {
 	for name, w := range contract.WireTypes {
 		_, _, err := w.Unmarshal(t, nil)
 		if name == "InterfaceParams" {
-			check.NoError(t, err) // the empty row
+			check.NoError(t, err) // an empty sequence is valid
 		} else {
 			check.Error(t, err, aii.ErrTruncated)
 		}

@@ -1,4 +1,5 @@
-// These tests hold every type of the codec to its contract, its reference and its vectors.
+// These tests check every type of the codec against its contract, its reference and its
+// test vectors.
 
 package properties_test
 

@@ -32,7 +32,8 @@ type Piece struct {
 	Value     []byte
 }
 
-// SplitFrames returns the whole frames at the start of b, and whether they fill it.
+// SplitFrames returns the complete frames at the start of b, and reports whether they fill
+// b.
 func SplitFrames(b []byte) (list []Piece, complete bool) {
 	for len(b) >= 4 && len(b) >= 4+Number(b[2:4]) {
 		end := 4 + Number(b[2:4])
@@ -62,7 +63,8 @@ func isOtherFEC(v []byte) bool {
 	return len(v) > 0 && !bytes.Contains([]byte{1, 5, 0x80, 0x81}, v[:1])
 }
 
-// refField returns a TLV that has a field as it is to be written, or that its value is malformed.
+// refField returns the canonical encoding of a TLV that has a field in Message, or reports
+// that its value is malformed.
 func refField(messageType int, t Piece) (written []byte, ok bool) {
 	v := t.Value
 	switch t.Typ {

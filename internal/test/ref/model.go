@@ -44,7 +44,8 @@ func (m Model) Compare(n Model) int {
 	return cmp.Or(cmp.Compare(m.Kind, n.Kind), slices.Compare(m.Octets(), n.Octets()), cmp.Compare(len(m.Bits), len(n.Bits)))
 }
 
-// First returns the AII that m is, or else its first address, from its wire form.
+// First returns the AII that equals m, or else the lowest AII in m. It builds the AII from
+// its wire form.
 func (m Model) First() (a aii.AII, names Model) {
 	b, n := m.Octets(), len(m.Bits)
 	padded := func(to int) Model { return Model{m.Kind, m.Bits + strings.Repeat("0", to-n)} }

@@ -1,5 +1,5 @@
-// Package ref has slow and obvious readers of the wire formats, and a model of
-// aggregates, against which the codec is held.
+// Package ref has slow and obvious decoders, encoders and printers, and a model of
+// aggregates. The tests compare the codec with them.
 package ref
 
 import (
@@ -13,14 +13,14 @@ import (
 // A slow and obvious reading of the standards, as the oracle of the decoders.
 // It shares no code with them.
 
-// Verdict is what a decoder must make of the start of its input.
+// Verdict is the result that a decoder must produce for the start of its input.
 type Verdict struct {
 	N      int    // the octets taken
 	Octets []byte // what the value encodes to
 	Err    error  // the sentinel
 
 	Status      aii.Status // if not 0, the error's
-	Unencodable bool       // it is read, but has no octets
+	Unencodable bool       // the value can be decoded, but not encoded
 }
 
 func ClearBeyond(b []byte, bits int) []byte {

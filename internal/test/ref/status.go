@@ -22,7 +22,8 @@ func IsAssigned(s aii.Status) bool {
 
 func IsFatal(s aii.Status) bool { return slices.Contains(fatalStatuses, s) }
 
-// TextOfStatus leaves the name of an assigned code to the codec, whose table has its own tests.
+// TextOfStatus returns the text of a status. It takes the name of an assigned code from
+// the codec, whose table is tested separately.
 func TextOfStatus(s aii.Status) string {
 	if IsAssigned(s) {
 		return s.String()

@@ -117,7 +117,7 @@ func checkRD(t check.T, r, _ aii.RD) {
 	}
 }
 
-// checkConversion checks a format's AII against its reference octets, and the view of that AII against want.
+// checkConversion checks that a has the reference's octets, and that it converts to want.
 func checkConversion[V comparable](t check.T, a aii.AII, octets []byte, convert func(aii.AII) (V, error), want V) {
 	check.Equal(t, "AII", a, check.Must(aii.New(octets[0], octets[2:])))
 	checkResult(t, "the converted value", true, want)(convert(a))

@@ -23,8 +23,9 @@ var arguments = map[reflect.Type][]reflect.Value{
 	reflect.TypeFor[aii.Message]():  reflected([]aii.Message{mapping128, mapping129}),
 }
 
-// checkSameResults calls every exported method of v and of tidy, except the named ones,
-// and checks that the results agree. Reflection finds the methods, so none is forgotten.
+// checkSameResults calls every exported method of v and of canonical, except the named
+// ones, and checks that the results agree. It finds the methods by reflection, so that
+// none is forgotten.
 func checkSameResults[V fmt.Stringer](t check.T, v, canonical V, except []string) {
 	typ := reflect.TypeFor[V]()
 	for i := range typ.NumMethod() {

@@ -1,4 +1,4 @@
-// These tests hold the repository to its own rules: the imports, the layers and the manual.
+// These tests check the repository's rules for imports, layers and the manual.
 
 package tree_test
 
@@ -15,7 +15,7 @@ import (
 
 var tree = os.DirFS(check.Root())
 
-// files returns the contents of those whose names end so, by their paths.
+// files returns the contents of each file whose name ends in suffix, keyed by path.
 func files(t *testing.T, suffix string) map[string]string {
 	found := map[string]string{}
 	check.NoError(t, fs.WalkDir(tree, ".", func(name string, entry fs.DirEntry, err error) error {
