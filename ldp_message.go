@@ -25,6 +25,7 @@ const (
 	fBit       = 1 << 14
 	maxTLVType = fBit - 1
 
+	// Package ldp declares the TLV types that other packages also need.
 	tlvMACs      = 0x0404
 	tlvRequestID = 0x0600
 	tlvPWStatus  = 0x096A

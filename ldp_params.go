@@ -138,7 +138,8 @@ func (p InterfaceParams) Description() (string, bool) {
 // a copy of its value.
 func (p InterfaceParams) All() iter.Seq2[uint8, []byte] {
 	return func(yield func(uint8, []byte) bool) {
-		for subTLVs := p.subTLVs.appendValue(make([]byte, 0, maxInline)); len(subTLVs) > 0; subTLVs = subTLVs[subTLVs[1]:] {
+		subTLVs := p.subTLVs.appendValue(make([]byte, 0, maxInline))
+		for ; len(subTLVs) > 0; subTLVs = subTLVs[subTLVs[1]:] {
 			if !yield(subTLVs[0], subTLVs[tlvHeader:subTLVs[1]:subTLVs[1]]) {
 				return
 			}

@@ -77,7 +77,8 @@ func (m Message) PassedThrough(address Type2, ips ...netip.Addr) bool {
 		// A PE with two addresses repeats a sub-TLV.
 		for at := 0; tlvEnd(p.Other, at) <= len(p.Other); at = tlvEnd(p.Other, at) {
 			var repeat SwitchingPoint
-			if repeat.readAddress(p.Other[at], p.Other[at+tlvHeader:tlvEnd(p.Other, at)]) && repeat.hasAddress(address, ips) {
+			value := p.Other[at+tlvHeader : tlvEnd(p.Other, at)]
+			if repeat.readAddress(p.Other[at], value) && repeat.hasAddress(address, ips) {
 				return true
 			}
 		}

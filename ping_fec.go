@@ -148,7 +148,8 @@ func (f pingForm) check(sub []byte) error {
 	length, fixed := len(sub)-frameHeader, f.sender+f.remote+pwTypeSize
 	var cause string
 	switch {
-	case f.fecType == FECPWid && length != fixed+pwIDSize && length != padded(fixed+pwIDSize): // some senders count the padding
+	// Some senders count the padding in the length of a FEC 128.
+	case f.fecType == FECPWid && length != fixed+pwIDSize && length != padded(fixed+pwIDSize):
 		cause = fmt.Sprintf("type %d has length %d, not %d", f.code, fixed+pwIDSize, length)
 	case f.fecType == FECPWid:
 		return nil

@@ -24,8 +24,8 @@ const (
 // wire form is a sub-TLV of the Target FEC Stack TLV, with type 23.
 type StaticPW struct {
 	AGI    AGI   `json:"agi"`    // the service ID: type 1 with 8 octets, or null
-	Source Type2 `json:"source"` // the end that sends the ping
-	Target Type2 `json:"target"` // the other end
+	Source Type2 `json:"source"` // the source end of the pseudowire
+	Target Type2 `json:"target"` // the destination end
 }
 
 // AppendTo appends the sub-TLV to b, and returns the extended buffer. A null AGI is

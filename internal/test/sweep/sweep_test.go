@@ -74,6 +74,14 @@ func TestRandomValuesAgreeWithReference(t *testing.T) {
 	}
 }
 
+// check.DeepEqual compares a Message field by field, and must not overlook a difference.
+func TestDeepEqualAgreesWithReflect(t *testing.T) {
+	t.Parallel()
+	for _, m := range subsetIfShort(variants(t, mapping129)) {
+		check.Equal(t, "DeepEqual", check.DeepEqual(m, mapping129), reflect.DeepEqual(m, mapping129))
+	}
+}
+
 func TestEveryTypeWithAStringIsSwept(t *testing.T) {
 	method := regexp.MustCompile(`(?m)^func \(\w+ \*?([A-Z]\w*)\) String\(`) // checkADNLRI has the generic Route
 	var want, got []string
