@@ -213,7 +213,7 @@ func (mon *monitor) sessionRestarting(peer netip.Addr) {
 	for k, m := range mon.theirs {
 		// While a new mapping has yet to give up the control word, the stale mapping stays in use.
 		old, hasOld := mon.stale[k]
-		isPending := hasOld && !old.FEC.ControlWord() && m.FEC.ControlWord() && mon.node.sendsWithLabel(peer, old.Label)
+		isPending := hasOld && !old.FEC.ControlWord() && m.FEC.ControlWord() && mon.node.sendsWithLabel(k, old.Label)
 		if k.peer == peer && !isPending {
 			mon.stale[k] = m
 		}

@@ -100,14 +100,19 @@ func (p *Plane) dropStaleLabels(isDropped func(exit) bool) {
 	}
 }
 
-func (p *Plane) sendsWithLabel(peer netip.Addr, label uint32) bool {
+// sendsWithLabel reports whether the node uses this label for the peer's mapping k.
+// It compares the FEC too, because a forged mapping can have the label of another.
+func (p *Plane) sendsWithLabel(k key, label uint32) bool {
 	for _, s := range p.Swaps {
-		if s.From == peer && s.Out == label {
+		if keyOf(s.From, s.FEC) == k && s.Out == label {
 			return true
 		}
 	}
 	for _, s := range p.node.reported {
-		if s.Via == peer && s.RemoteLabel == label {
+		ours, _ := s.FEC.PWid()
+		theirs, isPWid := k.fec.PWid()
+		isSameFEC := isPWid && ours.PWID == theirs.PWID || s.FEC.Reverse().Key() == k.fec
+		if s.Via == k.peer && isSameFEC && s.RemoteLabel == label {
 			return true
 		}
 	}
