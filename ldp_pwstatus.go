@@ -18,13 +18,13 @@ type PWStatus uint32
 // These are the status bits in IANA's registry. AC is the attachment circuit, and PSN is
 // the packet-switched network between the PEs.
 const (
-	PWNotForwarding PWStatus = 1 << iota
-	PWACReceiveFault
-	PWACTransmitFault
-	PWPSNReceiveFault
-	PWPSNTransmitFault
-	PWStandby    // RFC 6870
-	PWSwitchover // a request to switch over to this pseudowire (RFC 6870)
+	PWNotForwarding    PWStatus = 1 << iota // the PE cannot forward, and gives no more specific cause
+	PWACReceiveFault                        // the PE cannot receive from its customer
+	PWACTransmitFault                       // the PE cannot send to its customer
+	PWPSNReceiveFault                       // the PE cannot receive from the MPLS network
+	PWPSNTransmitFault                      // the PE cannot send into the MPLS network
+	PWStandby                               // the pseudowire is a backup that must carry no traffic now (RFC 6870)
+	PWSwitchover                            // a request to switch over to this pseudowire (RFC 6870)
 )
 
 const forwardingName = "forwarding"

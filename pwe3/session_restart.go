@@ -29,7 +29,8 @@ type deferredMapping struct {
 // from the peer replaces its stale one.
 //
 // The daemon runs the timers. It calls DropStale when the peer's recovery time is over, or SessionDown
-// if the peer does not return. Until then, the PE frees no label that the peer had.
+// if the peer does not return. Until then, the PE frees no label that it has advertised
+// to the peer before the restart.
 func (p *PE) SessionRestarting(peer netip.Addr) {
 	from := p.findSession(peer)
 	if from == nil || !from.isUp {
