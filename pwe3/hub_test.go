@@ -200,3 +200,17 @@ func TestAPassiveEndThatWaitsAsksOnceATableOverflows(t *testing.T) {
 		2> mapping 9:5>1:5 label=101
 		2< mapping 1:5>9:5 label=16`)
 }
+
+func TestAllowSeesOurPWTypeForAMappingThatWasEvicted(t *testing.T) {
+	newScript(t, maxForeign(1), func(_ *script, c *pwe3.Config) {
+		c.Allow = func(_ netip.Addr, f aii.GIDFEC) bool { return f.PWType == aii.PWTypeEthernet }
+	}).run(`
+		up 2
+		2> mapping 1 label=100
+		2> mapping 2:1>3:1 label=101
+		2< release 2:1>3:1 label=101 status=0x29 for=mapping:9
+		set 2 3:1>2:1
+		2< mapping 3:1>2:1 label=16
+		tick 1
+		2< request 3:1>2:1`)
+}

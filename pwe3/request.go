@@ -44,15 +44,16 @@ func (p *PE) rememberRelease(s *segment) {
 	r.request.backoff.Start(p.now+1, 0) // With the extra tick, a peer that retries as we do is never asked.
 }
 
-// expectMapping precedes our first mapping on s. If the peer's is missing and we may have released
-// it, it is requested after the back-off, which gives the peer time to answer ours unasked.
-func (p *PE) expectMapping(s *segment) {
+// expectMapping precedes our first mapping on s, whose element is offer. If the peer's mapping is missing and we
+// may have released it, it is requested after the back-off, which gives the peer time to answer ours unasked.
+func (p *PE) expectMapping(s *segment, offer binding.Element) {
 	if !s.remote.IsIdle() {
 		return
 	}
 	r := s.released()
 	if r == nil && s.mayHaveReleased() {
-		r = p.addReleased(s, s.peerFEC())
+		// The peer's element is unknown, but should match ours.
+		r = p.addReleased(s, &peerFEC{s.name, s.session, offer})
 	}
 	if r != nil {
 		r.request.backoff.Start(p.now, 1)

@@ -18,7 +18,7 @@ func (p *PE) advertise(s *segment, label uint32, offer binding.Element, m *aii.M
 		request.isOpen = false
 	}
 	if !s.local.IsAdvertised() || s.local.State() == binding.Retained {
-		p.expectMapping(s)
+		p.expectMapping(s, offer)
 	}
 	p.send(s.session, m, s)
 	s.regroup(ours, &offer)
