@@ -143,8 +143,13 @@ func (p *PE) needFor(r *releasedFEC, s *segment) (_ need, _ rank, awaited *sessi
 // request asks for the peer's mapping on s, whether or not we have released it.
 func (p *PE) request(s *segment) { p.sendRequest(s.session, &s.name, s, s.released()) }
 
-// sendRequest sends a Label Request, whose FEC is as in our own mapping (RFC 6723 4).
-// Either the segment s or the entry r may be nil.
+// labelRequest returns a Label Request, whose FEC is as in our own mapping (RFC 6723 4).
+func (p *PE) labelRequest(n *name, e binding.Element) aii.Message {
+	return aii.Message{Type: aii.LabelRequest, FEC: p.fecOf(n, e, ours)}
+}
+
+// sendRequest sends a Label Request, and records it in the entry r or else in the segment s.
+// One of the two may be nil.
 func (p *PE) sendRequest(to *session, n *name, s *segment, r *releasedFEC) {
 	var element binding.Element
 	switch {
@@ -159,7 +164,7 @@ func (p *PE) sendRequest(to *session, n *name, s *segment, r *releasedFEC) {
 	default:
 		element = s.local.Element()
 	}
-	m := aii.Message{Type: aii.LabelRequest, FEC: p.fecOf(n, element, ours)}
+	m := p.labelRequest(n, element)
 	if r == nil {
 		p.send(to, &m, s)
 		return

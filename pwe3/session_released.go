@@ -20,7 +20,7 @@ type releasedTable struct {
 	byRequest map[uint32]*releasedFEC // by the ID of our latest Label Request
 	byRank    [inUse + 1]list.Indexed[*releasedFEC]
 
-	// The rest is about the entries that were evicted before the peer had answered for them.
+	// The rest is about evicted entries. A closed entry counts only towards longestBackoff.
 	hasEvictedFEC128, hasEvictedFEC129 bool
 	lastEviction                       timer.Tick      // of a FEC 129
 	longestBackoff                     backoff.Backoff // new entries start from this, so eviction resets no back-off

@@ -3,7 +3,6 @@ package pwe3
 import (
 	"slices"
 
-	"github.com/aii/aii"
 	"github.com/aii/aii/pwe3/internal/timer"
 )
 
@@ -77,7 +76,8 @@ func (p *PE) askNextSession(e *end) {
 			continue
 		}
 		if p.isAllowed(&f) {
-			p.send(at, &aii.Message{Type: aii.LabelRequest, FEC: p.fecOf(&f.name, e.element, ours)}, nil)
+			m := p.labelRequest(&f.name, e.element)
+			p.send(at, &m, nil)
 		} else {
 			search.roundStart = search.covered // The next round must try this session again.
 		}
