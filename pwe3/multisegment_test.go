@@ -270,7 +270,7 @@ func TestSwitching(t *testing.T) {
 			3< request 7:1>8:1 cw
 			tick 5
 			2< notify - status=0x0d for=request:50`,
-		"the identifiers pass as they were spelt": `
+		"the identifiers pass as they were encoded": `
 			3> mapping 8:1>7:1 agi=0:0 label=200
 			2< mapping 8:1>7:1 agi=0:0 label=17`,
 	}, switching)

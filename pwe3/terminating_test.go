@@ -222,7 +222,7 @@ func TestChanges(t *testing.T) {
 
 func TestMismatches(t *testing.T) {
 	runScripts(t, "up 2", map[string]string{
-		"the MTU, mended here": `
+		"the MTU, fixed here": `
 			2> mapping 1 mtu=9000 label=100
 			set 2 1
 			2< mapping 1 label=16
